@@ -1,0 +1,47 @@
+"""Terrain-aware spectrum sharing between fixed microwave links and satellites.
+
+The names below load on first use, so that importing geoitu does not wait for numba or geopandas.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+from geoitu._version import __version__ as __version__
+from geoitu.errors import GeoituError as GeoituError
+from geoitu.errors import GeoituWarning as GeoituWarning
+from geoitu.errors import InputError as InputError
+
+if TYPE_CHECKING:
+    from geoitu.io.registers.sites import read_sites as read_sites
+    from geoitu.io.terminals import read_terminal as read_terminal
+    from geoitu.stations.terminal import Terminal as Terminal
+    from geoitu.studies.clearance import ray_clearance as ray_clearance
+    from geoitu.studies.zones.study import exclusion_zones as exclusion_zones
+    from geoitu.terrain.model import Terrain as Terrain
+    from geoitu.terrain.opening import open_terrain as open_terrain
+    from geoitu.terrain.opening import smooth_earth as smooth_earth
+
+_HOMES = {
+    "Terminal": "stations.terminal",
+    "Terrain": "terrain.model",
+    "exclusion_zones": "studies.zones.study",
+    "open_terrain": "terrain.opening",
+    "ray_clearance": "studies.clearance",
+    "read_sites": "io.registers.sites",
+    "read_terminal": "io.terminals",
+    "smooth_earth": "terrain.opening",
+}
+__all__ = ["GeoituError", "GeoituWarning", "InputError", "__version__"]
+__all__ += list(_HOMES)
+
+
+def __dir__() -> list[str]:
+    return sorted(__all__)
+
+
+if not TYPE_CHECKING:  # hidden, so that a type checker still catches a misspelt name
+
+    def __getattr__(name: str) -> Any:
+        if name not in _HOMES:
+            raise AttributeError(f"module 'geoitu' has no attribute {name!r}")
+        return getattr(import_module(f"geoitu.{_HOMES[name]}"), name)

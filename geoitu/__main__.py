@@ -1,0 +1,3 @@
+from geoitu.cli.main import main
+
+main()

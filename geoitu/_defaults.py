@@ -1,0 +1,5 @@
+"""Defaults that the library and the command line share. Free of imports, to keep --help quick."""
+
+# SF.1719, appendix to Annex 1
+TERMINAL_HEIGHT_M = 5.0
+EARTH_RADIUS_KM = 9348.0

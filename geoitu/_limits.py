@@ -1,0 +1,46 @@
+"""The range of each number that users give, under the name it has as a column or an argument."""
+
+from geoitu.errors import RangeError
+
+_LAT, _LON, _HEIGHT, _GROUND = (-89.0, 89.0), (-180.0, 360.0), (0.0, 10_000.0), (-500.0, 8850.0)
+
+LIMITS: dict[str, tuple[float, float]] = {
+    "lat": _LAT,
+    "far_lat": _LAT,
+    "lon": _LON,
+    "far_lon": _LON,
+    "satellite_lon_deg": _LON,
+    "height_m": _HEIGHT,
+    "far_height_m": _HEIGHT,
+    "antenna_height_m": _HEIGHT,
+    "far_antenna_height_m": _HEIGHT,
+    "terminal_height_m": _HEIGHT,
+    "ground_elevation_m": _GROUND,
+    "far_ground_elevation_m": _GROUND,
+    "frequency_ghz": (0.1, 100.0),
+    "bandwidth_mhz": (0.001, 10_000.0),
+    "azimuth_deg": (0.0, 360.0),
+    "elevation_deg": (-90.0, 90.0),
+    "beamwidth_deg": (0.05, 360.0),
+    "gain_dbi": (-10.0, 80.0),
+    "back_lobe_dbi": (-60.0, 80.0),
+    "power_dbw": (-100.0, 60.0),
+    "max_interference_dbw": (-400.0, -30.0),
+    "noise_figure_db": (0.0, 40.0),
+    "eirp_density_dbw_mhz": (-100.0, 100.0),
+    "atpc_range_db": (0.0, 60.0),
+    "max_distance_km": (0.01, 2000.0),
+    "earth_radius_km": (2000.0, 1e6),
+    "gas_db_km": (0.0, 50.0),
+    "extra_loss_db": (0.0, 200.0),
+    "bands_db": (0.0, 200.0),
+    "threads": (1, 1024),
+}
+
+
+def check_limits(**values: float | None) -> None:
+    """Refuse the first value that is outside its range, or NaN. None passes."""
+    for name, value in values.items():
+        low, high = LIMITS[name]
+        if value is not None and not low <= value <= high:
+            raise RangeError(name, value, low, high)

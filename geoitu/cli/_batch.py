@@ -1,0 +1,82 @@
+"""Run a study over a register into an output, computing only what the output and the journal lack."""
+
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from typing import Any, NamedTuple
+
+from geoitu._version import __version__
+from geoitu.cli import _console
+from geoitu.errors import InputError, listed, warn
+from geoitu.io.output.destination import Destination
+from geoitu.io.output.layers import Change, Key, Row, fingerprint
+from geoitu.io.output.runs import Run
+from geoitu.io.registers.sites import Register
+from geoitu.stations.site import Site
+from geoitu.terrain.model import Terrain
+from geoitu.terrain.raster import Raster
+
+
+class Task(NamedTuple):
+    """One site's work. `rasters` are those that could bear on it."""
+
+    site: Site
+    key: Key
+    fingerprint: str
+    rasters: list[Raster]
+
+
+class Outcome(NamedTuple):
+    computed: int
+    kept: int
+    missing_tiles: set[str]
+
+
+# For each site given: the site, its rows, and the tiles that it lacked
+Compute = Callable[[Sequence[Site]], Iterable[tuple[Site, list[Row], set[str]]]]
+
+
+def task_for(site: Site, key: Key, settings: Mapping[str, Any], terrain: Terrain, reach_km: float) -> Task:
+    rasters = terrain.rasters_near(site.lon, site.lat, reach_km)
+    ground = [terrain.settings, [raster.identity for raster in rasters]]
+    return Task(site, key, fingerprint(__version__, site.model_dump(), settings, ground), rasters)
+
+
+def check_prune(prune: bool, update: bool) -> None:
+    if prune and not update:
+        raise InputError("--prune goes with --update")
+
+
+def run_batch(
+    destination: Destination,
+    register: Register,
+    tasks: Sequence[Task],
+    compute: Compute,
+    run: Run,
+    *,
+    prune: bool,
+) -> Outcome:
+    held = destination.held()
+    changed = [task for task in tasks if held.get(task.key) != task.fingerprint]
+    present = {task.site.id for task in tasks}
+    gone = [key for key in held if key[0] not in present]
+    if gone:
+        fate = "were removed" if prune else "were kept; --prune removes them"
+        warn(f"these have left the register, and their rows {fate}: {listed(sorted({repr(key[0]) for key in gone}))}")
+
+    with destination.journal() as journal:
+        finished = journal.notes()
+        pending = {task.site.id: task for task in changed if task.fingerprint not in finished}
+        if len(pending) < len(changed):
+            _console.say("note", f"resuming: {len(changed) - len(pending):,} sites were done by a run that was cut off")
+        for site, rows, tiles in compute([task.site for task in pending.values()]):
+            journal.add(pending[site.id].fingerprint, rows, sorted(tiles))
+
+        stale = [task.key for task in changed if task.key in held] + (gone if prune else [])
+        new_rows = (row | {"run_id": run.id} for task in changed for row in journal.rows(task.fingerprint))
+        changes = [Change(destination.layer, new_rows, stale, replace=destination.overwrite)]
+        if not destination.store.single_layer:
+            changes.append(destination.sites_change(register, run.id, [] if prune else [key[0] for key in gone]))
+        if changed or stale or not held or any(change.rows or change.stale for change in changes[1:]):
+            destination.commit(changes, run.row(raster for task in changed for raster in task.rasters))
+        notes = journal.notes()
+    tiles = {tile for task in changed for tile in notes[task.fingerprint]}
+    return Outcome(len(pending), len(tasks) - len(pending), tiles)

@@ -1,0 +1,88 @@
+"""Results to standard output; progress, warnings and errors to standard error."""
+
+import json
+import math
+import sys
+import time
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from dataclasses import fields, is_dataclass
+from typing import Any
+
+_MOST_ROWS = 30
+_LOG_EVERY_S = 5.0
+
+
+def printable(text: str) -> str:
+    """Users' text, unable to steer the terminal."""
+    return "".join(char if char.isprintable() else repr(char)[1:-1] for char in text)
+
+
+def write(text: str) -> None:
+    encoding = sys.stdout.encoding or "utf-8"
+    print(printable(text).encode(encoding, "replace").decode(encoding))
+
+
+def say(kind: str, message: str) -> None:
+    for line in message.split("\n"):
+        print(f"{kind}: {printable(line)}", file=sys.stderr)
+
+
+def plain(value: Any) -> Any:
+    """As JSON holds it. A record's fields that are hidden from its repr are left out, and NaN is null."""
+    if is_dataclass(value):
+        return {field.name: plain(getattr(value, field.name)) for field in fields(value) if field.repr}
+    if isinstance(value, Mapping):
+        return {key: plain(item) for key, item in value.items()}
+    if hasattr(value, "tolist"):
+        value = value.tolist()
+    if isinstance(value, list | tuple):
+        return [plain(item) for item in value]
+    return None if isinstance(value, float) and not math.isfinite(value) else value
+
+
+def write_json(document: Any) -> None:
+    print(json.dumps(plain(document), indent=2))
+
+
+def write_table(columns: Mapping[str, str], rows: Sequence[Sequence[Any]], most: int = _MOST_ROWS) -> None:
+    """`columns` gives each heading's number format, or "" for text."""
+    from rich.cells import cell_len
+
+    specs = list(columns.values())
+    lines = [list(columns)] + [
+        [
+            "-" if plain(value) is None else printable(format(value, spec))
+            for value, spec in zip(row, specs, strict=True)
+        ]
+        for row in rows[:most]
+    ]
+    widths = [max(map(cell_len, column)) for column in zip(*lines, strict=True)]
+    for line in lines:
+        gaps = [" " * (width - cell_len(cell)) for cell, width in zip(line, widths, strict=True)]
+        cells = (gap + cell if spec else cell + gap for cell, gap, spec in zip(line, gaps, specs, strict=True))
+        write("  ".join(cells).rstrip())
+    if len(rows) > most:
+        write(f"... and {len(rows) - most:,} more; --json lists them all")
+
+
+@contextmanager
+def progress(label: str) -> Iterator[Callable[[float, float], None]]:
+    """A bar on a terminal; elsewhere a line every few seconds."""
+    if sys.stderr.isatty():
+        from rich.console import Console
+        from rich.progress import Progress
+
+        with Progress(console=Console(stderr=True), transient=True, redirect_stdout=False) as bar:
+            task = bar.add_task(label, total=None)
+            yield lambda done, total: bar.update(task, completed=done, total=total)
+        return
+    last_s = time.monotonic()
+
+    def log(done: float, total: float) -> None:
+        nonlocal last_s
+        if time.monotonic() - last_s > _LOG_EVERY_S:
+            last_s = time.monotonic()
+            say("progress", f"{label} {done / total:.0%}")
+
+    yield log

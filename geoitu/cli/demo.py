@@ -1,0 +1,46 @@
+"""geoitu demo"""
+
+import shlex
+import shutil
+from contextlib import chdir
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from geoitu.cli import _console
+from geoitu.io.files import make_folder
+
+_INPUTS = {"jacksboro.tif": "the terrain", "jacksboro-links.csv": "the register, which is made up"}
+_STEPS = (
+    "zones jacksboro-links.csv --dem jacksboro.tif --terminal leosat-1 --bands 10,20"
+    " -o demo-zones.gpkg --overwrite --plot demo-zones.png",
+    "clearance --dem jacksboro.tif --lat 36.6010 --lon -84.1850 --height 15 --frequency 28 --satellite -160"
+    " --plot demo-clearance.png",
+)
+_RESULTS = {
+    "demo-zones.gpkg": "the zones, for QGIS",
+    "demo-zones.png": "their map",
+    "demo-clearance.png": "a ray toward a low satellite",
+}
+
+
+def demo(
+    context: typer.Context,
+    folder: Annotated[Path, typer.Argument(metavar="[FOLDER]", help="Made if need be.")] = Path("geoitu-demo"),
+) -> None:
+    """Run the commands on sample terrain and a made-up register."""
+    from geoitu._paths import sample_data_folder
+
+    make_folder(folder)
+    for name in _INPUTS:
+        if not (folder / name).exists():  # a user may have edited it
+            shutil.copyfile(sample_data_folder() / name, folder / name)
+    with chdir(folder):
+        for step in _STEPS:
+            _console.write(f"$ geoitu {step}")
+            if status := context.find_root().command.main(shlex.split(step), "geoitu", standalone_mode=False):
+                raise typer.Exit(status)
+            _console.write("")
+    files = [(str(folder.resolve() / name), what) for name, what in (_RESULTS | _INPUTS).items()]
+    _console.write_table({"File": "", "Holds": ""}, files)

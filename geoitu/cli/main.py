@@ -1,0 +1,70 @@
+"""The `geoitu` command, and how errors become exit statuses."""
+
+import os
+import sys
+import warnings
+from collections.abc import Sequence
+from typing import Annotated, Any, NoReturn
+
+import typer
+
+from geoitu._version import __version__
+from geoitu.cli import _console, clearance, demo, zones
+from geoitu.errors import GeoituError, GeoituWarning, InputError, RangeError
+
+app = typer.Typer(add_completion=False, rich_markup_mode=None, context_settings={"help_option_names": ["-h", "--help"]})
+for _command in (demo.demo, zones.zones, clearance.clearance):
+    app.command()(_command)
+
+
+@app.callback(invoke_without_command=True)
+def _root(
+    context: typer.Context,
+    version: Annotated[bool, typer.Option("--version", help="Show the version, and stop.")] = False,
+) -> None:
+    """Terrain-aware spectrum sharing between fixed microwave links and satellites."""
+    if version:
+        print(f"geoitu {__version__}")
+        raise typer.Exit
+    if context.invoked_subcommand is None:
+        print(context.get_help())
+
+
+def _with_flag(error: RangeError, group: Any, arguments: Sequence[str]) -> RangeError:
+    """Call the number by the flag that the user typed."""
+    command = group.commands.get(arguments[0])
+    flags = {parameter.name: parameter.opts[0] for parameter in command.params} if command else {}
+    return RangeError(flags.get(error.name, error.name), error.value, error.low, error.high)
+
+
+def run(arguments: Sequence[str]) -> int:
+    """Run one command, and return its exit status."""
+    group = typer.main.get_command(app)
+    with warnings.catch_warnings():
+        warnings.simplefilter("always", GeoituWarning)
+        warnings.showwarning = lambda message, *_, **__: _console.say("warning", str(message))
+        try:
+            status = int(group.main(list(arguments), prog_name="geoitu", standalone_mode=False) or 0)
+            sys.stdout.flush()
+        except typer.TyperException as error:
+            _console.say("error", f"{error.format_message()} (see --help)")
+            return 2
+        except GeoituError as error:
+            shown = _with_flag(error, group, arguments) if isinstance(error, RangeError) else error
+            _console.say("error", str(shown))
+            return 2 if isinstance(error, InputError) else 1
+        except BrokenPipeError:
+            # Python would otherwise complain again as it flushes on exit.
+            os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+            return 1
+        except (OSError, MemoryError) as error:
+            _console.say("error", str(error) or "ran out of memory")
+            return 1
+    if status == 130:  # typer's answer to Ctrl-C
+        _console.say("error", "interrupted; no unfinished result was written")
+        return 1
+    return status
+
+
+def main() -> NoReturn:
+    sys.exit(run(sys.argv[1:]))

@@ -1,0 +1,89 @@
+"""Every error and warning that geoitu raises."""
+
+import difflib
+import warnings
+from collections.abc import Iterable, Sequence
+from typing import NamedTuple
+
+
+class GeoituError(Exception):
+    """The root of geoitu's errors. The command line exits with 1."""
+
+
+class InputError(GeoituError, ValueError):
+    """Input was refused. The command line exits with 2."""
+
+
+class RangeError(InputError):
+    """A number lies outside the range in which a method holds."""
+
+    def __init__(self, name: str, value: float, low: float, high: float) -> None:
+        super().__init__(name, value, low, high)
+        self.name, self.value, self.low, self.high = name, value, low, high
+
+    @property
+    def cause(self) -> str:
+        if self.high == float("inf"):
+            return f"must be a finite number of at least {self.low:g}"
+        return f"must be from {self.low:g} to {self.high:g}"
+
+    def __str__(self) -> str:
+        return f"{self.name} {self.cause}, not {self.value:g}"
+
+
+class Problem(NamedTuple):
+    """One fault in one row of a register. Rows count as a spreadsheet shows them."""
+
+    row: int | None
+    site_id: str | None
+    column: str
+    value: str | None
+    cause: str
+
+    def __str__(self) -> str:
+        place = [] if self.row is None else [f"row {self.row}"]
+        place += [] if self.site_id is None else [f"site {self.site_id!r}"]
+        value = "" if self.value is None else f" = {self.value!r}"
+        return f"{', '.join([*place, self.column])}{value}: {self.cause}"
+
+
+class RegisterError(InputError):
+    """Rows of a register were refused. `problems` holds them all."""
+
+    def __init__(self, source: str, problems: Sequence[Problem]) -> None:
+        super().__init__(source, problems)
+        self.source, self.problems = source, list(problems)
+
+    def __str__(self) -> str:
+        return "\n".join(f"{self.source}: {problem}" for problem in self.problems)
+
+
+class TerrainError(InputError):
+    """A terrain file is unusable, or does not cover a site."""
+
+
+class OutputError(GeoituError, OSError):
+    """A result could not be written. Whatever the output held before is still whole."""
+
+
+class GeoituWarning(UserWarning):
+    """A result stands, but rests on something that its reader should know."""
+
+
+def warn(message: str) -> None:
+    warnings.warn(message, GeoituWarning, stacklevel=3)
+
+
+def listed(names: Iterable[str], most: int = 12) -> str:
+    """Join names for a message, cutting a long list short."""
+    names = list(names)
+    more = f" and {len(names) - most} more" if len(names) > most else ""
+    return ", ".join(names[:most]) + more
+
+
+def choices_hint(wrong: str, choices: Iterable[str]) -> str:
+    """The end of a message about an unknown name: the nearest match, then all choices."""
+    choices = list(choices)
+    near = difflib.get_close_matches(wrong, choices, n=1)
+    guess = f"did you mean {near[0]!r}? " if near else ""
+    return f"{guess}Choose from {', '.join(choices)}"

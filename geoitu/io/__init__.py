@@ -1,0 +1,1 @@
+"""Registers and antenna files in; layers, databases, plots and reports out."""

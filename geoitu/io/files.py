@@ -1,0 +1,62 @@
+"""Writing a file in one step."""
+
+import hashlib
+import os
+import re
+import secrets
+from collections.abc import Collection, Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+from geoitu.errors import InputError, OutputError
+
+
+def check_writable(path: Path, endings: Collection[str]) -> None:
+    """Refuse a destination before the work is done, not after."""
+    if path.is_dir():
+        raise InputError(f"{path}: is a folder; name a file in it")
+    if path.suffix.lower() not in endings:
+        raise InputError(f"{path}: the name must end in {' or '.join(endings)}")
+    if not path.parent.is_dir():
+        raise InputError(f"{path}: the folder {path.parent} does not exist")
+    if not os.access(path.parent, os.W_OK) or (path.exists() and not os.access(path, os.W_OK)):
+        raise InputError(f"{path}: is read-only, or its folder is")
+
+
+def make_folder(path: Path) -> None:
+    try:
+        path.mkdir(parents=True, exist_ok=True)
+    except OSError as error:
+        raise InputError(f"{path}: cannot be used as a folder ({error.strerror})") from error
+
+
+@contextmanager
+def scratch_beside(path: Path) -> Iterator[Path]:
+    """A hidden name beside `path`, removed afterwards. It lacks the ending, so it never passes for a result."""
+    scratch = path.with_name(f".{path.name}.{secrets.token_hex(4)}.part")
+    try:
+        yield scratch
+    except OutputError:
+        raise
+    except OSError as error:
+        raise OutputError(f"{path}: could not be written ({error.strerror or error})") from error
+    finally:
+        for leftover in (scratch, Path(f"{scratch}-journal")):
+            leftover.unlink(missing_ok=True)
+
+
+@contextmanager
+def replacing(path: Path) -> Iterator[Path]:
+    """Write to the name yielded; it becomes `path` only if all goes well."""
+    path = path.resolve() if path.is_symlink() else path
+    with scratch_beside(path) as scratch:
+        yield scratch
+        with scratch.open("rb+") as file:
+            os.fsync(file.fileno())
+        scratch.replace(path)
+
+
+def safe_name(text: str) -> str:
+    """A file name for a user's text that no other text gets, even where letter case is ignored."""
+    plain = re.sub(r"[^A-Za-z0-9_-]", "_", text)[:80].lstrip("-")
+    return f"{plain}-{hashlib.sha256(text.encode()).hexdigest()[:8]}"

@@ -1,0 +1,33 @@
+"""Grids of results as GeoTIFF."""
+
+from collections.abc import Mapping
+from pathlib import Path
+
+import numpy as np
+from affine import Affine
+from rasterio.io import MemoryFile
+
+from geoitu._arrays import Array
+from geoitu.io.files import replacing
+
+
+def grid_transform(bounds_deg: tuple[float, float, float, float], shape: tuple[int, ...]) -> Affine:
+    west, south, east, north = bounds_deg
+    return Affine((east - west) / shape[1], 0, west, 0, (south - north) / shape[0], north)
+
+
+def write_geotiff(
+    path: Path, bands: Mapping[str, Array], transform: Affine, tags: Mapping[str, str], crs: str = "EPSG:4326"
+) -> None:
+    """Named float bands, with NaN for no data."""
+    height, width = next(iter(bands.values())).shape
+    layout = {"driver": "GTiff", "dtype": "float32", "nodata": np.nan, "compress": "deflate", "zlevel": 1}
+    # Built in memory, because GDAL can miss a full disk when it closes a file.
+    with MemoryFile() as memory:
+        with memory.open(width=width, height=height, count=len(bands), crs=crs, transform=transform, **layout) as out:
+            for index, (name, values) in enumerate(bands.items(), 1):
+                out.write(values.astype(np.float32), index)
+                out.set_band_description(index, name)
+            out.update_tags(**tags)
+        with replacing(path) as scratch:
+            scratch.write_bytes(memory.getbuffer())

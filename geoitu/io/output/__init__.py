@@ -1,0 +1,1 @@
+"""Writing results so that an unfinished run never looks like one."""

@@ -1,0 +1,124 @@
+"""Copy layers from one GeoPackage into another in a single transaction, which GDAL's Python bindings cannot."""
+
+import sqlite3
+import struct
+from collections.abc import Sequence
+from contextlib import closing
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+import shapely
+
+from geoitu.io.output.layers import Change
+
+_LOCK_WAIT_S = 5
+# The tables that list layers, each before those that refer to it
+_CATALOGUES = ("gpkg_contents", "gpkg_geometry_columns", "gpkg_extensions", "gpkg_ogr_contents")
+_ENVELOPE_BYTES = (0, 32, 48, 48, 64)
+
+
+def quoted(name: str) -> str:
+    return '"' + name.replace('"', '""') + '"'
+
+
+def geometry_of(blob: Any) -> shapely.Geometry | None:
+    """Decode a geometry (GeoPackage 1.2 §2.1.3): eight bytes, an envelope, then WKB."""
+    return None if blob is None else shapely.from_wkb(blob[8 + _ENVELOPE_BYTES[blob[3] >> 1 & 7] :])
+
+
+def _bound(index: int, blob: bytes) -> float:
+    """The least x, the greatest x, the least y or the greatest y."""
+    if blob[3] & 0b1110:
+        return float(struct.unpack_from("<d" if blob[3] & 1 else ">d", blob, 8 + 8 * index)[0])
+    return float(shapely.bounds(geometry_of(blob))[(0, 2, 1, 3)[index]])
+
+
+def connect(path: Path) -> sqlite3.Connection:
+    """With the functions that the triggers of a spatial index call."""
+    database = sqlite3.connect(path, timeout=_LOCK_WAIT_S, isolation_level=None)
+    database.create_function("ST_IsEmpty", 1, lambda blob: blob is None or bool(blob[3] & 0b10000))
+    for index, name in enumerate(("ST_MinX", "ST_MaxX", "ST_MinY", "ST_MaxY")):
+        database.create_function(name, 1, partial(_bound, index))
+    return database
+
+
+def _columns(database: sqlite3.Connection, schema: str, table: str) -> dict[str, str]:
+    """The type of each column; nothing if there is no such table."""
+    return dict(database.execute("SELECT name, type FROM pragma_table_info(?, ?)", (table, schema)))
+
+
+def _drop(database: sqlite3.Connection, table: str) -> None:
+    indexed = "SELECT table_name, column_name FROM main.gpkg_geometry_columns WHERE lower(table_name) = ?"
+    if _columns(database, "main", "gpkg_geometry_columns"):
+        for name, column in database.execute(indexed, (table,)).fetchall():
+            database.execute(f"DROP TABLE IF EXISTS main.{quoted(f'rtree_{name}_{column}')}")
+    database.execute(f"DROP TABLE IF EXISTS main.{quoted(table)}")
+    for catalogue in ("gpkg_metadata_reference", "gpkg_data_columns", *reversed(_CATALOGUES)):
+        if _columns(database, "main", catalogue):
+            database.execute(f"DELETE FROM main.{catalogue} WHERE lower(table_name) = ?", (table,))
+
+
+def _create(database: sqlite3.Connection, table: str) -> None:
+    """Make an empty layer as the staged file defines it, with its index and triggers."""
+    definitions = "SELECT sql FROM staged.sqlite_master WHERE tbl_name IN (?, ?) AND sql NOT NULL ORDER BY type"
+    database.execute(
+        "INSERT OR IGNORE INTO main.gpkg_spatial_ref_sys (srs_name, srs_id, organization,"
+        " organization_coordsys_id, definition) SELECT srs_name, srs_id, organization,"
+        " organization_coordsys_id, definition FROM staged.gpkg_spatial_ref_sys"
+    )
+    for catalogue in _CATALOGUES:
+        if not _columns(database, "staged", catalogue):
+            continue
+        if not _columns(database, "main", catalogue):
+            database.execute(database.execute(definitions, (catalogue, "")).fetchone()[0])
+        database.execute(
+            f"INSERT INTO main.{catalogue} SELECT * FROM staged.{catalogue} WHERE table_name = ?", (table,)
+        )
+    for (sql,) in database.execute(definitions, (table, f"rtree_{table}_geom")).fetchall():
+        database.execute(sql)
+
+
+def _refresh_catalogues(database: sqlite3.Connection, table: str) -> None:
+    database.execute(
+        "UPDATE main.gpkg_contents SET last_change = strftime('%Y-%m-%dT%H:%M:%fZ') WHERE table_name = ?",
+        (table,),
+    )
+    if _columns(database, "main", f"rtree_{table}_geom"):
+        extent = f"SELECT min(minx), min(miny), max(maxx), max(maxy) FROM main.{quoted(f'rtree_{table}_geom')}"
+        database.execute(
+            f"UPDATE main.gpkg_contents SET (min_x, min_y, max_x, max_y) = ({extent}) WHERE table_name = ?",
+            (table,),
+        )
+    if _columns(database, "main", "gpkg_ogr_contents"):
+        count = f"SELECT count(*) FROM main.{quoted(table)}"
+        database.execute(f"UPDATE main.gpkg_ogr_contents SET feature_count = ({count}) WHERE table_name = ?", (table,))
+
+
+def _apply(database: sqlite3.Connection, change: Change) -> None:
+    name, table = change.layer.name, f"main.{quoted(change.layer.name)}"
+    if change.replace:
+        _drop(database, name)
+    if not _columns(database, "main", name):
+        _create(database, name)
+    held = {column.lower() for column in _columns(database, "main", name)}
+    staged = {column: kind for column, kind in _columns(database, "staged", name).items() if column != "fid"}
+    for column, kind in staged.items():
+        if column.lower() not in held:
+            database.execute(f"ALTER TABLE {table} ADD COLUMN {quoted(column)} {kind}")
+    if change.stale:
+        stale = set(change.stale)
+        keyed = database.execute(f"SELECT rowid, {', '.join(map(quoted, change.layer.key))} FROM {table}").fetchall()
+        database.executemany(f"DELETE FROM {table} WHERE rowid = ?", [row[:1] for row in keyed if row[1:] in stale])
+    columns = ", ".join(map(quoted, staged))
+    database.execute(f"INSERT INTO {table} ({columns}) SELECT {columns} FROM staged.{quoted(name)}")
+    _refresh_catalogues(database, name)
+
+
+def merge(path: Path, staged: Path, changes: Sequence[Change]) -> None:
+    with closing(connect(path)) as database:  # closing without a commit rolls back
+        database.execute("ATTACH ? AS staged", (str(staged),))
+        database.execute("BEGIN IMMEDIATE")
+        for change in changes:
+            _apply(database, change)
+        database.execute("COMMIT")

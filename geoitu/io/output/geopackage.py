@@ -1,0 +1,126 @@
+"""GeoPackage files.
+
+GDAL writes the new rows to a scratch file. That becomes the output, or, where one exists and
+QGIS may have it open, is copied into it in one SQLite transaction.
+"""
+
+import sqlite3
+import warnings
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import closing
+from pathlib import Path
+
+import numpy as np
+import shapely
+
+from geoitu._arrays import Array
+from geoitu.errors import InputError, OutputError
+from geoitu.io.files import replacing, scratch_beside
+from geoitu.io.output import _gpkg_sql
+from geoitu.io.output._gpkg_sql import quoted
+from geoitu.io.output.layers import Change, Layer, Row
+
+_BATCH_POINTS = 500_000
+_BLANKS = {str: None, float: np.nan, int: 0, bool: False}
+_KINDS = {"REAL": float, "DOUBLE": float, "FLOAT": float, "INTEGER": int, "MEDIUMINT": int, "BOOLEAN": bool}
+
+
+def _batches(rows: Iterable[Row]) -> Iterator[list[Row]]:
+    """At least one batch, so that an empty layer is made too."""
+    batch: list[Row] = []
+    points = 0
+    for row in rows:
+        if points > _BATCH_POINTS:
+            yield batch
+            batch, points = [], 0
+        batch.append(row)
+        points += 50 + shapely.get_num_coordinates(row.get("geometry"))
+    yield batch
+
+
+def _write_layer(path: Path, layer: Layer, rows: Iterable[Row]) -> None:
+    import pyogrio
+
+    for index, batch in enumerate(_batches(rows)):
+        columns: list[Array] = []
+        masks = []
+        for name, kind in layer.fields.items():
+            values = [row.get(name) for row in batch]
+            filled = [_BLANKS[kind] if value is None else value for value in values]
+            columns.append(np.array(filled, dtype=object if kind is str else kind))
+            masks.append(np.array([value is None for value in values], dtype=bool))
+        shapes = np.array([row.get("geometry") for row in batch], dtype=object)
+        try:
+            with warnings.catch_warnings():
+                warnings.filterwarnings("ignore", message=".*(file|filename) extension")
+                pyogrio.raw.write(
+                    str(path),
+                    shapely.to_wkb(shapes) if layer.geometry else None,
+                    columns,
+                    list(layer.fields),
+                    field_mask=masks,
+                    layer=layer.name,
+                    driver="GPKG",
+                    geometry_type=layer.geometry,
+                    crs="EPSG:4326" if layer.geometry else None,
+                    append=index > 0,
+                    # GDAL before 3.7 warns of newer versions.
+                    dataset_options={"VERSION": "1.2"},
+                )
+        except RuntimeError as error:
+            raise OSError(str(error)) from error
+
+
+class GeoPackage:
+    single_layer = False
+
+    def __init__(self, path: Path) -> None:
+        self._path, self.label = path, str(path)
+
+    def _exists(self) -> bool:
+        return self._path.exists() and self._path.stat().st_size > 0
+
+    def _query(self, sql: str) -> Iterator[tuple[object, ...]]:
+        try:
+            with closing(_gpkg_sql.connect(self._path)) as database:
+                yield from database.execute(sql)
+        except sqlite3.Error as error:
+            if "locked" in str(error):
+                raise self._locked() from error
+            raise InputError(f"{self.label}: is not a readable GeoPackage ({error})") from error
+
+    def _locked(self) -> OutputError:
+        return OutputError(f"{self.label}: is locked by another program. Save or close its edits there, and run again")
+
+    def layers(self) -> dict[str, dict[str, type]]:
+        layers: dict[str, dict[str, type]] = {}
+        if self._exists():
+            for table, name, kind, is_key in self._query(
+                "SELECT lower(table_name), name, type, pk FROM gpkg_contents, pragma_table_info(table_name)"
+            ):
+                fields = layers.setdefault(str(table), {})
+                if not is_key and name != "geom":
+                    fields[str(name)] = _KINDS.get(str(kind), str)
+        return layers
+
+    def rows(self, name: str, fields: Sequence[str] | None = None) -> Iterator[Row]:
+        kinds = self.layers()[name]
+        names = list(kinds if fields is None else fields)
+        has_shape = fields is None and (name,) in self._query("SELECT table_name FROM gpkg_geometry_columns")
+        columns = ", ".join(map(quoted, [*names, "geom"] if has_shape else names))
+        for values in self._query(f"SELECT {columns} FROM {quoted(name)} ORDER BY rowid"):
+            row: Row = dict(zip(names, values, strict=False))
+            row |= {key: bool(row[key]) for key in names if kinds[key] is bool and row[key] is not None}
+            yield row | {"geometry": _gpkg_sql.geometry_of(values[-1])} if has_shape else row
+
+    def commit(self, changes: Sequence[Change]) -> None:
+        is_new = not self._exists()
+        with (replacing if is_new else scratch_beside)(self._path) as scratch:
+            for change in changes:
+                _write_layer(scratch, change.layer, change.rows)
+            if is_new:
+                return
+            try:
+                _gpkg_sql.merge(self._path, scratch, changes)
+            except sqlite3.Error as error:
+                raise (self._locked() if "locked" in str(error) else OSError(str(error))) from error

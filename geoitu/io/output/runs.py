@@ -1,0 +1,34 @@
+"""The record of a run: enough to repeat it, and to tell which terrain it used."""
+
+import json
+import uuid
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field
+from datetime import UTC, datetime
+from typing import Any
+
+from geoitu._version import __version__
+from geoitu.io.output.layers import FORMAT_VERSION, Row
+from geoitu.terrain.raster import Raster
+
+
+@dataclass(frozen=True)
+class Run:
+    command: str
+    options: Mapping[str, Any]
+    editions: Mapping[str, str]
+    id: str = field(default_factory=lambda: str(uuid.uuid4()))
+    time: str = field(default_factory=lambda: datetime.now(UTC).strftime("%Y-%m-%dT%H:%M:%SZ"))
+
+    def row(self, rasters: Iterable[Raster]) -> Row:
+        terrain = [{"name": r.name, "sha256": r.sha256} for r in sorted(set(rasters), key=lambda r: r.name)]
+        return {
+            "run_id": self.id,
+            "time": self.time,
+            "command": self.command,
+            "geoitu_version": __version__,
+            "format_version": FORMAT_VERSION,
+            "options": json.dumps(self.options, default=str),
+            "editions": json.dumps(self.editions),
+            "terrain": json.dumps(terrain),
+        }

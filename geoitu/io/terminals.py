@@ -1,0 +1,15 @@
+"""Terminal files."""
+
+import os
+from pathlib import Path
+
+from geoitu.io.text import read_toml
+from geoitu.stations.terminal import Terminal, as_terminal
+
+
+def read_terminal(source: str | os.PathLike[str]) -> Terminal:
+    """A preset by its name, or a .toml file of Terminal's fields. Its name defaults to the file's."""
+    path = Path(source)
+    if path.suffix.lower() != ".toml":
+        return as_terminal(str(source))
+    return Terminal.checked({"name": path.stem} | read_toml(path), str(path))

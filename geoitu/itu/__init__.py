@@ -1,0 +1,1 @@
+"""The ITU-R Recommendations as pure functions on numbers and arrays."""

@@ -1,0 +1,23 @@
+"""Reference antenna patterns. Gains are in dBi and angles in degrees."""
+
+from geoitu.itu.antennas._dish import (
+    diameter_in_wavelengths,
+    f699_gain_dbi,
+    f1245_gain_dbi,
+    gain_from_beamwidth_dbi,
+    s465_gain_dbi,
+)
+from geoitu.itu.antennas._f1336 import omni_gain_dbi, sector_gain_dbi
+from geoitu.itu.antennas._pointing import off_axis_deg, wrapped_deg
+
+__all__ = [
+    "diameter_in_wavelengths",
+    "f699_gain_dbi",
+    "f1245_gain_dbi",
+    "gain_from_beamwidth_dbi",
+    "off_axis_deg",
+    "omni_gain_dbi",
+    "s465_gain_dbi",
+    "sector_gain_dbi",
+    "wrapped_deg",
+]

@@ -1,0 +1,76 @@
+"""Annex E, the height of a refracted ray, and equation 12, how an obstacle stands to it."""
+
+import math
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from geoitu._arrays import Array, Numbers, within
+from geoitu._jit import formula, kernel
+from geoitu.itu.p619._geometry import EARTH_RADIUS_KM
+
+STEEP_DEG = 5.0
+# The fall of the refractive index per km at sea level, in equation 69
+STANDARD_GRADIENT_PER_KM = 4.28715e-5
+_SCALE_HEIGHT_KM = 7.348
+
+
+@formula
+def diffraction_nu(height_m: Numbers, distance_km: Numbers, frequency_ghz: Numbers) -> Numbers:
+    """ν of an obstacle whose top is `height_m` above the ray (P.619 equation 12a)."""
+    return 0.08168 * height_m * np.sqrt(frequency_ghz / distance_km)
+
+
+@formula
+def fresnel_radius_m(distance_km: Numbers, frequency_ghz: Numbers) -> Numbers:
+    """The first Fresnel radius on an Earth-space path (P.619 equation 12b)."""
+    return 17.314 * np.sqrt(distance_km / frequency_ghz)
+
+
+@formula
+def ray_step(altitude_km: float, angle_rad: float, gradient_per_km: float) -> tuple[float, float]:
+    """Advance a ray by 1 km (equations 69 to 71)."""
+    # A ray far underground is blocked anyway; the floor keeps the exponential finite.
+    bending = gradient_per_km * math.exp(-max(altitude_km, -1.0) / _SCALE_HEIGHT_KM)
+    return altitude_km + angle_rad, angle_rad + 1.0 / EARTH_RADIUS_KM - bending
+
+
+@formula
+def steep_rise_km(distance_km: float, slope: float) -> float:
+    """Equation 73, where `slope` is the tangent of the elevation."""
+    return distance_km * slope + distance_km**2 / (2.0 * EARTH_RADIUS_KM)
+
+
+@kernel
+def trace(altitude_m: float, elevation_deg: float, distances_km: Array, gradient_per_km: float) -> Array:
+    """Ray altitudes in m at rising distances. The 1 km steps are part of the method."""
+    heights_m = np.empty(len(distances_km))
+    angle_rad, near_km = math.radians(elevation_deg), altitude_m / 1000.0
+    if elevation_deg > STEEP_DEG:
+        slope = math.tan(angle_rad)
+        for i in range(len(distances_km)):
+            heights_m[i] = altitude_m + 1000.0 * steep_rise_km(distances_km[i], slope)
+        return heights_m
+    steps = 0
+    far_km, angle_rad = ray_step(near_km, angle_rad, gradient_per_km)
+    for i in range(len(distances_km)):
+        while distances_km[i] > steps + 1:
+            near_km = far_km
+            far_km, angle_rad = ray_step(near_km, angle_rad, gradient_per_km)
+            steps += 1
+        heights_m[i] = 1000.0 * (near_km + (far_km - near_km) * (distances_km[i] - steps))
+    return heights_m
+
+
+def ray_altitude_m(distance_km: ArrayLike, *, altitude_m: float, elevation_deg: float) -> Numbers:
+    """A ray's height above sea level (P.619 equations 65 to 72, or 73 above 5°).
+
+    `altitude_m` is the antenna's, and `elevation_deg` is apparent. The two branches differ
+    slightly at 5°, so the height jumps there.
+    """
+    distances_km = within("distance_km", distance_km, 0, 20_000)
+    within("altitude_m", altitude_m, -12_000, 20_000)
+    within("elevation_deg", elevation_deg, -90, 90)
+    rising_km, order = np.unique(distances_km, return_inverse=True)
+    heights_m = trace(float(altitude_m), float(elevation_deg), rising_km, STANDARD_GRADIENT_PER_KM)
+    return heights_m[order].reshape(distances_km.shape)[()]

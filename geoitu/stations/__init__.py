@@ -1,0 +1,1 @@
+"""What a site and a terminal are: validated records and presets."""

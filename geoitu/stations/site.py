@@ -1,0 +1,53 @@
+"""A fixed-service site: one antenna at one frequency."""
+
+from typing import Literal
+
+from pydantic import Field
+
+from geoitu.stations._records import Record, limited
+from geoitu.stations.antenna import Antenna
+
+
+class Site(Record):
+    """A row of a register as understood: presets and derived values are filled in."""
+
+    id: str = Field(min_length=1)
+    lat: float = limited("lat")
+    lon: float = limited("lon")
+    antenna_height_m: float = limited("antenna_height_m")
+    frequency_ghz: float = limited("frequency_ghz")
+    role: Literal["rx", "tx", "both"] = "both"
+    system: Literal["p-p", "p-mp-hub", "p-mp-outstation"] = "p-p"
+    ground_elevation_m: float | None = limited("ground_elevation_m", None)
+    receiver: str | None = None
+    pattern: str = "f699"
+    gain_dbi: float | None = limited("gain_dbi", None)
+    beamwidth_deg: float | None = limited("beamwidth_deg", None)
+    azimuth_deg: float | None = limited("azimuth_deg", None)
+    elevation_deg: float | None = limited("elevation_deg", None)
+    far_lat: float | None = limited("far_lat", None)
+    far_lon: float | None = limited("far_lon", None)
+    far_antenna_height_m: float | None = limited("far_antenna_height_m", None)
+    far_ground_elevation_m: float | None = limited("far_ground_elevation_m", None)
+    bandwidth_mhz: float | None = limited("bandwidth_mhz", None)
+    noise_figure_db: float | None = limited("noise_figure_db", None)
+    max_interference_dbw: float | None = limited("max_interference_dbw", None)
+    eirp_density_dbw_mhz: float | None = limited("eirp_density_dbw_mhz", None)
+    atpc_range_db: float | None = limited("atpc_range_db", None)
+
+    def antenna(self, elevation_deg: float = 0.0) -> Antenna:
+        """The antenna, raised to `elevation_deg`. Level, it gives the gain from the azimuth alone."""
+        assert self.gain_dbi is not None
+        return Antenna(
+            self.pattern,
+            self.gain_dbi,
+            self.frequency_ghz,
+            self.beamwidth_deg,
+            self.azimuth_deg,
+            elevation_deg,
+        )
+
+
+_TEXT = ("id", "role", "system", "receiver", "pattern")
+COLUMNS: dict[str, type] = {name: str if name in _TEXT else float for name in Site.model_fields}
+REQUIRED = tuple(name for name, field in Site.model_fields.items() if field.is_required())

@@ -1,0 +1,111 @@
+"""From the cells of a row to a Site: presets, derived values, and what each study needs."""
+
+from collections.abc import Iterator
+from typing import Any, Literal
+
+from pydantic import ValidationError
+
+from geoitu._limits import LIMITS
+from geoitu.errors import choices_hint
+from geoitu.itu import antennas, sf1719
+from geoitu.stations._records import faults_of
+from geoitu.stations.antenna import PATTERNS, range_error
+from geoitu.stations.presets import RECEIVERS
+from geoitu.stations.site import Site
+from geoitu.terrain.geodesy import bearing
+
+Role = Literal["rx", "tx"]
+Cells = dict[str, Any]
+Fault = tuple[str, str]  # column, cause
+
+_SAME_PLACE_KM = 0.001
+
+
+def _usable(cells: Cells, *names: str) -> bool:
+    return all(
+        isinstance(cells.get(name), int | float) and LIMITS[name][0] <= cells[name] <= LIMITS[name][1] for name in names
+    )
+
+
+def _fill_from_preset(cells: Cells) -> Iterator[Fault]:
+    preset = RECEIVERS.get(cells["receiver"])
+    if preset is None:
+        yield "receiver", f"is not a preset: {choices_hint(cells['receiver'], RECEIVERS)}"
+        return
+    values = preset._asdict()
+    if "noise_figure_db" in cells:
+        del values["max_interference_dbw"]
+    if preset.pattern == "sector":
+        values["system"] = "p-mp-hub"
+    cells.update({name: value for name, value in values.items() if value is not None and name not in cells})
+
+
+def _derive(cells: Cells) -> Iterator[Fault]:
+    is_dish = cells.get("pattern", "f699") in ("f699", "f1245")
+    if is_dish and "gain_dbi" not in cells and _usable(cells, "beamwidth_deg"):
+        cells["gain_dbi"] = antennas.gain_from_beamwidth_dbi(cells["beamwidth_deg"])
+    if "max_interference_dbw" not in cells and _usable(cells, "bandwidth_mhz", "noise_figure_db"):
+        limit_dbw = sf1719.interference_limit_dbw(cells["bandwidth_mhz"], cells["noise_figure_db"])
+        cells["max_interference_dbw"] = float(limit_dbw)
+    for name, other in (("far_lat", "far_lon"), ("far_lon", "far_lat")):
+        if name not in cells and other in cells:
+            yield name, f"is missing, though {other} is given"
+    if "azimuth_deg" not in cells and _usable(cells, "lon", "lat", "far_lon", "far_lat"):
+        azimuth_deg, length_km = bearing(cells["lon"], cells["lat"], cells["far_lon"], cells["far_lat"])
+        if length_km > _SAME_PLACE_KM:
+            cells["azimuth_deg"] = float(azimuth_deg)
+        elif is_dish:
+            yield "azimuth_deg", "is missing, and the far end lies at the site itself"
+    for name in ("lon", "far_lon"):
+        if _usable(cells, name) and cells[name] > 180:
+            cells[name] -= 360
+
+
+def _antenna_faults(cells: Cells) -> Iterator[Fault]:
+    pattern = cells.get("pattern", "f699")
+    if "gain_dbi" not in cells:
+        yield "gain_dbi", "is missing: give it, or a receiver preset"
+    if pattern == "sector" and "beamwidth_deg" not in cells:
+        yield "beamwidth_deg", "is missing, and a sector antenna needs it"
+    if pattern not in ("sector", "omni") and not cells.keys() & {"azimuth_deg", "far_lat", "far_lon"}:
+        yield "azimuth_deg", "is missing: give it, or far_lat and far_lon"
+    if pattern not in PATTERNS:
+        yield "pattern", f"is not known: {choices_hint(pattern, PATTERNS)}"
+    elif _usable(cells, "gain_dbi", "frequency_ghz") and (
+        error := range_error(pattern, cells["gain_dbi"], cells["frequency_ghz"])
+    ):
+        yield error.name, f"{error.cause} for the {pattern} pattern"
+
+
+def _receiver_faults(cells: Cells) -> Iterator[Fault]:
+    yield from _antenna_faults(cells)
+    if "bandwidth_mhz" not in cells:
+        yield "bandwidth_mhz", "is missing: give it, or a receiver preset"
+    if not cells.keys() & {"max_interference_dbw", "noise_figure_db"}:
+        yield "max_interference_dbw", "is missing: give it, noise_figure_db or a receiver preset"
+
+
+def has_role(role: str, wanted: Role | None) -> bool:
+    return wanted is None or role in (wanted, "both")
+
+
+def understand(cells: Cells, role: Role | None) -> Site | list[Fault]:
+    """Make a Site from a row's filled cells, or list all that is wrong with them.
+
+    With `role`, a site that has that role must also hold what studies of that role need.
+    """
+    cells = dict(cells)
+    for name in ("role", "system", "receiver", "pattern"):
+        if name in cells:
+            text = str(cells[name]).strip()
+            cells[name] = text if name == "pattern" and text.lower() not in PATTERNS else text.lower()
+    faults = list(_fill_from_preset(cells)) if "receiver" in cells else []
+    preset_is_known = not faults
+    faults += _derive(cells)
+    if role == "rx" and preset_is_known and has_role(cells.get("role", "both"), role):
+        faults += _receiver_faults(cells)
+    try:
+        site = Site.model_validate(cells)
+    except ValidationError as error:
+        return [(column, cause) for column, _, cause in faults_of(error)] + faults
+    return faults or site

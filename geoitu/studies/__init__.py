@@ -1,0 +1,1 @@
+"""One module for each question a user asks. Studies open no register and write no file."""

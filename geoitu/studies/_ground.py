@@ -1,0 +1,65 @@
+"""Where antennas stand."""
+
+from collections.abc import Sequence
+from typing import Protocol
+
+import numpy as np
+
+from geoitu._arrays import Array
+from geoitu.errors import Problem, RegisterError, TerrainError, listed, warn
+from geoitu.studies._parallel import Located
+from geoitu.terrain.model import Terrain
+
+_MISMATCH_M = 20.0
+
+
+class Station(Located, Protocol):
+    @property
+    def id(self) -> str: ...
+    @property
+    def ground_elevation_m(self) -> float | None: ...
+
+
+def off_terrain(terrain: Terrain, lon: float, lat: float) -> str:
+    """Say that a position has no known ground, and where there is some."""
+    west, south, east, north = terrain.bounds_deg
+    where = "lies in a void of the terrain" if terrain.rasters_near(lon, lat, 0) else "lies off the terrain"
+    return f"{where}, which spans latitude {south:.3f} to {north:.3f} and longitude {west:.3f} to {east:.3f}"
+
+
+def standing_m(terrain: Terrain, lon: float, lat: float, surveyed_m: float | None, name: str) -> float:
+    """The higher of the terrain and the surveyed ground, so that a mismatch never shields an antenna."""
+    ground_m = float(terrain.levelled(surveyed_m).heights_m(lon, lat))
+    if np.isnan(ground_m):
+        raise TerrainError(f"{name} at {lat:g}, {lon:g} {off_terrain(terrain, lon, lat)}")
+    return ground_m if surveyed_m is None else max(ground_m, surveyed_m)
+
+
+def _terrain_heights_m(terrain: Terrain, stations: Sequence[Station]) -> Array:
+    return np.asarray(terrain.heights_m([s.lon for s in stations], [s.lat for s in stations]))
+
+
+def off_terrain_problems(terrain: Terrain, stations: Sequence[Station]) -> list[Problem]:
+    return [
+        Problem(None, s.id, "lat and lon", f"{s.lat:g}, {s.lon:g}", off_terrain(terrain, s.lon, s.lat))
+        for s, ground_m in zip(stations, _terrain_heights_m(terrain, stations), strict=True)
+        if np.isnan(ground_m)
+    ]
+
+
+def check_ground(terrain: Terrain, stations: Sequence[Station], source: str = "sites") -> None:
+    """Refuse all stations that lie off the terrain at once, and warn where ground heights disagree."""
+    if terrain.is_smooth:
+        return
+    if problems := off_terrain_problems(terrain, stations):
+        raise RegisterError(source, problems)
+    if at_sea := [repr(s.id) for s in stations if not terrain.rasters_near(s.lon, s.lat, 0)]:
+        warn(f"these lie off the terrain, and are taken to stand at sea level: {listed(at_sea)}")
+    surveyed_m = np.array([s.ground_elevation_m for s in stations], dtype=float)
+    gaps_m = surveyed_m - _terrain_heights_m(terrain, stations)
+    apart = [f"{s.id!r} ({gap:+.0f} m)" for s, gap in zip(stations, gaps_m, strict=True) if abs(gap) > _MISMATCH_M]
+    if apart:
+        warn(
+            f"ground_elevation_m is more than {_MISMATCH_M:g} m from the terrain, and the higher is used,"
+            f" at {listed(apart)}"
+        )

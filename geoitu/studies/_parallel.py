@@ -1,0 +1,64 @@
+"""Spread work over threads, and report how far it has come."""
+
+import os
+from collections import deque
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from concurrent.futures import Future, ThreadPoolExecutor
+from typing import Protocol, TypeVar
+
+from geoitu._limits import check_limits
+
+# Called with the work done so far, and the whole.
+Progress = Callable[[float, float], None]
+
+
+class Located(Protocol):
+    @property
+    def lon(self) -> float: ...
+    @property
+    def lat(self) -> float: ...
+
+
+Item = TypeVar("Item")
+Place = TypeVar("Place", bound=Located)
+Result = TypeVar("Result")
+
+
+def no_progress(done: float, total: float) -> None:
+    """The default: report nothing."""
+
+
+def thread_count(threads: int | None) -> int:
+    """The number asked for, else one for each core that this process may use."""
+    check_limits(threads=threads)
+    if threads is not None:
+        return threads
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
+def ordered_map(function: Callable[[Item], Result], items: Iterable[Item], threads: int) -> Iterator[Result]:
+    """Like `map`, and only a few items ahead of its reader, so that memory stays flat."""
+    if threads == 1:
+        yield from map(function, items)
+        return
+    pool = ThreadPoolExecutor(threads)
+    pending: deque[Future[Result]] = deque()
+    try:
+        for item in items:
+            pending.append(pool.submit(function, item))
+            if len(pending) > 3 * threads:
+                yield pending.popleft().result()
+        while pending:
+            yield pending.popleft().result()
+    finally:
+        pool.shutdown(wait=False, cancel_futures=True)
+
+
+def by_place(places: Sequence[Place]) -> list[Place]:
+    """Sort along a Z-order curve, so that neighbours in the list read the same terrain."""
+
+    def z_order(place: Place) -> int:
+        col, row = int((place.lon + 180) * 16), int((place.lat + 90) * 16)
+        return int(f"{col:b}", 4) + 2 * int(f"{row:b}", 4)
+
+    return sorted(places, key=z_order)

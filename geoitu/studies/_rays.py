@@ -1,0 +1,93 @@
+"""A P.619 Annex E ray laid over the ground."""
+
+import math
+from typing import Literal, NamedTuple
+
+import numpy as np
+
+from geoitu._arrays import Array, Numbers
+from geoitu._jit import kernel
+from geoitu.itu import p619
+from geoitu.itu.p619._ray import STANDARD_GRADIENT_PER_KM, STEEP_DEG, ray_step, trace
+from geoitu.terrain import geodesy
+from geoitu.terrain.geodesy import HIGHEST_LAND_M, LOWEST_LAND_M
+from geoitu.terrain.model import Terrain
+from geoitu.terrain.stepping import ray_distances_km
+
+Status = Literal["clear", "grazing", "blocked", "unassessed"]
+
+# Ground within 0.6 of the first Fresnel radius
+GRAZING_NU = -0.6 * math.sqrt(2)
+# Above this no land reaches a ray's Fresnel zone, down to 1 GHz.
+_CEILING_M = HIGHEST_LAND_M + 250.0
+
+
+class Origin(NamedTuple):
+    """An antenna, and the terrain as seen from it."""
+
+    terrain: Terrain
+    lon: float
+    lat: float
+    altitude_m: float
+
+
+class Profile(NamedTuple):
+    """Heights above sea level along a ray, from the antenna on. Unknown ground is NaN."""
+
+    distance_km: Array
+    ground_m: Array
+    ray_m: Array
+    fresnel_m: Array
+
+
+@kernel
+def ray_length_km(altitude_m: float, elevation_deg: float, gradient_per_km: float) -> float:
+    """How far a ray runs until it has risen above all land, or sunk below it."""
+    if elevation_deg > STEEP_DEG:
+        return max((_CEILING_M - altitude_m) / 1000.0 / math.tan(math.radians(elevation_deg)), 0.01)
+    floor_km = min(LOWEST_LAND_M, altitude_m + LOWEST_LAND_M / 5) / 1000.0
+    altitude_km, angle_rad, length_km = altitude_m / 1000.0, math.radians(elevation_deg), 0.0
+    while altitude_km >= floor_km and (altitude_km < _CEILING_M / 1000.0 or angle_rad < 0.0 or length_km == 0.0):
+        altitude_km, angle_rad = ray_step(altitude_km, angle_rad, gradient_per_km)
+        length_km += 1.0
+    return length_km
+
+
+def ground_along(origin: Origin, azimuth_deg: float, length_km: float) -> tuple[Array, Array]:
+    """Distances from the antenna, and the ground there."""
+    terrain, lon, lat, _ = origin
+    distances_km = ray_distances_km(terrain.spans(lon, lat, length_km), length_km)
+    return distances_km, terrain.profiles_m(lon, lat, np.array([azimuth_deg]), distances_km)[0].astype(float)
+
+
+def skyward_profile(
+    origin: Origin,
+    azimuth_deg: float,
+    elevation_deg: float,
+    frequency_ghz: float,
+    gradient_per_km: float = STANDARD_GRADIENT_PER_KM,
+) -> Profile:
+    length_km = ray_length_km(origin.altitude_m, elevation_deg, gradient_per_km)
+    distances_km, ground_m = ground_along(origin, azimuth_deg, length_km)
+    ray_m = trace(origin.altitude_m, elevation_deg, distances_km, gradient_per_km)
+    return Profile(distances_km, ground_m, ray_m, p619.fresnel_radius_m(distances_km, frequency_ghz))
+
+
+def skyward_nu(profile: Profile, frequency_ghz: float) -> Array:
+    """ν at each point by P.619 equation 12a, and -inf at the antenna and on unknown ground."""
+    nu = p619.diffraction_nu((profile.ground_m - profile.ray_m)[1:], profile.distance_km[1:], frequency_ghz)
+    return np.append(-np.inf, np.where(np.isnan(nu), -np.inf, nu))
+
+
+def doubtful_points(origin: Origin, profile: Profile) -> Array:
+    """Where the ground is unknown while the ray is below the highest ground in its reach."""
+    unknown = np.isnan(profile.ground_m)
+    if not unknown.any():
+        return np.asarray(unknown)
+    position = np.array([origin.lon]), np.array([origin.lat])
+    return np.asarray(unknown & (profile.ray_m < origin.terrain.highest_m(*position, profile.distance_km[-1:])))
+
+
+def tiles_under(origin: Origin, azimuths_deg: Numbers, distances_km: Array) -> set[str]:
+    lons, lats, _ = geodesy.travel(origin.lon, origin.lat, azimuths_deg, distances_km)
+    return geodesy.tile_names(np.ravel(lons), np.ravel(lats))

@@ -1,0 +1,188 @@
+"""Does a ray from a site clear the terrain?"""
+
+import math
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from geoitu._arrays import Array
+from geoitu._limits import check_limits
+from geoitu.errors import InputError
+from geoitu.itu import p526, p619
+from geoitu.itu.p619._refraction import LOWEST_ELEVATION_DEG
+from geoitu.studies import _rays
+from geoitu.studies._ground import standing_m
+from geoitu.studies._rays import Origin, Profile, Status
+from geoitu.terrain import geodesy
+from geoitu.terrain.model import Terrain
+
+_LONGEST_LINK_KM = 500.0
+
+
+@dataclass(frozen=True)
+class Obstacle:
+    """The point with the highest ν. `clearance_m` is the ray's height above it: negative when blocked."""
+
+    distance_km: float
+    lat: float
+    lon: float
+    ground_m: float
+    clearance_m: float
+
+
+@dataclass(frozen=True)
+class Clearance:
+    """`elevation_deg` is apparent, and `checked_km` is how far the ground under the ray is known.
+
+    `nu`, `diffraction_loss_db` and `obstacle` are None where no known ground decides them.
+    """
+
+    status: Status
+    azimuth_deg: float
+    elevation_deg: float
+    nu: float | None
+    diffraction_loss_db: float | None
+    obstacle: Obstacle | None
+    checked_km: float
+    notes: tuple[str, ...]
+    profile: Profile = field(repr=False, compare=False)
+
+
+def origin_at(terrain: Terrain, lon: float, lat: float, height_m: float, ground_elevation_m: float | None) -> Origin:
+    check_limits(lon=lon, lat=lat, height_m=height_m, ground_elevation_m=ground_elevation_m)
+    lon = float(geodesy.near_lon(lon, 0))
+    ground_m = standing_m(terrain, lon, lat, ground_elevation_m, "the site")
+    return Origin(terrain.levelled(ground_elevation_m), lon, lat, ground_m + height_m)
+
+
+def refraction_notes(free_space_elevation_deg: float, altitude_m: float) -> list[str]:
+    notes = []
+    if free_space_elevation_deg < LOWEST_ELEVATION_DEG:
+        notes.append("The satellite is under -1°, where P.619 Annex B ends: the bending at -1° is used.")
+    if altitude_m > 3000:
+        notes.append("The antenna is above 3 km, where P.619 Annex B ends: its formula is extrapolated.")
+    return notes
+
+
+def link_elevation_deg(altitude_m: float, far_altitude_m: float, length_km: float) -> float:
+    """The elevation of the Annex E ray that meets the far antenna."""
+    slope = (far_altitude_m - altitude_m) / (1000 * length_km)
+    for _ in range(8):
+        reached_m = p619.ray_altitude_m(length_km, altitude_m=altitude_m, elevation_deg=math.degrees(math.atan(slope)))
+        # Annex E takes small angles for their tangents, which fails on a steep descent.
+        slope += (far_altitude_m - reached_m) / (1000 * length_km) if slope > -0.1 else 0.0
+    return math.degrees(math.atan(slope))
+
+
+def _judge(
+    origin: Origin,
+    azimuth_deg: float,
+    elevation_deg: float,
+    profile: Profile,
+    nu: Array,
+    doubtful: Array,
+    notes: list[str],
+) -> tuple[Clearance, set[str]]:
+    worst = int(nu.argmax())
+    unknown = np.isnan(profile.ground_m)
+    sinks = nu[worst] < 0 and profile.ray_m[unknown].min(initial=np.inf) < geodesy.LOWEST_LAND_M
+    status: Status = "grazing" if nu[worst] > _rays.GRAZING_NU else "clear"
+    if nu[worst] >= 0 or sinks:
+        status = "blocked"
+    elif doubtful.any():
+        status = "unassessed"
+    if sinks:
+        notes = [
+            *notes,
+            "Beyond the known ground the ray sinks below all land, so the Earth itself blocks it.",
+        ]
+
+    worst_nu = loss_db = obstacle = None
+    if np.isfinite(nu[worst]) and not sinks:
+        worst_nu, loss_db = float(nu[worst]), float(p526.knife_edge_loss_db(nu[worst]))
+        distance_km, ground_m, ray_m, _ = (float(values[worst]) for values in profile)
+        lon, lat, _ = geodesy.travel(origin.lon, origin.lat, azimuth_deg, distance_km)
+        obstacle = Obstacle(distance_km, float(lat), float(geodesy.near_lon(lon, 0)), ground_m, ray_m - ground_m)
+    checked_km = float(profile.distance_km[max(int(unknown.argmax()) - 1, 0) if unknown.any() else -1])
+    tiles = _rays.tiles_under(origin, azimuth_deg, profile.distance_km[doubtful]) if status == "unassessed" else set()
+    answer = (worst_nu, loss_db, obstacle, checked_km, tuple(notes), profile)
+    return Clearance(status, azimuth_deg, elevation_deg, *answer), tiles
+
+
+def skyward_clearance(
+    origin: Origin, azimuth_deg: float, elevation_deg: float, frequency_ghz: float, notes: list[str]
+) -> tuple[Clearance, set[str]]:
+    """The answer for a ray to space, and the tiles that it lacked."""
+    profile = _rays.skyward_profile(origin, azimuth_deg, elevation_deg, frequency_ghz)
+    nu, doubtful = _rays.skyward_nu(profile, frequency_ghz), _rays.doubtful_points(origin, profile)
+    return _judge(origin, azimuth_deg, elevation_deg, profile, nu, doubtful, notes)
+
+
+def _link_clearance(
+    origin: Origin, far_lon: float, far_lat: float, far_height_m: float, frequency_ghz: float
+) -> tuple[Clearance, set[str]]:
+    azimuth_deg, length_km = map(float, geodesy.bearing(origin.lon, origin.lat, far_lon, far_lat))
+    if not 0.005 <= length_km <= _LONGEST_LINK_KM:
+        raise InputError(f"the far end is {length_km:,.3f} km away; a link is from 5 m to {_LONGEST_LINK_KM:g} km long")
+    far_altitude_m = standing_m(origin.terrain, far_lon, far_lat, None, "the far end") + far_height_m
+    elevation_deg = link_elevation_deg(origin.altitude_m, far_altitude_m, length_km)
+    distances_km, ground_m = _rays.ground_along(origin, azimuth_deg, length_km)
+    ray_m = p619.ray_altitude_m(distances_km, altitude_m=origin.altitude_m, elevation_deg=elevation_deg)
+    ray_m += (far_altitude_m - ray_m[-1]) * distances_km / length_km  # closes Annex E's jump at 5°
+
+    inner_km = distances_km[1:-1]
+    nu_per_m = p526.knife_edge_nu(1.0, inner_km, length_km - inner_km, frequency_ghz)
+    nu = np.pad(np.nan_to_num((ground_m - ray_m)[1:-1] * nu_per_m, nan=-np.inf), 1, constant_values=-np.inf)
+    profile = Profile(distances_km, ground_m, ray_m, np.pad(math.sqrt(2) / nu_per_m, 1))
+    return _judge(origin, azimuth_deg, elevation_deg, profile, nu, np.isnan(ground_m), [])
+
+
+def ray_clearance(
+    terrain: Terrain,
+    *,
+    lon: float,
+    lat: float,
+    height_m: float,
+    frequency_ghz: float,
+    satellite_lon_deg: float | None = None,
+    azimuth_deg: float | None = None,
+    elevation_deg: float | None = None,
+    far_lon: float | None = None,
+    far_lat: float | None = None,
+    far_height_m: float | None = None,
+    ground_elevation_m: float | None = None,
+) -> Clearance:
+    """Trace a ray over the terrain by P.619 Annex E, and find its worst obstacle by equation 12.
+
+    Give one target: a geostationary `satellite_lon_deg`; an `azimuth_deg` and apparent
+    `elevation_deg`; or the far end of a link. Heights are above ground. The loss is that of the
+    worst obstacle as one knife edge (P.526 §4.1).
+    """
+    check_limits(
+        frequency_ghz=frequency_ghz,
+        satellite_lon_deg=satellite_lon_deg,
+        azimuth_deg=azimuth_deg,
+        elevation_deg=elevation_deg,
+        far_lon=far_lon,
+        far_lat=far_lat,
+        far_height_m=far_height_m,
+    )
+    given = sum(v is not None for v in (satellite_lon_deg, azimuth_deg, elevation_deg, far_lon, far_lat, far_height_m))
+    origin = origin_at(terrain, lon, lat, height_m, ground_elevation_m)
+    if given == 1 and satellite_lon_deg is not None:
+        altitude_km = origin.altitude_m / 1000
+        look = p619.look_angles(lon=lon, lat=lat, altitude_km=altitude_km, satellite_lon_deg=satellite_lon_deg)
+        apparent_deg = float(p619.apparent_elevation_deg(look.elevation_deg, altitude_km))
+        notes = refraction_notes(look.elevation_deg, origin.altitude_m)
+        answer, tiles = skyward_clearance(origin, float(look.azimuth_deg), apparent_deg, frequency_ghz, notes)
+    elif given == 2 and azimuth_deg is not None and elevation_deg is not None:
+        answer, tiles = skyward_clearance(origin, float(azimuth_deg), float(elevation_deg), frequency_ghz, [])
+    elif given == 3 and far_lon is not None and far_lat is not None and far_height_m is not None:
+        answer, tiles = _link_clearance(origin, far_lon, far_lat, far_height_m, frequency_ghz)
+    else:
+        raise InputError(
+            "give one target: a satellite's longitude; an azimuth and an elevation;"
+            " or the far end's latitude, longitude and height"
+        )
+    terrain.warn_of_doubts(tiles)
+    return answer

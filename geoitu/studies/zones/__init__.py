@@ -1,0 +1,1 @@
+"""SF.1719 exclusion zones over terrain."""

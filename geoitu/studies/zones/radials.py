@@ -1,0 +1,70 @@
+"""Where a zone is sampled: radials spaced by need, each no longer than it must be."""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+from geoitu._arrays import Array
+from geoitu.errors import InputError
+from geoitu.studies._link import profile_distances_km
+from geoitu.studies.zones.budget import FARTHEST_KM, Budget
+from geoitu.terrain.geodesy import KM_PER_DEG
+
+_SURVEY_DEG = np.linspace(0, 360, 18_001)
+_WIDEST_DEG = 1.0
+_GAIN_STEP_DB = 0.5
+_BLOCK_POINTS = 120_000
+
+
+class Radials(NamedTuple):
+    """The last azimuth is the first again, 360° on. Radial i has `counts[i]` of the distances."""
+
+    azimuths_deg: Array
+    distances_km: Array
+    counts: Array
+    reach_km: float
+    truncated: bool
+
+    def blocks(self) -> Iterator[tuple[int, int]]:
+        """The first and last radial of each block. Neighbouring blocks share one."""
+        counts = self.counts.tolist()
+        first, longest = 0, 0
+        for last, count in enumerate(counts):
+            longest = max(longest, count)
+            if last > first and ((last - first + 1) * longest > _BLOCK_POINTS or last == len(counts) - 1):
+                yield first, last
+                first, longest = last, count
+
+
+def plan_radials(budget: Budget) -> Radials:
+    site, cut_km = budget.site, budget.options.max_distance_km
+    # Starting on the boresight puts a radial on the peak of the narrowest beam.
+    survey_deg = (site.azimuth_deg or 0.0) + _SURVEY_DEG
+    allowance_db = budget.allowance_db(survey_deg)
+    reaches_km = budget.reach_km(survey_deg, allowance_db)
+    truncated = cut_km is not None and bool(reaches_km.max() > cut_km)
+    # A little beyond the reach, so that the contour has a point under the limit to close on
+    reaches_km = np.minimum(1.03 * reaches_km, cut_km or np.inf)
+    reach_km = float(reaches_km.max())
+    if reach_km > min(FARTHEST_KM, (89.9 - abs(site.lat)) * KM_PER_DEG):
+        raise InputError(
+            f"site {site.id!r}: its zone could reach {reach_km:,.0f} km, past {FARTHEST_KM:,.0f} km or a pole."
+            " Check max_interference_dbw, or pass --max-distance"
+        )
+
+    spans = budget.terrain.spans(site.lon, site.lat, reach_km)
+    ends_km = np.maximum(reaches_km[:-1], reaches_km[1:])
+    per_step = np.maximum(np.abs(np.diff(allowance_db)) / _GAIN_STEP_DB, _SURVEY_DEG[1] / _WIDEST_DEG)
+    for span in spans:
+        arc_km = np.where(ends_km >= span.near_km, np.minimum(ends_km, span.far_km), 0) * np.radians(_SURVEY_DEG[1])
+        per_step = np.maximum(per_step, arc_km / span.cell_km)
+    needed = np.append(0, np.cumsum(per_step))
+    azimuths_deg = np.interp(np.linspace(0, needed[-1], int(np.ceil(needed[-1])) + 1), needed, survey_deg)
+
+    # A radial goes as far as its neighbours reach, since the contour runs between them.
+    own_km = np.interp(azimuths_deg[:-1], survey_deg, reaches_km)
+    lengths_km = np.maximum.reduce([np.roll(own_km, 1), own_km, np.roll(own_km, -1)])
+    distances_km = profile_distances_km(spans, reach_km)
+    counts = np.minimum(np.searchsorted(distances_km, lengths_km) + 1, len(distances_km))
+    return Radials(azimuths_deg, distances_km, np.append(counts, counts[0]), reach_km, truncated)

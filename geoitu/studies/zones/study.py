@@ -1,0 +1,121 @@
+"""The zones of a register."""
+
+from collections.abc import Iterable, Iterator, Sequence
+from functools import partial
+from typing import TYPE_CHECKING
+
+from geoitu import _defaults
+from geoitu.errors import listed, warn
+from geoitu.stations.frames import frame_of, sites_of
+from geoitu.stations.site import Site
+from geoitu.stations.terminal import Terminal, as_terminal
+from geoitu.studies._ground import check_ground
+from geoitu.studies._link import Propagation, satellite_pointing_deg
+from geoitu.studies._parallel import Progress, by_place, no_progress, ordered_map, thread_count
+from geoitu.studies.zones.budget import Budget
+from geoitu.studies.zones.options import ZoneOptions
+from geoitu.studies.zones.zone import FIELDS, Zone, site_zone
+from geoitu.terrain.model import Terrain
+
+if TYPE_CHECKING:
+    from geopandas import GeoDataFrame
+
+
+def reaches_km(sites: Sequence[Site], options: ZoneOptions, terrain: Terrain) -> list[float]:
+    """For each site, a distance beyond which terrain cannot bear on its zone."""
+    return [Budget(site, options, terrain).farthest_km() for site in sites]
+
+
+def each_zone(
+    sites: Sequence[Site],
+    options: ZoneOptions,
+    terrain: Terrain,
+    *,
+    keep_margins: bool = False,
+    threads: int | None = None,
+    progress: Progress = no_progress,
+) -> Iterator[Zone]:
+    """Yield zones as they finish, in order of place."""
+    threads = thread_count(threads)
+    work = partial(site_zone, options=options, terrain=terrain, keep_margins=keep_margins)
+    if len(sites) >= 4 * threads:
+        for done, zone in enumerate(ordered_map(work, by_place(sites), threads), 1):
+            progress(done, len(sites))
+            yield zone
+        return
+
+    def share_done(before: int, done: float, total: float) -> None:
+        progress(before + done / total, len(sites))
+
+    for before, site in enumerate(by_place(sites)):
+        yield work(site, threads=threads, progress=partial(share_done, before))
+
+
+def warn_of_doubts(
+    sites: Sequence[Site],
+    options: ZoneOptions,
+    terrain: Terrain,
+    truncated: Iterable[str],
+    tiles: Iterable[str],
+) -> None:
+    terrain.warn_of_doubts(tiles)
+    if cut := sorted(map(repr, set(truncated))):
+        warn(f"--max-distance cut zones short, and ground beyond it may be over the limit too: {listed(cut)}")
+    if (satellite := options.satellite_lon_deg) is not None:
+        _, elevations_deg = satellite_pointing_deg([s.lon for s in sites], [s.lat for s in sites], satellite)
+        if hidden := [repr(s.id) for s, elevation in zip(sites, elevations_deg, strict=True) if elevation < 0]:
+            warn(f"a satellite at {satellite:g}° is below the horizon at {listed(hidden)}")
+
+
+def exclusion_zones(
+    sites: "GeoDataFrame",
+    terminal: str | Terminal,
+    terrain: Terrain,
+    *,
+    terminal_height_m: float = _defaults.TERMINAL_HEIGHT_M,
+    satellite_lon_deg: float | None = None,
+    max_distance_km: float | None = None,
+    bands_db: Iterable[float] = (),
+    earth_radius_km: float = _defaults.EARTH_RADIUS_KM,
+    gas_db_km: float | None = None,
+    extra_loss_db: float = 0.0,
+    threads: int | None = None,
+    progress: Progress = no_progress,
+) -> "GeoDataFrame":
+    """The ground from which one terminal would put a receiver over its limit (SF.1719 §4.1).
+
+    Parameters
+    ----------
+    sites
+        As `read_sites` returns. Rows whose role is "tx" are left out.
+    terminal
+        The name of a preset, or a `Terminal`.
+    satellite_lon_deg
+        Where the terminal points. Without it, the terminal radiates its back lobe.
+    max_distance_km
+        Cuts the zones, and marks them `truncated`. Without it they reach as far as the physics says.
+    bands_db
+        Adds a nested row for the ground that is at least this far over the limit.
+    gas_db_km
+        Replaces P.676 at 7.2 g/m³ and 20 °C.
+
+    Returns
+    -------
+    A row for each site, status and band, in EPSG:4326. The status is "excluded", or "unassessed"
+    where unknown ground leaves the answer open.
+    """
+    options = ZoneOptions(
+        terminal=as_terminal(terminal),
+        terminal_height_m=terminal_height_m,
+        satellite_lon_deg=satellite_lon_deg,
+        max_distance_km=max_distance_km,
+        bands_db=tuple(bands_db),
+        propagation=Propagation(earth_radius_km=earth_radius_km, gas_db_km=gas_db_km, extra_loss_db=extra_loss_db),
+    )
+    receivers = sites_of(sites, "rx")
+    check_ground(terrain, receivers)
+    zones = {zone.site.id: zone for zone in each_zone(receivers, options, terrain, threads=threads, progress=progress)}
+    rows = [row for site in receivers for row in zones[site.id].rows]
+    tiles = {tile for zone in zones.values() for tile in zone.missing_tiles}
+    warn_of_doubts(receivers, options, terrain, (row["site_id"] for row in rows if row["truncated"]), tiles)
+    return frame_of(rows, FIELDS, [row["geometry"] for row in rows])

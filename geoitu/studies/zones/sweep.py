@@ -1,0 +1,170 @@
+"""Delta-Bullington from a site to every point of a radial, in one outward walk.
+
+Each term of the method is kept up as the walk goes: running maxima for the slopes from the
+site, upper convex hulls for the slopes from the far end, and running sums for the smooth surface.
+"""
+
+import math
+
+import numpy as np
+
+from geoitu._arrays import Array
+from geoitu._jit import formula, kernel
+from geoitu.itu.p526 import (
+    LOSSLESS_NU,
+    _bulge_m,
+    _bullington_db,
+    _combined_db,
+    _crossing_nu,
+    _smooth_surface_m,
+    _sphere,
+    _surface_sums,
+    knife_edge_nu,
+)
+
+
+@formula
+def _push(hull: Array, size: int, x: Array, y: Array, new: int) -> int:
+    """Add point `new` to an upper convex hull of indices, and return its size."""
+    while size >= 2:
+        a, b = hull[size - 2], hull[size - 1]
+        if (y[b] - y[a]) * (x[new] - x[a]) > (y[new] - y[a]) * (x[b] - x[a]):
+            break
+        size -= 1
+    hull[size] = new
+    return size + 1
+
+
+@formula
+def _steepest_back(hull: Array, size: int, x: Array, y: Array, end_x: float, end_y: float) -> float:
+    """The steepest slope from the far end back to the hull."""
+    low, high = 0, size - 1
+    while low < high:
+        middle = (low + high) >> 1
+        a, b = hull[middle], hull[middle + 1]
+        if (y[b] - end_y) * (end_x - x[a]) > (y[a] - end_y) * (end_x - x[b]):
+            low = middle + 1
+        else:
+            high = middle
+    return float((y[hull[low]] - end_y) / (end_x - x[hull[low]]))
+
+
+@formula
+def _highest_above(hull: Array, size: int, x: Array, y: Array, slope: float) -> float:
+    """The greatest height of the hull over a line of this slope through the origin."""
+    low, high = 0, size - 1
+    while low < high:
+        middle = (low + high) >> 1
+        a, b = hull[middle], hull[middle + 1]
+        if y[b] - y[a] > slope * (x[b] - x[a]):
+            low = middle + 1
+        else:
+            high = middle
+    return float(y[hull[low]] - slope * x[hull[low]])
+
+
+@formula
+def _line_of_sight_nu(
+    hull: Array, size: int, x: Array, y: Array, end_x: float, slope: float, frequency_ghz: float
+) -> float:
+    """The worst ν under a clear ray. It need not lie on the hull, but the hull bounds it."""
+    # ν² is scale² · clearance² / (d1 · d2); the comparisons use the last factor, which needs no root.
+    scale = knife_edge_nu(1.0, end_x / 2, end_x / 2, frequency_ghz) * end_x / 2
+    least = (LOSSLESS_NU / scale) ** 2
+    for k in range(size):
+        a, b = hull[max(k - 1, 0)], hull[k]
+        gap_m = min(slope * x[a] - y[a], slope * x[b] - y[b])
+        widest = min(max(end_x / 2, x[a]), x[b])
+        if gap_m**2 < least * widest * (end_x - widest):
+            for i in range(min(a + 1, b), b + 1):
+                squared, product = (slope * x[i] - y[i]) ** 2, x[i] * (end_x - x[i])
+                if squared < least * product:
+                    least = squared / product
+    return float(min(-scale * math.sqrt(least), 0.0)) if least < (LOSSLESS_NU / scale) ** 2 else LOSSLESS_NU
+
+
+@kernel
+def sweep(
+    ground_m: Array,
+    distances_km: Array,
+    counts: Array,
+    altitude_m: float,
+    terminal_height_m: float,
+    radius_km: float,
+    frequency_ghz: float,
+) -> tuple[Array, Array]:
+    """Diffraction loss at the first `counts` points of each radial, and the index of its first unknown point.
+
+    Unknown ground shields nothing, so from there on the loss is a lower bound: Bullington over
+    the known points alone, and 0 for a terminal whose own ground is unknown.
+    """
+    loss_db = np.zeros(ground_m.shape, dtype=np.float32)
+    first_unknown = counts.copy()
+    x, points = distances_km, len(distances_km)
+    # Heights above the antenna: as they are, and with the Earth's curvature taken off
+    raw, bent = np.empty(points), np.empty(points)
+    raw_hull, bent_hull = np.empty(points, dtype=np.uint32), np.empty(points, dtype=np.uint32)
+    for radial in range(len(ground_m)):
+        raw_size = bent_size = 0
+        raw_slope = bent_slope = -math.inf
+        sum1 = sum2 = 0.0
+        raw[0] = ground_m[radial, 0] - altitude_m
+        for j in range(1, counts[radial]):
+            d_km = x[j]
+            raw[j] = ground_m[radial, j] - altitude_m
+            bent[j] = raw[j] - _bulge_m(d_km, d_km, radius_km)
+            if math.isnan(raw[j]):
+                first_unknown[radial] = min(first_unknown[radial], j)
+                continue
+
+            nu = LOSSLESS_NU
+            if bent_size:
+                end_m = bent[j] + terminal_height_m
+                slope = end_m / d_km
+                back_slope = _steepest_back(bent_hull, bent_size, x, bent, d_km, end_m)
+                nu = _crossing_nu(bent_slope - slope, back_slope + slope, d_km, frequency_ghz)
+                if bent_slope < slope:
+                    # Under a clear ray the same formula bounds the clearance from below.
+                    is_close = -nu > LOSSLESS_NU
+                    nu = LOSSLESS_NU
+                    if is_close:
+                        nu = _line_of_sight_nu(bent_hull, bent_size, x, bent, d_km, slope, frequency_ghz)
+            total_db = _bullington_db(nu, d_km)
+
+            if j < first_unknown[radial]:
+                step1, step2 = _surface_sums(x[j - 1], raw[j - 1], d_km, raw[j])
+                sum1, sum2 = sum1 + step1, sum2 + step2
+                end_m = raw[j] + terminal_height_m
+                slope = end_m / d_km
+                obstruction_m = back_angle = 0.0
+                if raw_slope > slope:
+                    obstruction_m = _highest_above(raw_hull, raw_size, x, raw, slope)
+                    back_angle = _steepest_back(raw_hull, raw_size, x, raw, d_km, end_m) + slope
+                surface1_m, surface2_m = _smooth_surface_m(
+                    (sum1, sum2), d_km, obstruction_m, (raw_slope - slope, back_angle), (raw[0], raw[j])
+                )
+                sphere_db, smooth_nu = _sphere(
+                    d_km, -surface1_m, end_m - surface2_m, radius_km, frequency_ghz, True, 0.0
+                )
+                if sphere_db > 0.0:
+                    total_db = _combined_db(total_db, sphere_db, _bullington_db(smooth_nu, d_km))
+                raw_slope = max(raw_slope, raw[j] / d_km)
+                raw_size = _push(raw_hull, raw_size, x, raw, j)
+
+            loss_db[radial, j] = total_db
+            bent_slope = max(bent_slope, bent[j] / d_km)
+            bent_size = _push(bent_hull, bent_size, x, bent, j)
+    return loss_db, first_unknown
+
+
+@kernel
+def bare_earth_db(
+    distances_km: Array, height1_m: float, height2_m: float, radius_km: float, frequency_ghz: float
+) -> tuple[Array, Array]:
+    """Over a bare sphere: the Bullington loss, and the whole delta-Bullington loss."""
+    bullington_db, whole_db = np.empty(len(distances_km)), np.empty(len(distances_km))
+    for j, d_km in enumerate(distances_km):
+        sphere_db, nu = _sphere(d_km, height1_m, height2_m, radius_km, frequency_ghz, True, 0.0)
+        bullington_db[j] = _bullington_db(nu, d_km)
+        whole_db[j] = _combined_db(bullington_db[j], sphere_db, bullington_db[j])
+    return bullington_db, whole_db

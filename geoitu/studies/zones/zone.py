@@ -1,0 +1,145 @@
+"""The zone of one site."""
+
+from functools import partial
+from typing import Any, NamedTuple
+
+import numpy as np
+from shapely import MultiPolygon
+
+from geoitu._arrays import Array
+from geoitu.stations.site import Site
+from geoitu.studies import _shapes
+from geoitu.studies._parallel import Progress, no_progress, ordered_map
+from geoitu.studies.zones import outlines
+from geoitu.studies.zones.budget import Budget
+from geoitu.studies.zones.margin_map import MarginMap, margin_map
+from geoitu.studies.zones.options import ZoneOptions
+from geoitu.studies.zones.radials import Radials, plan_radials
+from geoitu.studies.zones.sweep import sweep
+from geoitu.terrain import geodesy
+from geoitu.terrain.model import Terrain
+
+FIELDS: dict[str, type] = {
+    "site_id": str,
+    "terminal": str,
+    "status": str,
+    "excess_db": float,
+    "area_km2": float,
+    "max_distance_km": float,
+    "truncated": bool,
+    "frequency_ghz": float,
+    "bandwidth_mhz": float,
+    "terminal_height_m": float,
+}
+_FAR_FROM_LIMIT_DB = 1000.0
+
+
+class Zone(NamedTuple):
+    """Each row has FIELDS and a `geometry`."""
+
+    site: Site
+    rows: list[dict[str, Any]]
+    missing_tiles: set[str]
+    margins: MarginMap | None
+
+
+class _Block(NamedTuple):
+    lines: list[outlines.Lines]
+    first_unknown: Array
+    missing_tiles: set[str]
+    margins_db: list[Array]
+
+
+def _missing_tiles(site: Site, azimuths_deg: Array, distances_km: Array, unknown: Array) -> set[str]:
+    """Named from where each stretch of unknown ground begins, and a thin sample of the rest."""
+    chosen = unknown & ~np.roll(unknown, 1, axis=1)
+    chosen[::8, ::32] |= unknown[::8, ::32]
+    rows, cols = np.nonzero(chosen)
+    lons, lats, _ = geodesy.travel(site.lon, site.lat, azimuths_deg[rows], distances_km[cols])
+    return geodesy.tile_names(lons, lats)
+
+
+def _sweep_block(budget: Budget, radials: Radials, floor_db: Array, keep: bool, span: tuple[int, int]) -> _Block:
+    site, options = budget.site, budget.options
+    # The closing radial takes the first one's very azimuth, so that their lines meet exactly.
+    indices = np.arange(span[0], span[1] + 1) % (len(radials.counts) - 1)
+    azimuths_deg, counts = radials.azimuths_deg[indices], radials.counts[indices]
+    distances_km = radials.distances_km[: counts.max()]
+    ground_m = budget.terrain.profiles_m(site.lon, site.lat, azimuths_deg, distances_km, counts)
+    diffraction_db, first_unknown = sweep(
+        ground_m,
+        distances_km,
+        counts,
+        budget.altitude_m,
+        float(options.terminal_height_m),
+        float(options.propagation.earth_radius_km),
+        site.frequency_ghz,
+    )
+
+    excess_db = np.full((len(counts), len(distances_km) + 1), -_FAR_FROM_LIMIT_DB)
+    on_radial = np.arange(len(distances_km)) < counts[:, None]
+    loss_db = np.maximum(diffraction_db, floor_db[: len(distances_km)]) + budget.open_path_db(distances_km)
+    loss_db -= budget.terminal_gain_dbi(azimuths_deg, distances_km, ground_m)
+    np.subtract(budget.allowance_db(azimuths_deg)[:, None], loss_db, out=excess_db[:, :-1], where=on_radial)
+    excess_db[:, 0] = _FAR_FROM_LIMIT_DB
+
+    tiles: set[str] = set()
+    if (first_unknown < counts).any():
+        tiles = _missing_tiles(site, azimuths_deg, distances_km, np.isnan(ground_m) & on_radial)
+    margins_db = [
+        np.where(np.arange(count) < known, -row[:count], np.nan).astype(np.float32)
+        for row, count, known in (zip(excess_db, counts, first_unknown, strict=True) if keep else ())
+    ]
+    lines = [outlines.contour_block(site, radials, span[0], excess_db, level) for level in options.levels_db]
+    return _Block(lines, first_unknown[:-1], tiles, margins_db[:-1])
+
+
+def _row(budget: Budget, radials: Radials, status: str, excess_db: float, shape: MultiPolygon) -> dict[str, Any]:
+    site = budget.site
+    return {
+        "site_id": site.id,
+        "terminal": budget.options.terminal.name,
+        "status": status,
+        "excess_db": excess_db,
+        "area_km2": _shapes.area_km2(shape),
+        "max_distance_km": round(_shapes.farthest_km(shape, site.lon, site.lat), 5),
+        "truncated": radials.truncated,
+        "frequency_ghz": site.frequency_ghz,
+        "bandwidth_mhz": site.bandwidth_mhz,
+        "terminal_height_m": float(budget.options.terminal_height_m),
+        "geometry": _shapes.for_map(shape),
+    }
+
+
+def site_zone(
+    site: Site,
+    options: ZoneOptions,
+    terrain: Terrain,
+    *,
+    keep_margins: bool = False,
+    threads: int = 1,
+    progress: Progress = no_progress,
+) -> Zone:
+    budget = Budget(site, options, terrain)
+    radials = plan_radials(budget)
+    work = partial(_sweep_block, budget, radials, budget.least_diffraction_db(radials.distances_km), keep_margins)
+    spans, blocks = list(radials.blocks()), []
+    for block in ordered_map(work, spans, threads):
+        blocks.append(block)
+        progress(len(blocks), len(spans))
+
+    first_unknown = np.concatenate([*(block.first_unknown for block in blocks), blocks[0].first_unknown[:1]])
+    known = outlines.known_ground(site, radials, first_unknown) if (first_unknown < radials.counts).any() else None
+    rows, unassessed = [], []
+    for index, level_db in enumerate(options.levels_db):
+        shape = outlines.polygons_of(block.lines[index] for block in blocks)
+        if known is not None:
+            shape, doubtful = _shapes.divide(shape, known)
+            if index == 0 and not doubtful.is_empty:
+                unassessed.append(_row(budget, radials, "unassessed", 0.0, doubtful))
+        rows.append(_row(budget, radials, "excluded", level_db, shape))
+
+    tiles = {tile for block in blocks for tile in block.missing_tiles} if unassessed else set()
+    margins_db = [row for block in blocks for row in block.margins_db]
+    margins = margin_map(site, radials, margins_db + margins_db[:1]) if keep_margins else None
+    return Zone(site, rows + unassessed, tiles, margins)

@@ -1,0 +1,1 @@
+"""Rasters in, heights out. Unknown ground is NaN, never 0 m."""

@@ -1,0 +1,129 @@
+"""Heights from a lattice, read in square chunks of which only the latest stay in memory."""
+
+import threading
+from collections import OrderedDict
+
+import numpy as np
+
+from geoitu._arrays import Array
+from geoitu.terrain import _kernels
+from geoitu.terrain._kernels import CHUNK
+from geoitu.terrain.lattice import Lattice
+from geoitu.terrain.raster import Raster, WindowReader
+
+WIDEST_VOID_M = 500.0
+_KEPT_CHUNKS = 512  # 135 MB
+_CHUNKS_AT_ONCE = 64
+_SIDE = CHUNK + 1  # one shared row and column, so that interpolation needs no neighbour
+
+Key = tuple[Lattice, int, int]
+
+
+class ChunkStore:
+    """Safe to use from several threads."""
+
+    def __init__(self) -> None:
+        self._reader = WindowReader()
+        self._lock = threading.RLock()
+        self._kept: OrderedDict[tuple[Key, bool], Array] = OrderedDict()
+        self._highest_m: dict[Key, float] = {}
+        self._void_cells: dict[Key, int] = {}
+        self._voids_used: set[Key] = set()
+        self.rasters_read: set[Raster] = set()
+
+    def _read(self, key: Key, halo: int) -> Array:
+        lattice, col, row = key
+        side = _SIDE + 2 * halo
+        window, rasters = lattice.read(self._reader, col * CHUNK - halo, row * CHUNK - halo, side, side)
+        self.rasters_read.update(rasters)
+        return window
+
+    def _read_filled(self, key: Key) -> Array:
+        """The chunk with its narrow voids interpolated, the same wherever chunk borders fall."""
+        lattice, col, row = key
+        middle = np.array([[(col + 0.5) * CHUNK] * 2, [(row + 0.5) * CHUNK] * 2])
+        sides_m = [np.nan_to_num(side[0], nan=np.inf) for side in lattice.cell_sides_m(*middle)]
+        longest = [round(WIDEST_VOID_M / max(side_m, 0.5)) for side_m in sides_m]
+        halo = max(longest) + 1
+        window = self._read(key, halo)
+        sums, weights = np.zeros(window.shape), np.zeros(window.shape)
+        _kernels.bridge_gaps(window, longest[0], sums, weights, sides_m[0])
+        _kernels.bridge_gaps(window.T, longest[1], sums.T, weights.T, sides_m[1])
+        filled = weights > 0
+        window[filled] = sums[filled] / weights[filled]
+        self._void_cells[key] = int(filled[halo : halo + CHUNK, halo : halo + CHUNK].sum())
+        return window[halo:-halo, halo:-halo].copy()
+
+    def _chunk(self, key: Key, filled: bool) -> Array | None:
+        """None where the chunk has no data."""
+        with self._lock:
+            if self._highest_m.get(key) == -np.inf:
+                return None
+            chunk = self._kept.pop((key, filled), None)
+            if chunk is None:
+                chunk = self._read_filled(key) if filled else self._read(key, 0)
+                if not filled:
+                    self._highest_m[key] = float(np.fmax.reduce(chunk, axis=None, initial=-np.inf))
+                    if self._highest_m[key] == -np.inf:
+                        return None
+            if filled:
+                self._voids_used.add(key)
+            self._kept[key, filled] = chunk
+            if len(self._kept) > _KEPT_CHUNKS:
+                self._kept.popitem(last=False)
+            return chunk
+
+    @staticmethod
+    def _span(lattice: Lattice, cols: Array, rows: Array) -> tuple[int, int, int, int]:
+        """Left, top, width and height, in chunks, of the part of the lattice that the points span."""
+        low = np.array([np.fmin.reduce(v, axis=None, initial=np.inf) for v in (cols, rows)])
+        high = np.array([np.fmax.reduce(v, axis=None, initial=-np.inf) for v in (cols, rows)])
+        low, high = np.maximum(low, lattice.pixel_extent[:2] - 1), np.minimum(high, lattice.pixel_extent[2:])
+        if (low > high).any():
+            return 0, 0, 0, 0
+        (left, top), (right, bottom) = (
+            (low // CHUNK).astype(int).tolist(),
+            (high // CHUNK).astype(int).tolist(),
+        )
+        return left, top, right - left + 1, bottom - top + 1
+
+    def sample(self, lattice: Lattice, cols: Array, rows: Array, heights_m: Array, *, filled: bool) -> None:
+        """Fill in the NaNs of `heights_m` where the lattice has data. The arrays are flat."""
+        left, top, width, height = self._span(lattice, cols, rows)
+        wanted = np.zeros((height, width), dtype=bool)
+        _kernels.wanted_chunks(cols, rows, heights_m, left, top, wanted)
+        places = np.argwhere(wanted).tolist()
+        for start in range(0, len(places), _CHUNKS_AT_ONCE):
+            slots = np.full(wanted.shape, -1, dtype=np.int32)
+            chunks: list[Array] = []
+            for row, col in places[start : start + _CHUNKS_AT_ONCE]:
+                chunk = self._chunk((lattice, left + col, top + row), filled)
+                if chunk is not None:
+                    slots[row, col] = len(chunks)
+                    chunks.append(chunk)
+            if chunks:
+                stack = chunks[0] if len(chunks) == 1 else np.concatenate(chunks)
+                _kernels.sample_chunks(cols, rows, heights_m, left, top, slots, stack)
+
+    def raise_to_highest(self, lattice: Lattice, cols: Array, rows: Array, highest_m: Array) -> None:
+        """Raise each of `highest_m` to the top of the chunks under the box round that row's points."""
+        left, top, width, height = self._span(lattice, cols, rows)
+        table = np.full((height, width), -np.inf)
+        for row, col in np.ndindex(height, width):
+            key = (lattice, left + col, top + row)
+            if key not in self._highest_m:
+                self._chunk(key, False)
+            table[row, col] = self._highest_m[key]
+
+        def edges(values: Array, first: int, count: int) -> list[Array]:
+            low, high = np.fmin.reduce(values, axis=1) // CHUNK, np.fmax.reduce(values, axis=1) // CHUNK + 1
+            return [np.clip(np.nan_to_num(edge - first), 0, count).astype(np.int64) for edge in (low, high)]
+
+        (lefts, rights), (tops, bottoms) = edges(cols, left, width), edges(rows, top, height)
+        _kernels.box_maxima(table, lefts, tops, rights, bottoms, highest_m)
+
+    def take_void_count(self) -> int:
+        """How many cells were interpolated in the chunks used since the last call."""
+        with self._lock:
+            used, self._voids_used = self._voids_used, set()
+            return sum(self._void_cells[key] for key in used)

@@ -1,0 +1,76 @@
+"""Find the rasters in a file, a folder or a zip."""
+
+import zipfile
+from collections.abc import Iterator
+from pathlib import Path, PurePath
+
+import rasterio
+from rasterio.drivers import raster_driver_extensions
+
+from geoitu.errors import TerrainError
+from geoitu.terrain.raster import GDAL_OPTIONS, NotARasterError, Raster, describe
+
+# A file with one of these endings is meant as terrain, so failing to open it is an error.
+_TERRAIN_ENDINGS = {
+    ".asc",
+    ".bil",
+    ".dem",
+    ".dt0",
+    ".dt1",
+    ".dt2",
+    ".flt",
+    ".hgt",
+    ".img",
+    ".tif",
+    ".tiff",
+    ".vrt",
+}
+# Previews and paperwork that come with tiles, some of which GDAL could open
+_COMPANION_ENDINGS = {".gif", ".hdr", ".jpeg", ".jpg", ".kml", ".kmz", ".pdf", ".png", ".xml"}
+
+
+def _may_be_raster(path: PurePath, endings: set[str]) -> bool:
+    hidden = any(part.startswith(".") or part == "__MACOSX" for part in path.parts)
+    return not hidden and (path.suffix.lower() in endings or path.name.lower() == "hdr.adf")
+
+
+def _if_raster(uri: str, name: str, container: Path) -> Iterator[Raster]:
+    try:
+        yield describe(uri, name, container)
+    except NotARasterError:
+        if PurePath(name).suffix.lower() in _TERRAIN_ENDINGS:
+            raise
+
+
+def _in_zip(path: Path, endings: set[str]) -> Iterator[Raster]:
+    try:
+        with zipfile.ZipFile(path) as archive:
+            members = sorted(archive.namelist())
+    except (zipfile.BadZipFile, OSError) as error:
+        raise TerrainError(f"{path}: is truncated or not a zip file ({error})") from error
+    for member in members:
+        if _may_be_raster(PurePath(member), endings):
+            yield from _if_raster(f"/vsizip/{{{path.resolve().as_posix()}}}/{member}", f"{path}/{member}", path)
+
+
+def _in_folder(folder: Path, endings: set[str]) -> Iterator[Raster]:
+    for path in sorted(folder.rglob("*")):
+        if path.is_dir() or not _may_be_raster(path.relative_to(folder), endings | {".zip"}):
+            continue
+        if path.suffix.lower() == ".zip":
+            yield from _in_zip(path, endings)
+        else:
+            yield from _if_raster(str(path.resolve()), str(path), path)
+
+
+def find_rasters(path: Path) -> list[Raster]:
+    if not path.exists():
+        raise TerrainError(f"{path}: no such file or folder")
+    with rasterio.Env(**GDAL_OPTIONS):
+        if path.is_file() and path.suffix.lower() != ".zip":
+            return [describe(str(path.resolve()), str(path), path)]
+        endings = ({f".{ending}" for ending in raster_driver_extensions()} | _TERRAIN_ENDINGS) - _COMPANION_ENDINGS
+        rasters = list(_in_folder(path, endings) if path.is_dir() else _in_zip(path, endings))
+    if not rasters:
+        raise TerrainError(f"{path}: holds no raster")
+    return rasters

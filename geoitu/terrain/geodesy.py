@@ -1,0 +1,62 @@
+"""Positions and distances on the WGS 84 ellipsoid. Longitude always comes first."""
+
+import math
+
+import numpy as np
+import pyproj
+
+from geoitu._arrays import Array, Numbers
+
+WGS84 = pyproj.Geod(ellps="WGS84")
+KM_PER_DEG = 111.2
+# No land lies outside these altitudes, so they bound what unknown ground can do.
+HIGHEST_LAND_M, LOWEST_LAND_M = 8850.0, -500.0
+
+
+def _flat(*values: Numbers) -> tuple[tuple[int, ...], list[Numbers]]:
+    arrays = np.broadcast_arrays(*(np.asarray(value, dtype=float) for value in values))
+    # pyproj mistakes an array of one element for a number.
+    return arrays[0].shape, [array.item() if array.size == 1 else array.ravel() for array in arrays]
+
+
+def near_lon(lon: Numbers, centre_lon: Numbers) -> Numbers:
+    """The same longitude, within 180° of `centre_lon`."""
+    return lon - 360.0 * np.round((lon - centre_lon) / 360.0)
+
+
+def travel(lon: Numbers, lat: Numbers, azimuth_deg: Numbers, distance_km: Numbers) -> tuple[Numbers, ...]:
+    """Longitude, latitude and the azimuth back to the start. Longitudes run on past ±180°."""
+    shape, (lons, lats, azimuths, distances_m) = _flat(lon, lat, azimuth_deg, np.multiply(distance_km, 1000.0))
+    far_lons, far_lats, back_deg = WGS84.fwd(lons, lats, azimuths, distances_m)
+    return tuple(np.reshape(value, shape)[()] for value in (near_lon(far_lons, lons), far_lats, back_deg))
+
+
+def bearing(lon: Numbers, lat: Numbers, far_lon: Numbers, far_lat: Numbers) -> tuple[Numbers, Numbers]:
+    """The azimuth from true north, and the distance in km."""
+    shape, positions = _flat(lon, lat, far_lon, far_lat)
+    azimuth_deg, _, distance_m = WGS84.inv(*positions)
+    return np.reshape(azimuth_deg % 360.0, shape)[()], np.reshape(distance_m / 1000.0, shape)[()]
+
+
+def rough_distance_km(lon: Numbers, lat: Numbers, far_lon: Numbers, far_lat: Numbers) -> Numbers:
+    """The distance on a sphere: quick, and within 0.6 %."""
+    lat, far_lat = np.radians(lat), np.radians(far_lat)
+    across = np.cos(lat) * np.cos(far_lat) * np.sin(np.radians(far_lon - lon) / 2) ** 2
+    haversine = np.minimum(np.sin((far_lat - lat) / 2) ** 2 + across, 1)
+    return KM_PER_DEG * np.degrees(2 * np.arcsin(np.sqrt(haversine)))
+
+
+def half_box_deg(lat: Numbers, radius_km: Numbers) -> tuple[Numbers, Numbers]:
+    """Half the width and height of a box that holds a circle."""
+    tall_deg = 1.01 * radius_km / KM_PER_DEG
+    return np.minimum(tall_deg / np.cos(np.radians(np.minimum(np.abs(lat) + tall_deg, 89.9))), 180.0), tall_deg
+
+
+def tile_name(west_deg: int, south_deg: int) -> str:
+    """The 1° tile with this south-west corner, as SRTM names it: N50E015."""
+    west_deg = (west_deg + 180) % 360 - 180
+    return f"{'NS'[south_deg < 0]}{abs(south_deg):02d}{'EW'[west_deg < 0]}{abs(west_deg):03d}"
+
+
+def tile_names(lons: Array, lats: Array) -> set[str]:
+    return {tile_name(*corner) for corner in set(zip(map(math.floor, lons), map(math.floor, lats), strict=True))}

@@ -1,0 +1,165 @@
+"""The ground as the studies see it."""
+
+from collections.abc import Callable, Iterable, Sequence
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from geoitu._arrays import Array, Numbers
+from geoitu.errors import listed, warn
+from geoitu.terrain import _kernels, geodesy
+from geoitu.terrain.chunks import WIDEST_VOID_M, ChunkStore
+from geoitu.terrain.lattice import Lattice
+from geoitu.terrain.raster import Raster
+
+# A straight line in pixels between knots this far apart strays under 1 m from the geodesic at 50°.
+_KNOT_KM = 4.0
+
+
+class Span(NamedTuple):
+    """The distances from a site between which there are cells of one size."""
+
+    near_km: float
+    far_km: float
+    cell_km: float
+
+
+class Terrain:
+    """Ground heights in metres above sea level. Make one with `open_terrain` or `smooth_earth`.
+
+    Heights are bilinear between pixel centres, and NaN where the ground is unknown.
+    """
+
+    def __init__(self, lattices: Sequence[Lattice], *, elsewhere_m: float | None) -> None:
+        self._lattices = list(lattices)
+        self._elsewhere_m = elsewhere_m
+        self._store = ChunkStore()
+        self._rasters = [raster for lattice in lattices for raster in lattice.rasters]
+        self._boxes_deg = np.vstack([np.empty((0, 4)), *(lattice.boxes_deg for lattice in lattices)])
+        self._cells_m = np.hstack([[], *(lattice.cells_m for lattice in lattices)])
+        self._owners = np.repeat(np.arange(len(lattices)), [len(lattice.rasters) for lattice in lattices])
+
+    @property
+    def is_smooth(self) -> bool:
+        """Whether this is a smooth Earth, with no rasters."""
+        return not self._rasters
+
+    @property
+    def settings(self) -> dict[str, object]:
+        """What decides the heights, besides the rasters themselves."""
+        return {"elsewhere_m": self._elsewhere_m}
+
+    @property
+    def bounds_deg(self) -> tuple[float, float, float, float]:
+        """West, south, east and north of all the rasters. East passes 180 across the antimeridian."""
+        if self.is_smooth:
+            return -180.0, -90.0, 180.0, 90.0
+        west, south, east, north = self._boxes_deg.T
+        turns = min((0 * west, geodesy.near_lon(west, 180) - west), key=lambda turns: np.ptp(west + turns))
+        return (
+            float((west + turns).min()),
+            float(south.min()),
+            float((east + turns).max()),
+            float(north.max()),
+        )
+
+    def heights_m(self, lon: ArrayLike, lat: ArrayLike) -> Numbers:
+        """The ground at these positions."""
+        lons, lats = np.broadcast_arrays(np.asarray(lon, dtype=float), np.asarray(lat, dtype=float))
+        column = lons.reshape(-1, 1), lats.reshape(-1, 1)
+        heights_m = self._sample(self._lattices, lambda lattice: lattice.pixels(*column), lons.size)
+        return heights_m.astype(float).reshape(lons.shape)[()]
+
+    def profiles_m(
+        self, lon: float, lat: float, azimuths_deg: Array, distances_km: Array, counts: Array | None = None
+    ) -> Array:
+        """The ground along geodesics: a row for each azimuth and a column for each rising distance.
+
+        With `counts`, only that many columns of each row are meaningful.
+        """
+        near_km, far_km = self._distances_km(lon, lat)
+        reached = near_km <= distances_km[-1]
+        lattices = [self._lattices[index] for index in np.unique(self._owners[reached])]
+        end_km = min(far_km[reached].max(initial=0), distances_km[-1])
+        mapped = np.searchsorted(distances_km, end_km, side="right")
+        counts = np.full(len(azimuths_deg), mapped) if counts is None else np.minimum(counts, mapped)
+        knots_km = np.arange(distances_km[0] // _KNOT_KM, end_km // _KNOT_KM + 2) * _KNOT_KM
+        lons, lats, _ = geodesy.travel(lon, lat, azimuths_deg[:, None], knots_km)
+        positions = distances_km / _KNOT_KM - distances_km[0] // _KNOT_KM
+
+        def pixels(lattice: Lattice) -> tuple[Array, Array]:
+            cols, rows = lattice.pixels(lons, lats)
+            return _kernels.between_knots(cols, positions, counts), _kernels.between_knots(rows, positions, counts)
+
+        shape = len(azimuths_deg), len(distances_km)
+        return self._sample(lattices if mapped else [], pixels, shape[0] * shape[1]).reshape(shape)
+
+    def _sample(
+        self, lattices: Iterable[Lattice], pixels: Callable[[Lattice], tuple[Array, Array]], size: int
+    ) -> Array:
+        heights_m = np.full(size, np.nan, dtype=np.float32)
+        last: tuple[Lattice, Array, Array] | None = None
+        # Real data from any raster comes before a void's interpolation.
+        for filled in (False, True):
+            for lattice in lattices:
+                if last is None or last[0] is not lattice:
+                    last = (lattice, *pixels(lattice))
+                self._store.sample(lattice, last[1].ravel(), last[2].ravel(), heights_m, filled=filled)
+                if not np.isnan(heights_m).any():
+                    return heights_m
+        if self._elsewhere_m is not None:
+            heights_m[np.isnan(heights_m)] = self._elsewhere_m
+        return heights_m
+
+    def _distances_km(self, lon: float, lat: float) -> tuple[Array, Array]:
+        """Bounds on the distance to the nearest and the farthest point of each raster."""
+        west, south, east, north = self._boxes_deg.T
+        lons = geodesy.near_lon(lon, (west + east) / 2)
+        near_km = geodesy.rough_distance_km(lons, lat, np.clip(lons, west, east), np.clip(lat, south, north))
+        far_lons = np.where(lons - west > east - lons, west, east)
+        far_km = geodesy.rough_distance_km(lons, lat, far_lons, np.array([south, north])).max(axis=0)
+        return 0.9 * near_km, np.where(np.abs(far_lons - lons) < 90, 1.02 * far_km, 20_000.0)
+
+    def spans(self, lon: float, lat: float, reach_km: float) -> list[Span]:
+        """For each lattice within reach of a site, how far off it lies and how fine it is."""
+        near_km, far_km = self._distances_km(lon, lat)
+        spans = []
+        for index in np.unique(self._owners[near_km <= reach_km]):
+            own = (self._owners == index) & (near_km <= reach_km)
+            spans.append(Span(near_km[own].min(), far_km[own].max(), self._cells_m[own].min() / 1000))
+        return spans
+
+    def highest_m(self, lons: Array, lats: Array, radii_km: Array) -> Array:
+        """No known ground within each radius is higher than this. It may count ground up to 256 cells beyond."""
+        highest_m = np.full(len(lons), -np.inf if self._elsewhere_m is None else self._elsewhere_m)
+        wide_deg, tall_deg = geodesy.half_box_deg(lats, radii_km)
+        across, up = np.array([[0, -1, 0, 1, -1, 1, -1, 0, 1], [0, -1, -1, -1, 0, 0, 1, 1, 1]])
+        box = (
+            lons[:, None] + wide_deg[:, None] * across,
+            np.clip(lats[:, None] + tall_deg[:, None] * up, -90, 90),
+        )
+        for lattice in self._lattices:
+            self._store.raise_to_highest(lattice, *lattice.pixels(*box), highest_m)
+        return highest_m
+
+    def rasters_near(self, lon: float, lat: float, reach_km: float) -> list[Raster]:
+        return [self._rasters[index] for index in np.flatnonzero(self._distances_km(lon, lat)[0] <= reach_km)]
+
+    def rasters_read(self) -> list[Raster]:
+        """The rasters from which heights have been taken so far."""
+        return [raster for raster in self._rasters if raster in self._store.rasters_read]
+
+    def levelled(self, ground_m: float | None) -> "Terrain":
+        """A smooth Earth at a site's surveyed height. Real terrain is returned as it is."""
+        return Terrain([], elsewhere_m=ground_m) if self.is_smooth and ground_m is not None else self
+
+    def warn_of_doubts(self, missing_tiles: Iterable[str] = ()) -> None:
+        """Warn of what a study could not read: the tiles that it lacked, and voids since the last call."""
+        if count := self._store.take_void_count():
+            warn(f"interpolated {count:,} void cells of the terrain, in voids up to {WIDEST_VOID_M:g} m across")
+        if missing_tiles := sorted(missing_tiles):
+            warn(
+                f"unknown ground leaves part of the result unassessed. Get terrain for {listed(missing_tiles, 40)},"
+                " or pass --missing sea if it is sea"
+            )

@@ -1,0 +1,97 @@
+"""One raster file: what it holds, and windows of it in metres."""
+
+import hashlib
+import threading
+import warnings
+from collections import OrderedDict
+from dataclasses import dataclass
+from functools import cached_property
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import rasterio
+from affine import Affine
+from rasterio.errors import NotGeoreferencedWarning, RasterioError
+
+from geoitu._arrays import Array
+from geoitu.errors import TerrainError
+
+# GDAL's own cache would otherwise grow to 5 % of the machine's memory.
+GDAL_OPTIONS = {"GDAL_CACHEMAX": 32 << 20, "GDAL_DISABLE_READDIR_ON_OPEN": "TRUE"}
+_OPEN_FILES = 32
+
+
+class NotARasterError(TerrainError):
+    """GDAL does not know the file's format."""
+
+
+@dataclass(frozen=True)
+class Raster:
+    """`uri` is GDAL's name for it, and `files` are those on disk that it is made of."""
+
+    name: str
+    uri: str
+    files: tuple[Path, ...]
+    crs_wkt: str
+    transform: Affine
+    width: int
+    height: int
+    scale: float
+    offset_m: float
+
+    @cached_property
+    def sha256(self) -> str:
+        """Of the file's bytes; of all their bytes in turn where there are several."""
+        digest = hashlib.sha256()
+        for path in self.files:
+            with path.open("rb") as file:
+                while block := file.read(1 << 20):
+                    digest.update(block)
+        return digest.hexdigest()
+
+    @property
+    def identity(self) -> tuple[object, ...]:
+        """Equal for rasters that give the same heights in the same places, wherever their files lie."""
+        return self.sha256, tuple(self.transform)[:6], self.scale, self.offset_m
+
+
+def describe(uri: str, name: str, container: Path) -> Raster:
+    """Read a raster's header. `container` is the file on disk that `uri` is, or lies in."""
+    try:
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore", NotGeoreferencedWarning)
+            dataset = rasterio.open(uri)
+    except RasterioError as error:
+        raise NotARasterError(f"{name}: cannot be read as a raster ({error})") from error
+    with dataset:
+        if dataset.count == 0 or dataset.transform.is_identity:
+            raise TerrainError(f"{name}: has no position on the Earth")
+        if not dataset.crs:
+            raise TerrainError(f"{name}: has no coordinate reference system")
+        files = tuple(path for path in map(Path, dataset.files) if path.is_file()) or (container,)
+        grid = (dataset.crs.to_wkt(), dataset.transform, dataset.width, dataset.height)
+        return Raster(name, uri, files, *grid, dataset.scales[0], dataset.offsets[0])
+
+
+class WindowReader:
+    """Reads windows from any thread, keeping the last few files open."""
+
+    def __init__(self) -> None:
+        self._lock = threading.Lock()
+        self._open: OrderedDict[str, Any] = OrderedDict()
+
+    def heights_m(self, raster: Raster, rows: tuple[int, int], cols: tuple[int, int]) -> Array:
+        """NaN marks no data."""
+        try:
+            with self._lock, rasterio.Env(**GDAL_OPTIONS):
+                dataset = self._open.pop(raster.uri, None) or rasterio.open(raster.uri)
+                self._open[raster.uri] = dataset
+                if len(self._open) > _OPEN_FILES:
+                    self._open.popitem(last=False)[1].close()
+                values = dataset.read(1, window=(rows, cols))
+                known = dataset.read_masks(1, window=(rows, cols)) > 0
+        except RasterioError as error:
+            cause = error.__cause__ or error
+            raise TerrainError(f"{raster.name}: is truncated or damaged ({cause})") from error
+        return (np.where(known, values, np.nan) * raster.scale + raster.offset_m).astype(np.float32)
