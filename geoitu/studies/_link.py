@@ -8,8 +8,7 @@ from geoitu import _defaults
 from geoitu._arrays import Array, Numbers
 from geoitu._limits import check_limits
 from geoitu.itu import p619, sf1719
-from geoitu.terrain.model import Span
-from geoitu.terrain.stepping import path_distances_km
+from geoitu.terrain.stepping import Span, path_distances_km
 
 EDITIONS = {
     "SF.1719": "0",

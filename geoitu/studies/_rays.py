@@ -12,7 +12,6 @@ from geoitu.itu.p619._ray import STANDARD_GRADIENT_PER_KM, STEEP_DEG, ray_step, 
 from geoitu.terrain import geodesy
 from geoitu.terrain.geodesy import HIGHEST_LAND_M, LOWEST_LAND_M
 from geoitu.terrain.model import Terrain
-from geoitu.terrain.stepping import ray_distances_km
 
 Status = Literal["clear", "grazing", "blocked", "unassessed"]
 
@@ -55,9 +54,7 @@ def ray_length_km(altitude_m: float, elevation_deg: float, gradient_per_km: floa
 
 def ground_along(origin: Origin, azimuth_deg: float, length_km: float) -> tuple[Array, Array]:
     """Distances from the antenna, and the ground there."""
-    terrain, lon, lat, _ = origin
-    distances_km = ray_distances_km(terrain.spans(lon, lat, length_km), length_km)
-    return distances_km, terrain.profiles_m(lon, lat, np.array([azimuth_deg]), distances_km)[0].astype(float)
+    return origin.terrain.crest_profile(origin.lon, origin.lat, azimuth_deg, length_km)
 
 
 def skyward_profile(

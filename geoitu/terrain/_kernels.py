@@ -45,6 +45,18 @@ def between_knots(knots: Array, positions: Array, counts: Array) -> Array:
 
 
 @kernel
+def crossings(knots: Array, low: int, high: int) -> Array:
+    """The fractional indices at which a path through `knots` passes each whole number from `low` to `high`."""
+    found = [0.0]
+    for k in range(len(knots) - 1):
+        a, b = knots[k], knots[k + 1]
+        if a < b or b < a:  # neither holds for NaN
+            for whole in range(math.ceil(max(min(a, b), low)), math.floor(min(max(a, b), high)) + 1):
+                found.append(k + (whole - a) / (b - a))
+    return np.array(found)
+
+
+@kernel
 def wanted_chunks(cols: Array, rows: Array, heights_m: Array, left: int, top: int, wanted: Array) -> None:
     """Mark the chunks under points whose height is still unknown. `wanted` starts at chunk (left, top)."""
     for i in range(len(cols)):

@@ -1,7 +1,6 @@
 """The ground as the studies see it."""
 
 from collections.abc import Callable, Iterable, Sequence
-from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -12,17 +11,10 @@ from geoitu.terrain import _kernels, geodesy
 from geoitu.terrain.chunks import WIDEST_VOID_M, ChunkStore
 from geoitu.terrain.lattice import Lattice
 from geoitu.terrain.raster import Raster
+from geoitu.terrain.stepping import Span, ray_distances_km
 
 # A straight line in pixels between knots this far apart strays under 1 m from the geodesic at 50°.
 _KNOT_KM = 4.0
-
-
-class Span(NamedTuple):
-    """The distances from a site between which there are cells of one size."""
-
-    near_km: float
-    far_km: float
-    cell_km: float
 
 
 class Terrain:
@@ -94,6 +86,25 @@ class Terrain:
 
         shape = len(azimuths_deg), len(distances_km)
         return self._sample(lattices if mapped else [], pixels, shape[0] * shape[1]).reshape(shape)
+
+    def crest_profile(self, lon: float, lat: float, azimuth_deg: float, length_km: float) -> tuple[Array, Array]:
+        """Distances along one geodesic, and the ground there, missing no crest.
+
+        A bilinear surface has its ridges on the lines between pixel centres, so the path is sampled
+        wherever it crosses one, as well as in steps that grow from 1 m.
+        """
+        knots_km = np.arange(length_km // _KNOT_KM + 2) * _KNOT_KM
+        lons, lats, _ = geodesy.travel(lon, lat, np.array([[azimuth_deg]]), knots_km)
+        pieces_km = [ray_distances_km(length_km)]
+        near_km, _ = self._distances_km(lon, lat)
+        for index in np.unique(self._owners[near_km <= length_km]):
+            lattice = self._lattices[index]
+            for (knots,), bounds in zip(lattice.pixels(lons, lats), lattice.pixel_extent.reshape(2, 2).T, strict=True):
+                pieces_km.append(_KNOT_KM * _kernels.crossings(knots, *bounds))
+        distances_km = np.sort(np.concatenate(pieces_km))
+        distances_km = distances_km[(distances_km <= length_km - 1e-6) & (np.diff(distances_km, prepend=-1) > 1e-6)]
+        distances_km = np.append(distances_km, length_km)
+        return distances_km, self.profiles_m(lon, lat, np.array([azimuth_deg]), distances_km)[0].astype(float)
 
     def _sample(
         self, lattices: Iterable[Lattice], pixels: Callable[[Lattice], tuple[Array, Array]], size: int

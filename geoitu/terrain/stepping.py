@@ -2,14 +2,22 @@
 
 import math
 from collections.abc import Sequence
+from typing import NamedTuple
 
 import numpy as np
 
 from geoitu._arrays import Array
-from geoitu.terrain.model import Span
 
 _GROWTH = 0.005
 _NEAREST_STEP_KM = 0.001
+
+
+class Span(NamedTuple):
+    """The distances from a site between which there are cells of one size."""
+
+    near_km: float
+    far_km: float
+    cell_km: float
 
 
 def _stretch_km(start_km: float, end_km: float, least_km: float, most_km: float) -> Array:
@@ -28,8 +36,8 @@ def _stretch_km(start_km: float, end_km: float, least_km: float, most_km: float)
     return np.concatenate(distances)[1:]
 
 
-def path_distances_km(spans: Sequence[Span], reach_km: float, *, least_km: float, per_cell: int = 1) -> Array:
-    """Distances from 0 to exactly `reach_km`, `per_cell` to the finest cell that lies so far out.
+def path_distances_km(spans: Sequence[Span], reach_km: float, *, least_km: float) -> Array:
+    """Distances from 0 to exactly `reach_km`, in steps no longer than the finest cell that lies so far out.
 
     Steps are also at most 0.5 % of their distance, down to `least_km`. Only that bound applies
     where there are no rasters.
@@ -41,11 +49,11 @@ def path_distances_km(spans: Sequence[Span], reach_km: float, *, least_km: float
         if edge_km > here_km:
             # The last step of a coarse stretch may run into a finer one, so it is cut at the edge.
             cells_km = [span.cell_km for span in spans if span.near_km < edge_km and span.far_km > here_km]
-            steps_km = _stretch_km(here_km, edge_km, least_km, min(cells_km, default=math.inf) / per_cell)
+            steps_km = _stretch_km(here_km, edge_km, least_km, min(cells_km, default=math.inf))
             stretches.append(np.append(steps_km[steps_km < edge_km - 1e-6], edge_km))
     return np.concatenate(stretches)
 
 
-def ray_distances_km(spans: Sequence[Span], reach_km: float) -> Array:
-    """For rays and horizons: from 1 m steps at the site, where a metre is a large angle, to half a cell."""
-    return path_distances_km(spans, reach_km, least_km=_NEAREST_STEP_KM, per_cell=2)
+def ray_distances_km(length_km: float) -> Array:
+    """Steps that grow from 1 m at the site, where a metre is a large angle."""
+    return path_distances_km([], length_km, least_km=_NEAREST_STEP_KM)

@@ -1,0 +1,46 @@
+import numpy as np
+import pytest
+from pytest import approx
+
+from geoitu.errors import InputError
+from geoitu.itu import p526
+from tests.support import published
+
+
+def test_delta_bullington_matches_every_published_case():
+    cases = published("delta_bullington_cases")
+    assert (cases.sea_fraction == 0).sum() == 113
+    for case in cases.itertuples():
+        profile = published(f"profiles/{case.profile.removesuffix('.csv')}")
+        found = p526.delta_bullington(
+            *(profile.d_km, profile.h_m, case.agl1_m, case.agl2_m, case.f_ghz),
+            radius_km=case.radius_km,
+            polarisation=case.polarisation,
+            sea_fraction=case.sea_fraction,
+        )
+        expected = np.array([case.ld_db, case.lbulla_db, case.lbulls_db, case.ldsph_db, case.hstd_m, case.hsrd_m])
+        given = ~np.isnan(expected)
+        assert np.array(found)[given] == approx(expected[given], abs=1e-5), case
+
+
+def test_knife_edge_follows_the_fresnel_integrals():
+    exact_db = [6.0206, 13.8641, 20.6182, 32.9535]
+    assert p526.knife_edge_loss_db(np.array([0, 1, 2.4, 10])) == approx(exact_db, abs=0.13)
+    assert p526.knife_edge_loss_db(np.array([-0.78, -1e9, -np.inf])).tolist() == [0, 0, 0]
+
+
+def test_one_edge_that_touches_the_ray_gives_bullingtons_limit():
+    found = p526.delta_bullington([0, 5, 10], [0, 10, 0], 10, 10, 28, radius_km=1e15)
+    assert found.bullington_db == approx(6.0329 + (1 - np.exp(-6.0329 / 6)) * 10.2, abs=1e-3)
+
+
+def test_the_sphere_costs_nothing_in_sight_and_a_fixed_rate_far_beyond():
+    near, far, farther = p526.smooth_sphere_loss_db([5, 200, 201], 30, 30, 28, radius_km=8500)
+    assert near == 0
+    assert farther - far == approx(17.6 * 21.88 * (28 / 8500**2) ** (1 / 3) - 10 * np.log10(201 / 200), abs=1e-3)
+
+
+@pytest.mark.parametrize(("distances", "ground"), [([0, 1], [0, np.nan]), ([1, 2], [0, 0]), ([0, 2, 1], [0, 0, 0])])
+def test_a_broken_profile_is_refused(distances, ground):
+    with pytest.raises(InputError):
+        p526.delta_bullington(distances, ground, 10, 10, 28, radius_km=8500)

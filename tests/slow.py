@@ -1,0 +1,58 @@
+"""Plain, slow calculations to hold the engine against. They share no code with its terrain or its sweep."""
+
+import math
+from functools import cache
+
+import numpy as np
+
+from geoitu.itu import p526
+from tests.support import GEOD, reference
+
+
+@cache
+def _sudetes_grid():
+    grid = np.zeros((2401, 3601))
+    for path in reference("terrain/sudetes").glob("*.hgt"):
+        row, col = 1200 * (51 - int(path.name[1:3])), 1200 * (int(path.name[4:7]) - 15)
+        grid[row : row + 1201, col : col + 1201] = np.fromfile(path, ">i2").reshape(1201, 1201)
+    grid[grid == -32768] = np.nan
+    for row, col in np.argwhere(np.isnan(grid)):
+        grid[row, col] = np.nanmean(grid[max(row - 2, 0) : row + 3, max(col - 2, 0) : col + 3])
+    return grid
+
+
+def sudetes_m(lons, lats):
+    grid = _sudetes_grid()
+    (col, x), (row, y) = np.divmod((np.asarray(lons) - 15) * 1200, 1), np.divmod((52 - np.asarray(lats)) * 1200, 1)
+    col, row = col.astype(int), row.astype(int)
+    upper = grid[row, col] * (1 - x) + grid[row, col + 1] * x
+    return upper * (1 - y) + (grid[row + 1, col] * (1 - x) + grid[row + 1, col + 1] * x) * y
+
+
+def path_loss_db(ground_m, lon, lat, azimuth_deg, distance_km, heights_m=(30, 5), step_km=0.05):
+    """L(d) of SF.1719 at 28.85 GHz and 0.09 dB/km, along one geodesic."""
+    d_km = np.linspace(0, distance_km, math.ceil(distance_km / step_km) + 1)
+    lons, lats, _ = GEOD.fwd(*(np.full(len(d_km), value) for value in (lon, lat, azimuth_deg)), 1000 * d_km)
+    diffraction_db = p526.delta_bullington(d_km, ground_m(lons, lats), *heights_m, 28.85, radius_km=9348).loss_db
+    return 92.44 + 20 * math.log10(distance_km * 28.85) + 0.09 * distance_km + diffraction_db
+
+
+def f699_dbi(angle_deg, peak_dbi):
+    size = 10 ** ((peak_dbi - 7.7) / 20)
+    shelf_dbi = 2 + 15 * math.log10(size)
+    if angle_deg < 20 / size * math.sqrt(peak_dbi - shelf_dbi):
+        return peak_dbi - 0.0025 * (size * angle_deg) ** 2
+    if angle_deg < (15.85 * size**-0.6 if size > 100 else 100 / size):
+        return shelf_dbi
+    if angle_deg < 48:
+        return (32 if size > 100 else 52 - 10 * math.log10(size)) - 25 * math.log10(angle_deg)
+    return -10 if size > 100 else 10 - 10 * math.log10(size)
+
+
+def annex_e_m(altitude_m, elevation_deg, distance_km):
+    heights_km, angle = [altitude_m / 1000], math.radians(elevation_deg)
+    for _ in range(math.ceil(np.max(distance_km))):
+        turn = 1 / 6371 - 4.28715e-5 * math.exp(-heights_km[-1] / 7.348)
+        heights_km.append(heights_km[-1] + angle)
+        angle += turn
+    return 1000 * np.interp(distance_km, range(len(heights_km)), heights_km)
