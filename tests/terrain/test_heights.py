@@ -91,6 +91,6 @@ def test_a_ray_misses_no_crest_however_thin(tmp_path, azimuth_deg):
     heights = np.zeros((600, 600))
     heights[:, 500] = 100
     terrain = geoitu.open_terrain(write_raster(tmp_path / "a.tif", heights))
-    distances, ground = terrain.crest_profile(*centre(300.3, 300), azimuth_deg, 19)
-    assert (distances[1], distances[-1], ground.max()) == approx((0.001, 19, 100))
+    distances, ground = terrain.crest_profile(*centre(300.3, 300), azimuth_deg, 17.8)
+    assert (distances[1], distances[-1], ground.max()) == approx((0.001, 17.8, 100))
     assert 0 < np.diff(distances).min() < np.diff(distances).max() < 0.093
