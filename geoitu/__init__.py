@@ -12,10 +12,15 @@ from geoitu.errors import GeoituWarning as GeoituWarning
 from geoitu.errors import InputError as InputError
 
 if TYPE_CHECKING:
+    from geoitu.io.obstacles import read_obstacles as read_obstacles
+    from geoitu.io.positions import read_positions as read_positions
     from geoitu.io.registers.sites import read_sites as read_sites
     from geoitu.io.terminals import read_terminal as read_terminal
     from geoitu.stations.terminal import Terminal as Terminal
+    from geoitu.studies.check.study import check_sites as check_sites
     from geoitu.studies.clearance import ray_clearance as ray_clearance
+    from geoitu.studies.horizon import radio_horizon as radio_horizon
+    from geoitu.studies.visibility.study import satellite_visibility as satellite_visibility
     from geoitu.studies.zones.study import exclusion_zones as exclusion_zones
     from geoitu.terrain.model import Terrain as Terrain
     from geoitu.terrain.opening import open_terrain as open_terrain
@@ -24,6 +29,11 @@ if TYPE_CHECKING:
 _HOMES = {
     "Terminal": "stations.terminal",
     "Terrain": "terrain.model",
+    "check_sites": "studies.check.study",
+    "radio_horizon": "studies.horizon",
+    "read_obstacles": "io.obstacles",
+    "read_positions": "io.positions",
+    "satellite_visibility": "studies.visibility.study",
     "exclusion_zones": "studies.zones.study",
     "open_terrain": "terrain.opening",
     "ray_clearance": "studies.clearance",

@@ -34,6 +34,10 @@ LIMITS: dict[str, tuple[float, float]] = {
     "gas_db_km": (0.0, 50.0),
     "extra_loss_db": (0.0, 200.0),
     "bands_db": (0.0, 200.0),
+    "step_deg": (0.01, 90.0),
+    "inclination_deg": (0.0, 15.0),
+    "vapour_density_g_m3": (0.0, 40.0),
+    "width_m": (0.1, 2000.0),
     "threads": (1, 1024),
 }
 

@@ -56,3 +56,34 @@ def annex_e_m(altitude_m, elevation_deg, distance_km):
         heights_km.append(heights_km[-1] + angle)
         angle += turn
     return 1000 * np.interp(distance_km, range(len(heights_km)), heights_km)
+
+
+def annex_2_deg(satellite_lon, lon, lat, altitude_km, azimuth_deg, elevation_deg):
+    """F.1249 Annex 2 step by step, with bisection for equation 7. None if the satellite is never visible."""
+    h, f, delta = altitude_km, 1 / 298.25, math.radians(lon - satellite_lon)
+    zeta = math.atan((1 - f) ** 2 * math.tan(math.radians(abs(lat))))
+    arc = math.acos(math.cos(zeta) * math.cos(delta))
+    turn = math.degrees(math.acos(min(math.tan(zeta) / math.tan(arc), 1))) if math.cos(delta) > 0 else 0
+    bearing = ((180 - turn, 180 + turn) if lat >= 0 else (turn, 360 - turn))[math.sin(delta) >= 0]
+    true = math.degrees(
+        math.atan((math.cos(arc) - (6378.14 * (1 - f * math.sin(zeta) ** 2) + h) / 42164) / math.sin(arc))
+    )
+
+    def strongest(e):
+        a = 0.7885809 + 0.175963 * h + 0.025162 * h * h + e * (0.549056 + 0.0744484 * h + 0.010165 * h * h)
+        return e - 1 / (a + e * e * (0.0187029 + 0.0143814 * h))
+
+    def weakest(e):
+        return e - 1 / (1.755698 + 0.313461 * h + e * (0.815022 + 0.109154 * h) + e * e * (0.0295668 + 0.0185682 * h))
+
+    found = []
+    for unbent, n, fall in ((strongest, 400e-6, 0.83), (weakest, 250e-6, 0.88)):
+        low, high = -math.degrees(math.acos(6378 / (6378 + h) * (1 + n) / (1 + n * fall**h))), 91
+        if unbent is strongest and true < unbent(low):
+            return None
+        for _ in range(40):
+            low, high = ((low + high) / 2, high) if unbent((low + high) / 2) < true else (low, (low + high) / 2)
+        found.append(low)
+    e, b = math.radians(sorted([*found, elevation_deg])[1]), math.radians(elevation_deg)
+    cosine = math.cos(b) * math.cos(e) * math.cos(math.radians(azimuth_deg - bearing)) + math.sin(b) * math.sin(e)
+    return math.degrees(math.acos(min(cosine, 1)))

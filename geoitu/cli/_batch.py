@@ -29,6 +29,9 @@ class Outcome(NamedTuple):
     kept: int
     missing_tiles: set[str]
 
+    def text(self, destination: Destination) -> str:
+        return f"{destination.store.label}: {self.computed:,} sites computed, {self.kept:,} kept"
+
 
 # For each site given: the site, its rows, and the tiles that it lacked
 Compute = Callable[[Sequence[Site]], Iterable[tuple[Site, list[Row], set[str]]]]

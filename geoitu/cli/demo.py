@@ -11,17 +11,23 @@ import typer
 from geoitu.cli import _console
 from geoitu.io.files import make_folder
 
-_INPUTS = {"jacksboro.tif": "the terrain", "jacksboro-links.csv": "the register, which is made up"}
+_INPUTS = {
+    "jacksboro.tif": "the terrain",
+    "jacksboro-links.csv": "receivers, made up",
+    "jacksboro-transmitters.csv": "transmitters, made up",
+}
 _STEPS = (
     "zones jacksboro-links.csv --dem jacksboro.tif --terminal leosat-1 --bands 10,20"
     " -o demo-zones.gpkg --overwrite --plot demo-zones.png",
     "clearance --dem jacksboro.tif --lat 36.6010 --lon -84.1850 --height 15 --frequency 28 --satellite -160"
     " --plot demo-clearance.png",
+    "check jacksboro-transmitters.csv --dem jacksboro.tif --report demo-check.html",
 )
 _RESULTS = {
     "demo-zones.gpkg": "the zones, for QGIS",
     "demo-zones.png": "their map",
     "demo-clearance.png": "a ray toward a low satellite",
+    "demo-check.html": "the report of the check",
 }
 
 

@@ -9,11 +9,11 @@ from typing import Annotated, Any, NoReturn
 import typer
 
 from geoitu._version import __version__
-from geoitu.cli import _console, clearance, demo, zones
+from geoitu.cli import _console, check, clearance, demo, horizon, visibility, zones
 from geoitu.errors import GeoituError, GeoituWarning, InputError, RangeError
 
 app = typer.Typer(add_completion=False, rich_markup_mode=None, context_settings={"help_option_names": ["-h", "--help"]})
-for _command in (demo.demo, zones.zones, clearance.clearance):
+for _command in (demo.demo, zones.zones, clearance.clearance, horizon.horizon, visibility.visibility, check.check):
     app.command()(_command)
 
 

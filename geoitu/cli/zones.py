@@ -132,4 +132,4 @@ def zones(
         _console.write_json({"computed": outcome.computed, "kept": outcome.kept, "zones": rows})
         return
     _write_summary(rows)
-    _console.write(f"{destination.store.label}: {outcome.computed:,} sites computed, {outcome.kept:,} kept")
+    _console.write(outcome.text(destination))

@@ -17,6 +17,7 @@ from geoitu.errors import InputError
 __all__ = [
     "DeltaBullington",
     "delta_bullington",
+    "finite_screen_loss_db",
     "knife_edge_loss_db",
     "knife_edge_nu",
     "smooth_sphere_loss_db",
@@ -61,6 +62,16 @@ def knife_edge_loss_db(nu: Numbers) -> Numbers:
     """J(ν) of one knife edge, 0 where ν ≤ -0.78 (P.526 §4.1, equation 31)."""
     x = np.maximum(nu, LOSSLESS_NU) - 0.1
     return (6.9 + 20.0 * np.log10(np.sqrt(x * x + 1.0) + x)) * (nu > LOSSLESS_NU)
+
+
+def finite_screen_loss_db(nu_top: Numbers, nu_left: Numbers, nu_right: Numbers, *, mean: bool = False) -> Numbers:
+    """J_min behind a screen of finite width, or J_av with `mean` (P.526 §5.1).
+
+    Each ν is positive as far as the screen reaches past the ray on that side. The result goes
+    slightly negative when an edge is clear of the ray.
+    """
+    scale = 10.0 if mean else 20.0
+    return -scale * np.log10(sum(10 ** (-knife_edge_loss_db(nu) / scale) for nu in (nu_top, nu_left, nu_right)))
 
 
 @formula

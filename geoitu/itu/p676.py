@@ -64,7 +64,7 @@ def specific_attenuation(
     f = within("frequency_ghz", frequency_ghz, 1, 1000)
     t = within("temperature_k", temperature_k, 100, 400)
     p = within("dry_pressure_hpa", dry_pressure_hpa, 0, 1300)
-    e = vapour_pressure_hpa(within("vapour_density_g_m3", vapour_density_g_m3, 0, 500), t)
+    e = vapour_pressure_hpa(within("vapour_density_g_m3", vapour_density_g_m3, 0), t)
     # The last axis runs over the spectral lines.
     state = [np.asarray(value)[..., None] for value in (f, p, e, 300 / t)]
     oxygen, water = 0.1820 * f * _oxygen(*state), 0.1820 * f * _water(*state)  # (1)

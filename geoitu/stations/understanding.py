@@ -11,6 +11,7 @@ from geoitu.itu import antennas, sf1719
 from geoitu.stations._records import faults_of
 from geoitu.stations.antenna import PATTERNS, range_error
 from geoitu.stations.presets import RECEIVERS
+from geoitu.stations.rules import rule_for
 from geoitu.stations.site import Site
 from geoitu.terrain.geodesy import bearing
 
@@ -85,6 +86,18 @@ def _receiver_faults(cells: Cells) -> Iterator[Fault]:
         yield "max_interference_dbw", "is missing: give it, noise_figure_db or a receiver preset"
 
 
+def _transmitter_faults(cells: Cells) -> Iterator[Fault]:
+    if not _usable(cells, "frequency_ghz"):
+        return
+    bandwidth_mhz = cells["bandwidth_mhz"] if _usable(cells, "bandwidth_mhz") else None
+    gain_dbi = cells["gain_dbi"] if _usable(cells, "gain_dbi") else None
+    rule = rule_for(cells["frequency_ghz"], bandwidth_mhz, cells.get("system", "p-p"), gain_dbi)
+    if rule.reason is None and "eirp_density_dbw_mhz" not in cells:
+        yield "eirp_density_dbw_mhz", f"is missing, and {rule.recommendation} limits it"
+    if rule.position_limit_dbw_mhz is not None:
+        yield from _antenna_faults(cells)
+
+
 def has_role(role: str, wanted: Role | None) -> bool:
     return wanted is None or role in (wanted, "both")
 
@@ -102,8 +115,8 @@ def understand(cells: Cells, role: Role | None) -> Site | list[Fault]:
     faults = list(_fill_from_preset(cells)) if "receiver" in cells else []
     preset_is_known = not faults
     faults += _derive(cells)
-    if role == "rx" and preset_is_known and has_role(cells.get("role", "both"), role):
-        faults += _receiver_faults(cells)
+    if role and preset_is_known and has_role(cells.get("role", "both"), role):
+        faults += _receiver_faults(cells) if role == "rx" else _transmitter_faults(cells)
     try:
         site = Site.model_validate(cells)
     except ValidationError as error:

@@ -22,9 +22,8 @@ class Station(Located, Protocol):
 
 def off_terrain(terrain: Terrain, lon: float, lat: float) -> str:
     """Say that a position has no known ground, and where there is some."""
-    west, south, east, north = terrain.bounds_deg
     where = "lies in a void of the terrain" if terrain.rasters_near(lon, lat, 0) else "lies off the terrain"
-    return f"{where}, which spans latitude {south:.3f} to {north:.3f} and longitude {west:.3f} to {east:.3f}"
+    return f"{where}, {terrain.extent_text}"
 
 
 def standing_m(terrain: Terrain, lon: float, lat: float, surveyed_m: float | None, name: str) -> float:

@@ -8,7 +8,7 @@ import numpy as np
 from geoitu._arrays import Array, Numbers
 from geoitu._jit import kernel
 from geoitu.itu import p619
-from geoitu.itu.p619._ray import STANDARD_GRADIENT_PER_KM, STEEP_DEG, ray_step, trace
+from geoitu.itu.p619._ray import STANDARD_AIR, STEEP_DEG, Air, ray_step, trace
 from geoitu.terrain import geodesy
 from geoitu.terrain.geodesy import HIGHEST_LAND_M, LOWEST_LAND_M
 from geoitu.terrain.model import Terrain
@@ -18,7 +18,7 @@ Status = Literal["clear", "grazing", "blocked", "unassessed"]
 # Ground within 0.6 of the first Fresnel radius
 GRAZING_NU = -0.6 * math.sqrt(2)
 # Above this no land reaches a ray's Fresnel zone, down to 1 GHz.
-_CEILING_M = HIGHEST_LAND_M + 250.0
+CEILING_M = HIGHEST_LAND_M + 250.0
 
 
 class Origin(NamedTuple):
@@ -40,14 +40,14 @@ class Profile(NamedTuple):
 
 
 @kernel
-def ray_length_km(altitude_m: float, elevation_deg: float, gradient_per_km: float) -> float:
+def ray_length_km(altitude_m: float, elevation_deg: float, air: Air) -> float:
     """How far a ray runs until it has risen above all land, or sunk below it."""
     if elevation_deg > STEEP_DEG:
-        return max((_CEILING_M - altitude_m) / 1000.0 / math.tan(math.radians(elevation_deg)), 0.01)
+        return max((CEILING_M - altitude_m) / 1000.0 / math.tan(math.radians(elevation_deg)), 0.01)
     floor_km = min(LOWEST_LAND_M, altitude_m + LOWEST_LAND_M / 5) / 1000.0
     altitude_km, angle_rad, length_km = altitude_m / 1000.0, math.radians(elevation_deg), 0.0
-    while altitude_km >= floor_km and (altitude_km < _CEILING_M / 1000.0 or angle_rad < 0.0 or length_km == 0.0):
-        altitude_km, angle_rad = ray_step(altitude_km, angle_rad, gradient_per_km)
+    while altitude_km >= floor_km and (altitude_km < CEILING_M / 1000.0 or angle_rad < 0.0 or length_km == 0.0):
+        altitude_km, angle_rad = ray_step(altitude_km, angle_rad, air)
         length_km += 1.0
     return length_km
 
@@ -62,11 +62,11 @@ def skyward_profile(
     azimuth_deg: float,
     elevation_deg: float,
     frequency_ghz: float,
-    gradient_per_km: float = STANDARD_GRADIENT_PER_KM,
+    air: Air = STANDARD_AIR,
 ) -> Profile:
-    length_km = ray_length_km(origin.altitude_m, elevation_deg, gradient_per_km)
+    length_km = ray_length_km(origin.altitude_m, elevation_deg, air)
     distances_km, ground_m = ground_along(origin, azimuth_deg, length_km)
-    ray_m = trace(origin.altitude_m, elevation_deg, distances_km, gradient_per_km)
+    ray_m = trace(origin.altitude_m, elevation_deg, distances_km, air)
     return Profile(distances_km, ground_m, ray_m, p619.fresnel_radius_m(distances_km, frequency_ghz))
 
 

@@ -9,6 +9,7 @@ from geoitu._arrays import Array
 from geoitu._limits import check_limits
 from geoitu.errors import InputError
 from geoitu.itu import p526, p619
+from geoitu.itu.p619._ray import STANDARD_AIR, Air
 from geoitu.itu.p619._refraction import LOWEST_ELEVATION_DEG
 from geoitu.studies import _rays
 from geoitu.studies._ground import standing_m
@@ -110,10 +111,15 @@ def _judge(
 
 
 def skyward_clearance(
-    origin: Origin, azimuth_deg: float, elevation_deg: float, frequency_ghz: float, notes: list[str]
+    origin: Origin,
+    azimuth_deg: float,
+    elevation_deg: float,
+    frequency_ghz: float,
+    notes: list[str],
+    air: Air = STANDARD_AIR,
 ) -> tuple[Clearance, set[str]]:
     """The answer for a ray to space, and the tiles that it lacked."""
-    profile = _rays.skyward_profile(origin, azimuth_deg, elevation_deg, frequency_ghz)
+    profile = _rays.skyward_profile(origin, azimuth_deg, elevation_deg, frequency_ghz, air)
     nu, doubtful = _rays.skyward_nu(profile, frequency_ghz), _rays.doubtful_points(origin, profile)
     return _judge(origin, azimuth_deg, elevation_deg, profile, nu, doubtful, notes)
 

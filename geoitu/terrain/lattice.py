@@ -41,6 +41,11 @@ class Lattice:
         except pyproj.exceptions.ProjError as error:
             raise TerrainError(f"{first.name}: its coordinate system is not tied to the Earth") from error
 
+    @property
+    def is_wgs84(self) -> bool:
+        """Whether columns run along meridians of WGS 84, and rows along parallels."""
+        return self._transformer is None and self.transform.b == self.transform.d == 0
+
     def adopt(self, raster: Raster) -> bool:
         """Take in a raster if its pixels fall on this lattice."""
         if raster.crs_wkt != self.crs_wkt:

@@ -56,6 +56,11 @@ class Terrain:
             float(north.max()),
         )
 
+    @property
+    def extent_text(self) -> str:
+        west, south, east, north = self.bounds_deg
+        return f"which spans latitude {south:.3f} to {north:.3f} and longitude {west:.3f} to {east:.3f}"
+
     def heights_m(self, lon: ArrayLike, lat: ArrayLike) -> Numbers:
         """The ground at these positions."""
         lons, lats = np.broadcast_arrays(np.asarray(lon, dtype=float), np.asarray(lat, dtype=float))
@@ -105,6 +110,10 @@ class Terrain:
         distances_km = distances_km[(distances_km <= length_km - 1e-6) & (np.diff(distances_km, prepend=-1) > 1e-6)]
         distances_km = np.append(distances_km, length_km)
         return distances_km, self.profiles_m(lon, lat, np.array([azimuth_deg]), distances_km)[0].astype(float)
+
+    def finest_lattice(self, lon: float, lat: float, radius_km: float) -> Lattice | None:
+        near = np.flatnonzero(self._distances_km(lon, lat)[0] <= radius_km)
+        return self._lattices[self._owners[near[self._cells_m[near].argmin()]]] if len(near) else None
 
     def _sample(
         self, lattices: Iterable[Lattice], pixels: Callable[[Lattice], tuple[Array, Array]], size: int

@@ -2,9 +2,13 @@
 
 from geoitu.io.output.layers import STAMP, Layer
 from geoitu.stations.site import COLUMNS
+from geoitu.studies.check import results
+from geoitu.studies.visibility import grid
 from geoitu.studies.zones import zone
 
 ZONES = Layer("zones", "MultiPolygon", ("site_id", "terminal"), zone.FIELDS | STAMP, ("status", "excess_db"))
+CHECKS = Layer("checks", "Point", ("site_id",), results.FIELDS | STAMP)
+VISIBILITY = Layer("visibility", "MultiPolygon", ("status",), grid.FIELDS | STAMP)
 SITES = Layer("sites", "Point", ("id",), COLUMNS | STAMP)
 RUNS = Layer(
     "runs",
@@ -22,4 +26,4 @@ RUNS = Layer(
     },
 )
 
-LAYERS = {layer.name: layer for layer in (ZONES, SITES, RUNS)}
+LAYERS = {layer.name: layer for layer in (ZONES, CHECKS, VISIBILITY, SITES, RUNS)}

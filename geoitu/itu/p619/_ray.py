@@ -10,9 +10,9 @@ from geoitu._jit import formula, kernel
 from geoitu.itu.p619._geometry import EARTH_RADIUS_KM
 
 STEEP_DEG = 5.0
-# The fall of the refractive index per km at sea level, in equation 69
-STANDARD_GRADIENT_PER_KM = 4.28715e-5
-_SCALE_HEIGHT_KM = 7.348
+# The fall of the refractive index per km at sea level, and its scale height in km
+Air = tuple[float, float]
+STANDARD_AIR: Air = (4.28715e-5, 7.348)  # (69)
 
 
 @formula
@@ -28,21 +28,21 @@ def fresnel_radius_m(distance_km: Numbers, frequency_ghz: Numbers) -> Numbers:
 
 
 @formula
-def ray_step(altitude_km: float, angle_rad: float, gradient_per_km: float) -> tuple[float, float]:
+def ray_step(altitude_km: float, angle_rad: float, air: Air) -> tuple[float, float]:
     """Advance a ray by 1 km (equations 69 to 71)."""
     # A ray far underground is blocked anyway; the floor keeps the exponential finite.
-    bending = gradient_per_km * math.exp(-max(altitude_km, -1.0) / _SCALE_HEIGHT_KM)
+    bending = air[0] * math.exp(-max(altitude_km, -1.0) / air[1])
     return altitude_km + angle_rad, angle_rad + 1.0 / EARTH_RADIUS_KM - bending
 
 
 @formula
-def steep_rise_km(distance_km: float, slope: float) -> float:
+def steep_rise_km(distance_km: Numbers, slope: float) -> Numbers:
     """Equation 73, where `slope` is the tangent of the elevation."""
     return distance_km * slope + distance_km**2 / (2.0 * EARTH_RADIUS_KM)
 
 
 @kernel
-def trace(altitude_m: float, elevation_deg: float, distances_km: Array, gradient_per_km: float) -> Array:
+def trace(altitude_m: float, elevation_deg: float, distances_km: Array, air: Air) -> Array:
     """Ray altitudes in m at rising distances. The 1 km steps are part of the method."""
     heights_m = np.empty(len(distances_km))
     angle_rad, near_km = math.radians(elevation_deg), altitude_m / 1000.0
@@ -52,11 +52,11 @@ def trace(altitude_m: float, elevation_deg: float, distances_km: Array, gradient
             heights_m[i] = altitude_m + 1000.0 * steep_rise_km(distances_km[i], slope)
         return heights_m
     steps = 0
-    far_km, angle_rad = ray_step(near_km, angle_rad, gradient_per_km)
+    far_km, angle_rad = ray_step(near_km, angle_rad, air)
     for i in range(len(distances_km)):
         while distances_km[i] > steps + 1:
             near_km = far_km
-            far_km, angle_rad = ray_step(near_km, angle_rad, gradient_per_km)
+            far_km, angle_rad = ray_step(near_km, angle_rad, air)
             steps += 1
         heights_m[i] = 1000.0 * (near_km + (far_km - near_km) * (distances_km[i] - steps))
     return heights_m
@@ -72,5 +72,5 @@ def ray_altitude_m(distance_km: ArrayLike, *, altitude_m: float, elevation_deg: 
     within("altitude_m", altitude_m, -12_000, 20_000)
     within("elevation_deg", elevation_deg, -90, 90)
     rising_km, order = np.unique(distances_km, return_inverse=True)
-    heights_m = trace(float(altitude_m), float(elevation_deg), rising_km, STANDARD_GRADIENT_PER_KM)
+    heights_m = trace(float(altitude_m), float(elevation_deg), rising_km, STANDARD_AIR)
     return heights_m[order].reshape(distances_km.shape)[()]

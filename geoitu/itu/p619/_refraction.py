@@ -13,11 +13,6 @@ from geoitu._arrays import Numbers, within
 LOWEST_ELEVATION_DEG = -1.0
 
 
-def in_refraction_range(free_space_elevation_deg: Numbers, altitude_km: Numbers) -> Numbers:
-    """Whether P.619 equation 26 is stated for this station and angle."""
-    return (altitude_km <= 3) & (free_space_elevation_deg >= LOWEST_ELEVATION_DEG) & (free_space_elevation_deg <= 10)
-
-
 def inverse_bending(t: Numbers, h: Numbers) -> Numbers:
     """The denominator of equation 26, at free-space elevation `t` in degrees and altitude `h` in km."""
     t1 = 1.728 + 0.5411 * t + 0.03723 * t**2

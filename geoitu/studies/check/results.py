@@ -1,0 +1,99 @@
+"""What a check finds. Levels are e.i.r.p. densities, and a margin is the limit minus the level."""
+
+from dataclasses import dataclass, field
+from typing import Any, Literal
+
+import shapely
+
+from geoitu.stations.site import Site
+
+FIELDS: dict[str, type] = {
+    "site_id": str,
+    "recommendation": str,
+    "verdict": str,
+    "clause": str,
+    "margin_db": float,
+    "arc_separation_deg": float,
+    "back_off_db": float,
+    "passing_azimuth_deg": float,
+    "reason": str,
+    "conditions": str,
+}
+
+
+@dataclass(frozen=True)
+class PositionCheck:
+    """One satellite position in clear sky. The limit includes the credits.
+
+    The direction is that at the strongest refraction. All else is None for a position that is never visible.
+    """
+
+    satellite_lon_deg: float
+    separation_deg: float | None = None
+    eirp_density_dbw_mhz: float | None = None
+    gas_credit_db: float | None = None
+    diffraction_credit_db: float | None = None
+    limit_dbw_mhz: float | None = None
+    margin_db: float | None = None
+    azimuth_deg: float | None = None
+    elevation_deg: float | None = None
+    # "terrain", or the building that earns the credit
+    shielded_by: str | None = None
+
+
+@dataclass(frozen=True)
+class ArcCheck:
+    """The geostationary arc. `open_separation_deg` also counts directions that terrain hides."""
+
+    separation_deg: float | None = None
+    open_separation_deg: float | None = None
+    satellite_lon_deg: float | None = None
+    eirp_density_dbw_mhz: float | None = None
+    limit_dbw_mhz: float | None = None
+    margin_db: float | None = None
+
+
+@dataclass(frozen=True)
+class Fix:
+    """Either would make the site pass. `azimuth_deg` is None where no azimuth does."""
+
+    back_off_db: float
+    azimuth_deg: float | None
+    advice: str | None
+
+    @property
+    def text(self) -> str:
+        turn = "; no azimuth passes" if self.azimuth_deg is None else f", or turn to azimuth {self.azimuth_deg:.1f}°"
+        return f"back off by {self.back_off_db:.2f} dB{turn}. {self.advice or ''}".rstrip()
+
+
+@dataclass(frozen=True, kw_only=True)
+class SiteCheck:
+    """`conditions` lists what the verdict assumes and no column can show."""
+
+    site_id: str
+    recommendation: str | None
+    verdict: Literal["pass", "fail", "not_applicable"]
+    clause: str | None
+    margin_db: float | None
+    reason: str | None
+    conditions: tuple[str, ...]
+    fix: Fix | None
+    beam_azimuth_deg: float | None
+    beam_elevation_deg: float
+    arc: ArcCheck
+    positions_edition: str | None
+    positions: tuple[PositionCheck, ...]
+    site: Site = field(repr=False)
+    # The azimuth and elevation of the ray that decides, or comes nearest to it
+    worst_ray_deg: tuple[float, float] | None = field(repr=False)
+
+    def row(self) -> dict[str, Any]:
+        """As a row of the `checks` layer."""
+        return {name: getattr(self, name, None) for name in FIELDS} | {
+            "arc_separation_deg": self.arc.separation_deg,
+            "back_off_db": self.fix.back_off_db if self.fix else None,
+            "passing_azimuth_deg": self.fix.azimuth_deg if self.fix else None,
+            "conditions": "\n".join(self.conditions),
+            "geometry": shapely.Point(self.site.lon, self.site.lat),
+        }

@@ -1,0 +1,111 @@
+"""What terrain and buildings do to a ray at F.1249's strongest refraction. Unknown ground does nothing."""
+
+import math
+from collections.abc import Sequence
+
+import numpy as np
+import shapely
+
+from geoitu._arrays import Array
+from geoitu._jit import kernel
+from geoitu.itu import p526, p619
+from geoitu.itu.f1249 import STRONGEST_AIR
+from geoitu.itu.p619._ray import trace
+from geoitu.stations.obstacle import Building
+from geoitu.studies import _rays
+from geoitu.studies._rays import CEILING_M, Origin
+from geoitu.terrain import geodesy
+from geoitu.terrain.stepping import path_distances_km
+
+TERRAIN = "terrain"
+# Most rays are settled near the site, so farther ground is read only for the rest.
+_STAGES_KM = (3.9, 20.0, 80.0, 600.0)
+
+
+@kernel
+def _meet_ground(altitude_m: float, elevations_deg: Array, distances_km: Array, ground_m: Array) -> tuple[Array, Array]:
+    """Whether each ray meets its row of ground, and whether it ends above all land."""
+    blocked, escaped = np.zeros(len(ground_m), dtype=np.bool_), np.zeros(len(ground_m), dtype=np.bool_)
+    for ray in range(len(ground_m)):
+        ray_m = trace(altitude_m, elevations_deg[ray], distances_km, STRONGEST_AIR)
+        blocked[ray], escaped[ray] = (ground_m[ray] > ray_m).any(), ray_m[-1] > max(CEILING_M, ray_m[0])
+    return blocked, escaped
+
+
+def _outline_km(origin: Origin, building: Building) -> shapely.Geometry:
+    """East and north of the site."""
+
+    def local(positions: Array) -> Array:
+        azimuths_deg, distances_km = geodesy.bearing(origin.lon, origin.lat, *positions.T)
+        return (
+            np.column_stack([np.sin(np.radians(azimuths_deg)), np.cos(np.radians(azimuths_deg))])
+            * distances_km[:, None]
+        )
+
+    shape = shapely.transform(building.geometry, local)
+    if shape.geom_type != "Point" or not (distance_km := math.hypot(shape.x, shape.y)):
+        return shape if shape.is_valid else shapely.make_valid(shape)
+    assert building.width_m is not None
+    across = np.array([shape.y, -shape.x]) * building.width_m / 2000 / distance_km
+    return shapely.LineString(shapely.get_coordinates(shape) + np.array([across, -across]))
+
+
+class Shielding:
+    """A smooth Earth is an assumption, not known ground, so it shields nothing."""
+
+    def __init__(self, origin: Origin, frequency_ghz: float, buildings: Sequence[Building]) -> None:
+        self._origin, self._frequency_ghz = origin, frequency_ghz
+        self._buildings = buildings
+        self._outlines = np.array([_outline_km(origin, building) for building in buildings], dtype=object)
+
+    def hidden(self, azimuths_deg: Array, elevations_deg: Array) -> Array:
+        """Whether known terrain blocks each ray. Whole-cell steps may shave a crest, which only hides less."""
+        terrain, lon, lat, altitude_m = self._origin
+        hidden, open_rays = np.zeros(len(azimuths_deg), dtype=bool), np.arange(len(azimuths_deg))
+        spans = terrain.spans(lon, lat, _STAGES_KM[-1])
+        for start_km, end_km in zip((0.0, *_STAGES_KM), _STAGES_KM, strict=False):
+            if not len(open_rays) or all(span.far_km < start_km for span in spans):
+                break
+            distances_km = path_distances_km(spans, end_km, least_km=0.03)
+            distances_km = distances_km[distances_km > start_km]
+            ground_m = terrain.profiles_m(lon, lat, azimuths_deg[open_rays], distances_km)
+            hidden[open_rays], escaped = _meet_ground(altitude_m, elevations_deg[open_rays], distances_km, ground_m)
+            open_rays = open_rays[~hidden[open_rays] & ~escaped]
+        return hidden
+
+    def _screen_db(self, index: int, azimuth_deg: float, elevation_deg: float, entry_km: float) -> float:
+        building, (terrain, _, _, altitude_m) = self._buildings[index], self._origin
+        # The lowest ground that the building may stand on
+        grounds_m = [] if building.ground_elevation_m is None else [building.ground_elevation_m]
+        if not (terrain.is_smooth and grounds_m):
+            grounds_m += terrain.heights_m(*shapely.get_coordinates(building.geometry).T).tolist()
+        top_m = np.fmin.reduce(grounds_m) + building.height_m
+        if np.isnan(top_m):
+            return 0.0
+        east, north = shapely.get_coordinates(self._outlines[index]).T
+        sine, cosine = math.sin(math.radians(azimuth_deg)), math.cos(math.radians(azimuth_deg))
+        ahead_km, aside_m = np.maximum(east * sine + north * cosine, entry_km), 1000 * (east * cosine - north * sine)
+        sides = p619.diffraction_nu(aside_m, ahead_km, self._frequency_ghz)
+        ray_m = trace(altitude_m, elevation_deg, np.array([entry_km]), STRONGEST_AIR)[0]
+        top = p619.diffraction_nu(top_m - ray_m, entry_km, self._frequency_ghz)
+        return float(p526.finite_screen_loss_db(top, -sides.min(), sides.max()))
+
+    def loss_db(self, azimuth_deg: float, elevation_deg: float) -> tuple[float, str | None]:
+        """The loss of the one obstacle that gives most, and its name."""
+        losses: list[tuple[float, str | None]] = [(0.0, None)]
+        if not self._origin.terrain.is_smooth:
+            profile = _rays.skyward_profile(
+                self._origin, azimuth_deg, elevation_deg, self._frequency_ghz, STRONGEST_AIR
+            )
+            losses.append(
+                (float(p526.knife_edge_loss_db(_rays.skyward_nu(profile, self._frequency_ghz).max())), TERRAIN)
+            )
+        if self._buildings:
+            site, angle = shapely.Point(0, 0), math.radians(azimuth_deg)
+            track = shapely.LineString([site, (100 * math.sin(angle), 100 * math.cos(angle))])
+            for index in np.flatnonzero(shapely.intersects(track, self._outlines)).tolist():
+                # The site's own building is not counted: a register does not say where on it the antenna is.
+                if (entry_km := site.distance(track.intersection(self._outlines[index]))) > 0.001:
+                    name = f"building {self._buildings[index].id}"
+                    losses.append((self._screen_db(index, azimuth_deg, elevation_deg, entry_km), name))
+        return max(losses, key=lambda loss: loss[0])

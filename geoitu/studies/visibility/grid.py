@@ -1,0 +1,101 @@
+"""The cells of a visibility map, and what is found in them."""
+
+import math
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+import shapely
+from affine import Affine
+
+from geoitu._arrays import Array
+from geoitu._limits import check_limits
+from geoitu.errors import InputError
+from geoitu.stations.frames import frame_of
+from geoitu.studies import _shapes
+from geoitu.terrain import geodesy
+from geoitu.terrain.model import Terrain
+
+if TYPE_CHECKING:
+    from geopandas import GeoDataFrame
+
+STATUSES = ("clear", "grazing", "blocked", "unassessed")
+FIELDS: dict[str, type] = {
+    "status": str,
+    "area_km2": float,
+    "satellite_lon_deg": float,
+    "height_m": float,
+    "frequency_ghz": float,
+}
+_MOST_CELLS = 200_000_000
+_SMOOTH_CELLS = 500  # a side
+
+Bounds = tuple[float, float, float, float]
+
+
+@dataclass(frozen=True)
+class Visibility:
+    """Grids in EPSG:4326, placed by `transform`; row 0 is north.
+
+    `status` indexes STATUSES. `diffraction_loss_db` is NaN where known ground does not decide it.
+    """
+
+    status: Array
+    diffraction_loss_db: Array
+    transform: Affine
+    satellite_lon_deg: float
+    height_m: float
+    frequency_ghz: float
+
+    def rows(self) -> list[dict[str, Any]]:
+        """A row of the `visibility` layer for each status that occurs."""
+        from rasterio.features import shapes
+
+        parts: dict[int, list[shapely.Geometry]] = {}
+        for outline, code in shapes(self.status, transform=self.transform):
+            parts.setdefault(int(code), []).append(shapely.geometry.shape(outline))
+        wholes = {STATUSES[code]: _shapes.valid_multipolygon(np.array(parts[code])) for code in sorted(parts)}
+        return [
+            {name: getattr(self, name, None) for name in FIELDS}
+            | {"status": status, "area_km2": _shapes.area_km2(whole), "geometry": _shapes.for_map(whole)}
+            for status, whole in wholes.items()
+        ]
+
+    def polygons(self) -> "GeoDataFrame":
+        rows = self.rows()
+        return frame_of(rows, FIELDS, [row["geometry"] for row in rows])
+
+
+def plan_grid(terrain: Terrain, bounds_deg: Bounds | None) -> tuple[Affine, tuple[int, int]]:
+    """The terrain's own cells where it is in WGS 84, else square cells of its size."""
+    if bounds_deg is None and terrain.is_smooth:
+        raise InputError("a smooth Earth has no extent: give --bounds")
+    if bounds_deg is not None and len(bounds_deg) != 4:
+        raise InputError("--bounds takes four numbers: west, south, east, north")
+    west, south, east, north = bounds_deg or terrain.bounds_deg
+    if bounds_deg is not None:
+        check_limits(lon=west, lat=south)
+        check_limits(lon=east, lat=north)
+    east += 360 * (east < west)  # across the antimeridian
+    if south >= north or not 0 < east - west <= 361:
+        raise InputError("--bounds must be west, south, east, north, and enclose some area")
+
+    lon, lat = (west + east) / 2, (south + north) / 2
+    lattice = terrain.finest_lattice(
+        lon, lat, geodesy.rough_distance_km(lon, lat, west, np.array([south, north])).max()
+    )
+    if lattice is None and not terrain.is_smooth:
+        raise InputError(f"the area within --bounds lies off the terrain, {terrain.extent_text}")
+    if lattice is None:
+        wide_deg, tall_deg = (east - west) / _SMOOTH_CELLS, (north - south) / _SMOOTH_CELLS
+    elif lattice.is_wgs84:
+        wide_deg, tall_deg = abs(lattice.transform.a), abs(lattice.transform.e)
+        west -= (west - geodesy.near_lon(lattice.transform.c, west) + 1e-3 * wide_deg) % wide_deg - 1e-3 * wide_deg
+        north += (lattice.transform.f - north + 1e-3 * tall_deg) % tall_deg - 1e-3 * tall_deg
+    else:
+        tall_deg = lattice.cells_m.min() / 1000 / geodesy.KM_PER_DEG
+        wide_deg = tall_deg / math.cos(math.radians(lat))
+    shape = max(math.ceil((north - south) / tall_deg - 1e-3), 1), max(math.ceil((east - west) / wide_deg - 1e-3), 1)
+    if (cells := shape[0] * shape[1]) > _MOST_CELLS:
+        raise InputError(f"the map would have {cells:,} cells, and the most is {_MOST_CELLS:,}: give smaller --bounds")
+    return Affine(wide_deg, 0, west, 0, -tall_deg, north), shape
