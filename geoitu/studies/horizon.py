@@ -25,11 +25,11 @@ FARTHEST_KM = 900.0
 
 @dataclass(frozen=True)
 class HorizonPoint:
-    """`complete` is false where unknown ground may stand higher. With no known ground at all, the rest is None."""
+    """`complete` is false where unknown ground may stand higher."""
 
     azimuth_deg: float
-    elevation_deg: float | None
-    distance_km: float | None
+    elevation_deg: float
+    distance_km: float
     complete: bool
 
 
@@ -56,11 +56,8 @@ class Horizon:
 
 @kernel
 def _lowest_clear_ray(altitude_m: float, distances_km: Array, ground_m: Array) -> tuple[float, float]:
-    """Its elevation, and where it touches. NaN if no ground is known."""
-    known = ~np.isnan(ground_m) & (distances_km > 0)
-    d_km, ground_m = distances_km[known], ground_m[known]
-    if not len(d_km):
-        return math.nan, math.nan
+    """Its elevation, and where it touches. Unknown ground counts as the lowest land there is."""
+    d_km, ground_m = distances_km[1:], np.where(np.isnan(ground_m[1:]), LOWEST_LAND_M, ground_m[1:])
     slopes = ((ground_m - altitude_m) / 1000 - steep_rise_km(d_km, 0.0)) / d_km
     steep_deg = math.degrees(math.atan(slopes.max()))
     if steep_deg > STEEP_DEG:
@@ -82,8 +79,6 @@ def _horizon_point(origin: Origin, azimuth_deg: float) -> tuple[HorizonPoint, se
     while True:
         distances_km, ground_m = _rays.ground_along(origin, azimuth_deg, length_km)
         elevation_deg, distance_km = _lowest_clear_ray(origin.altitude_m, distances_km, ground_m)
-        if math.isnan(elevation_deg):
-            return HorizonPoint(azimuth_deg, None, None, False), _rays.tiles_under(origin, azimuth_deg, distances_km)
         needed_km = _rays.ray_length_km(origin.altitude_m, elevation_deg, STANDARD_AIR)
         sinks = trace(origin.altitude_m, elevation_deg, np.array([needed_km]), STANDARD_AIR)[0] < LOWEST_LAND_M
         if length_km >= (further_km := FARTHEST_KM if sinks else needed_km):
@@ -107,7 +102,7 @@ def _arc(origin: Origin, points: list[HorizonPoint]) -> tuple[ArcPoint, ...]:
     def along_arc(values: list[float]) -> Array:
         return np.asarray(np.interp(look.azimuth_deg, [p.azimuth_deg for p in points], values, period=360))
 
-    skyline_deg = along_arc([-90.0 if p.elevation_deg is None else p.elevation_deg for p in points])
+    skyline_deg = along_arc([p.elevation_deg for p in points])
     doubts = [0.0 if p.complete else 1.0 for p in points]
     arc = []
     for lon, azimuth_deg, elevation_deg, skyline, doubt in zip(

@@ -12,8 +12,8 @@ CHUNK = 1 << CHUNK_BITS
 
 
 @formula
-def bilinear(heights_m: Array, col: int, row: int, across: float, down: float) -> float:
-    """Interpolate from pixel (col, row) toward the next. A point is known if its nearest pixel is."""
+def bilinear(heights_m: Array, col: int, row: int, across: float, down: float, to_edge: bool) -> float:
+    """Interpolate from pixel (col, row) toward the next. With `to_edge`, a point is known if its nearest pixel is."""
     a, b = heights_m[row, col], heights_m[row, col + 1]
     c, d = heights_m[row + 1, col], heights_m[row + 1, col + 1]
     upper = a + (b - a) * across
@@ -29,7 +29,7 @@ def bilinear(heights_m: Array, col: int, row: int, across: float, down: float) -
                 weight = (down if i else 1.0 - down) * (across if j else 1.0 - across)
                 total += weight * heights_m[row + i, col + j]
                 weights += weight
-    return total / weights
+    return total / weights if to_edge or weights > 0.999 else math.nan
 
 
 @kernel
@@ -66,7 +66,9 @@ def wanted_chunks(cols: Array, rows: Array, heights_m: Array, left: int, top: in
 
 
 @kernel
-def sample_chunks(cols: Array, rows: Array, heights_m: Array, left: int, top: int, slots: Array, chunks: Array) -> None:
+def sample_chunks(
+    cols: Array, rows: Array, heights_m: Array, left: int, top: int, slots: Array, chunks: Array, to_edge: bool
+) -> None:
     """Fill in unknown heights. `slots` gives each chunk's place in the stack `chunks`, or -1."""
     for i in range(len(cols)):
         x, y = cols[i] - left * CHUNK, rows[i] - top * CHUNK
@@ -75,7 +77,7 @@ def sample_chunks(cols: Array, rows: Array, heights_m: Array, left: int, top: in
             slot = slots[row >> CHUNK_BITS, col >> CHUNK_BITS]
             if slot >= 0:
                 stacked_row = slot * (CHUNK + 1) + (row & (CHUNK - 1))
-                heights_m[i] = bilinear(chunks, col & (CHUNK - 1), stacked_row, x - col, y - row)
+                heights_m[i] = bilinear(chunks, col & (CHUNK - 1), stacked_row, x - col, y - row, to_edge)
 
 
 @kernel

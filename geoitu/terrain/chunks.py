@@ -103,7 +103,7 @@ class ChunkStore:
                     chunks.append(chunk)
             if chunks:
                 stack = chunks[0] if len(chunks) == 1 else np.concatenate(chunks)
-                _kernels.sample_chunks(cols, rows, heights_m, left, top, slots, stack)
+                _kernels.sample_chunks(cols, rows, heights_m, left, top, slots, stack, filled)
 
     def raise_to_highest(self, lattice: Lattice, cols: Array, rows: Array, highest_m: Array) -> None:
         """Raise each of `highest_m` to the top of the chunks under the box round that row's points."""

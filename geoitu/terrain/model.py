@@ -1,6 +1,7 @@
 """The ground as the studies see it."""
 
 from collections.abc import Callable, Iterable, Sequence
+from functools import lru_cache
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -27,6 +28,7 @@ class Terrain:
         self._lattices = list(lattices)
         self._elsewhere_m = elsewhere_m
         self._store = ChunkStore()
+        self._distances_km = lru_cache(maxsize=64)(self._measure_distances_km)
         self._rasters = [raster for lattice in lattices for raster in lattice.rasters]
         self._boxes_deg = np.vstack([np.empty((0, 4)), *(lattice.boxes_deg for lattice in lattices)])
         self._cells_m = np.hstack([[], *(lattice.cells_m for lattice in lattices)])
@@ -120,7 +122,7 @@ class Terrain:
     ) -> Array:
         heights_m = np.full(size, np.nan, dtype=np.float32)
         last: tuple[Lattice, Array, Array] | None = None
-        # Real data from any raster comes before a void's interpolation.
+        # Real data from any raster comes before a void's interpolation, or a raster's outer half pixel.
         for filled in (False, True):
             for lattice in lattices:
                 if last is None or last[0] is not lattice:
@@ -132,7 +134,7 @@ class Terrain:
             heights_m[np.isnan(heights_m)] = self._elsewhere_m
         return heights_m
 
-    def _distances_km(self, lon: float, lat: float) -> tuple[Array, Array]:
+    def _measure_distances_km(self, lon: float, lat: float) -> tuple[Array, Array]:
         """Bounds on the distance to the nearest and the farthest point of each raster."""
         west, south, east, north = self._boxes_deg.T
         lons = geodesy.near_lon(lon, (west + east) / 2)

@@ -30,7 +30,7 @@ def test_the_report_is_whole_and_keeps_names_as_text(cli):
 
 def test_own_positions_and_buildings_are_used(cli):
     Path("p.toml").write_text('[f1249]\nedition = "mine"\nlongitudes_deg = [-160]\n')
-    write_csv("b.csv", [{"id": "silo", "lat": 36.57196, "lon": -84.1158, "height_m": 90, "width_m": 40}])
+    write_csv("b.csv", [{"id": "silo", "lat": 36.57397, "lon": -84.0992, "height_m": 90, "width_m": 40}])
     site = cli("check", TRANSMITTERS, "--json --positions p.toml --obstacles b.csv --dem", SAMPLE_DEM).json["sites"][0]
     assert (site["verdict"], site["positions_edition"]) == ("pass", "mine")
     assert [position["shielded_by"] for position in site["positions"]] == ["building silo"]

@@ -22,7 +22,7 @@ def test_the_reference_atmosphere_matches_the_published_values():
     t = published("p835_atmosphere")
     air = p835.reference_atmosphere(t.h_km)
     assert approx(t[["t_k", "p_total_hpa", "rho_g_m3"]].values, rel=1e-8) == np.array(air).T
-    assert p835.refractive_index(t.p_dry_hpa, t.e_hpa, t.t_k) == approx(t.n.values, rel=1e-11)
+    assert p835.refractive_index(t.p_dry_hpa, t.e_hpa, t.t_k).values == approx(t.n.values, rel=1e-11)
 
 
 def test_the_standard_atmosphere_at_the_tropopause():

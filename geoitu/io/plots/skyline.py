@@ -35,13 +35,13 @@ def draw_skyline(axes: Axes, horizon: Horizon, check: SiteCheck | None = None) -
     skyline_deg = np.array([p.elevation_deg for p in [*points, points[0]]], dtype=float)
     incomplete = np.array([not p.complete for p in [*points, points[0]]])
     beam_deg = check.beam_elevation_deg if check else 0.0
-    low_deg = min(max(np.fmin.reduce(skyline_deg, initial=0), -10), beam_deg) - 1
-    high_deg = max(np.fmax.reduce(skyline_deg, initial=5), beam_deg, *(p.elevation_deg for p in horizon.arc))
+    low_deg = min(max(skyline_deg.min(initial=0), -10), beam_deg) - 1
+    high_deg = max(skyline_deg.max(initial=5), beam_deg, *(p.elevation_deg for p in horizon.arc))
 
     axes.set_yscale("function", functions=(lambda deg: np.arcsinh(deg / 4), lambda y: 4 * np.sinh(y)))
     axes.fill_between(x, low_deg, skyline_deg, fc=colours.GROUND, ec=colours.GROUND_EDGE, lw=0.7, label="Ground")
     if incomplete.any():
-        top_deg = np.nan_to_num(skyline_deg) + 0.7
+        top_deg = skyline_deg + 0.7
         axes.fill_between(
             x, skyline_deg, top_deg, where=incomplete, fc="none", ec="0.5", hatch="////", lw=0, label="May be higher"
         )

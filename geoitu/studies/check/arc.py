@@ -17,7 +17,7 @@ _OFFSETS_DEG = np.linspace(-88, 88, 8801)
 
 
 def _batches(order: Array) -> Iterator[Array]:
-    start, size = 0, 8
+    start, size = 0, 24
     while start < len(order):
         yield order[start : start + size]
         start, size = start + size, min(3 * size, 400)

@@ -1,7 +1,7 @@
 """A transmitter toward each listed satellite position."""
 
 from collections.abc import Sequence
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -25,17 +25,21 @@ class Position(NamedTuple):
     open_margin_db: float
 
 
-def _tracks(origin: Origin, longitudes_deg: Sequence[float], inclination_deg: float) -> list[f1249.Sighting]:
+def _day_of_sightings(origin: Origin, longitudes_deg: Sequence[float], inclination_deg: float) -> f1249.Sighting:
+    """A row for each position, and a column for each moment."""
     moments = 20 * max(int(inclination_deg * _MOMENTS_PER_DEG / 20), 6) if inclination_deg else 1
     lats_deg, offsets_deg = f1249.inclined_track_deg(inclination_deg, np.arange(moments) / moments)
-    seen = f1249.sighting(
+    return f1249.sighting(
         np.array(longitudes_deg)[:, None] + offsets_deg,
         satellite_lat_deg=lats_deg,
         lon=origin.lon,
         lat=origin.lat,
         altitude_km=origin.altitude_m / 1000,
     )
-    return [f1249.Sighting(*(part[~np.isnan(row[2])] for part in row)) for row in zip(*seen, strict=True)]
+
+
+def _part(seen: f1249.Sighting, where: Any) -> f1249.Sighting:
+    return f1249.Sighting(*(values[where] for values in seen))
 
 
 def _least_loss(track: f1249.Sighting, shielding: Shielding) -> tuple[float, str | None, int]:
@@ -56,46 +60,50 @@ def levels_dbw_mhz(beam: Beam, track: f1249.Sighting, turn_deg: float | Array = 
     return np.asarray(beam.eirp_dbw_mhz(track.azimuth_deg - turn_deg, track.nearest_deg(beam.elevation_deg)))
 
 
-def _gas_credit_db(origin: Origin, beam: Beam, options: CheckOptions, elevation_deg: float) -> float:
+def _gas_credits_db(origin: Origin, beam: Beam, options: CheckOptions, elevations_deg: Array) -> Array:
     # Raising a ray to Annex C's range can only lessen the credit.
-    loss_db = p619.gas_loss_db(
-        max(elevation_deg, -2),
+    losses_db = p619.gas_loss_db(
+        np.maximum(elevations_deg, -2),
         frequency_ghz=beam.site.frequency_ghz,
         altitude_km=np.clip(origin.altitude_m / 1000, -0.5, 10),
         vapour_density_g_m3=options.vapour_density_g_m3,
         ground_km=max((origin.altitude_m - beam.site.antenna_height_m) / 1000, -0.5),
     )
-    return float(f1249.gas_credit_db(loss_db))
+    return np.asarray(f1249.gas_credit_db(losses_db))
 
 
 def check_positions(
     origin: Origin, beam: Beam, shielding: Shielding, options: CheckOptions, recommendation: str, limit_dbw_mhz: float
 ) -> list[Position]:
     """F.1249 gives credit for gas and diffraction. F.1247 gives none, but leaves out what terrain hides."""
-    longitudes_deg, positions = options.positions_of(recommendation).longitudes_deg, []
-    for lon, track in zip(
-        map(float, longitudes_deg), _tracks(origin, longitudes_deg, options.inclination_deg), strict=True
-    ):
-        if not len(track.azimuth_deg):
-            positions.append(Position(PositionCheck(lon), track, np.inf))
-            continue
-        levels = levels_dbw_mhz(beam, track)
-        open_level, moment = float(levels.max()), int(track.highest_deg.argmax())
-        direction = float(track.azimuth_deg[moment]), float(track.highest_deg[moment])
-        gas_db, loss_db, cause = 0.0, 0.0, None
-        if recommendation == "F.1249":
-            gas_db = _gas_credit_db(origin, beam, options, direction[1])
+    lons = [float(lon) for lon in options.positions_of(recommendation).longitudes_deg]
+    seen = _day_of_sightings(origin, lons, options.inclination_deg)
+    up = ~np.isnan(seen.highest_deg)
+    levels, separations_deg = np.full(up.shape, -np.inf), beam.separation_deg(seen)
+    levels[up] = levels_dbw_mhz(beam, _part(seen, up))
+
+    # Each position at its highest, where gas and terrain give least
+    risen = np.flatnonzero(up.any(axis=1))
+    peaks = _part(seen, (risen, np.nanargmax(seen.highest_deg[risen], axis=1)))
+    gas_db, shielded, counted = np.zeros(len(risen)), np.zeros(len(risen), dtype=bool), up.copy()
+    if recommendation == "F.1249":
+        gas_db = _gas_credits_db(origin, beam, options, peaks.highest_deg)
+        shielded = shielding.may_shield(peaks.azimuth_deg, peaks.highest_deg)
+    else:
+        counted[up] = ~shielding.hidden(seen.azimuth_deg[up], seen.highest_deg[up])
+
+    positions = [Position(PositionCheck(lon), _part(seen, (0, slice(0))), np.inf) for lon in lons]
+    for peak, row in enumerate(risen):
+        track, gas = _part(seen, (row, counted[row])), float(gas_db[peak])
+        direction = float(peaks.azimuth_deg[peak]), float(peaks.highest_deg[peak])
+        loss_db, cause = 0.0, None if (counted[row] == up[row]).all() else TERRAIN
+        if shielded[peak]:
             loss_db, cause, moment = _least_loss(track, shielding)
             direction = float(track.azimuth_deg[moment]), float(track.highest_deg[moment])
-        else:
-            visible = ~shielding.hidden(track.azimuth_deg, track.highest_deg)
-            track, levels = f1249.Sighting(*(part[visible] for part in track)), levels[visible]
-            cause = None if visible.all() else TERRAIN
-        if len(levels):
-            level, limit = float(levels.max()), limit_dbw_mhz + gas_db + loss_db
-            separation_deg = float(beam.separation_deg(track).min())
-            check = PositionCheck(lon, separation_deg, level, gas_db, loss_db, limit, limit - level, *direction, cause)
-        else:
-            check = PositionCheck(lon, azimuth_deg=direction[0], elevation_deg=direction[1], shielded_by=cause)
-        positions.append(Position(check, track, limit_dbw_mhz + gas_db - open_level))
+        check = PositionCheck(lons[row], azimuth_deg=direction[0], elevation_deg=direction[1], shielded_by=cause)
+        if counted[row].any():
+            level, limit = float(levels[row, counted[row]].max()), limit_dbw_mhz + gas + loss_db
+            separation = float(separations_deg[row, counted[row]].min())
+            check = PositionCheck(lons[row], separation, level, gas, loss_db, limit, limit - level, *direction, cause)
+        positions[row] = Position(check, track, limit_dbw_mhz + gas - levels[row].max())
     return positions

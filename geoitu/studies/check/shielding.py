@@ -19,17 +19,29 @@ from geoitu.terrain.stepping import path_distances_km
 
 TERRAIN = "terrain"
 # Most rays are settled near the site, so farther ground is read only for the rest.
-_STAGES_KM = (3.9, 20.0, 80.0, 600.0)
+_STAGES_KM = (3.9, 23.9, 80.0, 600.0)
 
 
 @kernel
-def _meet_ground(altitude_m: float, elevations_deg: Array, distances_km: Array, ground_m: Array) -> tuple[Array, Array]:
-    """Whether each ray meets its row of ground, and whether it ends above all land."""
-    blocked, escaped = np.zeros(len(ground_m), dtype=np.bool_), np.zeros(len(ground_m), dtype=np.bool_)
-    for ray in range(len(ground_m)):
+def _meet_ground(
+    altitude_m: float, elevations_deg: Array, distances_km: Array, ground_m: Array, fresnel_m: Array
+) -> tuple[Array, Array]:
+    """Whether each ray meets its row of ground, and whether it ends above all land.
+
+    With a Fresnel radius above 0, ground that may come within it between two samples counts too.
+    """
+    met, escaped = np.zeros(len(ground_m), dtype=np.bool_), np.zeros(len(ground_m), dtype=np.bool_)
+    last = len(distances_km) - 1
+    for ray, row_m in enumerate(ground_m):
         ray_m = trace(altitude_m, elevations_deg[ray], distances_km, STRONGEST_AIR)
-        blocked[ray], escaped[ray] = (ground_m[ray] > ray_m).any(), ray_m[-1] > max(CEILING_M, ray_m[0])
-    return blocked, escaped
+        escaped[ray] = ray_m[-1] > max(CEILING_M, ray_m[0])
+        for j in range(last + 1):
+            before, after = max(j - 1, 0), min(j + 1, last)
+            met[ray] |= row_m[j] > ray_m[j]
+            if fresnel_m[after] > 0:
+                crest_m = row_m[j] + abs(row_m[j] - row_m[before]) + abs(row_m[j] - row_m[after])
+                met[ray] |= crest_m + fresnel_m[after] > min(ray_m[before], ray_m[after])
+    return met, escaped
 
 
 def _outline_km(origin: Origin, building: Building) -> shapely.Geometry:
@@ -37,10 +49,8 @@ def _outline_km(origin: Origin, building: Building) -> shapely.Geometry:
 
     def local(positions: Array) -> Array:
         azimuths_deg, distances_km = geodesy.bearing(origin.lon, origin.lat, *positions.T)
-        return (
-            np.column_stack([np.sin(np.radians(azimuths_deg)), np.cos(np.radians(azimuths_deg))])
-            * distances_km[:, None]
-        )
+        angles = np.radians(azimuths_deg)
+        return np.column_stack([distances_km * np.sin(angles), distances_km * np.cos(angles)])
 
     shape = shapely.transform(building.geometry, local)
     if shape.geom_type != "Point" or not (distance_km := math.hypot(shape.x, shape.y)):
@@ -60,18 +70,28 @@ class Shielding:
 
     def hidden(self, azimuths_deg: Array, elevations_deg: Array) -> Array:
         """Whether known terrain blocks each ray. Whole-cell steps may shave a crest, which only hides less."""
+        return self._meeting(azimuths_deg, elevations_deg, 0.0)
+
+    def may_shield(self, azimuths_deg: Array, elevations_deg: Array) -> Array:
+        """A quick test of many rays at once: false where `loss_db` would find nothing."""
+        return self._meeting(azimuths_deg, elevations_deg, 0.6) | bool(self._buildings)
+
+    def _meeting(self, azimuths_deg: Array, elevations_deg: Array, fresnel_radii: float) -> Array:
         terrain, lon, lat, altitude_m = self._origin
-        hidden, open_rays = np.zeros(len(azimuths_deg), dtype=bool), np.arange(len(azimuths_deg))
+        met, open_rays = np.zeros(len(azimuths_deg), dtype=bool), np.arange(len(azimuths_deg))
         spans = terrain.spans(lon, lat, _STAGES_KM[-1])
         for start_km, end_km in zip((0.0, *_STAGES_KM), _STAGES_KM, strict=False):
             if not len(open_rays) or all(span.far_km < start_km for span in spans):
                 break
             distances_km = path_distances_km(spans, end_km, least_km=0.03)
-            distances_km = distances_km[distances_km > start_km]
+            distances_km = distances_km[max(int(np.searchsorted(distances_km, start_km)) - 1, 0) :]
             ground_m = terrain.profiles_m(lon, lat, azimuths_deg[open_rays], distances_km)
-            hidden[open_rays], escaped = _meet_ground(altitude_m, elevations_deg[open_rays], distances_km, ground_m)
-            open_rays = open_rays[~hidden[open_rays] & ~escaped]
-        return hidden
+            fresnel_m = fresnel_radii * p619.fresnel_radius_m(distances_km, self._frequency_ghz)
+            met[open_rays], escaped = _meet_ground(
+                altitude_m, elevations_deg[open_rays], distances_km, ground_m, fresnel_m
+            )
+            open_rays = open_rays[~met[open_rays] & ~escaped]
+        return met
 
     def _screen_db(self, index: int, azimuth_deg: float, elevation_deg: float, entry_km: float) -> float:
         building, (terrain, _, _, altitude_m) = self._buildings[index], self._origin

@@ -122,6 +122,7 @@ def check_site(site: Site, options: CheckOptions, terrain: Terrain) -> SiteCheck
         clauses.append(_Clause(on_axis_db, "recommends 3.1", None))
 
     deciding, fix = min(clauses, key=lambda clause: round(clause.margin_db, 9), default=None), None
+    ray_deg = (deciding.ray_deg if deciding else None) or arc_ray_deg(arc.nearest)
     if deciding and deciding.margin_db < -1e-9:
         azimuth_deg = (
             passing_azimuth_deg(beam, positions, rain_db, arc if is_f1249 else None) if on_axis_db >= 0 else None
@@ -129,6 +130,10 @@ def check_site(site: Site, options: CheckOptions, terrain: Terrain) -> SiteCheck
         advice = _LOWER_CHANNEL if deciding.name == "recommends 2" else None
         fix = Fix(math.ceil(-100 * deciding.margin_db - 1e-7) / 100, azimuth_deg, advice)
     else:
+        # The ray that a reader must see is the one whose obstacle the pass depends on.
+        check, _, open_margin_db = min(positions, key=lambda p: p.open_margin_db) if positions else (None, None, 0)
+        if check and open_margin_db < rain_db and check.azimuth_deg is not None and check.elevation_deg is not None:
+            ray_deg = check.azimuth_deg, check.elevation_deg
         conditions[:0] = _resting_conditions(positions, rain_db, options)
         if arc_rests_on_terrain:
             conditions.insert(
@@ -149,5 +154,5 @@ def check_site(site: Site, options: CheckOptions, terrain: Terrain) -> SiteCheck
         positions_edition=edition,
         positions=tuple(position.check for position in positions),
         site=site,
-        worst_ray_deg=(deciding.ray_deg if deciding else None) or arc_ray_deg(arc.nearest),
+        worst_ray_deg=ray_deg,
     )

@@ -51,7 +51,7 @@ def _to_next_line(position: float, speed: float) -> float:
 
 @formula
 def _ground_m(window: Array, col: float, row: float) -> float:
-    return bilinear(window, int(col), int(row), col - int(col), row - int(row))
+    return bilinear(window, int(col), int(row), col - int(col), row - int(row), True)
 
 
 @kernel
@@ -110,7 +110,7 @@ def march(
                 if outruns_fresnel and harmless_m > min(highest_m, window_top_m) and rise >= 0:
                     state[i, j, DONE] = harmless_m > highest_m
                     break
-                if base_m < min(LOWEST_LAND_M, altitudes_m[i, j] + LOWEST_LAND_M / 5):
+                if d_km == whole_km and base_m < min(LOWEST_LAND_M, altitudes_m[i, j] + LOWEST_LAND_M / 5):
                     state[i, j, DONE] = True
                     break
 
