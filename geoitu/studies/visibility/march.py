@@ -131,9 +131,10 @@ def march(
                 if math.isnan(first_m + last_m + middle_m) or most_m * nu_per_m > nu * math.sqrt(
                     next_km if nu < 0 else d_km
                 ):
-                    for look in range(1, _LOOKS + 1):
+                    looks = _LOOKS if d_km else 4 * _LOOKS
+                    for look in range(1, looks + 1):
                         # In the first cell, looks crowd toward the antenna.
-                        ahead_km = step_km * (look / _LOOKS if d_km else (look / _LOOKS) ** 3)
+                        ahead_km = step_km * (look / looks if d_km else (look / looks) ** 2)
                         ray_m = base_m + rise * ahead_km
                         ground_m = _ground_m(window, col + col_speed * ahead_km, row + row_speed * ahead_km)
                         if math.isnan(ground_m):
