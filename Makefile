@@ -2,13 +2,29 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
 
-.PHONY: demo test lint
+# The Python that QGIS runs on
+QGIS_PYTHON ?= /usr/bin/python3
+
+.PHONY: demo test test-engine test-plugin lint plugin
 
 demo: $(VENV)/.run
 	$(BIN)/geoitu demo
 
-test: $(VENV)/.dev
+test: test-engine test-plugin
+
+test-engine: $(VENV)/.dev
 	$(BIN)/pytest -n 2 $(ARGS)
+
+test-plugin: $(VENV)/.dev
+	@if $(QGIS_PYTHON) -c "import qgis.core, pytest" 2>/dev/null; then \
+		QT_QPA_PLATFORM=offscreen GEOITU_ENVIRONMENT=$(abspath $(VENV)) \
+			$(QGIS_PYTHON) -m pytest -c qgis_plugin/tests/pytest.ini qgis_plugin/tests $(PLUGIN_ARGS); \
+	else \
+		echo "The plugin's tests are skipped: $(QGIS_PYTHON) lacks QGIS or pytest."; test -z "$$CI"; \
+	fi
+
+plugin:
+	$(PYTHON) tools/build_plugin.py dist
 
 lint: $(VENV)/.dev
 	$(BIN)/ruff check .

@@ -7,10 +7,19 @@ import time
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import fields, is_dataclass
-from typing import Any
+from typing import Any, Protocol
 
 _MOST_ROWS = 30
 _LOG_EVERY_S = 5.0
+
+
+class Listener(Protocol):
+    def say(self, kind: str, text: str) -> None: ...
+    def progress(self, done: float, total: float) -> None: ...
+
+
+# Where set, it takes messages and progress in place of standard error.
+listener: Listener | None = None
 
 
 def printable(text: str) -> str:
@@ -25,7 +34,10 @@ def write(text: str) -> None:
 
 def say(kind: str, message: str) -> None:
     for line in message.split("\n"):
-        print(f"{kind}: {printable(line)}", file=sys.stderr)
+        if listener:
+            listener.say(kind, printable(line))
+        else:
+            print(f"{kind}: {printable(line)}", file=sys.stderr)
 
 
 def plain(value: Any) -> Any:
@@ -69,6 +81,9 @@ def write_table(columns: Mapping[str, str], rows: Sequence[Sequence[Any]], most:
 @contextmanager
 def progress(label: str) -> Iterator[Callable[[float, float], None]]:
     """A bar on a terminal; elsewhere a line every few seconds."""
+    if listener:
+        yield listener.progress
+        return
     if sys.stderr.isatty():
         from rich.console import Console
         from rich.progress import Progress

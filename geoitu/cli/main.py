@@ -30,6 +30,14 @@ def _root(
         print(context.get_help())
 
 
+@app.command(hidden=True)
+def serve() -> None:
+    """Run commands for the QGIS plugin."""
+    from geoitu.cli.serve import serve_commands
+
+    serve_commands(run)
+
+
 def _with_flag(error: RangeError, group: Any, arguments: Sequence[str]) -> RangeError:
     """Call the number by the flag that the user typed."""
     command = group.commands.get(arguments[0])

@@ -1,5 +1,6 @@
 """Find the rasters in a file, a folder or a zip."""
 
+import re
 import zipfile
 from collections.abc import Iterator
 from pathlib import Path, PurePath
@@ -27,6 +28,9 @@ _TERRAIN_ENDINGS = {
 }
 # Previews and paperwork that come with tiles, some of which GDAL could open
 _COMPANION_ENDINGS = {".gif", ".hdr", ".jpeg", ".jpg", ".kml", ".kmz", ".pdf", ".png", ".xml"}
+
+
+_INNER_NAME = re.compile(r'/vsi(?:zip|gzip|tar)/(.+?\.(?:zip|gz|tar))|[A-Z0-9]{2,}:"?((?:\w:)?[^":]+)', re.IGNORECASE)
 
 
 def _may_be_raster(path: PurePath, endings: set[str]) -> bool:
@@ -63,8 +67,12 @@ def _in_folder(folder: Path, endings: set[str]) -> Iterator[Raster]:
             yield from _if_raster(str(path.resolve()), str(path), path)
 
 
-def find_rasters(path: Path) -> list[Raster]:
+def find_rasters(source: str) -> list[Raster]:
+    path = Path(source)
     if not path.exists():
+        # GDAL's names for a raster within a local file, as QGIS gives them
+        if (inner := _INNER_NAME.match(source)) and (container := Path(inner[1] or inner[2])).is_file():
+            return [describe(source, source, container)]
         raise TerrainError(f"{path}: no such file or folder")
     with rasterio.Env(**GDAL_OPTIONS):
         if path.is_file() and path.suffix.lower() != ".zip":

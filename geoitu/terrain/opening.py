@@ -2,7 +2,6 @@
 
 import os
 from collections.abc import Iterable
-from pathlib import Path
 from typing import Literal
 
 from geoitu.errors import InputError
@@ -28,7 +27,7 @@ def open_terrain(dem: Source | Iterable[Source], *, missing: Literal["unknown", 
         raise InputError("no terrain was given")
     if missing not in ("unknown", "sea"):
         raise InputError(f"missing must be 'unknown' or 'sea', not {missing!r}")
-    lattices = [lattice for source in sources for lattice in lattices_of(find_rasters(Path(source)))]
+    lattices = [lattice for source in sources for lattice in lattices_of(find_rasters(os.fspath(source)))]
     return Terrain(lattices, elsewhere_m=0.0 if missing == "sea" else None)
 
 

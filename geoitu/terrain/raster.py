@@ -5,7 +5,7 @@ import threading
 import warnings
 from collections import OrderedDict
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, lru_cache
 from pathlib import Path
 from typing import Any
 
@@ -26,6 +26,17 @@ class NotARasterError(TerrainError):
     """GDAL does not know the file's format."""
 
 
+@lru_cache(maxsize=4096)
+def _sha256(files: tuple[tuple[Path, int, int], ...]) -> str:
+    """Each file comes with its size and time, so that a changed file is read again."""
+    digest = hashlib.sha256()
+    for path, _, _ in files:
+        with path.open("rb") as file:
+            while block := file.read(1 << 20):
+                digest.update(block)
+    return digest.hexdigest()
+
+
 @dataclass(frozen=True)
 class Raster:
     """`uri` is GDAL's name for it, and `files` are those on disk that it is made of."""
@@ -43,12 +54,7 @@ class Raster:
     @cached_property
     def sha256(self) -> str:
         """Of the file's bytes; of all their bytes in turn where there are several."""
-        digest = hashlib.sha256()
-        for path in self.files:
-            with path.open("rb") as file:
-                while block := file.read(1 << 20):
-                    digest.update(block)
-        return digest.hexdigest()
+        return _sha256(tuple((path, path.stat().st_size, path.stat().st_mtime_ns) for path in self.files))
 
     @property
     def identity(self) -> tuple[object, ...]:

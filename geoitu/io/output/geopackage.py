@@ -14,6 +14,7 @@ import numpy as np
 import shapely
 
 from geoitu._arrays import Array
+from geoitu._paths import PACKAGE
 from geoitu.errors import InputError, OutputError
 from geoitu.io.files import replacing, scratch_beside
 from geoitu.io.output import _gpkg_sql
@@ -23,6 +24,16 @@ from geoitu.io.output.layers import Change, Layer, Row
 _BATCH_POINTS = 500_000
 _BLANKS = {str: None, float: np.nan, int: 0, bool: False}
 _KINDS = {"REAL": float, "DOUBLE": float, "FLOAT": float, "INTEGER": int, "MEDIUMINT": int, "BOOLEAN": bool}
+
+
+_STYLES = Layer(
+    "layer_styles",
+    None,
+    ("f_table_name",),
+    dict.fromkeys(("f_table_catalog", "f_table_schema", "f_table_name", "f_geometry_column", "styleName"), str)
+    | {"styleQML": str, "styleSLD": str, "useAsDefault": bool}
+    | dict.fromkeys(("description", "owner", "ui", "update_time"), str),
+)
 
 
 def _batches(rows: Iterable[Row]) -> Iterator[list[Row]]:
@@ -113,8 +124,22 @@ class GeoPackage:
             row |= {key: bool(row[key]) for key in names if kinds[key] is bool and row[key] is not None}
             yield row | {"geometry": _gpkg_sql.geometry_of(values[-1])} if has_shape else row
 
+    def _styles_for(self, changes: Sequence[Change]) -> Iterator[Change]:
+        """QGIS opens a layer with the style that its file holds. One that is there already may be the user's."""
+        held = self.rows(_STYLES.name, ["f_table_name"]) if _STYLES.name in self.layers() else ()
+        names = {change.layer.name for change in changes} - {row["f_table_name"] for row in held}
+        rows = [
+            dict.fromkeys(_STYLES.fields, "")
+            | {"f_table_name": path.stem, "f_geometry_column": "geom", "styleName": "geoitu", "update_time": None}
+            | {"styleQML": path.read_text("utf-8"), "useAsDefault": True}
+            for path in sorted((PACKAGE / "io/styles").glob("*.qml"))
+            if path.stem in names
+        ]
+        if rows:
+            yield Change(_STYLES, rows)
+
     def commit(self, changes: Sequence[Change]) -> None:
-        is_new = not self._exists()
+        is_new, changes = not self._exists(), [*changes, *self._styles_for(changes)]
         with (replacing if is_new else scratch_beside)(self._path) as scratch:
             for change in changes:
                 _write_layer(scratch, change.layer, change.rows)

@@ -1,0 +1,1 @@
+"""Installing the engine, and talking to it."""

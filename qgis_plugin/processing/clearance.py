@@ -1,0 +1,40 @@
+from __future__ import annotations
+
+from collections.abc import Iterator
+from typing import Any
+
+from .base import Job, number
+from .per_site import PerSiteAlgorithm
+from .sites import BASIC, FAR_END, add_sites
+
+
+class Clearance(PerSiteAlgorithm):
+    """Tells whether a ray from each site clears the terrain (ITU-R P.619 Annex E), and where its worst obstacle is.
+
+    Sites need antenna_height_m and frequency_ghz. Give a satellite, or an azimuth and an elevation. With neither, each
+    ray goes to the far end of its own link: far_lat, far_lon and far_antenna_height_m.
+    """
+
+    title = "Ray clearance"
+    result_fields = (
+        "status:string",
+        *(f"{name}:double" for name in ("azimuth_deg", "elevation_deg", "nu", "diffraction_loss_db", "checked_km")),
+        *(f"obstacle_{name}:double" for name in ("distance_km", "lat", "lon", "ground_m", "clearance_m")),
+    )
+
+    def add_parameters(self) -> None:
+        add_sites(self, (*BASIC, *FAR_END))
+        self.add_terrain()
+        self.add_option("--satellite", number("SATELLITE", "Satellite longitude (°, east positive)", optional=True))
+        self.add_option("--azimuth", number("AZIMUTH", "Or azimuth (°)", optional=True))
+        self.add_option("--elevation", number("ELEVATION", "And apparent elevation (°)", optional=True))
+        self.add_output("Clearance")
+
+    def flags_for(self, job: Job) -> dict[str, str]:
+        flags = {**self.site_flags, "frequency_ghz": "--frequency"}
+        if all(job.parameters.get(name) in (None, "") for name in ("SATELLITE", "AZIMUTH", "ELEVATION")):
+            flags.update(zip(FAR_END, ("--far-lat", "--far-lon", "--far-height")))
+        return flags
+
+    def points(self, site: Any, answer: dict[str, Any]) -> Iterator[tuple[Any, dict[str, Any]]]:
+        yield site, {**answer, **{f"obstacle_{name}": value for name, value in (answer["obstacle"] or {}).items()}}

@@ -1,0 +1,61 @@
+import os
+import sys
+from pathlib import Path
+
+import pytest
+from qgis.core import QgsApplication, QgsCoordinateReferenceSystem, QgsProject, QgsRasterLayer, QgsSettings
+from qgis.gui import QgsMapCanvas, QgsMessageBar
+from qgis.PyQt.QtWidgets import QMainWindow, QMenu
+
+ROOT = Path(__file__).parents[2]
+ENVIRONMENT = os.environ.pop("GEOITU_ENVIRONMENT", str(ROOT / ".venv"))
+
+
+class Interface:
+    """QGIS makes its own interface only in the desktop program. This one holds the same real widgets."""
+
+    def __init__(self):
+        self.window, self.canvas, self.bar, self.menu = QMainWindow(), QgsMapCanvas(), QgsMessageBar(), QMenu()
+        self.canvas.setDestinationCrs(QgsCoordinateReferenceSystem("EPSG:4326"))
+        self.window.setCentralWidget(self.canvas)
+        self.window.resize(1100, 800)
+        self.window.show()
+        self.mainWindow, self.mapCanvas, self.messageBar = lambda: self.window, lambda: self.canvas, lambda: self.bar
+        self.addDockWidget, self.removeDockWidget = self.window.addDockWidget, self.window.removeDockWidget
+        self.addPluginToMenu = lambda _, action: self.menu.addAction(action)
+        self.removePluginMenu = lambda _, action: self.menu.removeAction(action)
+
+
+@pytest.fixture(scope="session")
+def profiles(tmp_path_factory):
+    return tmp_path_factory.mktemp("Zoë's profiles")
+
+
+@pytest.fixture(scope="session", autouse=True)
+def application(profiles):
+    os.environ["QGIS_CUSTOM_CONFIG_PATH"] = str(profiles)
+    QgsApplication.setOrganizationName("QGIS")
+    QgsApplication.setApplicationName("QGIS3")
+    app = QgsApplication([], True, str(profiles / "profiles/default"))
+    app.initQgis()
+    sys.path.append(QgsApplication.pkgDataPath() + "/python/plugins")
+    return app
+
+
+@pytest.fixture
+def iface():
+    QgsSettings().setValue("geoitu/environment", ENVIRONMENT)
+    interface = Interface()
+    yield interface
+    interface.canvas.stopRendering()
+    interface.canvas.setLayers([])
+    QgsProject.instance().clear()
+    interface.window.close()
+
+
+@pytest.fixture
+def dem(iface):
+    layer = QgsProject.instance().addMapLayer(QgsRasterLayer(str(ROOT / "sample_data/jacksboro.tif"), "terrain"))
+    iface.canvas.setLayers([layer])
+    iface.canvas.setExtent(layer.extent())
+    return layer

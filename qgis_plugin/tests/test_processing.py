@@ -1,0 +1,161 @@
+import json
+import os
+import signal
+import subprocess
+from pathlib import Path
+
+import pytest
+from pytest import approx
+from qgis.core import (
+    QgsApplication,
+    QgsFeature,
+    QgsGeometry,
+    QgsProcessingContext,
+    QgsProcessingException,
+    QgsProcessingFeatureSourceDefinition,
+    QgsProcessingFeedback,
+    QgsProcessingOutputLayerDefinition,
+    QgsProcessingUtils,
+    QgsProject,
+    QgsSettings,
+    QgsVectorLayer,
+)
+
+from qgis_plugin import classFactory
+from qgis_plugin.common.samples import add_sample_layers
+from qgis_plugin.engine import environment
+
+SAMPLES = Path(__file__).parents[2] / "sample_data"
+
+
+@pytest.fixture
+def plugin(iface):
+    loaded = classFactory(iface)
+    loaded.initGui()
+    add_sample_layers(iface.mapCanvas())
+    yield loaded
+    loaded.unload()
+
+
+def sample(word):
+    return next(layer for layer in QgsProject.instance().mapLayers().values() if word in layer.name())
+
+
+def run(name, feedback=None, **parameters):
+    context = QgsProcessingContext()
+    context.setProject(QgsProject.instance())
+    algorithm = QgsApplication.processingRegistry().createAlgorithmById(f"geoitu:{name}")
+    parameters = {"DEM": sample("terrain"), "OUTPUT": "TEMPORARY_OUTPUT", **parameters}
+    assert algorithm.checkParameterValues(parameters, context) == (True, "")
+    results, _ = algorithm.run(parameters, context, feedback or QgsProcessingFeedback(), {}, False)
+    return list(QgsProcessingUtils.mapLayerFromString(results["OUTPUT"], context).getFeatures()), results, context
+
+
+def command(*arguments):
+    line = [environment.engine_python(), "-m", "geoitu", *arguments, "--json", "--dem", SAMPLES / "jacksboro.tif"]
+    return json.loads(subprocess.run(line, capture_output=True, check=True).stdout)
+
+
+def test_loading_and_unloading_leave_nothing_behind(iface):
+    for _ in range(2):
+        plugin = classFactory(iface)
+        plugin.initGui()
+        algorithms = QgsApplication.processingRegistry().providerById("geoitu").algorithms()
+        assert {a.name() for a in algorithms} >= {"zones", "clearance", "horizon", "visibility", "check"}
+        assert all(len(a.shortHelpString()) > 80 for a in algorithms)
+        assert len(iface.menu.actions()) == 3
+        plugin.unload()
+        assert (QgsApplication.processingRegistry().providerById("geoitu"), iface.menu.actions()) == (None, [])
+
+
+def test_zones_take_a_selection_of_unsaved_edits_in_any_crs_with_other_names(plugin, tmp_path):
+    layer = QgsVectorLayer(
+        "Point?crs=EPSG:3857&field=Call:string&field=H:double&field=F:double&field=Kind:string", "mine", "memory"
+    )
+    QgsProject.instance().addMapLayer(layer).startEditing()
+    for call in ("007", "not selected"):
+        feature = QgsFeature(layer.fields())
+        feature.setGeometry(QgsGeometry.fromWkt("POINT(-9366978.5528 4381418.0)"))
+        feature.setAttributes([call, 25, 28.35, "hub-1"])
+        layer.addFeature(feature)
+    layer.selectByExpression("Call = '007'")
+    fields = {"FIELD_ID": "Call", "FIELD_ANTENNA_HEIGHT_M": "H", "FIELD_FREQUENCY_GHZ": "F", "FIELD_RECEIVER": "Kind"}
+    feedback, path = QgsProcessingFeedback(), str(tmp_path / "z.gpkg")
+    selection = QgsProcessingFeatureSourceDefinition(layer.id(), True)
+    zones, _, _ = run("zones", feedback, SITES=selection, TERMINAL="usameo-4", MAX_DISTANCE=2, OUTPUT=path, **fields)
+    assert [(z["site_id"], z["terminal"], z["max_distance_km"]) for z in zones] == [("007", "usameo-4", 2)]
+    (site,) = QgsVectorLayer(f"{path}|layername=sites").getFeatures()
+    assert (site["lon"], site["lat"]) == approx((-84.145, 36.585), abs=1e-3)
+    assert (feedback.progress(), "cut zones short" in feedback.textLog()) == (100, True)
+    layer.rollBack()
+
+
+@pytest.mark.parametrize("name", ["z.gpkg", "z.shp"])
+def test_results_arrive_styled(plugin, tmp_path, name):
+    output = QgsProcessingOutputLayerDefinition(str(tmp_path / name), QgsProject.instance())
+    zones, results, context = run("zones", SITES=sample("receivers"), OUTPUT=output)
+    layer = QgsProcessingUtils.mapLayerFromString(results["OUTPUT"], context)
+    context.layerToLoadOnCompletionDetails(results["OUTPUT"]).postProcessor().postProcessLayer(layer, context, None)
+    assert (len(zones), layer.renderer().rootRule().children()[-1].label()) == (8, "Unassessed")
+
+
+def test_a_file_from_the_command_line_opens_styled(iface, tmp_path):
+    path = tmp_path / "both.gpkg"
+    command("zones", SAMPLES / "jacksboro-links.csv", "--terminal", "leosat-1", "-o", path)
+    command("check", SAMPLES / "jacksboro-transmitters.csv", "-o", path)
+    zones, checks = (QgsVectorLayer(f"{path}|layername={name}") for name in ("zones", "checks"))
+    excluded, *_, unassessed = (
+        rule.symbol().symbolLayer(0).properties() for rule in zones.renderer().rootRule().children()
+    )
+    assert (excluded["color"], unassessed["style"]) == ("240,138,36,140", "b_diagonal")
+    assert [rule.label() for rule in checks.renderer().rootRule().children()] == ["Not applicable", "Pass", "Fail"]
+
+
+def test_clearance_to_a_satellite_or_the_far_end(plugin):
+    rays, _, _ = run("clearance", SITES=sample("transmitters"), SATELLITE=-160)
+    line = "clearance --lat 36.601 --lon -84.185 --height 15 --frequency 26.1 --satellite -160"
+    expected = command(*line.split())
+
+    assert (sum(area["area_km2"] for area in areas), Path(results["LOSS"]).exists()) == (approx(99.4, rel=0.03), True)
+
+    silo = QgsVectorLayer("Polygon?crs=EPSG:4326&field=height_m:double", "silo", "memory")
+    feature = QgsFeature(silo.fields())
+    feature.setGeometry(QgsGeometry.fromWkt("POINT(-84.0992 36.57397)").buffer(0.0003, 2))
+    feature.setAttributes([90])
+    silo.dataProvider().addFeature(feature)
+    checks, _, _ = run("check", SITES=sample("transmitters"), REPORT=str(tmp_path / "r.html"))
+    assert [check["verdict"] for check in checks] == ["fail", "pass", "pass", "not_applicable"]
+    assert "lake-summit" in (tmp_path / "r.html").read_text()
+    assert run("check", SITES=sample("transmitters"), OBSTACLES=silo)[0][0]["verdict"] == "pass"
+
+
+def test_cancelling_writes_nothing_and_keeps_the_engine_warm(plugin, tmp_path):
+    sites, feedback, engines = sample("receivers"), QgsProcessingFeedback(), []
+    sites.dataProvider().addFeatures(list(sites.getFeatures()) * 100)
+    sites.dataProvider().deleteAttributes([0])
+    sites.updateFields()
+    feedback.progressChanged.connect(lambda _: (engines.extend(plugin.provider.engines.busy), feedback.cancel()))
+    with pytest.raises(QgsProcessingException, match="Cancelled"):
+        run("zones", feedback, SITES=sites, OUTPUT=str(tmp_path / "z.gpkg"))
+    assert ((tmp_path / "z.gpkg").exists(), engines[0].pid is None) == (False, False)
+
+
+def test_a_killed_engine_is_reported_and_restarts(plugin):
+    feedback, killed = QgsProcessingFeedback(), []
+    feedback.progressChanged.connect(
+        lambda _: killed or killed.append(os.kill(plugin.provider.engines.busy[0].pid, signal.SIGKILL))
+    )
+    with pytest.raises(QgsProcessingException, match="stopped unexpectedly"):
+        run("zones", feedback, SITES=sample("receivers"))
+    assert len(run("zones", SITES=sample("receivers"))[0]) == 8
+
+
+@pytest.mark.parametrize(("folder", "words"), [("/nowhere", "not installed"), (None, "has geoitu 0.0.1")])
+def test_a_missing_or_mismatched_engine_is_said_plainly(plugin, tmp_path, folder, words):
+    older = tmp_path / "bin/python"
+    older.parent.mkdir()
+    older.write_text('#!/bin/sh\necho \'{"version": "0.0.1"}\'\n')
+    older.chmod(0o755)
+    QgsSettings().setValue(environment.SETTING, folder or str(tmp_path))
+    with pytest.raises(QgsProcessingException, match=f"{words}.*Set up engine"):
+        run("zones", SITES=sample("receivers"))
