@@ -1,0 +1,50 @@
+"""The engine calls behind the Zone tab. They run in the background."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+from qgis.core import QgsFeature, QgsFields, QgsJsonUtils
+
+from ..common.layers import write_rows
+from ..common.presets import RECEIVERS, TERMINALS
+from .runner import Calls
+from .terrain import reword
+
+
+@dataclass(frozen=True)
+class Zone:
+    name: str
+    fields: QgsFields
+    features: list[QgsFeature]
+    summary: str
+
+
+def compute_zone(calls: Calls, site: dict, terminal: str, terminal_height_m: float, terrain: list[str]) -> Zone:
+    register, output = calls.folder / "site.csv", calls.folder / "zone.geojson"
+    write_rows(register, [site])
+    options = ["--terminal", terminal, "--terminal-height", terminal_height_m, *terrain]
+    rows = calls.run("zones", register, *options, "-o", output, "--overwrite")["zones"]
+    # Read as text: a layer could hold the file open, and Windows would then refuse to remove it.
+    text = output.read_text(encoding="utf-8")
+    fields = QgsJsonUtils.stringToFields(text)
+    features = QgsJsonUtils.stringToFeatureList(text, fields)
+    if len(features) != len(rows):
+        raise OSError("QGIS could not read the zone that the engine wrote.")
+    summary = "\n".join([*map(_describe, rows), *map(reword, calls.warnings)]) or "No ground is excluded."
+    return Zone(f"Zone: {site['receiver']}, {terminal}", fields, features, summary)
+
+
+def warm_up(calls: Calls) -> None:
+    """Compute a tiny zone, so that the first click does not wait for the engine's imports and compiled code."""
+    register = calls.folder / "site.csv"
+    site = {"id": "warm-up", "lat": 0, "lon": 0, "antenna_height_m": 10, "frequency_ghz": 28, "azimuth_deg": 0}
+    write_rows(register, [{**site, "receiver": RECEIVERS[0]}])
+    options = ["--terminal", TERMINALS[0], "--smooth-earth", "--max-distance", 1]
+    calls.run("zones", register, *options, "-o", calls.folder / "zone.geojson")
+
+
+def _describe(row: dict) -> str:
+    if row["status"] == "unassessed":
+        return f"Unassessed (hatched): {row['area_km2']:,.2f} km², for want of terrain."
+    return f"Excluded: {row['area_km2']:,.2f} km², out to {row['max_distance_km']:.1f} km."

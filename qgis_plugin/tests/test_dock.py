@@ -1,0 +1,257 @@
+"""The dock, driven by mouse events on a real canvas, with a real engine."""
+
+from __future__ import annotations
+
+import os
+import signal
+import time
+
+import pytest
+from qgis.core import (
+    QgsCoordinateReferenceSystem,
+    QgsCoordinateTransform,
+    QgsFeature,
+    QgsGeometry,
+    QgsPointXY,
+    QgsProject,
+    QgsSettings,
+    QgsVectorLayer,
+)
+from qgis.gui import QgsRubberBand
+from qgis.PyQt.QtCore import QPoint, Qt
+from qgis.PyQt.QtTest import QTest
+
+from qgis_plugin.gui.dock import GeoituDock
+from qgis_plugin.gui.map_tools import point_toward
+from qgis_plugin.gui.overlay import WGS84
+from qgis_plugin.gui.widgets import Picture
+
+KNOLL = QgsPointXY(-84.145, 36.585)
+TOWN = QgsPointXY(-84.185, 36.601)
+LEFT = Qt.MouseButton.LeftButton
+needs_signals = pytest.mark.skipif(os.name != "posix", reason="pauses the engine with SIGSTOP")
+
+
+def settle(dock):
+    deadline_s = time.monotonic() + 300
+    while dock.runner.busy:
+        assert time.monotonic() < deadline_s, "the engine never answered"
+        QTest.qWait(5)
+
+
+def view(canvas, dem, crs):
+    canvas.setDestinationCrs(QgsCoordinateReferenceSystem(crs))
+    canvas.setExtent(canvas.mapSettings().layerExtentToOutputExtent(dem, dem.extent()))
+
+
+def pixel(canvas, point):
+    to_map = QgsCoordinateTransform(WGS84, canvas.mapSettings().destinationCrs(), QgsProject.instance())
+    found = canvas.getCoordinateTransform().transform(to_map.transform(point))
+    return QPoint(round(found.x()), round(found.y()))
+
+
+def click(canvas, point):
+    QTest.mouseClick(canvas.viewport(), LEFT, pos=pixel(canvas, point))
+
+
+def excluded_km2(dock):
+    settle(dock)
+    assert dock.problem.text() == ""
+    return sum(row["area_km2"] for row in dock.zone_panel.zone.features if row["status"] == "excluded")
+
+
+def bands(canvas):
+    return [item for item in canvas.scene().items() if isinstance(item, QgsRubberBand)]
+
+
+def sections(dock):
+    settle(dock)
+    assert dock.problem.text() == ""
+    return {section.title: section for section in dock.site_panel.sections}
+
+
+def add_transmitter(canvas, **changes):
+    row = {"id": "<b>town</b>", "antenna_height_m": 15.0, "frequency_ghz": 26.1, "gain_dbi": 42.0}
+    row.update(eirp_density_dbw_mhz=30.0, far_lat=36.592, far_lon=-84.259, far_antenna_height_m=15.0)
+    row.update(azimuth_deg=None, **changes)
+    fields = "&".join(f"field={name}:{'string' if isinstance(row[name], str) else 'double'}" for name in row)
+    layer = QgsVectorLayer(f"Point?crs=EPSG:3857&{fields}", "sites", "memory")
+    feature = QgsFeature(layer.fields())
+    feature.setAttributes(list(row.values()))
+    to_layer = QgsCoordinateTransform(WGS84, layer.crs(), QgsProject.instance())
+    feature.setGeometry(QgsGeometry.fromPointXY(to_layer.transform(TOWN)))
+    layer.dataProvider().addFeatures([feature])
+    QgsProject.instance().addMapLayer(layer)
+    canvas.setLayers([layer])
+
+
+@pytest.fixture
+def canvas(iface):
+    return iface.mapCanvas()
+
+
+@pytest.fixture
+def dock(iface, canvas, dem):
+    dock = GeoituDock(iface)
+    iface.mainWindow().addDockWidget(Qt.DockWidgetArea.RightDockWidgetArea, dock)
+    iface.mainWindow().resize(1300, 800)
+    iface.mainWindow().show()
+    dock.show()
+    QTest.qWait(20)
+    view(canvas, dem, "EPSG:32616")
+    QTest.mouseClick(dock.zone_panel.tool_button, LEFT)
+    yield dock
+    dock.shut_down()
+
+
+def test_a_click_draws_a_zone_and_every_setting_redraws_it(dock, canvas):
+    settle(dock)
+    warm_pid, panel = dock.engine.pid, dock.zone_panel
+    assert warm_pid is not None
+    click(canvas, KNOLL)
+    areas_km2 = [excluded_km2(dock)]
+    assert areas_km2[0] > 0
+    assert max(band.numberOfVertices() for band in bands(canvas)) > 100
+    for change in (
+        lambda: panel.height_m.setValue(60),
+        lambda: panel.azimuth_deg.setValue(285),
+        lambda: panel.frequency_ghz.setValue(24),
+        lambda: panel.terminal.setCurrentText("usameo-4"),
+        lambda: panel.terminal_height_m.setValue(20),
+        lambda: panel.receiver.setCurrentText("sub-a"),
+    ):
+        change()
+        areas_km2.append(excluded_km2(dock))
+    assert len(set(areas_km2)) == len(areas_km2)
+    assert dock.engine.pid == warm_pid
+
+
+# Grid north in the last is some 20° from true north here.
+@pytest.mark.parametrize("crs", ["EPSG:4326", "EPSG:3857", "EPSG:3310"])
+def test_a_drag_aims_by_true_north(dock, canvas, dem, crs):
+    view(canvas, dem, crs)
+    QTest.mousePress(canvas.viewport(), LEFT, pos=pixel(canvas, KNOLL))
+    QTest.mouseRelease(canvas.viewport(), LEFT, pos=pixel(canvas, point_toward(KNOLL, 300, 12_000)))
+    assert dock.zone_panel.azimuth_deg.value() == pytest.approx(300, abs=1)
+    assert dock.zone_panel.point.distance(KNOLL) < 0.002
+
+
+def test_ground_off_the_terrain_is_unassessed_unless_it_is_sea(dock, dem):
+    dock.show_zone_at(dem, -84.2, 36.68, "hub-1", 60)
+    settle(dock)
+    assert [row["status"] for row in dock.zone_panel.zone.features] == ["excluded", "unassessed"]
+    assert dock.terrain.sea.text() in dock.zone_panel.summary.text()
+    dock.terrain.sea.setChecked(True)
+    settle(dock)
+    assert [row["status"] for row in dock.zone_panel.zone.features] == ["excluded"]
+
+
+def test_keep_makes_a_styled_layer(dock, dem):
+    dock.show_zone_at(dem, KNOLL.x(), KNOLL.y(), "hub-1", 285)
+    area_km2 = excluded_km2(dock)
+    QTest.mouseClick(dock.zone_panel.keep_button, LEFT)
+    (layer,) = QgsProject.instance().mapLayersByName("Zone: hub-1, leosat-1")
+    (row,) = [row for row in layer.getFeatures() if row["status"] == "excluded"]
+    assert row["area_km2"] == area_km2
+    assert row.geometry().area() > 0
+    assert layer.renderer().type() != "singleSymbol"
+
+
+@needs_signals
+def test_a_newer_request_replaces_an_older_one(dock, canvas):
+    click(canvas, TOWN)
+    town_km2, drawn = excluded_km2(dock), []
+    dock.zone_panel.drawn.connect(lambda: drawn.append(True))
+    pid = dock.engine.pid
+    # With the engine paused, these clicks also show that the interface does not wait for it.
+    os.kill(pid, signal.SIGSTOP)
+    for point in (KNOLL, QgsPointXY(-84.2, 36.65), TOWN):
+        click(canvas, point)
+        QTest.qWait(20)
+    os.kill(pid, signal.SIGCONT)
+    assert excluded_km2(dock) == town_km2
+    assert len(drawn) == 1
+
+
+@needs_signals
+def test_a_killed_engine_is_reported_and_the_next_click_restarts_it(dock, canvas):
+    settle(dock)
+    pid = dock.engine.pid
+    os.kill(pid, signal.SIGSTOP)
+    click(canvas, KNOLL)
+    QTest.qWait(300)
+    os.kill(pid, signal.SIGKILL)
+    settle(dock)
+    assert "engine" in dock.problem.text()
+    assert dock.zone_panel.zone is None
+    click(canvas, KNOLL)
+    assert excluded_km2(dock) > 0
+    assert dock.engine.pid not in (None, pid)
+
+
+def test_a_missing_engine_offers_the_set_up_button(dock, canvas, tmp_path):
+    settle(dock)
+    dock.engine.stop()
+    environment = QgsSettings().value("geoitu/environment")
+    QgsSettings().setValue("geoitu/environment", str(tmp_path))
+    try:
+        click(canvas, KNOLL)
+        settle(dock)
+    finally:
+        QgsSettings().setValue("geoitu/environment", environment)
+    assert dock.problem.isVisible()
+    assert dock.setup_button.isVisible()
+
+
+def test_a_click_without_terrain_says_so(dock, canvas, dem):
+    QgsProject.instance().removeMapLayer(dem)
+    click(canvas, KNOLL)
+    assert "terrain" in dock.problem.text()
+
+
+def test_a_feature_gets_plots_a_verdict_and_its_obstacle(dock, canvas):
+    add_transmitter(canvas)
+    panel = dock.site_panel
+    dock.tabs.setCurrentWidget(panel)
+    QTest.mouseClick(canvas.viewport(), LEFT, pos=pixel(canvas, TOWN) + QPoint(4, -3))
+    found = sections(dock)
+    assert panel.point.distance(TOWN) < 1e-7
+    assert "F.1249 recommends" in found["Transmitter: pass"].text
+    assert "rests on the terrain" in found["Transmitter: pass"].text
+    obstacle = found["Ray toward -160°: blocked"].obstacle
+    assert obstacle.distance(QgsPointXY(-84.265, 36.591)) < 0.002
+    assert QgsGeometry.fromPointXY(obstacle).asWkt() in [shape.asWkt() for _, shape in panel.marks.shapes]
+    assert [picture.pixmap.isNull() for picture in panel.findChildren(Picture)] == [False, False]
+    assert panel.heading.text().startswith("<b>town</b>")
+    assert panel.heading.textFormat() == Qt.TextFormat.PlainText
+
+    click(canvas, KNOLL)
+    assert "e.i.r.p." in sections(dock)["Transmitter: not checked"].text
+    for column, value in (("eirp_density_dbw_mhz", 30), ("gain_dbi", 42), ("azimuth_deg", 0)):
+        panel.boxes[column].setValue(value)
+    assert "Transmitter: pass" in sections(dock)
+
+    panel.boxes["gain_dbi"].selectAll()
+    QTest.keyClick(panel.boxes["gain_dbi"], Qt.Key.Key_Delete)
+    QTest.keyClick(panel.boxes["gain_dbi"], Qt.Key.Key_Return)
+    assert "a gain" in sections(dock)["Transmitter: not checked"].text
+
+
+def test_a_bad_transmitter_column_leaves_the_ray(dock, canvas):
+    add_transmitter(canvas, gain_dbi="high")
+    dock.tabs.setCurrentWidget(dock.site_panel)
+    click(canvas, TOWN)
+    found = sections(dock)
+    assert "gain_dbi" in found["Transmitter: not checked"].text
+    assert "Ray toward -160°: blocked" in found
+
+
+def test_shutting_down_in_mid_run_leaves_nothing(dock, canvas):
+    click(canvas, KNOLL)
+    settle(dock)
+    click(canvas, TOWN)
+    dock.shut_down()
+    QTest.qWait(50)
+    assert dock.engine.pid is None
+    assert canvas.mapTool() is None
+    assert bands(canvas) == []
