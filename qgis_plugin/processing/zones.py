@@ -42,7 +42,8 @@ class Zones(GeoituAlgorithm):
     """Maps the ground where a satellite terminal must not transmit, round each receiver (ITU-R SF.1719).
 
     Sites need antenna_height_m, frequency_ghz, and a receiver preset (sub-a to sub-d, hub-1 to hub-5) or their own
-    gain, bandwidth and limit. A dish also needs azimuth_deg. Choose fields with other names under the advanced parameters.
+    gain, bandwidth and limit. A dish also needs azimuth_deg. Choose fields with other names under the advanced
+    parameters.
 
     Hatched ground is unassessed, not safe: the terrain does not cover it.
     """

@@ -115,6 +115,17 @@ def test_clearance_to_a_satellite_or_the_far_end(plugin):
     rays, _, _ = run("clearance", SITES=sample("transmitters"), SATELLITE=-160)
     line = "clearance --lat 36.601 --lon -84.185 --height 15 --frequency 26.1 --satellite -160"
     expected = command(*line.split())
+    assert (rays[1]["status"], rays[1]["obstacle_ground_m"]) == ("blocked", approx(expected["obstacle"]["ground_m"]))
+    links, _, _ = run("clearance", SITES=sample("receivers"))
+    assert [link["status"] or "error" for link in links] == ["error", "error", "clear", "clear", "clear"]
+
+
+def test_horizon_visibility_and_check(plugin, tmp_path):
+    points, _, _ = run("horizon", SITES=sample("transmitters"), STEP=90)
+    assert (len(points), points[4].geometry().asPoint().x()) == (16, approx(-84.185))
+    areas, results, _ = run(
+        "visibility", SATELLITE=-155, BOUNDS="-84.3,-84.2,36.5,36.6 [EPSG:4326]", LOSS="TEMPORARY_OUTPUT"
+    )
 
     assert (sum(area["area_km2"] for area in areas), Path(results["LOSS"]).exists()) == (approx(99.4, rel=0.03), True)
 

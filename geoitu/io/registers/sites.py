@@ -42,6 +42,9 @@ def read_register(path: Path, role: Role | None) -> Register:
     if len(rows) < 2:
         raise InputError(f"{path}: holds no sites")
     names = [name.lower() if name.lower() in COLUMNS else name for name in rows[0][1]]
+    names = [
+        f"{name}_1" if name.lower() in ("fid", "geom", "geometry", "run_id", "fingerprint") else name for name in names
+    ]
     if absent := [name for name in REQUIRED if name not in names]:
         raise InputError(f"{path}: has no column {', '.join(absent)}")
     register = Register(str(path), [], {}, {name: str for name in names if name and name not in COLUMNS})
