@@ -5,6 +5,7 @@ from __future__ import annotations
 from typing import Any
 
 from qgis.core import (
+    QgsBilinearRasterResampler,
     QgsCoordinateTransform,
     QgsFeatureRequest,
     QgsHillshadeRenderer,
@@ -27,6 +28,7 @@ def add_sample_layers(canvas: Any) -> Any:
     hillshade = QgsHillshadeRenderer(dem.dataProvider(), 1, 315, 45)
     hillshade.setZFactor(1 / _M_PER_DEG)
     dem.setRenderer(hillshade)
+    dem.resampleFilter().setZoomedInResampler(QgsBilinearRasterResampler())
     project.addMapLayer(dem)
     for name, title in (("links", "Sample receivers (made up)"), ("transmitters", "Sample transmitters (made up)")):
         url = QUrl.fromLocalFile(str(folder / f"jacksboro-{name}.csv")).toEncoded().data().decode()

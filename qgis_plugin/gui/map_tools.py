@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from typing import Any
 
 from qgis.core import (
     QgsCoordinateReferenceSystem,
@@ -114,7 +115,7 @@ class PickTool(_Tool):
         else:
             self.picked.emit(point, attributes)
 
-    def _snap(self, click: QgsPointXY) -> tuple[QgsPointXY | None, dict] | None:
+    def _snap(self, click: QgsPointXY) -> tuple[QgsPointXY | None, dict[str, Any]] | None:
         reach = _SNAP_PX * self.canvas().mapUnitsPerPixel()
         box = QgsRectangle(click.x() - reach, click.y() - reach, click.x() + reach, click.y() + reach)
         map_crs = self.canvas().mapSettings().destinationCrs()
@@ -134,7 +135,7 @@ class PickTool(_Tool):
         return _to_wgs84(point, map_crs), _filled_attributes(feature)
 
 
-def _filled_attributes(feature: QgsFeature) -> dict:
+def _filled_attributes(feature: QgsFeature) -> dict[str, Any]:
     # The test of type drops NULL, which is a QVariant under Qt 5 and None under Qt 6.
     values = {name.lower(): feature[name] for name in feature.fields().names()}
     return {name: value for name, value in values.items() if isinstance(value, (str, int, float)) and value != ""}

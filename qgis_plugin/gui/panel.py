@@ -5,7 +5,6 @@ from __future__ import annotations
 from collections.abc import Callable
 from typing import Any
 
-from qgis.core import QgsPointXY
 from qgis.gui import QgsMapCanvas, QgsMapTool
 from qgis.PyQt.QtCore import pyqtSignal
 from qgis.PyQt.QtWidgets import QPushButton, QWidget
@@ -24,7 +23,7 @@ class Panel(QWidget):
     def __init__(self, tool: QgsMapTool, button_text: str, terrain: TerrainChooser, runner: Runner) -> None:
         super().__init__()
         self.tool = tool
-        self.point: QgsPointXY | None = None
+        self.point: Any = None
         self.canvas: QgsMapCanvas = tool.canvas()
         self.marks = Overlay(self.canvas)
         self.tool_button = QPushButton(button_text)

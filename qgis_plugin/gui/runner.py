@@ -19,14 +19,16 @@ _SHUT_DOWN_WAIT_S = 1.0
 class Calls:
     """What a job works with: the engine, and a scratch folder that goes when the job ends."""
 
-    def __init__(self, engine: Engine, folder: Path, cancelled: threading.Event, on_progress: Callable) -> None:
+    def __init__(
+        self, engine: Engine, folder: Path, cancelled: threading.Event, on_progress: Callable[..., Any]
+    ) -> None:
         self.folder = folder
         self.warnings: list[str] = []
         self._engine = engine
         self._cancelled = cancelled
         self._on_progress = on_progress
 
-    def run(self, *arguments: object) -> dict:
+    def run(self, *arguments: object) -> dict[str, Any]:
         if self._cancelled.is_set():
             raise CancelledError
         reply = self._engine.run(

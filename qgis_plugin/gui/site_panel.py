@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from functools import partial
+from typing import Any
 
 from qgis.core import QgsPointXY
 from qgis.gui import QgsMapCanvas
@@ -40,7 +41,7 @@ class SitePanel(Panel):
         }
         # Kept apart, so that one feature's values never pass to the next click, and no box rounds or clamps them.
         self._typed = {column: box.number() for column, box in self.boxes.items()}
-        self._from_feature: dict = {}
+        self._from_feature: dict[str, Any] = {}
         self._site_id = ""
         self.heading = plain_label()
         self._view = QScrollArea()
@@ -53,7 +54,7 @@ class SitePanel(Panel):
             box.valueChanged.connect(partial(self._edit, column))
         self.tool.picked.connect(self.pick)
 
-    def pick(self, point: QgsPointXY, attributes: dict) -> None:
+    def pick(self, point: QgsPointXY, attributes: dict[str, Any]) -> None:
         self.point = point
         self._site_id = str(attributes.get("id", attributes.get("site_id", "site")))
         self._from_feature = {name: attributes[name] for name in (*self.boxes, *_CARRIED) if name in attributes}
@@ -85,7 +86,7 @@ class SitePanel(Panel):
             self._from_feature = {name: value for name, value in self._from_feature.items() if name not in _FAR_END}
         self.refresh()
 
-    def _row(self) -> dict:
+    def _row(self) -> dict[str, Any]:
         typed = {column: value for column, value in self._typed.items() if value is not None}
         if "far_lat" in self._from_feature:
             typed.pop("azimuth_deg", None)

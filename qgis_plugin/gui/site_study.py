@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
+from typing import Any
 
 from qgis.core import QgsPointXY
 
@@ -14,11 +15,11 @@ from .terrain import reword
 
 @dataclass(frozen=True)
 class Site:
-    row: dict  # A row of a register.
+    row: dict[str, Any]  # A row of a register.
     satellite_lon_deg: float
     terrain: list[str]
 
-    def options(self) -> list:
+    def options(self) -> list[Any]:
         row = self.row
         options = [*self.terrain, "--lat", row["lat"], "--lon", row["lon"], "--height", row["antenna_height_m"]]
         if "ground_elevation_m" in row:
@@ -86,7 +87,7 @@ def _check(calls: Calls, site: Site) -> Section:
     return Section(f"Transmitter: {result['verdict'].replace('_', ' ')}", _describe_verdict(result))
 
 
-def _describe_verdict(result: dict) -> str:
+def _describe_verdict(result: dict[str, Any]) -> str:
     lines = []
     if result["margin_db"] is not None:
         lines.append(f"{result['recommendation']} {result['clause']}: margin {result['margin_db']:+.1f} dB.")
@@ -94,5 +95,5 @@ def _describe_verdict(result: dict) -> str:
     if fix.get("back_off_db") is not None:
         turn = "" if fix["azimuth_deg"] is None else f", or turn to azimuth {fix['azimuth_deg']:.1f}°"
         lines.append(f"Back off by {fix['back_off_db']:.2f} dB{turn}.")
-    lines += [fix.get("advice"), result["reason"], *(f"• {condition}" for condition in result["conditions"])]
+    lines += [fix.get("advice", ""), result["reason"], *(f"• {condition}" for condition in result["conditions"])]
     return "\n".join(line for line in lines if line)

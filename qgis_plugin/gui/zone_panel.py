@@ -110,6 +110,7 @@ class ZonePanel(Panel):
         self.marks.add_line(self.point, point_toward(self.point, self.azimuth_deg.value(), _AIM_LINE_M))
 
     def _keep(self) -> None:
+        assert self.zone is not None  # the button is off until there is one
         layer = QgsVectorLayer("MultiPolygon?crs=EPSG:4326", self.zone.name, "memory")
         layer.dataProvider().addAttributes(self.zone.fields.toList())
         layer.updateFields()

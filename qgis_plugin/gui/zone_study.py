@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
+from typing import Any
 
 from qgis.core import QgsFeature, QgsFields, QgsJsonUtils
 
@@ -20,7 +21,9 @@ class Zone:
     summary: str
 
 
-def compute_zone(calls: Calls, site: dict, terminal: str, terminal_height_m: float, terrain: list[str]) -> Zone:
+def compute_zone(
+    calls: Calls, site: dict[str, Any], terminal: str, terminal_height_m: float, terrain: list[str]
+) -> Zone:
     register, output = calls.folder / "site.csv", calls.folder / "zone.geojson"
     write_rows(register, [site])
     options = ["--terminal", terminal, "--terminal-height", terminal_height_m, *terrain]
@@ -44,7 +47,7 @@ def warm_up(calls: Calls) -> None:
     calls.run("zones", register, *options, "-o", calls.folder / "zone.geojson")
 
 
-def _describe(row: dict) -> str:
+def _describe(row: dict[str, Any]) -> str:
     if row["status"] == "unassessed":
         return f"Unassessed (hatched): {row['area_km2']:,.2f} km², for want of terrain."
     return f"Excluded: {row['area_km2']:,.2f} km², out to {row['max_distance_km']:.1f} km."
