@@ -61,6 +61,17 @@ def _guess_code_page(data: bytes, source: str) -> str:
     return encoding
 
 
+def _mend_utf8(data: bytes, source: str) -> str | None:
+    """UTF-8 into which a few bytes of a code page were pasted. A code page for all of it would garble the rest."""
+    text = data.decode("utf-8", "replace")
+    stray = text.count("\ufffd")
+    if len(text) - len(text.encode("ascii", "ignore")) < 3 * stray:
+        return None
+    line = text.count("\n", 0, text.index("\ufffd")) + 1
+    warn(f"{source}: holds bytes that are not UTF-8, first in line {line}; they were read as \ufffd")
+    return text
+
+
 def decode(data: bytes, source: str, encoding: str | None = None) -> str:
     """Text with plain newlines. A legacy code page cannot be known for sure, so its guess is announced."""
     chosen = encoding or _unicode_encoding(data)
@@ -71,7 +82,7 @@ def decode(data: bytes, source: str, encoding: str | None = None) -> str:
     except UnicodeError as error:
         if encoding or chosen != "utf-8":
             raise InputError(f"{source}: is not valid {chosen} ({error})") from None
-        text = data.decode(_guess_code_page(data, source))
+        text = _mend_utf8(data, source) or data.decode(_guess_code_page(data, source))
     if "\0" in text:
         raise InputError(f"{source}: is not a text file")
     return text.lstrip("\ufeff").rstrip("\x1a").replace("\r\n", "\n").replace("\r", "\n")

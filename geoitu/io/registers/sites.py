@@ -1,30 +1,40 @@
 """A register file as sites."""
 
-import csv
-import io
+import math
 import os
+import statistics
+from collections.abc import Callable, Iterator, Mapping
+from functools import cache, partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 import shapely
 
-from geoitu.errors import InputError, Problem, RegisterError
-from geoitu.io.text import read_text
+from geoitu.errors import InputError, Problem, RegisterError, listed, warn
+from geoitu.io.registers.headers import Vocabulary
+from geoitu.io.registers.links import ends_of
+from geoitu.io.registers.mapping import read_layout
+from geoitu.io.registers.records import Entry, Sheet, free_names, read_sheet, typed_constants
+from geoitu.stations.antenna import PATTERNS
 from geoitu.stations.frames import frame_of
 from geoitu.stations.site import COLUMNS, REQUIRED, Site
-from geoitu.stations.understanding import Role, understand
+from geoitu.stations.understanding import Cells, Fault, Role, understand
 
 if TYPE_CHECKING:
     from geopandas import GeoDataFrame
 
+_SWAPPED = "latitude and longitude look swapped"
+
 
 class Register(NamedTuple):
-    """`extras` holds, by site id, the columns that geoitu only carries through."""
+    """By site id, `extras` holds the columns that geoitu only carries through, and `row_of` the row in the source."""
 
     source: str
     sites: list[Site]
     extras: dict[str, dict[str, Any]]
     extra_fields: dict[str, type]
+    rejected: list[Problem]
+    row_of: dict[str, int]
 
     def rows(self) -> list[dict[str, Any]]:
         points = shapely.points([(site.lon, site.lat) for site in self.sites])
@@ -34,46 +44,162 @@ class Register(NamedTuple):
         ]
 
 
-def read_register(path: Path, role: Role | None) -> Register:
-    text = read_text(path)
-    delimiter = max(",;\t", key=text.lstrip().partition("\n")[0].count)
-    reader = csv.reader(io.StringIO(text), delimiter=delimiter)
-    rows = [(number, [cell.strip() for cell in row]) for number, row in enumerate(reader, 1) if "".join(row).strip()]
-    if len(rows) < 2:
-        raise InputError(f"{path}: holds no sites")
-    names = [name.lower() if name.lower() in COLUMNS else name for name in rows[0][1]]
-    names = [
-        f"{name}_1" if name.lower() in ("fid", "geom", "geometry", "run_id", "fingerprint") else name for name in names
+def _fcc_sheet(path: Path, columns: Mapping[str, type]) -> Sheet | None:
+    if not path.is_dir() and path.suffix.lower() != ".zip":
+        return None
+    from geoitu.io.registers.fcc import fcc_rows, is_fcc
+
+    if not is_fcc(path):
+        return None
+    rows = fcc_rows(path)
+    names = list({name: None for _, row in rows for name in row})
+    ours, others = [name for name in names if name in columns], [name for name in names if name not in columns]
+    free = dict(zip(free_names(others, columns), others, strict=True))
+    entries = [
+        Entry(
+            number,
+            {"": {name: row[name] for name in ours if row.get(name) is not None}},
+            ["" if row.get(name) is None else row[name] for name in ours],
+            {},
+            {name: row.get(old) for name, old in free.items()},
+        )
+        for number, row in rows
     ]
-    if absent := [name for name in REQUIRED if name not in names]:
-        raise InputError(f"{path}: has no column {', '.join(absent)}")
-    register = Register(str(path), [], {}, {name: str for name in names if name and name not in COLUMNS})
-    problems = []
-    for number, row in rows[1:]:
-        texts = {name: cell for name, cell in zip(names, row, strict=False) if cell}
-        cells: dict[str, Any] = {name: cell for name, cell in texts.items() if name in COLUMNS}
-        for name in [name for name in cells if COLUMNS[name] is float]:
-            try:
-                cells[name] = float(cells[name])
-            except ValueError:
+    return Sheet(entries, {("", name): [place] for place, name in enumerate(ours)}, list(free))
+
+
+def _check_columns(path: Path, sheet: Sheet, constants: Cells, columns: Mapping[str, type]) -> None:
+    if not sheet.entries:
+        raise InputError(f"{path}: holds no sites")
+    given = {column for _, column in sheet.places} | constants.keys() | ({"lat", "lon"} if sheet.has_shapes else set())
+    if absent := [name for name in REQUIRED if name in columns and name not in given]:
+        unknown = f" (not recognised: {listed(sheet.extra_names)})" if sheet.extra_names else ""
+        raise InputError(f"{path}: has no column {', '.join(absent)}{unknown}; rename one, or use --mapping or --set")
+
+
+def _density_faults(cells: Cells) -> Iterator[Fault]:
+    """Spread a total e.i.r.p. evenly over the bandwidth."""
+    eirp_dbw, bandwidth_mhz = cells.pop("eirp_dbw"), cells.get("bandwidth_mhz")
+    if isinstance(eirp_dbw, float) and "eirp_density_dbw_mhz" not in cells:
+        if bandwidth_mhz is None:
+            yield "bandwidth_mhz", "is missing, and the total e.i.r.p. needs it to give a density"
+        elif isinstance(bandwidth_mhz, float) and bandwidth_mhz > 0:
+            # No megahertz holds more than the whole of a narrower carrier.
+            cells["eirp_density_dbw_mhz"] = eirp_dbw - 10 * math.log10(max(bandwidth_mhz, 1))
+
+
+def _pattern_in(folder: Path, name: str) -> Any:
+    """The table in the file that a `pattern` cell names, the error that refuses it, or None for no file."""
+    name = name.replace("\\", "/")
+    if name.lower() in PATTERNS or not ("." in name or "/" in name or os.path.isfile(folder / name)):
+        return None
+    from geoitu.io.patterns import read_pattern
+
+    try:
+        return read_pattern(folder / name)
+    except (InputError, OSError) as error:
+        return error
+
+
+def _swapped(sites: list[Site]) -> list[Site]:
+    """Lone sites far from a compact register, which the other order would put within it."""
+    if len(sites) < 3:
+        return []
+    middle = statistics.median(site.lat for site in sites), statistics.median(site.lon for site in sites)
+    far = [site for site in sites if math.dist((site.lat, site.lon), middle) > 10]
+    return [site for site in far if math.dist((site.lon, site.lat), middle) < 3] if 3 * len(far) <= len(sites) else []
+
+
+def read_register(
+    path: Path,
+    role: Role | None,
+    *,
+    mapping: Path | None = None,
+    constants: Mapping[str, str] | None = None,
+    layer: str | None = None,
+    encoding: str | None = None,
+    skip_invalid: bool = False,
+    columns: Mapping[str, type] = COLUMNS,
+    understand_row: Callable[[Cells], Site | list[Fault]] | None = None,
+) -> Register:
+    """Read every row, then refuse all bad ones at once or, with `skip_invalid`, list them in `rejected`."""
+    layout = read_layout(mapping)
+    layout = layout.model_copy(update={"layer": layer or layout.layer, "encoding": encoding or layout.encoding})
+    vocabulary = Vocabulary({**columns, "eirp_dbw": float})
+    defaults = typed_constants({**layout.constants, **(constants or {})}, vocabulary)
+    sheet = _fcc_sheet(path, columns) or read_sheet(path, vocabulary, layout)
+    _check_columns(path, sheet, defaults, columns)
+    understand_row = understand_row or partial(understand, role=role)
+    pattern_of = cache(partial(_pattern_in, path.parent))
+    register = Register(str(path), [], {}, dict.fromkeys(sheet.extra_names, str), [], {})
+    for entry in sheet.entries:
+        entry.cells[""] = defaults | entry.cells[""]
+        for end, cells in ends_of(entry):
+            faults = {column: cause for (at, column), cause in entry.faults.items() if at in ("", end)}
+            if "eirp_dbw" in cells:
+                faults = dict(_density_faults(cells)) | faults
+            if isinstance(table := pattern_of(cells.get("pattern", PATTERNS[0])), Exception):
+                faults["pattern"] = str(table)
+            elif table is not None:
+                cells["pattern_table"] = table
+            site_id, site = cells.get("id"), understand_row(cells)
+            if site_id in register.row_of:
+                faults["id"] = f"is used twice, first in row {register.row_of[site_id]}"
+            elif site_id is not None:
+                register.row_of[site_id] = entry.row
+            if not isinstance(site, list) and not faults:
+                register.sites.append(site)
+                register.extras[site.id] = entry.extras
                 continue
-        site = understand(cells, role)
-        faults = site if isinstance(site, list) else []
-        if texts.get("id") in register.extras:
-            faults.append(("id", "is used twice"))
-        if any(row[len(names) :]):
-            faults.append(("row", "has more cells than the header"))
-        problems += [Problem(number, texts.get("id"), name, texts.get(name), cause) for name, cause in faults]
-        register.extras[texts.get("id", "")] = {name: texts.get(name) for name in register.extra_fields}
-        if isinstance(site, Site):
-            register.sites.append(site)
-    if problems:
-        raise RegisterError(str(path), problems)
+            lat, lon = cells.get("lat"), cells.get("lon")
+            if isinstance(lat, float) and isinstance(lon, float) and abs(lon) <= 89 and 90 < abs(lat) <= 180:
+                faults["lat"] = f"must be from -89 to 89: {_SWAPPED}"
+            others = [fault for fault in site if fault[0] not in faults] if isinstance(site, list) else []
+            register.rejected.extend(
+                Problem(entry.row, site_id, column, sheet.typed(entry, end, column), cause)
+                for column, cause in [*faults.items(), *others]
+            )
+    if swapped := {site.id: site for site in _swapped(register.sites)}:
+        register.sites[:] = [site for site in register.sites if site.id not in swapped]
+        cause = f"lies far from the other sites: {_SWAPPED}"
+        register.rejected.extend(Problem(register.row_of[i], i, "lat", str(s.lat), cause) for i, s in swapped.items())
+        register.rejected.sort(key=lambda problem: problem.row or 0)
+    if register.rejected and not (skip_invalid and register.sites):
+        raise RegisterError(str(path), register.rejected)
     return register
 
 
-def read_sites(path: str | os.PathLike[str], *, role: Role | None = None) -> "GeoDataFrame":
-    """Read a register. With `role`, its sites must also hold what studies of that role need."""
-    register = read_register(Path(path), role)
+def read_sites(
+    path: str | os.PathLike[str],
+    *,
+    role: Role | None = None,
+    mapping: str | os.PathLike[str] | None = None,
+    constants: Mapping[str, str] | None = None,
+    layer: str | None = None,
+    encoding: str | None = None,
+    skip_invalid: bool = False,
+) -> "GeoDataFrame":
+    """Read a register: a text table, a workbook, a vector layer or the FCC's tables.
+
+    With `role`, its sites must also hold what studies of that role need. `mapping` is a TOML file that describes the
+    layout, and `constants` fill missing cells. With `skip_invalid`, bad rows are left out with a warning.
+    """
+    register = read_register(
+        Path(path),
+        role,
+        mapping=None if mapping is None else Path(mapping),
+        constants=constants,
+        layer=layer,
+        encoding=encoding,
+        skip_invalid=skip_invalid,
+    )
+    if register.rejected:
+        warn(f"{path}: skipped {listed(f'[{problem}]' for problem in register.rejected)}")
     rows = register.rows()
-    return frame_of(rows, COLUMNS | register.extra_fields, [row["geometry"] for row in rows])
+    frame = frame_of(rows, COLUMNS | register.extra_fields, [row["geometry"] for row in rows])
+    tables = [getattr(site, "pattern_table", None) for site in register.sites]
+    if any(table is not None for table in tables):
+        import pandas
+
+        frame["pattern_table"] = pandas.Series(tables, dtype=object)
+    return frame
