@@ -1,18 +1,21 @@
 """Run a study over a register into an output, computing only what the output and the journal lack."""
 
+import re
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from typing import Any, NamedTuple
 
 from geoitu._version import __version__
 from geoitu.cli import _console
 from geoitu.errors import InputError, listed, warn
-from geoitu.io.output.destination import Destination
+from geoitu.io.output.destination import Destination, fingerprints
 from geoitu.io.output.layers import Change, Key, Row, fingerprint
 from geoitu.io.output.runs import Run
 from geoitu.io.registers.sites import Register
 from geoitu.stations.site import Site
 from geoitu.terrain.model import Terrain
 from geoitu.terrain.raster import Raster
+
+_LINK_END = re.compile(r"[\W_][^\W_]+$")
 
 
 class Task(NamedTuple):
@@ -40,12 +43,38 @@ Compute = Callable[[Sequence[Site]], Iterable[tuple[Site, list[Row], set[str]]]]
 def task_for(site: Site, key: Key, settings: Mapping[str, Any], terrain: Terrain, reach_km: float) -> Task:
     rasters = terrain.rasters_near(site.lon, site.lat, reach_km)
     ground = [terrain.settings, [raster.identity for raster in rasters]]
-    return Task(site, key, fingerprint(__version__, site.model_dump(), settings, ground), rasters)
+    table = getattr(site, "pattern_table", None)
+    pattern = [table.digest] if table else []
+    return Task(site, key, fingerprint(__version__, site.model_dump(), settings, ground, *pattern), rasters)
 
 
 def check_prune(prune: bool, update: bool) -> None:
     if prune and not update:
         raise InputError("--prune goes with --update")
+
+
+def _ids(keys: Iterable[Key]) -> str:
+    return listed(sorted({repr(key[0]) for key in keys}))
+
+
+def _absent(held: Iterable[Key], register: Register, tasks: Sequence[Task]) -> tuple[list[Key], list[Key]]:
+    """The keys of sites that have left the register, and of those whose row in it was rejected."""
+    present, refused = {task.site.id for task in tasks}, {problem.site_id for problem in register.rejected}
+    gone: list[Key] = []
+    rejected: list[Key] = []
+    for key in held:
+        if key[0] not in present:
+            # The two ends of a link take its row's id and a suffix.
+            is_rejected = key[0] in refused or _LINK_END.sub("", key[0]) in refused
+            (rejected if is_rejected else gone).append(key)
+    return gone, rejected
+
+
+def _alters(destination: Destination, change: Change) -> bool:
+    """For a change whose rows are a list."""
+    if change.replace:
+        return {row["fingerprint"] for row in change.rows} != {*fingerprints(destination.store, change.layer).values()}
+    return bool(change.rows or change.stale)
 
 
 def run_batch(
@@ -59,11 +88,13 @@ def run_batch(
 ) -> Outcome:
     held = destination.held()
     changed = [task for task in tasks if held.get(task.key) != task.fingerprint]
-    present = {task.site.id for task in tasks}
-    gone = [key for key in held if key[0] not in present]
+    gone, rejected = _absent(held, register, tasks)
     if gone:
         fate = "were removed" if prune else "were kept; --prune removes them"
-        warn(f"these have left the register, and their rows {fate}: {listed(sorted({repr(key[0]) for key in gone}))}")
+        warn(f"these have left the register, and their rows {fate}: {_ids(gone)}")
+    if rejected:
+        warn(f"these were rejected, so their old rows were kept and are out of date: {_ids(rejected)}")
+    rejections = destination.rejected_change(register, run.id)
 
     with destination.journal() as journal:
         finished = journal.notes()
@@ -77,8 +108,12 @@ def run_batch(
         new_rows = (row | {"run_id": run.id} for task in changed for row in journal.rows(task.fingerprint))
         changes = [Change(destination.layer, new_rows, stale, replace=destination.overwrite)]
         if not destination.store.single_layer:
-            changes.append(destination.sites_change(register, run.id, [] if prune else [key[0] for key in gone]))
-        if changed or stale or not held or any(change.rows or change.stale for change in changes[1:]):
+            sites = destination.sites_change(register, run.id, [key[0] for key in rejected + ([] if prune else gone)])
+            changes += [sites, *rejections]
+            altered = {key[0] for key in sites.stale} & {task.site.id for task in changed}
+            if behind := [key for key in held.keys() - {task.key for task in tasks} if key[0] in altered]:
+                warn(f"these have changed, and their rows for other terminals may be out of date: {_ids(behind)}")
+        if changed or stale or not held or any(_alters(destination, change) for change in changes[1:]):
             destination.commit(changes, run.row(raster for task in changed for raster in task.rasters))
         notes = journal.notes()
     tiles = {tile for task in changed for tile in notes[task.fingerprint]}

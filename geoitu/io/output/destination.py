@@ -1,27 +1,35 @@
 """Where a command's result goes, and the rules for what is there already."""
 
-from collections.abc import Callable, Collection, Iterable, Sequence
+from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from contextlib import AbstractContextManager
 from dataclasses import replace
 from pathlib import Path
 
+from geoitu._paths import cache_folder
 from geoitu.errors import InputError
-from geoitu.io.files import check_writable
+from geoitu.io.files import check_writable, make_folder
+from geoitu.io.output.address import is_database, parse_address
 from geoitu.io.output.geojson import GeoJson
 from geoitu.io.output.geopackage import GeoPackage
 from geoitu.io.output.journal import Journal, open_journal
+from geoitu.io.output.kmz import Kmz
 from geoitu.io.output.layers import FORMAT_VERSION, STAMP, Change, Key, Layer, Row, Store, fingerprint
-from geoitu.io.output.schema import LAYERS, RUNS, SITES
+from geoitu.io.output.schema import LAYERS, REJECTED, RUNS, SITES
 from geoitu.io.registers.sites import Register
 
-_FORMATS: dict[str, Callable[[Path], Store]] = {".gpkg": GeoPackage, ".geojson": GeoJson}
+FORMATS: dict[str, Callable[[Path], Store]] = {".gpkg": GeoPackage, ".geojson": GeoJson, ".kmz": Kmz}
 
 
-def open_store(target: str) -> tuple[Store, Path]:
+def open_store(target: str, schema: str | None = None) -> tuple[Store, Path]:
     """The store, and where its journal goes."""
+    if is_database(target):
+        address = parse_address(target, schema)  # first, as it says when psycopg is missing
+        from geoitu.io.output.postgis import PostGis
+
+        return PostGis(address), cache_folder() / "journals" / f"{fingerprint(address.label)}.unfinished"
     path = Path(target)
-    check_writable(path, _FORMATS)
-    return _FORMATS[path.suffix.lower()](path), path.with_name(f".{path.name}.unfinished")
+    check_writable(path, FORMATS)
+    return FORMATS[path.suffix.lower()](path), path.with_name(f".{path.name}.unfinished")
 
 
 def check_format_version(store: Store) -> None:
@@ -41,6 +49,21 @@ def fingerprints(store: Store, layer: Layer) -> dict[Key, str]:
     return {layer.key_of(row): row["fingerprint"] for row in store.rows(layer.name, [*layer.key, "fingerprint"])}
 
 
+def is_ours(name: str, fields: Mapping[str, type]) -> bool:
+    """Whether geoitu wrote a layer that has one of its names. An empty GeoJSON layer shows no fields."""
+    return "format_version" in fields if name == RUNS.name else not fields or STAMP.keys() <= fields.keys()
+
+
+def named_sites(store: Store, apart_from: Collection[str]) -> set[str]:
+    """The ids of the sites that have results in the store's other layers."""
+    return {
+        row["site_id"]
+        for name, fields in store.layers().items()
+        if name in LAYERS and name not in (*apart_from, REJECTED.name) and {"site_id", *STAMP} <= fields.keys()
+        for row in store.rows(name, ["site_id"])
+    }
+
+
 class Destination:
     """Refuses at once an output that the result could not enter. The first layer is the command's own."""
 
@@ -54,22 +77,25 @@ class Destination:
         for name, fields in held.items():
             is_result = name in [layer.name for layer in layers if layer != SITES] or self.store.single_layer
             if name == RUNS.name:
-                is_ours = "format_version" in fields
+                is_usable = is_ours(name, fields)
             elif is_result and not overwrite and not update:
                 raise InputError(
                     f"{label}: already holds the layer {name!r}. Pass --overwrite to replace it"
                     + (", or --update to compute only what is new or changed" if SITES in layers else "")
                 )
             elif is_result:
-                is_ours = overwrite or (name == self.layer.name and (not fields or STAMP.keys() <= fields.keys()))
+                # A database's table is emptied and never dropped, so it has to be ours.
+                is_expected = name in [layer.name for layer in layers[: 1 if self.store.single_layer else None]]
+                is_usable = (overwrite and not is_database(target)) or (is_expected and is_ours(name, fields))
             else:
-                is_ours = name != SITES.name or SITES not in layers or STAMP.keys() <= fields.keys()
-            if not is_ours:
+                is_usable = name != SITES.name or SITES not in layers or STAMP.keys() <= fields.keys()
+            if not is_usable:
                 raise InputError(
                     f"{label}: its layer {name!r} is not one that this command wrote; choose another output"
                 )
 
     def journal(self) -> AbstractContextManager[Journal]:
+        make_folder(self._journal_path.parent)
         return open_journal(self._journal_path, self.store.label, resume=self.update)
 
     def held(self) -> dict[Key, str]:
@@ -78,10 +104,7 @@ class Destination:
 
     def sites_change(self, register: Register, run_id: str, remaining: Collection[str]) -> Change:
         """Bring `sites` in line with the register. A site that has left it stays while a result names it."""
-        wanted = set(remaining)
-        for name, fields in self.store.layers().items():
-            if name in LAYERS and name != self.layer.name and {"site_id", *STAMP} <= fields.keys():
-                wanted |= {row["site_id"] for row in self.store.rows(name, ["site_id"])}
+        wanted = set(remaining) | named_sites(self.store, [self.layer.name])
         held, rows = fingerprints(self.store, SITES), []
         for row in register.rows():
             stamp = fingerprint({name: value for name, value in row.items() if name != "geometry"})
@@ -92,6 +115,20 @@ class Destination:
                 wanted.discard(row["id"])
         layer = replace(SITES, fields={**SITES.fields, **register.extra_fields})
         return Change(layer, rows, [key for key in held if key[0] not in wanted])
+
+    def rejected_change(self, register: Register, run_id: str) -> list[Change]:
+        """Replace `rejected` with this run's rejected rows, where there is such a table or a need for one."""
+        fields = self.store.layers().get(REJECTED.name)
+        is_held = fields is not None and is_ours(REJECTED.name, fields)
+        if self.store.single_layer or not (register.rejected or is_held):
+            return []
+        if fields is not None and not is_held:
+            raise InputError(f"{self.store.label}: its layer 'rejected' is not geoitu's; choose another output")
+        rows = [
+            problem._asdict() | {"run_id": run_id, "fingerprint": fingerprint(problem)}
+            for problem in dict.fromkeys(register.rejected)
+        ]
+        return [Change(REJECTED, rows, replace=True)]
 
     def commit(self, changes: Iterable[Change], run: Row) -> None:
         self.store.commit([*changes, Change(RUNS, [run])])

@@ -1,7 +1,7 @@
 """GeoJSON files (RFC 7946): one layer, with the runs as a foreign member."""
 
 import json
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from functools import cached_property
 from itertools import chain
 from pathlib import Path
@@ -12,12 +12,20 @@ from shapely.geometry import shape
 
 from geoitu.errors import InputError
 from geoitu.io.files import replacing
-from geoitu.io.output.layers import Change, Row
+from geoitu.io.output.layers import Change, Layer, Row
 from geoitu.io.output.schema import RUNS
 
 
 def _dumps(value: Any) -> str:
     return json.dumps(value, ensure_ascii=False, allow_nan=False)
+
+
+def _kinds(features: Iterable[dict[str, Any]]) -> dict[str, type]:
+    seen: dict[str, set[type]] = {}
+    for feature in features:
+        for name, value in (feature.get("properties") or {}).items():
+            seen.setdefault(name, set()).update(() if value is None else [type(value)])
+    return {name: s.pop() if len(s) == 1 else float if s == {int, float} else str for name, s in seen.items()}
 
 
 class GeoJson:
@@ -26,23 +34,24 @@ class GeoJson:
     def __init__(self, path: Path) -> None:
         self._path, self.label = path, str(path)
 
+    def _read(self) -> bytes:
+        return self._path.read_bytes()
+
     @cached_property
     def _held(self) -> dict[str, list[dict[str, Any]]]:
         """The features of each layer."""
         if not self._path.exists() or not self._path.stat().st_size:
             return {}
+        text = self._read()
         try:
-            document = json.loads(self._path.read_bytes())
+            document = json.loads(text)
             runs = [{"properties": run} for run in document.get(RUNS.name, [])]
             return {str(document.get("name")): list(document["features"])} | ({RUNS.name: runs} if runs else {})
         except (ValueError, KeyError, TypeError, AttributeError) as error:
             raise InputError(f"{self.label}: exists, and is not a GeoJSON feature collection") from error
 
     def layers(self) -> dict[str, dict[str, type]]:
-        return {
-            name: {key: type(value) for feature in features for key, value in (feature["properties"] or {}).items()}
-            for name, features in self._held.items()
-        }
+        return {name: _kinds(features) for name, features in self._held.items()}
 
     def rows(self, name: str, fields: Sequence[str] | None = None) -> Iterator[Row]:
         for feature in self._held[name]:
@@ -61,12 +70,18 @@ class GeoJson:
     def commit(self, changes: Sequence[Change]) -> None:
         runs = [row for change in changes if change.layer.name == RUNS.name for row in self._after(change)]
         runs = [{name: value for name, value in run.items() if name != "geometry"} for run in runs]
-        with replacing(self._path) as scratch, scratch.open("w", encoding="utf-8") as file:
-            file.write(f'{{"type": "FeatureCollection", "name": {_dumps(changes[0].layer.name)},\n')
-            file.write(f'"runs": {_dumps(runs)},\n"features": [')
-            for index, row in enumerate(self._after(changes[0])):
-                geometry = shapely.to_geojson(row.pop("geometry", None)) or "null"
-                file.write(f'{"," * bool(index)}\n{{"type": "Feature", "properties": {_dumps(row)}, ')
-                file.write(f'"geometry": {geometry}}}')
-            file.write("\n]}\n")
+        with replacing(self._path) as scratch:
+            self._write(scratch, changes[0].layer, self._after(changes[0]), runs)
         self.__dict__.pop("_held", None)
+
+    def _text(self, layer: Layer, rows: Iterable[Row], runs: Sequence[Row]) -> Iterator[str]:
+        yield f'{{"type": "FeatureCollection", "name": {_dumps(layer.name)},\n"runs": {_dumps(runs)},\n"features": ['
+        for index, row in enumerate(rows):
+            values = {name: value for name, value in row.items() if name != "geometry"}
+            yield f'{"," * bool(index)}\n{{"type": "Feature", "properties": {_dumps(values)}, '
+            yield f'"geometry": {shapely.to_geojson(row.get("geometry")) or "null"}}}'
+        yield "\n]}\n"
+
+    def _write(self, path: Path, layer: Layer, rows: Iterable[Row], runs: Sequence[Row]) -> None:
+        with path.open("w", encoding="utf-8") as file:
+            file.writelines(self._text(layer, rows, runs))

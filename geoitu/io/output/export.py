@@ -1,0 +1,154 @@
+"""Copy geoitu's layers from one store to another."""
+
+import os
+from collections.abc import Collection, Iterator
+from dataclasses import replace
+from pathlib import Path
+
+from geoitu.errors import InputError, choices_hint, listed, warn
+from geoitu.io.files import check_writable
+from geoitu.io.output.address import is_database
+from geoitu.io.output.csv_file import write_csv
+from geoitu.io.output.destination import FORMATS, check_format_version, is_ours, named_sites, open_store
+from geoitu.io.output.layers import Change, Key, Layer, Row, Store
+from geoitu.io.output.schema import LAYERS, REJECTED, RUNS, SITES, VISIBILITY
+
+
+def _open_source(source: str) -> Store:
+    path = Path(source)
+    if is_database(source):
+        store = open_store(source)[0]
+    elif not path.is_file():
+        raise InputError(f"{path}: no such file")
+    elif path.suffix.lower() not in FORMATS:
+        raise InputError(f"{path}: the name must end in {' or '.join(FORMATS)}")
+    else:
+        store = FORMATS[path.suffix.lower()](path)
+    check_format_version(store)
+    return store
+
+
+def _layers_of(store: Store) -> dict[str, Layer]:
+    """Those that geoitu wrote, with any carried or added columns. Results come first."""
+    held = store.layers()
+    names = [name for name in LAYERS if name in held and is_ours(name, held[name])]
+    return {
+        name: replace(
+            LAYERS[name],
+            fields={f: LAYERS[name].fields.get(f, k if k in (int, float, bool) else str) for f, k in held[name].items()}
+            or LAYERS[name].fields,
+        )
+        for name in sorted(names, key=lambda name: (name == RUNS.name, name == REJECTED.name, name == SITES.name))
+    }
+
+
+def _versions(store: Store, layer: Layer) -> dict[Key, set[Key]]:
+    """For each key, what changes when its rows do. A row without a fingerprint goes by the run that wrote it."""
+    versions: dict[Key, set[Key]] = {}
+    if layer.name in store.layers():
+        stamp = ["run_id"] if layer.name == RUNS.name else ["run_id", "fingerprint"]
+        for row in store.rows(layer.name, list(dict.fromkeys([*layer.key, *layer.part, *stamp]))):
+            version = (row.get("fingerprint") or row["run_id"], *(row[name] for name in layer.part))
+            versions.setdefault(layer.key_of(row), set()).add(version)
+    return versions
+
+
+def _rows(store: Store, layer: Layer, keys: Collection[Key]) -> Iterator[Row]:
+    for row in store.rows(layer.name):
+        if layer.key_of(row) in keys:
+            yield {name: value.hex() if isinstance(value, bytes) else value for name, value in row.items()}
+
+
+def _change(source: Store, target: Store, layer: Layer, overwrite: bool, names: Collection[str]) -> tuple[Change, int]:
+    """The change, and how many rows it writes."""
+    whole = overwrite and layer.name != RUNS.name and (layer.name != SITES.name or target.single_layer)
+    new, old = _versions(source, layer), {} if whole else _versions(target, layer)
+    keys = {key for key in new if new[key] != old.get(key)}
+    gone = [key for key in old if key not in new]
+    stale = [key for key in keys if key in old]
+    if layer.name in (REJECTED.name, VISIBILITY.name):  # each describes one run
+        stale += gone
+    elif layer.name == SITES.name and overwrite:
+        wanted = named_sites(target, names)
+        stale += [key for key in gone if key[0] not in wanted]
+    elif gone and layer.name not in (RUNS.name, SITES.name):
+        ids = listed(sorted({repr(key[0]) for key in gone}))
+        warn(f"{layer.name}: rows that {source.label} lacks were kept; --overwrite removes them: {ids}")
+    return Change(layer, _rows(source, layer, keys), stale, replace=whole), sum(len(new[key]) for key in keys)
+
+
+def _check_target(target: Store, names: Collection[str], *, overwrite: bool, update: bool, is_file: bool) -> None:
+    check_format_version(target)
+    for name, fields in target.layers().items():
+        if name not in names and not target.single_layer:
+            continue
+        is_result = name != RUNS.name and (name != SITES.name or target.single_layer)
+        if is_result and is_file and not overwrite and not update:
+            raise InputError(
+                f"{target.label}: already holds the layer {name!r}. Pass --overwrite to replace it,"
+                " or --update to copy only what is new or changed"
+            )
+        is_usable = is_ours(name, fields) and (name in names or name == RUNS.name)
+        if not is_usable and not (is_result and is_file and overwrite):
+            raise InputError(f"{target.label}: its layer {name!r} is not one of those exported; choose another output")
+
+
+def _export_csv(source: Store, layer: Layer, path: Path, overwrite: bool) -> int:
+    if path.exists() and not overwrite:
+        raise InputError(f"{path}: exists, and a CSV file is only written whole. Pass --overwrite to replace it")
+    write_csv(path, layer, source.rows(layer.name))
+    return sum(1 for _ in source.rows(layer.name, layer.key))
+
+
+def export_layers(
+    source: str | os.PathLike[str],
+    target: str | os.PathLike[str],
+    *,
+    layer: str | None = None,
+    schema: str | None = None,
+    overwrite: bool = False,
+    update: bool = False,
+) -> dict[str, int]:
+    """Copy results to a `postgresql://` URL, or a .gpkg, .geojson, .kmz or .csv file, in one step.
+
+    Returns how many rows were written to each layer. A database is updated unless `overwrite` is given.
+    """
+    source, target = os.fspath(source), os.fspath(target)
+    is_file = not is_database(target)
+    if overwrite and update:
+        raise InputError("give --overwrite or --update, not both")
+    if is_file:
+        check_writable(Path(target), [*FORMATS, ".csv"])
+        if schema is not None:
+            raise InputError("--schema goes with a postgresql:// URL")
+        if not is_database(source) and Path(source).resolve() == Path(target).resolve():
+            raise InputError(f"{target}: is both the input and the output")
+    origin = _open_source(source)
+    layers = _layers_of(origin)
+    if not layers:
+        raise InputError(f"{origin.label}: holds no layer that geoitu wrote")
+    if layer is not None and layer not in layers:
+        raise InputError(f"{origin.label}: has no layer {layer!r}; {choices_hint(layer, layers)}")
+    first = layer or next(iter(layers))
+    if is_file and Path(target).suffix.lower() == ".csv":
+        return {first: _export_csv(origin, layers[first], Path(target), overwrite)}
+
+    store = open_store(target, schema)[0]
+    if store.single_layer and first == RUNS.name:
+        raise InputError(f"{store.label}: cannot hold runs alone; export them to .csv")
+    names = [name for name in layers if name in (first, RUNS.name) or not (layer or store.single_layer)]
+    _check_target(store, names, overwrite=overwrite, update=update, is_file=is_file)
+    planned = [_change(origin, store, layers[name], overwrite, names) for name in names]
+    changes, held = [change for change, _ in planned], store.layers()
+    if (
+        not layer
+        and REJECTED.name not in names
+        and REJECTED.name in held
+        and is_ours(REJECTED.name, held[REJECTED.name])
+    ):
+        # An earlier export's rejected rows have since been mended.
+        mended = list(_versions(store, REJECTED))
+        changes += [Change(REJECTED, [], mended)] if mended and not store.single_layer else []
+    if any(count for _, count in planned) or any(c.stale or c.replace or c.layer.name not in held for c in changes):
+        store.commit(changes)
+    return {change.layer.name: count for change, count in planned}

@@ -1,0 +1,87 @@
+"""A schema of a PostGIS database. Importing this needs the `postgis` extra."""
+
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from typing import Any
+
+import psycopg
+import shapely
+from psycopg.sql import SQL, Identifier
+
+from geoitu.errors import InputError, OutputError
+from geoitu.io.output import _postgis_sql
+from geoitu.io.output._postgis_sql import GEOMETRY, Database
+from geoitu.io.output.address import Address
+from geoitu.io.output.layers import Change, Row
+from geoitu.io.output.schema import LAYERS
+
+_DEFAULTS: dict[str, Any] = {"connect_timeout": 10, "application_name": "geoitu"}
+
+
+class PostGis:
+    """Connects anew for each step, since hours of computing may lie between two."""
+
+    single_layer = False
+
+    def __init__(self, address: Address) -> None:
+        self._address, self._schema, self.label = address, address.schema, address.label
+        with self._transaction("read") as database:
+            found = database.execute(
+                "SELECT nspname FROM pg_extension JOIN pg_namespace n ON n.oid = extnamespace WHERE extname = 'postgis'"
+            ).fetchone()
+        if not found:
+            raise InputError(f"{self.label}: the database lacks PostGIS. Run CREATE EXTENSION postgis in it")
+        self._postgis_schema: str = found[0]
+
+    @contextmanager
+    def _transaction(self, verb: str) -> Iterator[Database]:
+        step = "connect"
+        settings: dict[str, Any] = _DEFAULTS | self._address.settings | {"client_encoding": "utf8"}
+        try:
+            with psycopg.connect(**settings) as database:
+                step = f"be {verb}"
+                yield database
+        except psycopg.Error as error:
+            # Not chained: psycopg's errors hold the connection, and so its password.
+            cause = " ".join(str(error).partition("\n")[0].split())
+            raise OutputError(f"{self.label}: could not {step} ({cause})") from None
+
+    def layers(self) -> dict[str, dict[str, type]]:
+        with self._transaction("read") as database:
+            return {
+                name: {field: column.kind for field, column in columns.items() if column.name != GEOMETRY}
+                for name, columns in _postgis_sql.tables(database, self._schema).items()
+            }
+
+    def rows(self, name: str, fields: Sequence[str] | None = None) -> Iterator[Row]:
+        with self._transaction("read") as database, database.cursor("rows") as cursor:
+            columns = {
+                "geometry" if column.name == GEOMETRY else field: column
+                for field, column in _postgis_sql.tables(database, self._schema)[name].items()
+            }
+            names = list(columns if fields is None else fields)
+            order = [field for field in LAYERS[name].key + LAYERS[name].part if field in columns]
+            cursor.execute(
+                SQL("SELECT {} FROM {} t ORDER BY {}").format(
+                    SQL(", ").join(columns[field].selected() for field in names),
+                    Identifier(self._schema, name),
+                    SQL(", ").join(Identifier("t", columns[field].name) for field in order or names[:1]),
+                )
+            )
+            for values in cursor:
+                row = dict(zip(names, values, strict=True))
+                if "geometry" in row:
+                    row["geometry"] = shapely.set_srid(shapely.from_wkb(row["geometry"]), 0)
+                yield row
+
+    def commit(self, changes: Sequence[Change]) -> None:
+        with self._transaction("written") as database:
+            # Writers to one schema take turns.
+            database.execute(SQL("SELECT pg_advisory_xact_lock(hashtext({}))").format(f"geoitu {self._schema}"))
+            # IF NOT EXISTS would need the right to create schemas even where this one exists.
+            if not database.execute(SQL("SELECT 1 FROM pg_namespace WHERE nspname = {}").format(self._schema)).rowcount:
+                database.execute(SQL("CREATE SCHEMA {}").format(Identifier(self._schema)))
+            held = _postgis_sql.tables(database, self._schema)
+            for change in changes:
+                columns = held.get(change.layer.name, {})
+                _postgis_sql.apply(database, self._schema, change, columns, self._postgis_schema)
