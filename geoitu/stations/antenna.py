@@ -8,6 +8,7 @@ import numpy as np
 from geoitu._arrays import Numbers
 from geoitu.errors import RangeError
 from geoitu.itu import antennas
+from geoitu.stations.pattern_table import PatternTable
 
 PATTERNS = ("f699", "f1245", "sector", "omni")
 
@@ -22,10 +23,13 @@ class Antenna:
     beamwidth_deg: float | None = None
     azimuth_deg: float | None = None
     elevation_deg: float = 0.0
+    table: PatternTable | None = None
 
     def gain_toward_dbi(self, azimuth_deg: Numbers, elevation_deg: Numbers = 0.0) -> Numbers:
         azimuth_deg, elevation_deg = np.broadcast_arrays(azimuth_deg, elevation_deg)
         aside_deg = 0.0 * azimuth_deg if self.azimuth_deg is None else azimuth_deg - self.azimuth_deg
+        if self.table is not None:
+            return self.gain_dbi + self.table.relative_db(aside_deg, elevation_deg, self.elevation_deg)
         peak = (self.gain_dbi, self.frequency_ghz)
         if self.pattern == "omni":
             if not elevation_deg.any() and not self.elevation_deg:  # needs no model, so any band will do

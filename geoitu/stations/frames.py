@@ -37,7 +37,7 @@ def sites_of(frame: "GeoDataFrame", role: Role) -> list[Site]:
     """The validated sites that have this role."""
     sites: dict[str, Site] = {}
     problems = []
-    for cells in filled_cells(frame, COLUMNS):
+    for cells in filled_cells(frame, COLUMNS | {"pattern_table": object}):
         site = understand(cells, role)
         if isinstance(site, Site) and site.id in sites:
             site = [("id", "is used twice")]

@@ -6,6 +6,7 @@ from pydantic import Field
 
 from geoitu.stations._records import Record, limited
 from geoitu.stations.antenna import Antenna
+from geoitu.stations.pattern_table import PatternTable
 
 
 class Site(Record):
@@ -34,6 +35,7 @@ class Site(Record):
     max_interference_dbw: float | None = limited("max_interference_dbw", None)
     eirp_density_dbw_mhz: float | None = limited("eirp_density_dbw_mhz", None)
     atpc_range_db: float | None = limited("atpc_range_db", None)
+    pattern_table: PatternTable | None = Field(default=None, exclude=True, repr=False)
 
     def antenna(self, elevation_deg: float = 0.0) -> Antenna:
         """The antenna, raised to `elevation_deg`. Level, it gives the gain from the azimuth alone."""
@@ -45,9 +47,12 @@ class Site(Record):
             self.beamwidth_deg,
             self.azimuth_deg,
             elevation_deg,
+            self.pattern_table,
         )
 
 
 _TEXT = ("id", "role", "system", "receiver", "pattern")
-COLUMNS: dict[str, type] = {name: str if name in _TEXT else float for name in Site.model_fields}
+COLUMNS: dict[str, type] = {
+    name: str if name in _TEXT else float for name, field in Site.model_fields.items() if not field.exclude
+}
 REQUIRED = tuple(name for name, field in Site.model_fields.items() if field.is_required())

@@ -10,6 +10,7 @@ from geoitu.errors import choices_hint
 from geoitu.itu import antennas, sf1719
 from geoitu.stations._records import faults_of
 from geoitu.stations.antenna import PATTERNS, range_error
+from geoitu.stations.pattern_table import PatternTable
 from geoitu.stations.presets import RECEIVERS
 from geoitu.stations.rules import rule_for
 from geoitu.stations.site import Site
@@ -41,6 +42,23 @@ def _fill_from_preset(cells: Cells) -> Iterator[Fault]:
     cells.update({name: value for name, value in values.items() if value is not None and name not in cells})
 
 
+def _fill_from_table(cells: Cells) -> Iterator[Fault]:
+    pattern, table = cells.get("pattern", "f699"), cells.get("pattern_table")
+    if pattern in PATTERNS:
+        cells.pop("pattern_table", None)  # left over from a file that the row no longer names
+    elif isinstance(table, PatternTable):
+        if table.gain_dbi is not None:
+            cells.setdefault("gain_dbi", table.gain_dbi)
+        if table.band_ghz and _usable(cells, "frequency_ghz"):
+            low, high = table.band_ghz
+            if not low <= cells["frequency_ghz"] <= high:
+                yield "pattern", f"holds from {low:g} to {high:g} GHz, not at {cells['frequency_ghz']:g} GHz"
+    elif "." in pattern:
+        yield "pattern", "names a file that has not been read: read the register with read_sites"
+    else:
+        yield "pattern", f"is not known: {choices_hint(pattern, PATTERNS)}, or a pattern file"
+
+
 def _derive(cells: Cells) -> Iterator[Fault]:
     is_dish = cells.get("pattern", "f699") in ("f699", "f1245")
     if is_dish and "gain_dbi" not in cells and _usable(cells, "beamwidth_deg"):
@@ -55,7 +73,7 @@ def _derive(cells: Cells) -> Iterator[Fault]:
         azimuth_deg, length_km = bearing(cells["lon"], cells["lat"], cells["far_lon"], cells["far_lat"])
         if length_km > _SAME_PLACE_KM:
             cells["azimuth_deg"] = float(azimuth_deg)
-        elif is_dish:
+        elif cells.get("pattern") not in ("sector", "omni"):
             yield "azimuth_deg", "is missing, and the far end lies at the site itself"
     for name in ("lon", "far_lon"):
         if _usable(cells, name) and cells[name] > 180:
@@ -70,10 +88,10 @@ def _antenna_faults(cells: Cells) -> Iterator[Fault]:
         yield "beamwidth_deg", "is missing, and a sector antenna needs it"
     if pattern not in ("sector", "omni") and not cells.keys() & {"azimuth_deg", "far_lat", "far_lon"}:
         yield "azimuth_deg", "is missing: give it, or far_lat and far_lon"
-    if pattern not in PATTERNS:
-        yield "pattern", f"is not known: {choices_hint(pattern, PATTERNS)}"
-    elif _usable(cells, "gain_dbi", "frequency_ghz") and (
-        error := range_error(pattern, cells["gain_dbi"], cells["frequency_ghz"])
+    if (
+        pattern in PATTERNS
+        and _usable(cells, "gain_dbi", "frequency_ghz")
+        and (error := range_error(pattern, cells["gain_dbi"], cells["frequency_ghz"]))
     ):
         yield error.name, f"{error.cause} for the {pattern} pattern"
 
@@ -83,7 +101,10 @@ def _receiver_faults(cells: Cells) -> Iterator[Fault]:
     if "bandwidth_mhz" not in cells:
         yield "bandwidth_mhz", "is missing: give it, or a receiver preset"
     if not cells.keys() & {"max_interference_dbw", "noise_figure_db"}:
-        yield "max_interference_dbw", "is missing: give it, noise_figure_db or a receiver preset"
+        yield (
+            "max_interference_dbw",
+            "is missing: give it, noise_figure_db or a receiver preset (for all rows: --set noise_figure_db=DB)",
+        )
 
 
 def _transmitter_faults(cells: Cells) -> Iterator[Fault]:
@@ -112,9 +133,10 @@ def understand(cells: Cells, role: Role | None) -> Site | list[Fault]:
         if name in cells:
             text = str(cells[name]).strip()
             cells[name] = text if name == "pattern" and text.lower() not in PATTERNS else text.lower()
+    table_faults = list(_fill_from_table(cells))  # first, so that the file's gain beats a preset's
     faults = list(_fill_from_preset(cells)) if "receiver" in cells else []
     preset_is_known = not faults
-    faults += _derive(cells)
+    faults += [*table_faults, *_derive(cells)]
     if role and preset_is_known and has_role(cells.get("role", "both"), role):
         faults += _receiver_faults(cells) if role == "rx" else _transmitter_faults(cells)
     try:

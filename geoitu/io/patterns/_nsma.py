@@ -1,0 +1,82 @@
+"""NSMA (TIA/EIA-804-B) files."""
+
+from geoitu.io.patterns._cuts import (
+    DIPOLE_DBI,
+    Fault,
+    Lines,
+    Points,
+    band_around,
+    envelope,
+    mirrored,
+    number,
+    point,
+    whole,
+)
+from geoitu.stations.pattern_table import PatternTable
+
+Fields = dict[str, tuple[int, str]]
+_OFFSETS_DB = {"DBI": 0.0, "DBD": DIPOLE_DBI}
+_PLANES = {"AZ": "H", "H": "H", "EL": "V", "V": "V"}
+
+
+def _parse(lines: Lines) -> tuple[Fields, list[tuple[Fields, Points]]]:
+    fields: Fields = {}
+    cuts: list[tuple[Fields, Points]] = []
+    for line, text in lines:
+        if not (text := text.partition("!")[0].strip()):
+            continue
+        key, colon, value = text.upper().partition(":")
+        if colon:
+            entry = {key.strip(): (line, value.strip(", \t"))} if value.strip(", \t") else {}
+            if "PATCUT" in entry:
+                cuts.append(({}, []))
+            fields |= entry
+            if cuts:
+                cuts[-1][0].update(entry)
+        elif cuts:
+            cuts[-1][1].append(point(text.rstrip(",").split(",")[:2], line))
+    for key in ("GUNITS", "PATCUT", "ENDFIL"):
+        if key not in fields:
+            raise Fault(lines[-1][0], f"the file ends with no {key} field")
+    return fields, cuts
+
+
+def read_nsma(lines: Lines) -> PatternTable:
+    fields, cuts = _parse(lines)
+    units_line, units = fields["GUNITS"]
+    gain_unit, _, unit = units.replace(" ", "").partition("/")
+    if gain_unit not in _OFFSETS_DB or unit not in ("DBR", *_OFFSETS_DB):
+        raise Fault(units_line, f"GUNITS must be DBI or DBD, a slash, and DBR, DBI or DBD, not {units!r}")
+
+    def numbers(*keys: str) -> list[float]:
+        return [number(fields[key][1], fields[key][0], 1e6) for key in keys if key in fields]
+
+    gains_dbi = [gain + _OFFSETS_DB[gain_unit] for gain in numbers("LWGAIN", "MDGAIN", "HGGAIN")]
+    planes: dict[str, list[Points]] = {"H": [], "V": []}
+    for own, points in cuts:
+        line, plane = own["PATCUT"]
+        if "NUPOIN" in own and number(own["NUPOIN"][1], own["NUPOIN"][0], 1e6) != len(points):
+            raise Fault(own["NUPOIN"][0], f"declares {own['NUPOIN'][1]} points, but {len(points)} follow")
+        if len(set(own.get("POLARI", (0, ""))[1].replace(" ", "").split("/"))) > 1:
+            continue  # cross-polar
+        if plane not in _PLANES:
+            raise Fault(line, f"the cut must be AZ, EL, H or V, not {plane!r}")
+        cut = whole(points, line, vertical=_PLANES[plane] == "V")
+        peak = max(level for _, level in cut)
+        if unit != "DBR":
+            gains_dbi.append(peak + _OFFSETS_DB[unit])
+        elif peak > 0.5:
+            cause = f"declares relative dB (DBR), but the cut at line {line} rises to {peak:g} dB"
+            raise Fault(units_line, f"{cause}. If these are absolute gains, write {gain_unit}/DBI")
+        # Which side is positive is not certain, so the higher side counts for both.
+        cut = list(envelope([cut]))
+        planes[_PLANES[plane]] += [cut, mirrored(cut)]
+    if not planes["H"]:
+        raise Fault(lines[-1][0], "the file ends with no co-polar horizontal cut")
+    ends = numbers("LOWFRQ", "HGHFRQ") or numbers("PATFRE")
+    return PatternTable(
+        envelope(planes["H"]),
+        envelope(planes["V"]) if planes["V"] else None,
+        max(gains_dbi, default=None),
+        band_around(min(ends), max(ends)) if ends else None,
+    )
