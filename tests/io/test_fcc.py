@@ -1,6 +1,7 @@
 import shutil
 from pathlib import Path
 
+import geopandas
 import pytest
 
 from geoitu.errors import GeoituWarning
@@ -46,3 +47,14 @@ def test_both_ends_aim_at_a_passive_repeater(tmp_path):
     with pytest.warns(GeoituWarning, match="passive"):
         (_, tx), (_, rx) = fcc_rows(tmp_path)
     assert (tx["lat"], tx["far_lat"], rx["lat"], rx["far_lat"], tx["eirp_density_dbw_mhz"]) == (10, 20, 30, 20, 20)
+
+
+@pytest.mark.parametrize(
+    ("command", "role"), [("zones --terminal leosat-1 --set noise_figure_db=5 --max-distance 2", "rx"), ("check", "tx")]
+)
+def test_each_study_takes_its_own_end(cli, command, role):
+    ran = cli(command, reference("registers/fcc_uls"), "--smooth-earth -o out.gpkg")
+    assert ran.status == 0, ran.err
+    ids = set(geopandas.read_file("out.gpkg", layer="zones" if role == "rx" else "checks")["site_id"])
+    assert f"WLV374-76-10915-{role}" in ids
+    assert all(name.endswith(role) for name in ids)

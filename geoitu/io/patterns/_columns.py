@@ -18,7 +18,7 @@ def read_columns(lines: Lines) -> PatternTable:
             raise Fault(line, str(error)) from None
         if not words or words[0].startswith("#"):
             continue
-        if points or re.match(r"[-+.\d]", words[0]):
+        if points or any(re.fullmatch(r"[-+.,\d]*\d", word) for word in words[-2:]):
             points.append(point(words, line))
         elif len(words) == 2:
             header, first = words[1].lower(), line
