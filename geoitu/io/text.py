@@ -1,6 +1,7 @@
 """Users' text files, however they were saved."""
 
 import codecs
+import re
 import tomllib
 from pathlib import Path
 from typing import Any
@@ -65,7 +66,9 @@ def _mend_utf8(data: bytes, source: str) -> str | None:
     """UTF-8 into which a few bytes of a code page were pasted. A code page for all of it would garble the rest."""
     text = data.decode("utf-8", "replace")
     stray = text.count("\ufffd")
-    if len(text) - len(text.encode("ascii", "ignore")) < 3 * stray:
+    # Two-byte code pages pass for UTF-8 by chance, but leave their bad bytes among other foreign letters
+    among_letters = re.search(r"[^\x00-\x7f]\ufffd|\ufffd[^\x00-\x7f]", text)
+    if len(text) - len(text.encode("ascii", "ignore")) < (20 if among_letters else 3) * stray:
         return None
     line = text.count("\n", 0, text.index("\ufffd")) + 1
     warn(f"{source}: holds bytes that are not UTF-8, first in line {line}; they were read as \ufffd")
@@ -94,6 +97,6 @@ def read_text(path: Path, encoding: str | None = None) -> str:
 
 def read_toml(path: Path) -> dict[str, Any]:
     try:
-        return tomllib.loads(read_text(path))
+        return tomllib.loads(re.sub(r"\xa0+(?= *=)|(?<==)[ \xa0]+", lambda m: " " * len(m[0]), read_text(path)))
     except tomllib.TOMLDecodeError as error:
         raise InputError(f"{path}: is not valid TOML: {error}") from None

@@ -45,6 +45,7 @@ def test_numbers_round_trip(thousandths, marks, minus):
         "sep=;\nLinks\n\nID;Latitude;Long;Height [ft];Frequency (MHz)\n007;50,5;\u22123,25;100;28 850\n",
         "id,lat,lon,antennaHeightM,Frequency\n,deg,deg,m,MHz\n007,50°30'N,3W15'00'',30.48,28850\n",
         "id,LAT_DEG,LAT_MIN,LAT_N_S,lon,Antenna Height M,f [GHz]\n007,50,30,N,-3.25,30.48,28.85\n",
+        HEAD + "007,50.5,3.25-,30.48 m,28.85GHz\n",
     ],
 )
 def test_ordinary_files(tmp_path, text):
@@ -64,6 +65,7 @@ def test_ordinary_files(tmp_path, text):
         ("id,lat,lon,height,frequency\na,1,2,3,28850", "no known unit"),
         ("id,latitude,y,lon,height,frequency_ghz\na,1,1,2,3,28", "both give lat"),
         (HEAD + 'a,1,2,3,"28,850"', "ambiguous"),
+        (HEAD + "a,1,2,30 ft,28", "another unit"),
         (HEAD + "a,-118,34,3,28", "swapped"),
         (HEAD + "a,50,16,3,28\nb,51,16,3,28\nc,16,50,3,28", "row 4.*swapped"),
         (HEAD + 'a,1,2,3,"28\nb,1,2,3,28', "quote"),
@@ -87,7 +89,7 @@ def test_mapping_constants_and_skipping(tmp_path):
 def test_a_link_in_a_workbook(tmp_path, ending):
     row = {"L.p.": 7, "Dl_geo_Tx": "21E00'00''", "Sz_geo_Tx": "52N00'00''", "Dl_geo_Rx": 21, "Sz_geo_Rx": 52.1}
     row |= {"f [GHz]": "28,5", "Szer_kan [MHz]": 100, "EIRP [dBm]": 60, "H_ant_Tx [m npt]": 30, "H_ant_Rx [m npt]": 9}
-    pd.DataFrame([row]).to_excel(tmp_path / f"r.{ending}", index=False)
+    pd.DataFrame([row]).to_excel(f"{tmp_path}/r.{ending}", index=False)
     tx, rx = read_register(tmp_path / f"r.{ending}", None).sites
     assert (tx.id, tx.role, tx.eirp_density_dbw_mhz, tx.far_antenna_height_m) == ("7-tx", "tx", 10, 9)
     assert (rx.id, rx.role, rx.azimuth_deg) == ("7-rx", "rx", 180)

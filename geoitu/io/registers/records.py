@@ -1,5 +1,6 @@
 """A table's rows as cells under our names and in our units."""
 
+import re
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from functools import cache
 from pathlib import Path
@@ -13,6 +14,7 @@ from geoitu.io.registers.tables import HEADER_WITHIN_ROWS, Rows, read_table
 
 Key = tuple[str, str]  # end of the link, column
 _RESERVED = ("fid", "geom", "geometry", "run_id", "fingerprint", "pattern_table")
+_WITH_UNIT = re.compile(r"(.*\d)\s*([^\d\s.,]+)")
 _NOTHING = frozenset(["n/a", "na", "null", "-", "\u2013", "\u2014"])
 
 
@@ -55,8 +57,11 @@ def free_names(names: Iterable[str], columns: Iterable[str]) -> list[str]:
 def _convert(value: Any, column: str, unit: tuple[float, float, float], marks: str) -> float:
     if hemispheres := hemispheres_of(column):
         return spellings.coordinate(value, hemispheres)
-    if isinstance(value, str) and value.endswith("°") and column.endswith("_deg"):
-        value = value[:-1]
+    if isinstance(value, str) and not value[-1:].isdigit() and (match := _WITH_UNIT.fullmatch(value)):
+        stated = units_of(column).get(squeeze(match[2]) or "?")
+        if stated not in (None, unit):
+            raise ValueError("is in another unit than its column")
+        value = match[1] if stated else value
     size = spellings.number(value, marks)
     return size if unit == SAME else size * unit[0] / unit[1] + unit[2]
 

@@ -91,7 +91,7 @@ def _density_faults(cells: Cells) -> Iterator[Fault]:
 def _pattern_in(folder: Path, name: str) -> Any:
     """The table in the file that a `pattern` cell names, the error that refuses it, or None for no file."""
     name = name.replace("\\", "/")
-    if name.lower() in PATTERNS or not ("." in name or "/" in name or os.path.isfile(folder / name)):
+    if name.lower() in PATTERNS or not ("." in name or "/" in name or (folder / name[:200]).is_file()):
         return None
     from geoitu.io.patterns import read_pattern
 

@@ -18,7 +18,9 @@ _MARKS = str.maketrans("º˚′‘´″”“,", "°°'''\"\"\".")
 
 
 def plain(text: str) -> str:
-    return " ".join(_INVISIBLE.sub("", unicodedata.normalize("NFKC", text)).translate(_SIGNS).split())
+    if not text.isascii():
+        text = _INVISIBLE.sub("", unicodedata.normalize("NFKC", text)).translate(_SIGNS)
+    return " ".join(text.split())
 
 
 def as_text(value: Any) -> str:
@@ -81,7 +83,8 @@ def coordinate(value: Any, hemispheres: str) -> float:
     if not (match := _ANGLE.fullmatch(text)):
         raise ValueError("must be a number, or degrees, minutes and seconds such as 50°51'00\"N")
     before, degrees, between, minutes, seconds, after = match.groups("")
-    signs = before.strip("+") + between.strip("°D: -") + after
+    # A dash with no minutes after it is a trailing minus, as accounting programs write it
+    signs = before.strip("+") + between.strip("°D: -" if minutes else "°D: ") + after
     if len(signs) > 1:
         raise ValueError("gives its sign or hemisphere twice")
     if signs not in ("", "-", *hemispheres):
