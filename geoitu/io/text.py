@@ -52,7 +52,10 @@ def _unicode_encoding(data: bytes) -> str:
 def _guess_code_page(data: bytes, source: str) -> str:
     from charset_normalizer import from_bytes
 
-    matches = from_bytes(data, cp_isolation=_CODE_PAGES, threshold=0.5)
+    # Chinese and Korean decode as half-width kana, which Japanese text seldom holds many of
+    start = data[:100_000].decode("cp932", "ignore")
+    is_kana = 2 * len(re.findall("[\uff61-\uff9f]", start)) > len(re.findall(r"[^\x00-\x7f]", start))
+    matches = from_bytes(data, cp_isolation=[p for p in _CODE_PAGES if p != "cp932" or not is_kana], threshold=0.5)
     if (best := matches.best()) is None:
         raise InputError(f"{source}: is not text in any known encoding; save it as UTF-8")
     as_good = [name for match in matches if match.chaos <= best.chaos + 0.01 for name in match.could_be_from_charset]

@@ -22,8 +22,8 @@ def _place(entry: Entry, end: str, cells: Cells, position: tuple[float, ...]) ->
 def _positions(entry: Entry) -> list[Any]:
     if (shape := entry.shape) is None:
         return []
-    if len(parts := getattr(shape, "geoms", ())) == 1:
-        shape = parts[0]
+    if len(getattr(shape, "geoms", ())) == 1:
+        shape = shape.geoms[0]
     if shape.geom_type == "Point" or (shape.geom_type == "LineString" and len(shape.coords) == 2):
         return list(shape.coords)
     entry.faults["", "geometry"] = f"must be one point, or one line of two points, not this {shape.geom_type}"

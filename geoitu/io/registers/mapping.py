@@ -15,7 +15,7 @@ from geoitu.stations._records import Record
 class Layout(Record):
     layer: str | None = None
     encoding: str | None = None
-    header_row: int | None = Field(None, ge=0)
+    header_row: int | None = Field(default=None, ge=0)
     decimal: Literal[".", ","] | None = None
     columns: dict[str, Any] = Field(default_factory=dict)
     constants: dict[str, Any] = Field(default_factory=dict)
@@ -36,7 +36,7 @@ def mapped_columns(layout: Layout, columns: Mapping[str, type]) -> list[tuple[st
         if column not in columns:
             raise InputError(f"{place} is not known: {choices_hint(column, columns)}")
         entry = entry if isinstance(entry, dict) else {"column": entry}
-        sources = entry["column"] if isinstance(entry.get("column"), list) else [entry.get("column")]
+        sources: list[Any] = entry["column"] if isinstance(entry.get("column"), list) else [entry.get("column")]
         if entry.keys() - {"column", "unit"} or not sources or any(type(name) not in (str, int) for name in sources):
             raise InputError(f'{place} must be a header, a column number, or {{ column = "...", unit = "..." }}')
         if len(sources) > (len(PARTS) if hemispheres_of(column) else 1):
