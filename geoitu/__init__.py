@@ -13,6 +13,7 @@ from geoitu.errors import InputError as InputError
 
 if TYPE_CHECKING:
     from geoitu.io.obstacles import read_obstacles as read_obstacles
+    from geoitu.io.output.export import export_layers as export_layers
     from geoitu.io.positions import read_positions as read_positions
     from geoitu.io.registers.sites import read_sites as read_sites
     from geoitu.io.terminals import read_terminal as read_terminal
@@ -20,6 +21,7 @@ if TYPE_CHECKING:
     from geoitu.studies.check.study import check_sites as check_sites
     from geoitu.studies.clearance import ray_clearance as ray_clearance
     from geoitu.studies.horizon import radio_horizon as radio_horizon
+    from geoitu.studies.screen.study import screen_stations as screen_stations
     from geoitu.studies.visibility.study import satellite_visibility as satellite_visibility
     from geoitu.studies.zones.study import exclusion_zones as exclusion_zones
     from geoitu.terrain.model import Terrain as Terrain
@@ -39,6 +41,8 @@ _HOMES = {
     "ray_clearance": "studies.clearance",
     "read_sites": "io.registers.sites",
     "read_terminal": "io.terminals",
+    "screen_stations": "studies.screen.study",
+    "export_layers": "io.output.export",
     "smooth_earth": "terrain.opening",
 }
 __all__ = ["GeoituError", "GeoituWarning", "InputError", "__version__"]

@@ -14,7 +14,11 @@ ENGINE = ("geoitu", "sample_data", "pyproject.toml", "README.md", "LICENSE")
 def files_under(path: Path) -> Iterator[Path]:
     for file in [path] if path.is_file() else sorted(path.rglob("*")):
         parts = file.relative_to(ROOT).parts
-        if file.is_file() and not any(part in ("__pycache__", "tests") or part.startswith(".") for part in parts):
+        if (
+            file.is_file()
+            and not file.name.endswith(".aux.xml")
+            and not any(part in ("__pycache__", "tests") or part.startswith(".") for part in parts)
+        ):
             yield file
 
 

@@ -34,7 +34,9 @@ def _check_plot(path: Path | None) -> Path | None:
 
 
 TERMINAL = option("--terminal", "NAME|FILE.toml", f"A terminal file, or a preset: {', '.join(TERMINALS)}.")
-OUTPUT = Option("--output", "-o", metavar="OUT", help="Where the layers go: .gpkg or .geojson.")
+OUTPUT = Option(
+    "--output", "-o", metavar="OUT", help="Where the layers go: .gpkg, .geojson, .kmz or a postgresql:// URL."
+)
 SATELLITE = option("--satellite", "LON", "A geostationary satellite's longitude, east positive.")
 
 Sites = Annotated[Path, Argument(metavar="SITES", help="The register of fixed-service sites.")]

@@ -5,10 +5,9 @@ from dataclasses import asdict
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
-from geoitu.cli import _console
+from geoitu.cli import _console, _registers
 from geoitu.cli import _options as shared
 from geoitu.cli._options import option
-from geoitu.errors import InputError, RegisterError
 
 if TYPE_CHECKING:
     from geoitu.io.output.layers import Row
@@ -52,6 +51,7 @@ def check(
     positions: Annotated[
         Path | None, option("--positions", "FILE.toml", "A newer list of satellite positions.")
     ] = None,
+    reading: _registers.RegisterOptions,
     overwrite: shared.Overwrite = False,
     update: shared.Update = False,
     prune: shared.Prune = False,
@@ -66,10 +66,7 @@ def check(
     from geoitu.io.output.runs import Run
     from geoitu.io.output.schema import CHECKS, SITES
     from geoitu.io.positions import read_positions
-    from geoitu.io.registers.sites import read_register
     from geoitu.stations.site import Site
-    from geoitu.stations.understanding import has_role
-    from geoitu.studies._ground import check_ground
     from geoitu.studies.check import study
     from geoitu.studies.check.options import EDITIONS, CheckOptions
     from geoitu.studies.horizon import FARTHEST_KM
@@ -84,18 +81,16 @@ def check(
     if report:
         check_writable(report, (".html", ".htm"))
     destination = Destination(output, [CHECKS, SITES], overwrite=overwrite, update=update) if output else None
-    register = read_register(sites, "tx")
-    transmitters = [site for site in register.sites if has_role(site.role, "tx")]
-    if not transmitters:
-        raise InputError(f"{sites}: holds no transmitters")
-    terrain = ground.open()
-    check_ground(terrain, transmitters, register.source)
-    if problems := list(study.far_end_problems(terrain, transmitters)):
-        raise RegisterError(register.source, problems)
+    register, terrain = reading.read(sites, "tx"), ground.open()
+    transmitters = reading.usable(register, "tx", terrain, study.far_end_problems)
 
     settings = options.as_dict()
     extras: dict[str, Any] = {"sites": sites, "obstacles": obstacles, "report": report}
-    run = Run("check", settings | asdict(ground) | extras | {"overwrite": overwrite, "update": update}, EDITIONS)
+    run = Run(
+        "check",
+        settings | asdict(ground) | asdict(reading) | extras | {"overwrite": overwrite, "update": update},
+        EDITIONS,
+    )
     found: dict[str, SiteCheck] = {}
 
     def compute(pending: Sequence[Site]) -> Iterator[tuple[Site, list["Row"], set[str]]]:
@@ -124,7 +119,7 @@ def check(
             write_report(report, checks, views, run.row(terrain.rasters_read()))
     terrain.warn_of_doubts()
     if as_json:
-        _console.write_json({"sites": checks})
+        _console.write_json({"sites": checks} | _registers.rejected_json(register))
     elif destination:
         ids = {site.id for site in transmitters}
         rows = [row for row in destination.store.rows(CHECKS.name, list(CHECKS.fields)) if row["site_id"] in ids]
@@ -132,3 +127,4 @@ def check(
         _console.write(outcome.text(destination))
     else:
         _write_summary([result.row() for result in checks], checks)
+    _registers.exit_if_in_part(register)

@@ -15,6 +15,7 @@ _INPUTS = {
     "jacksboro.tif": "the terrain",
     "jacksboro-links.csv": "receivers, made up",
     "jacksboro-transmitters.csv": "transmitters, made up",
+    "jacksboro-stations.csv": "earth stations to screen, made up",
 }
 _STEPS = (
     "zones jacksboro-links.csv --dem jacksboro.tif --terminal leosat-1 --bands 10,20"

@@ -9,11 +9,21 @@ from typing import Annotated, Any, NoReturn
 import typer
 
 from geoitu._version import __version__
-from geoitu.cli import _console, check, clearance, demo, horizon, visibility, zones
+from geoitu.cli import _console, check, clearance, demo, export, horizon, screen, visibility, zones
 from geoitu.errors import GeoituError, GeoituWarning, InputError, RangeError
+from geoitu.io.output.address import hide_passwords
 
 app = typer.Typer(add_completion=False, rich_markup_mode=None, context_settings={"help_option_names": ["-h", "--help"]})
-for _command in (demo.demo, zones.zones, clearance.clearance, horizon.horizon, visibility.visibility, check.check):
+for _command in (
+    demo.demo,
+    zones.zones,
+    clearance.clearance,
+    horizon.horizon,
+    visibility.visibility,
+    check.check,
+    screen.screen,
+    export.export,
+):
     app.command()(_command)
 
 
@@ -55,7 +65,7 @@ def run(arguments: Sequence[str]) -> int:
             status = int(group.main(list(arguments), prog_name="geoitu", standalone_mode=False) or 0)
             sys.stdout.flush()
         except typer.TyperException as error:
-            _console.say("error", f"{error.format_message()} (see --help)")
+            _console.say("error", f"{hide_passwords(error.format_message(), arguments)} (see --help)")
             return 2
         except GeoituError as error:
             shown = _with_flag(error, group, arguments) if isinstance(error, RangeError) else error

@@ -6,10 +6,9 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
 from geoitu import _defaults
-from geoitu.cli import _console
+from geoitu.cli import _console, _registers
 from geoitu.cli import _options as shared
 from geoitu.cli._options import option
-from geoitu.errors import InputError
 
 if TYPE_CHECKING:
     from geoitu.io.output.layers import Row
@@ -47,6 +46,7 @@ def zones(
     propagation: shared.PropagationOptions,
     raster: Annotated[Path | None, option("--raster", "FOLDER", "Write each site's margin as a GeoTIFF.")] = None,
     plot: shared.Plot = None,
+    reading: _registers.RegisterOptions,
     overwrite: shared.Overwrite = False,
     update: shared.Update = False,
     prune: shared.Prune = False,
@@ -63,11 +63,8 @@ def zones(
     from geoitu.io.output.destination import Destination
     from geoitu.io.output.runs import Run
     from geoitu.io.output.schema import SITES, ZONES
-    from geoitu.io.registers.sites import read_register
     from geoitu.io.terminals import read_terminal
     from geoitu.stations.site import Site
-    from geoitu.stations.understanding import has_role
-    from geoitu.studies._ground import check_ground
     from geoitu.studies._link import EDITIONS
     from geoitu.studies.zones import study
     from geoitu.studies.zones.options import ZoneOptions
@@ -82,12 +79,8 @@ def zones(
         propagation=propagation.checked(),
     )
     destination = Destination(output, [ZONES, SITES], overwrite=overwrite, update=update)
-    register = read_register(sites, "rx")
-    receivers = [site for site in register.sites if has_role(site.role, "rx")]
-    if not receivers:
-        raise InputError(f"{sites}: holds no receivers")
-    terrain = ground.open()
-    check_ground(terrain, receivers, register.source)
+    register, terrain = reading.read(sites, "rx"), ground.open()
+    receivers = reading.usable(register, "rx", terrain)
     if raster:
         make_folder(raster)
 
@@ -99,7 +92,7 @@ def zones(
         "plot": plot,
     }
     extras |= {"overwrite": overwrite, "update": update, "prune": prune, "threads": threads}
-    run = Run("zones", settings | asdict(ground) | extras, EDITIONS)
+    run = Run("zones", settings | asdict(ground) | asdict(reading) | extras, EDITIONS)
     tasks = [
         _batch.task_for(site, (site.id, name), settings, terrain, reach_km)
         for site, reach_km in zip(receivers, study.reaches_km(receivers, options, terrain), strict=True)
@@ -129,7 +122,10 @@ def zones(
         shapes = [row for row in destination.store.rows(ZONES.name) if ZONES.key_of(row) in keys]
         plot_zones(plot, shapes, receivers, terrain)
     if as_json:
-        _console.write_json({"computed": outcome.computed, "kept": outcome.kept, "zones": rows})
-        return
-    _write_summary(rows)
-    _console.write(outcome.text(destination))
+        _console.write_json(
+            {"computed": outcome.computed, "kept": outcome.kept, "zones": rows} | _registers.rejected_json(register)
+        )
+    else:
+        _write_summary(rows)
+        _console.write(outcome.text(destination))
+    _registers.exit_if_in_part(register)

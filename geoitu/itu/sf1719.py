@@ -15,6 +15,7 @@ __all__ = [
     "interference_dbw",
     "interference_limit_dbw",
     "noise_dbw",
+    "overlap_mhz",
 ]
 
 BOLTZMANN_J_K = 1.380649e-23
@@ -41,6 +42,12 @@ def bandwidth_correction_db(terminal_bandwidth_mhz: ArrayLike, receiver_bandwidt
     terminal = within("terminal_bandwidth_mhz", terminal_bandwidth_mhz, 1e-9)
     receiver = within("receiver_bandwidth_mhz", receiver_bandwidth_mhz, 1e-9)
     return np.maximum(0.0, 10 * np.log10(terminal / receiver))
+
+
+def overlap_mhz(centre1_mhz: Numbers, width1_mhz: Numbers, centre2_mhz: Numbers, width2_mhz: Numbers) -> Numbers:
+    """The bandwidth that two channels share, to the hertz. It stands for the receiver's in BW_cor."""
+    shared_mhz = np.round((width1_mhz + width2_mhz) / 2 - np.abs(centre1_mhz - centre2_mhz), 6)
+    return np.clip(shared_mhz, 0, np.minimum(width1_mhz, width2_mhz))
 
 
 def noise_dbw(bandwidth_mhz: Numbers, noise_figure_db: Numbers) -> Numbers:

@@ -1,11 +1,12 @@
 """Sites as a GeoDataFrame, and back."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from functools import partial
 from typing import TYPE_CHECKING, Any
 
 from geoitu.errors import InputError, Problem, RegisterError
 from geoitu.stations.site import COLUMNS, Site
-from geoitu.stations.understanding import Cells, Role, has_role, understand
+from geoitu.stations.understanding import Cells, Fault, Role, has_role, understand
 
 if TYPE_CHECKING:
     from geopandas import GeoDataFrame
@@ -33,12 +34,17 @@ def filled_cells(frame: "GeoDataFrame", columns: Mapping[str, type]) -> Iterator
         yield cells | ({"id": str(cells["id"])} if "id" in cells else {})
 
 
-def sites_of(frame: "GeoDataFrame", role: Role) -> list[Site]:
-    """The validated sites that have this role."""
+def records_of(
+    frame: "GeoDataFrame",
+    columns: Mapping[str, type],
+    understand_row: Callable[[Cells], Site | list[Fault]],
+    source: str,
+) -> list[Site]:
+    """Every row as a validated record, or a refusal that lists all faults."""
     sites: dict[str, Site] = {}
     problems = []
-    for cells in filled_cells(frame, COLUMNS | {"pattern_table": object}):
-        site = understand(cells, role)
+    for cells in filled_cells(frame, columns):
+        site = understand_row(cells)
         if isinstance(site, Site) and site.id in sites:
             site = [("id", "is used twice")]
         if isinstance(site, Site):
@@ -48,5 +54,11 @@ def sites_of(frame: "GeoDataFrame", role: Role) -> list[Site]:
             value = str(cells[column]) if column in cells else None
             problems.append(Problem(None, cells.get("id"), column, value, cause))
     if problems:
-        raise RegisterError("sites", problems)
-    return [site for site in sites.values() if has_role(site.role, role)]
+        raise RegisterError(source, problems)
+    return list(sites.values())
+
+
+def sites_of(frame: "GeoDataFrame", role: Role) -> list[Site]:
+    """The validated sites that have this role."""
+    sites = records_of(frame, COLUMNS | {"pattern_table": object}, partial(understand, role=role), "sites")
+    return [site for site in sites if has_role(site.role, role)]

@@ -8,6 +8,7 @@ from geoitu import _defaults
 from geoitu._arrays import Array, Numbers
 from geoitu._limits import check_limits
 from geoitu.itu import p619, sf1719
+from geoitu.studies._sweep import bare_earth_db
 from geoitu.terrain.stepping import Span, path_distances_km
 
 EDITIONS = {
@@ -43,12 +44,27 @@ class Propagation:
         return free_space_db + self.gas_db(distance_km, frequency_ghz) + self.extra_loss_db
 
 
+def least_diffraction_db(
+    distances_km: Array,
+    height1_m: float,
+    height2_m: float,
+    propagation: Propagation,
+    frequency_ghz: float,
+    *,
+    level: bool = False,
+) -> Array:
+    """The least loss over any ground above a bare sphere; with `level`, the loss over that sphere itself."""
+    sizes = map(float, (height1_m, height2_m, propagation.earth_radius_km, frequency_ghz))
+    bullington_db, whole_db = bare_earth_db(np.maximum(distances_km, 1e-6), *sizes)
+    return whole_db if level else bullington_db
+
+
 def profile_distances_km(spans: list[Span], reach_km: float) -> Array:
     """Steps of a cell at most, and at least 50 of them however short the path."""
     return path_distances_km(spans, reach_km, least_km=min(_STEP_KM, reach_km / 50))
 
 
-def satellite_pointing_deg(lon: Numbers, lat: Numbers, satellite_lon_deg: float) -> tuple[Numbers, Numbers]:
+def satellite_pointing_deg(lon: Numbers, lat: Numbers, satellite_lon_deg: Numbers) -> tuple[Numbers, Numbers]:
     """Azimuth and apparent elevation of a terminal's beam."""
     look = p619.look_angles(lon=lon, lat=lat, altitude_km=0.0, satellite_lon_deg=satellite_lon_deg)
     return look.azimuth_deg, p619.apparent_elevation_deg(look.elevation_deg, 0.0)

@@ -22,6 +22,13 @@ GDAL_OPTIONS = {"GDAL_CACHEMAX": 32 << 20, "GDAL_DISABLE_READDIR_ON_OPEN": "TRUE
 _OPEN_FILES = 32
 
 
+def _data_files(dataset: Any) -> tuple[Path, ...]:
+    """Without the statistics and overviews that QGIS writes beside a raster merely on showing it."""
+    return tuple(
+        Path(name) for name in dataset.files if Path(name).is_file() and not name.endswith((".aux.xml", ".ovr"))
+    )
+
+
 class NotARasterError(TerrainError):
     """GDAL does not know the file's format."""
 
@@ -75,7 +82,7 @@ def describe(uri: str, name: str, container: Path) -> Raster:
             raise TerrainError(f"{name}: has no position on the Earth")
         if not dataset.crs:
             raise TerrainError(f"{name}: has no coordinate reference system")
-        files = tuple(path for path in map(Path, dataset.files) if path.is_file()) or (container,)
+        files = _data_files(dataset) or (container,)
         grid = (dataset.crs.to_wkt(), dataset.transform, dataset.width, dataset.height)
         return Raster(name, uri, files, *grid, dataset.scales[0], dataset.offsets[0])
 

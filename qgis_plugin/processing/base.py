@@ -29,6 +29,7 @@ class Job(NamedTuple):
     feedback: Any
     folder: Path
     engine: Engine
+    answers: list[dict[str, Any]]
 
     def run(self, arguments: list[str], *, show_progress: bool = True) -> dict[str, Any]:
         def say(kind: str, text: str) -> None:
@@ -43,6 +44,7 @@ class Job(NamedTuple):
             on_message=say,
             is_cancelled=self.feedback.isCanceled,
         )
+        self.answers[:] = [reply.data]
         return reply.data
 
 
@@ -119,7 +121,7 @@ class GeoituAlgorithm(QgsProcessingAlgorithm):
     def processAlgorithm(self, parameters: dict[str, Any], context: Any, feedback: Any) -> dict[str, Any]:
         with tempfile.TemporaryDirectory(prefix="geoitu") as folder, self.engines.borrowed() as engine:
             try:
-                return self.compute(Job(parameters, context, feedback, Path(folder), engine))
+                return self.compute(Job(parameters, context, feedback, Path(folder), engine, []))
             except CancelledError:
                 # Not an empty result, which a model would carry on with.
                 raise QgsProcessingException("Cancelled.") from None

@@ -8,6 +8,7 @@ from .base import GeoituAlgorithm
 from .check import Check
 from .clearance import Clearance
 from .horizon import Horizon
+from .screen import Screen
 from .visibility import Visibility
 from .zones import Zones
 
@@ -22,5 +23,5 @@ class GeoituProvider(QgsProcessingProvider):
         return "geoitu"
 
     def loadAlgorithms(self) -> None:
-        for algorithm in (Zones, Clearance, Horizon, Visibility, Check):
+        for algorithm in (Zones, Clearance, Horizon, Visibility, Check, Screen):
             self.addAlgorithm(algorithm())

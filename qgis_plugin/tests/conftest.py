@@ -34,6 +34,7 @@ def profiles(tmp_path_factory):
 @pytest.fixture(scope="session", autouse=True)
 def application(profiles):
     os.environ["QGIS_CUSTOM_CONFIG_PATH"] = str(profiles)
+    os.environ["GDAL_PAM_ENABLED"] = "NO"  # no statistics files beside the sample data
     QgsApplication.setOrganizationName("QGIS")
     QgsApplication.setApplicationName("QGIS3")
     app = QgsApplication([], True, str(profiles / "profiles/default"))

@@ -170,3 +170,11 @@ def test_a_missing_or_mismatched_engine_is_said_plainly(plugin, tmp_path, folder
     QgsSettings().setValue(environment.SETTING, folder or str(tmp_path))
     with pytest.raises(QgsProcessingException, match=f"{words}.*Set up engine"):
         run("zones", SITES=sample("receivers"))
+
+
+def test_screen_lists_pairs_and_names_failing_receivers(plugin):
+    url = (SAMPLES / "jacksboro-stations.csv").as_uri() + "?xField=lon&yField=lat&crs=EPSG:4326"
+    feedback = QgsProcessingFeedback()
+    pairs, _, _ = run("screen", feedback, STATIONS=QgsVectorLayer(url, "t", "delimitedtext"), SITES=sample("receivers"))
+    assert {pair["station_id"] for pair in pairs if pair["verdict"] == "fail"} == {"school", "gateway"}
+    assert "Receiver hub-valley: fail" in feedback.textLog()

@@ -8,7 +8,7 @@ from pytest import approx
 import geoitu
 from geoitu.errors import GeoituWarning, InputError, RegisterError
 from geoitu.itu import p526, p619
-from geoitu.studies.zones.sweep import sweep
+from geoitu.studies._sweep import sweep
 from tests import slow
 from tests.support import GEOD, away, site_frame, write_shape
 
@@ -31,7 +31,16 @@ def test_the_sweep_gives_the_loss_of_each_path_alone(jacksboro, frequency_ghz):
     real = jacksboro.profiles_m(-84.24, 36.59, np.arange(0, 360, 40.0), distances)
     ground = np.vstack([real, real / 60]).astype(np.float32)  # hills, and a plain where Fresnel zones matter
     for profile in ground:
-        found, _ = sweep(profile[None], distances, np.array([180]), profile[0] + 12.0, 5.0, 8500.0, frequency_ghz)
+        found, _ = sweep(
+            profile[None],
+            distances,
+            np.array([180]),
+            profile[0] + 12.0,
+            np.array([5.0]),
+            8500.0,
+            frequency_ghz,
+            np.empty(0),
+        )
         expected = [
             p526.delta_bullington(distances[: j + 1], profile[: j + 1], 12, 5, frequency_ghz, radius_km=8500).loss_db
             for j in range(5, 180)

@@ -9,7 +9,6 @@ from geoitu.stations.site import Site
 from geoitu.studies import _link
 from geoitu.studies._ground import standing_m
 from geoitu.studies.zones.options import ZoneOptions
-from geoitu.studies.zones.sweep import bare_earth_db
 from geoitu.terrain import geodesy
 from geoitu.terrain.geodesy import HIGHEST_LAND_M, LOWEST_LAND_M
 from geoitu.terrain.model import Terrain
@@ -48,14 +47,10 @@ class Budget:
         """What the Earth's curvature costs even a terminal on the highest land, across the lowest."""
         is_smooth = self.terrain.is_smooth
         terminal_m = self.options.terminal_height_m + (0.0 if is_smooth else HIGHEST_LAND_M - self._lowest_m)
-        bullington_db, whole_db = bare_earth_db(
-            np.maximum(distances_km, 1e-6),
-            self.altitude_m - self._lowest_m,
-            float(terminal_m),
-            float(self.options.propagation.earth_radius_km),
-            self.site.frequency_ghz,
+        heights_m = self.altitude_m - self._lowest_m, terminal_m
+        return _link.least_diffraction_db(
+            distances_km, *heights_m, self.options.propagation, self.site.frequency_ghz, level=is_smooth
         )
-        return whole_db if is_smooth else bullington_db
 
     def _beam(self, azimuths_deg: Array, distances_km: Array) -> tuple[Numbers, Numbers]:
         assert self.options.satellite_lon_deg is not None

@@ -10,12 +10,12 @@ from geoitu._arrays import Array
 from geoitu.stations.site import Site
 from geoitu.studies import _shapes
 from geoitu.studies._parallel import Progress, no_progress, ordered_map
+from geoitu.studies._sweep import sweep
 from geoitu.studies.zones import outlines
 from geoitu.studies.zones.budget import Budget
 from geoitu.studies.zones.margin_map import MarginMap, margin_map
 from geoitu.studies.zones.options import ZoneOptions
 from geoitu.studies.zones.radials import Radials, plan_radials
-from geoitu.studies.zones.sweep import sweep
 from geoitu.terrain import geodesy
 from geoitu.terrain.model import Terrain
 
@@ -71,9 +71,10 @@ def _sweep_block(budget: Budget, radials: Radials, floor_db: Array, keep: bool, 
         distances_km,
         counts,
         budget.altitude_m,
-        float(options.terminal_height_m),
+        np.full(len(counts), float(options.terminal_height_m)),
         float(options.propagation.earth_radius_km),
         site.frequency_ghz,
+        np.empty(0),
     )
 
     excess_db = np.full((len(counts), len(distances_km) + 1), -_FAR_FROM_LIMIT_DB)

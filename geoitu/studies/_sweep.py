@@ -89,22 +89,30 @@ def sweep(
     distances_km: Array,
     counts: Array,
     altitude_m: float,
-    terminal_height_m: float,
+    terminal_heights_m: Array,
     radius_km: float,
     frequency_ghz: float,
+    ends_km: Array,
 ) -> tuple[Array, Array]:
     """Diffraction loss at the first `counts` points of each radial, and the index of its first unknown point.
+
+    With `ends_km` not empty, each radial's last point lies at its own distance, and gets a loss alone.
 
     Unknown ground shields nothing, so from there on the loss is a lower bound: Bullington over
     the known points alone, and 0 for a terminal whose own ground is unknown.
     """
     loss_db = np.zeros(ground_m.shape, dtype=np.float32)
     first_unknown = counts.copy()
-    x, points = distances_km, len(distances_km)
+    x, points = distances_km.copy(), len(distances_km)
     # Heights above the antenna: as they are, and with the Earth's curvature taken off
     raw, bent = np.empty(points), np.empty(points)
     raw_hull, bent_hull = np.empty(points, dtype=np.uint32), np.empty(points, dtype=np.uint32)
     for radial in range(len(ground_m)):
+        terminal_height_m, first_wanted = terminal_heights_m[radial], 1
+        if len(ends_km):
+            first_wanted = counts[radial] - 1
+            x[:] = distances_km
+            x[first_wanted] = ends_km[radial]
         raw_size = bent_size = 0
         raw_slope = bent_slope = -math.inf
         sum1 = sum2 = 0.0
@@ -118,7 +126,7 @@ def sweep(
                 continue
 
             nu = LOSSLESS_NU
-            if bent_size:
+            if bent_size and j >= first_wanted:
                 end_m = bent[j] + terminal_height_m
                 slope = end_m / d_km
                 back_slope = _steepest_back(bent_hull, bent_size, x, bent, d_km, end_m)
@@ -134,6 +142,7 @@ def sweep(
             if j < first_unknown[radial]:
                 step1, step2 = _surface_sums(x[j - 1], raw[j - 1], d_km, raw[j])
                 sum1, sum2 = sum1 + step1, sum2 + step2
+            if first_wanted <= j < first_unknown[radial]:
                 end_m = raw[j] + terminal_height_m
                 slope = end_m / d_km
                 obstruction_m = back_angle = 0.0
@@ -148,10 +157,10 @@ def sweep(
                 )
                 if sphere_db > 0.0:
                     total_db = _combined_db(total_db, sphere_db, _bullington_db(smooth_nu, d_km))
-                raw_slope = max(raw_slope, raw[j] / d_km)
-                raw_size = _push(raw_hull, raw_size, x, raw, j)
 
             loss_db[radial, j] = total_db
+            raw_slope = max(raw_slope, raw[j] / d_km)
+            raw_size = _push(raw_hull, raw_size, x, raw, j)
             bent_slope = max(bent_slope, bent[j] / d_km)
             bent_size = _push(bent_hull, bent_size, x, bent, j)
     return loss_db, first_unknown

@@ -1,0 +1,45 @@
+<!DOCTYPE qgis>
+<qgis version="3.22.0" styleCategories="Symbology">
+  <renderer-v2 type="RuleRenderer">
+    <rules key="root">
+      <rule key="rule0" symbol="0" label="Unassessed" filter="verdict = 'unassessed'"/>
+      <rule key="rule1" symbol="1" label="Pass" filter="verdict = 'pass'"/>
+      <rule key="rule2" symbol="2" label="Fail" filter="verdict = 'fail'"/>
+    </rules>
+    <symbols>
+      <symbol name="0" type="marker">
+        <layer class="SimpleMarker" pass="0">
+          <Option type="Map">
+            <Option type="QString" name="color" value="102,102,102,255"/>
+            <Option type="QString" name="name" value="square"/>
+            <Option type="QString" name="size" value="3.6"/>
+            <Option type="QString" name="outline_color" value="255,255,255,255"/>
+            <Option type="QString" name="outline_width" value="0.3"/>
+          </Option>
+        </layer>
+      </symbol>
+      <symbol name="1" type="marker">
+        <layer class="SimpleMarker" pass="1">
+          <Option type="Map">
+            <Option type="QString" name="color" value="0,114,178,255"/>
+            <Option type="QString" name="name" value="circle"/>
+            <Option type="QString" name="size" value="3.6"/>
+            <Option type="QString" name="outline_color" value="255,255,255,255"/>
+            <Option type="QString" name="outline_width" value="0.3"/>
+          </Option>
+        </layer>
+      </symbol>
+      <symbol name="2" type="marker">
+        <layer class="SimpleMarker" pass="2">
+          <Option type="Map">
+            <Option type="QString" name="color" value="213,94,0,255"/>
+            <Option type="QString" name="name" value="diamond"/>
+            <Option type="QString" name="size" value="3.6"/>
+            <Option type="QString" name="outline_color" value="255,255,255,255"/>
+            <Option type="QString" name="outline_width" value="0.3"/>
+          </Option>
+        </layer>
+      </symbol>
+    </symbols>
+  </renderer-v2>
+</qgis>

@@ -1,0 +1,61 @@
+"""A proposed earth station: a site's place and frequency, with a terminal and perhaps its pointing."""
+
+import math
+
+from pydantic import ValidationError
+
+from geoitu.errors import InputError
+from geoitu.stations._records import faults_of, limited
+from geoitu.stations.site import COLUMNS, Site
+from geoitu.stations.terminal import Terminal, as_terminal
+from geoitu.stations.understanding import Cells, Fault
+
+STATION_COLUMNS = COLUMNS | {"terminal": str, "power_dbw": float, "back_lobe_dbi": float, "satellite_lon_deg": float}
+
+
+class EarthStation(Site):
+    terminal: str | None = None
+    power_dbw: float | None = limited("power_dbw", None)
+    back_lobe_dbi: float | None = limited("back_lobe_dbi", None)
+    satellite_lon_deg: float | None = limited("satellite_lon_deg", None)
+
+
+def understand_station(cells: Cells, default: Terminal | None) -> Site | list[Fault]:
+    """The row's own cells come first, then its own preset, then `default`."""
+    try:
+        given = EarthStation.model_validate(cells)
+    except ValidationError as error:
+        return [(column, cause) for column, _, cause in faults_of(error)]
+    try:
+        base = as_terminal(given.terminal) if given.terminal else default
+    except InputError as error:
+        return [("terminal", str(error))]
+    values = {name: getattr(given, name) for name in ("power_dbw", "bandwidth_mhz", "gain_dbi", "back_lobe_dbi")}
+    density = given.eirp_density_dbw_mhz
+    if base is not None:
+        inherited = base.model_dump()
+        if given.gain_dbi is not None:  # another antenna has another back lobe
+            inherited["back_lobe_dbi"] = None
+        if density is not None:
+            inherited["power_dbw"] = None
+        values = {name: inherited[name] if value is None else value for name, value in values.items()}
+    if values["power_dbw"] is None and None not in (density, values["bandwidth_mhz"], values["gain_dbi"]):
+        values["power_dbw"] = density + 10 * math.log10(values["bandwidth_mhz"]) - values["gain_dbi"]
+
+    is_aimed = given.satellite_lon_deg is not None or given.azimuth_deg is not None
+    needed = ["power_dbw", "bandwidth_mhz"] + ["gain_dbi"] * (is_aimed or values["back_lobe_dbi"] is None)
+    faults = [(name, "is missing: give it, a terminal preset or --terminal") for name in needed if values[name] is None]
+    if (given.azimuth_deg is None) != (given.elevation_deg is None):
+        absent = "azimuth_deg" if given.azimuth_deg is None else "elevation_deg"
+        faults.append((absent, "is missing: a pointing needs both azimuth_deg and elevation_deg"))
+    return faults or given.model_copy(update=values | {"terminal": base.name if base else None})
+
+
+def terminal_of(station: EarthStation) -> Terminal:
+    return Terminal.model_construct(
+        name="",
+        power_dbw=station.power_dbw,
+        bandwidth_mhz=station.bandwidth_mhz,
+        gain_dbi=station.back_lobe_dbi if station.gain_dbi is None else station.gain_dbi,
+        back_lobe_dbi=station.back_lobe_dbi,
+    )

@@ -1,0 +1,57 @@
+"""Diffraction from one site to many points, each on its own exact path."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from geoitu._arrays import Array
+from geoitu.studies._link import profile_distances_km
+from geoitu.studies._rays import Origin, tiles_under
+from geoitu.studies._sweep import sweep
+
+_BLOCK_POINTS = 120_000
+
+
+class Paths(NamedTuple):
+    """Where a path is not `complete`, its loss is the least that the known ground allows."""
+
+    diffraction_db: Array
+    complete: Array
+    missing_tiles: set[str]
+
+
+def diffraction_to(
+    origin: Origin,
+    azimuths_deg: Array,
+    lengths_km: Array,
+    ground_m: Array,
+    altitudes_m: Array,
+    *,
+    radius_km: float,
+    frequency_ghz: float,
+) -> Paths:
+    """`ground_m` and `altitudes_m` are those of the ground and the antenna at each far end."""
+    terrain, lon, lat, altitude_m = origin
+    paths = Paths(np.zeros(len(lengths_km)), np.ones(len(lengths_km), dtype=bool), set())
+    if not len(lengths_km):
+        return paths
+    # The same steps whatever the other paths are, so that a pair's loss does not depend on its company
+    reach_km = max(float(lengths_km.max()) + 1, 3.0)
+    distances_km = profile_distances_km(terrain.spans(lon, lat, reach_km), reach_km)
+    all_counts = np.maximum(np.searchsorted(distances_km, lengths_km - 1e-4), 1) + 1
+    waiting = np.argsort(-all_counts, kind="stable")
+    while len(waiting):
+        longest = int(all_counts[waiting[0]])
+        block, waiting = np.split(waiting, [max(_BLOCK_POINTS // longest, 1)])
+        counts, block_km = all_counts[block], distances_km[:longest]
+        profiles_m = terrain.profiles_m(lon, lat, azimuths_deg[block], block_km, counts)
+        ends = np.arange(len(block)), counts - 1
+        profiles_m[ends] = ground_m[block]
+        heights_m = altitudes_m[block] - ground_m[block]
+        loss_db, first_unknown = sweep(
+            profiles_m, block_km, counts, altitude_m, heights_m, float(radius_km), frequency_ghz, lengths_km[block]
+        )
+        paths.diffraction_db[block], paths.complete[block] = loss_db[ends], first_unknown == counts
+        if (gaps := first_unknown < counts).any():
+            paths.missing_tiles.update(tiles_under(origin, azimuths_deg[block][gaps], block_km[first_unknown[gaps]]))
+    return paths

@@ -1,0 +1,1 @@
+"""Proposed earth stations against the receivers of a register."""

@@ -1,0 +1,70 @@
+"""Earth stations as arrays, with an index of where they are."""
+
+from collections.abc import Sequence
+
+import numpy as np
+import shapely
+
+from geoitu._arrays import Array
+from geoitu.stations.earth_station import EarthStation, terminal_of
+from geoitu.stations.site import Site
+from geoitu.stations.terminal import Terminal
+from geoitu.studies import _link
+from geoitu.terrain import geodesy
+from geoitu.terrain.model import Terrain
+
+
+class Stations:
+    def __init__(self, stations: Sequence[EarthStation], terrain: Terrain, satellite_lon_deg: float | None) -> None:
+        def column(name: str) -> Array:
+            return np.array([getattr(station, name) for station in stations], dtype=float)
+
+        self.ids = [station.id for station in stations]
+        self.lon, self.lat, self.height_m = (
+            geodesy.near_lon(column("lon"), 0),
+            column("lat"),
+            column("antenna_height_m"),
+        )
+        self.ground_m, self.surveyed_m = terrain.heights_m(self.lon, self.lat), column("ground_elevation_m")
+        self.power_dbw, self.bandwidth_mhz = column("power_dbw"), column("bandwidth_mhz")
+        self.centre_mhz = 1000 * column("frequency_ghz")
+        self._tree = shapely.STRtree(shapely.points(self.lon, self.lat))
+
+        # A station's own pointing comes first, then its own satellite, then the one for all.
+        self._azimuth_deg, self._elevation_deg, satellites = map(
+            column, ("azimuth_deg", "elevation_deg", "satellite_lon_deg")
+        )
+        satellites[np.isnan(satellites)] = satellite_lon_deg
+        tracks = np.isnan(self._azimuth_deg) & ~np.isnan(satellites)
+        pointing = _link.satellite_pointing_deg(self.lon[tracks], self.lat[tracks], satellites[tracks])
+        self._azimuth_deg[tracks], self._elevation_deg[tracks] = pointing
+
+        kinds: dict[tuple[float | None, float | None], tuple[int, Terminal]] = {}
+        for station in stations:
+            if (key := (station.gain_dbi, station.back_lobe_dbi)) not in kinds:
+                kinds[key] = len(kinds), terminal_of(station)
+        self._terminals = [terminal for _, terminal in kinds.values()]
+        self._kind = np.array([kinds[s.gain_dbi, s.back_lobe_dbi][0] for s in stations], dtype=int)
+        self._back_dbi = np.array([terminal.horizon_gain_dbi for terminal in self._terminals])[self._kind]
+        peak_dbi = np.array([terminal.gain_dbi for terminal in self._terminals])[self._kind]
+        most_dbi = np.where(np.isnan(self._azimuth_deg), self._back_dbi, np.maximum(peak_dbi, self._back_dbi))
+        self.most_eirp_dbw = float((self.power_dbw + most_dbi).max(initial=-np.inf))
+
+    def near(self, site: Site, radius_km: float) -> Array:
+        wide_deg, tall_deg = geodesy.half_box_deg(site.lat, radius_km)
+        lons = site.lon + np.array([-360, 0, 360])
+        boxes = shapely.box(lons - wide_deg, site.lat - tall_deg, lons + wide_deg, site.lat + tall_deg)
+        return np.unique(self._tree.query(boxes)[1])
+
+    def gain_toward_dbi(self, which: Array, site: Site, site_above_m: Array, distances_km: Array) -> Array:
+        gains_dbi = self._back_dbi[which]
+        aimed = np.flatnonzero(~np.isnan(self._azimuth_deg[which]))
+        if len(aimed):
+            own = which[aimed]
+            back_deg, _ = geodesy.bearing(self.lon[own], self.lat[own], site.lon, site.lat)
+            beam = _link.beam_components(self._azimuth_deg[own] - back_deg, self._elevation_deg[own])
+            off_axis_deg = _link.terminal_off_axis_deg(beam, site_above_m[aimed], distances_km[aimed])
+            for kind in np.unique(self._kind[own]):
+                same = self._kind[own] == kind
+                gains_dbi[aimed[same]] = self._terminals[kind].off_axis_gain_dbi(off_axis_deg[same])
+        return np.asarray(gains_dbi)
