@@ -29,11 +29,13 @@ def sudetes_m(lons, lats):
     return upper * (1 - y) + (grid[row + 1, col] * (1 - x) + grid[row + 1, col + 1] * x) * y
 
 
-def path_loss_db(ground_m, lon, lat, azimuth_deg, distance_km, heights_m=(30, 5), step_km=0.05):
+def path_loss_db(ground_m, lon, lat, azimuth_deg, distance_km, steps_km=None):
     """L(d) of SF.1719 at 28.85 GHz and 0.09 dB/km, along one geodesic."""
-    d_km = np.linspace(0, distance_km, math.ceil(distance_km / step_km) + 1)
+    d_km = np.linspace(0, distance_km, math.ceil(distance_km / 0.05) + 1)
+    if steps_km is not None:
+        d_km = np.append(steps_km[steps_km < distance_km], distance_km)
     lons, lats, _ = GEOD.fwd(*(np.full(len(d_km), value) for value in (lon, lat, azimuth_deg)), 1000 * d_km)
-    diffraction_db = p526.delta_bullington(d_km, ground_m(lons, lats), *heights_m, 28.85, radius_km=9348).loss_db
+    diffraction_db = p526.delta_bullington(d_km, ground_m(lons, lats), 30, 5, 28.85, radius_km=9348).loss_db
     return 92.44 + 20 * math.log10(distance_km * 28.85) + 0.09 * distance_km + diffraction_db
 
 

@@ -43,8 +43,7 @@ Compute = Callable[[Sequence[Site]], Iterable[tuple[Site, list[Row], set[str]]]]
 def task_for(site: Site, key: Key, settings: Mapping[str, Any], terrain: Terrain, reach_km: float) -> Task:
     rasters = terrain.rasters_near(site.lon, site.lat, reach_km)
     ground = [terrain.settings, [raster.identity for raster in rasters]]
-    table = getattr(site, "pattern_table", None)
-    pattern = [table.digest] if table else []
+    pattern = [site.pattern_table.digest] if site.pattern_table else []
     return Task(site, key, fingerprint(__version__, site.model_dump(), settings, ground, *pattern), rasters)
 
 

@@ -36,7 +36,12 @@ class RegisterOptions:
             if "=" not in setting:
                 raise InputError(f"--set takes COLUMN=VALUE, not {setting!r}")
         constants = {name.strip(): value for name, _, value in (text.partition("=") for text in self.constants or ())}
-        how = {"mapping": self.mapping, "layer": self.layer, "encoding": self.encoding, "constants": constants}
+        how: dict[str, Any] = {
+            "mapping": self.mapping,
+            "layer": self.layer,
+            "encoding": self.encoding,
+            "constants": constants,
+        }
         return read_register(path, role, skip_invalid=self.skip_invalid, **how, **kind)
 
     def usable(

@@ -39,7 +39,11 @@ def understand_station(cells: Cells, default: Terminal | None) -> Site | list[Fa
         if density is not None:
             inherited["power_dbw"] = None
         values = {name: inherited[name] if value is None else value for name, value in values.items()}
-    if values["power_dbw"] is None and None not in (density, values["bandwidth_mhz"], values["gain_dbi"]):
+    if (
+        values["power_dbw"] is None
+        and density is not None
+        and None not in (values["bandwidth_mhz"], values["gain_dbi"])
+    ):
         values["power_dbw"] = density + 10 * math.log10(values["bandwidth_mhz"]) - values["gain_dbi"]
 
     is_aimed = given.satellite_lon_deg is not None or given.azimuth_deg is not None

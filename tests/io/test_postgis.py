@@ -12,7 +12,7 @@ from geoitu.io.output.export import export_layers
 from geoitu.io.output.layers import Change
 from geoitu.io.output.schema import ZONES
 from tests.postgres import postgres  # noqa: F401
-from tests.support import site_frame, write_csv
+from tests.support import ROOT, SAMPLE_DEM, SAMPLE_SITES, site_frame, write_csv
 
 psycopg = pytest.importorskip("psycopg")
 RUN = "zones s.csv --terminal leosat-1 --smooth-earth --max-distance 1"
@@ -114,3 +114,13 @@ def test_a_failure_gets_one_line_without_the_password(cli, url, form, words):
 def test_a_missing_extra_is_named(cli, schema, monkeypatch):
     monkeypatch.setitem(sys.modules, "psycopg", None)
     assert cli(RUN, "-o postgresql:///gis").refused("geoitu[postgis]")
+
+
+def test_checks_and_screening_reach_the_database_and_google_earth(cli, url, sql):
+    stations, transmitters = (ROOT / f"sample_data/jacksboro-{name}.csv" for name in ("stations", "transmitters"))
+    assert cli("screen", stations, "--sites", SAMPLE_SITES, "-o s.gpkg --dem", SAMPLE_DEM).status == 0
+    assert cli("export s.gpkg", url).status == cli("export s.gpkg s.kmz").status == 0
+    assert cli("check", transmitters, "-o", url, "--dem", SAMPLE_DEM).status == 0
+    assert sql("SELECT site_id FROM checks WHERE verdict = 'fail'") == [("lake-summit",)]
+    assert sql("SELECT count(*) FROM pairs") == [(len(pyogrio.read_dataframe("s.gpkg", layer="pairs")),)]
+    assert "hunter2" not in cli("export s.gpkg a.kmz postgresql://me:hunter2@localhost/db").err

@@ -7,6 +7,7 @@ from pytest import approx
 
 import geoitu
 from geoitu.errors import RegisterError
+from geoitu.studies._link import profile_distances_km
 from tests import slow
 from tests.support import ROOT, SAMPLE_DEM, SAMPLE_SITES, away, site_frame, write_csv, write_shape
 
@@ -38,7 +39,7 @@ def test_only_the_overlap_in_frequency_counts(offset_mhz, share):
 
 @pytest.mark.parametrize(("count", "extra_db"), [(3, 0), (400, 21)])
 def test_stations_that_each_pass_fail_together_even_unlisted(count, extra_db):
-    limit_dbw = open_dbw(5) - extra_db + 2 + extra_db * 1.0
+    limit_dbw = open_dbw(5) + 2
     pairs, receivers = screen(
         stations_at(np.linspace(0, 359, count), 5), site={"max_interference_dbw": limit_dbw}, extra_loss_db=extra_db
     )
@@ -55,7 +56,7 @@ def test_a_stations_own_power_and_pointing_override_the_terminal():
         "elevation_deg": 10,
         "antenna_height_m": 30,
     }
-    pair = screen(stations_at(0, 4, **own)).pairs.iloc[0]
+    pair = screen(stations_at(0, 4).assign(**own)).pairs.iloc[0]
     assert (pair.terminal_gain_dbi, pair.interference_dbw) == approx((7, open_dbw(4) + 4.5 + 10))
     with pytest.raises(RegisterError, match="power_dbw"):
         screen(stations_at(0, 4), terminal=None)
@@ -74,8 +75,9 @@ def test_screening_agrees_with_zones_and_with_paths_taken_alone(sudetes):
     well = ~shapely.dwithin(edge, points, 0.0015)
     assert min((margins_db[well] < 0).sum(), (margins_db[well] > 0).sum()) > 100
     assert (shapely.contains_xy(zone, stations.lon, stations.lat) == (margins_db < 0))[well].all()
+    steps_km = profile_distances_km(sudetes.spans(16.3, 50.85, 46), 46)
     gaps_db = [
-        pair.path_loss_db - slow.path_loss_db(slow.sudetes_m, 16.3, 50.85, azimuths[i], distances[i])
+        pair.path_loss_db - slow.path_loss_db(slow.sudetes_m, 16.3, 50.85, azimuths[i], distances[i], steps_km)
         for pair in pairs.itertuples()
         for i in [int(pair.station_id[1:])]
     ]

@@ -99,7 +99,8 @@ class Vocabulary:
                 self._stems.setdefault(stem, column)
                 for word, unit in units_of(column).items():
                     self._known.setdefault(stem + word, Meaning(column, unit, rank=2))
-                for word, part in _PART_NAMES.items() if hemispheres_of(column) else ():
+                # xmin and ymin are the bounds of a shape, not minutes of arc.
+                for word, part in _PART_NAMES.items() if hemispheres_of(column) and len(name) > 1 else ():
                     self._known[stem + word] = Meaning(column, part=part, rank=2)
         self._known.pop("elevation", None)  # an angle or a height
         self._known |= {squeeze(column): Meaning(column, rank=1) for column in columns}

@@ -111,7 +111,7 @@ def screen_receiver(site: Site, stations: Stations, terrain: Terrain, propagatio
         "gas_db": propagation.gas_db(distances_km, frequency_ghz),
         "diffraction_db": diffraction_db,
     }
-    budget = gains | losses | {"distance_km": distances_km, "path_loss_db": sum(losses.values())}
+    budget: dict[str, Any] = gains | losses | {"distance_km": distances_km, "path_loss_db": sum(losses.values())}
     budget |= {"interference_dbw": levels_dbw, "margin_db": limit_dbw - levels_dbw}
     pairs = [
         {name: float(values[i]) for name, values in budget.items()}
