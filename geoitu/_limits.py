@@ -38,6 +38,7 @@ LIMITS: dict[str, tuple[float, float]] = {
     "inclination_deg": (0.0, 15.0),
     "vapour_density_g_m3": (0.0, 40.0),
     "width_m": (0.1, 2000.0),
+    "resolution_m": (0.1, 5000.0),
     "threads": (1, 1024),
 }
 

@@ -73,12 +73,27 @@ class TerrainOptions:
         Literal["unknown", "sea"], option("--missing", "unknown|sea", "What ground without data is.")
     ] = "unknown"
 
-    def open(self) -> "Terrain":
+    dem_crs: Annotated[str | None, option("--dem-crs", "CRS", "For rasters that declare none, such as EPSG:4326.")] = (
+        None
+    )
+    dem_units: Annotated[
+        Literal["m", "ft", "us-ft"] | None, option("--dem-units", "m|ft|us-ft", "For heights that declare none.")
+    ] = None
+    sea_floor: Annotated[
+        Literal["keep", "surface"], option("--sea-floor", "keep|surface", "What to do with sea-floor depths.")
+    ] = "keep"
+    resolution_m: Annotated[float | None, option("--resolution", "M", "Coarsen finer terrain to this cell size.")] = (
+        None
+    )
+
+    def open(self, pooling: Literal["mean", "highest"] = "mean") -> "Terrain":
+        """A command that asks whether a ray clears pools by "highest", so that no ridge is shaved."""
         if bool(self.dem) == self.smooth_earth:
             raise InputError("give either --dem PATH or --smooth-earth")
         from geoitu.terrain.opening import open_terrain, smooth_earth
 
-        return open_terrain(self.dem, missing=self.missing) if self.dem else smooth_earth()
+        reading = {name: value for name, value in asdict(self).items() if name != "smooth_earth"}
+        return open_terrain(**reading, pooling=pooling) if self.dem else smooth_earth()
 
 
 @dataclass(frozen=True)

@@ -32,7 +32,7 @@ def clearance(
     from geoitu.studies.clearance import ray_clearance
 
     ray = ray_clearance(
-        ground.open(),
+        ground.open("highest"),
         lon=lon,
         lat=lat,
         height_m=height_m,

@@ -23,7 +23,7 @@ def horizon(
     """Find the radio horizon all round, and which satellites it hides."""
     from geoitu.studies.horizon import radio_horizon
 
-    terrain = ground.open()
+    terrain = ground.open("highest")
     with _console.progress("Horizon") as progress:
         found = radio_horizon(
             terrain,

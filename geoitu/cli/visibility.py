@@ -45,7 +45,10 @@ def visibility(
         destination = Destination(output, [VISIBILITY], overwrite=overwrite)
     bounds_deg = cast(Bounds, shared.numbers(bounds, "--bounds")) or None
     link = {"satellite_lon_deg": satellite_lon_deg, "height_m": height_m, "frequency_ghz": frequency_ghz}
-    run, terrain = Run("visibility", link | {"bounds_deg": bounds_deg} | asdict(ground), EDITIONS), ground.open()
+    run, terrain = (
+        Run("visibility", link | {"bounds_deg": bounds_deg} | asdict(ground), EDITIONS),
+        ground.open("highest"),
+    )
     with _console.progress("Visibility") as progress:
         found = satellite_visibility(terrain, **link, bounds_deg=bounds_deg, threads=threads, progress=progress)
 

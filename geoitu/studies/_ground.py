@@ -46,6 +46,25 @@ def off_terrain_problems(terrain: Terrain, stations: Sequence[Station]) -> list[
     ]
 
 
+def _warn_of_datum(surveyed_m: Array, terrain_m: Array) -> None:
+    """Disagreement in one direction nearly everywhere is a fault of the terrain or the register, not of a site."""
+    surveyed_m, terrain_m = np.unique(np.array([surveyed_m, terrain_m])[:, ~np.isnan(surveyed_m)], axis=1)
+    gaps_m = terrain_m - surveyed_m
+    if len(gaps_m) < 2 or max((gaps_m > _MISMATCH_M / 2).mean(), (gaps_m < -_MISMATCH_M / 2).mean()) < 0.8:
+        return
+    typical_m = float(np.median(gaps_m))
+    causes = {
+        "its heights may be in feet (--dem-units ft)": 0.3048 * terrain_m - surveyed_m,
+        "the register's may be in feet": terrain_m - 0.3048 * surveyed_m,
+        # The geoid lies within 110 m of the ellipsoid.
+        "one of them may have an ellipsoidal datum, where heights above sea level are needed": (
+            np.abs(gaps_m - np.clip(typical_m, -110, 110)) + 1
+        ),
+    }
+    cause = min(causes, key=lambda name: float(np.abs(causes[name]).mean()))
+    warn(f"the terrain disagrees with ground_elevation_m throughout, by {typical_m:+.0f} m as a rule: {cause}")
+
+
 def check_ground(terrain: Terrain, stations: Sequence[Station], source: str = "sites") -> None:
     """Refuse all stations that lie off the terrain at once, and warn where ground heights disagree."""
     if terrain.is_smooth:
@@ -55,7 +74,9 @@ def check_ground(terrain: Terrain, stations: Sequence[Station], source: str = "s
     if at_sea := [repr(s.id) for s in stations if not terrain.rasters_near(s.lon, s.lat, 0)]:
         warn(f"these lie off the terrain, and are taken to stand at sea level: {listed(at_sea)}")
     surveyed_m = np.array([s.ground_elevation_m for s in stations], dtype=float)
-    gaps_m = surveyed_m - _terrain_heights_m(terrain, stations)
+    terrain_m = _terrain_heights_m(terrain, stations)
+    _warn_of_datum(surveyed_m, terrain_m)
+    gaps_m = surveyed_m - terrain_m
     apart = [f"{s.id!r} ({gap:+.0f} m)" for s, gap in zip(stations, gaps_m, strict=True) if abs(gap) > _MISMATCH_M]
     if apart:
         warn(

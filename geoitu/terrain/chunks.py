@@ -6,14 +6,16 @@ from collections import OrderedDict
 import numpy as np
 
 from geoitu._arrays import Array
-from geoitu.terrain import _kernels
+from geoitu.terrain import _kernels, sea_floor
 from geoitu.terrain._kernels import CHUNK
+from geoitu.terrain.geodesy import near_lon
 from geoitu.terrain.lattice import Lattice
 from geoitu.terrain.raster import Raster, WindowReader
 
 WIDEST_VOID_M = 500.0
 _KEPT_CHUNKS = 512  # 135 MB
 _CHUNKS_AT_ONCE = 64
+_MOST_NOTES = 10
 _SIDE = CHUNK + 1  # one shared row and column, so that interpolation needs no neighbour
 
 Key = tuple[Lattice, int, int]
@@ -22,27 +24,53 @@ Key = tuple[Lattice, int, int]
 class ChunkStore:
     """Safe to use from several threads."""
 
-    def __init__(self) -> None:
+    def __init__(self, *, level_sea: bool) -> None:
+        self._level_sea = level_sea
         self._reader = WindowReader()
         self._lock = threading.RLock()
         self._kept: OrderedDict[tuple[Key, bool], Array] = OrderedDict()
         self._highest_m: dict[Key, float] = {}
         self._void_cells: dict[Key, int] = {}
         self._voids_used: set[Key] = set()
+        self._lattices_read: set[Lattice] = set()
         self.rasters_read: set[Raster] = set()
 
-    def _read(self, key: Key, halo: int) -> Array:
+    def _read_raw(self, key: Key, halo: int) -> Array:
         lattice, col, row = key
         side = _SIDE + 2 * halo
         window, rasters = lattice.read(self._reader, col * CHUNK - halo, row * CHUNK - halo, side, side)
         self.rasters_read.update(rasters)
+        if rasters:
+            self._lattices_read.add(lattice)
+        return window
+
+    @staticmethod
+    def _sides_m(key: Key) -> list[float]:
+        middle = np.array([[(key[1] + 0.5) * CHUNK] * 2, [(key[2] + 0.5) * CHUNK] * 2])
+        return [float(np.nan_to_num(side[0], nan=np.inf)) for side in key[0].cell_sides_m(*middle)]
+
+    def _read(self, key: Key, halo: int) -> Array:
+        window = self._read_raw(key, halo)
+        if not (window < (0 if self._level_sea else sea_floor.SURELY_DEPTH_M)).any():
+            return window
+        more = int(min(sea_floor.WIDEST_PIT_M / max(min(self._sides_m(key)), 0.5), 2 * CHUNK)) + 1
+        wide_m = self._read_raw(key, halo + more)
+        beyond = np.isnan(wide_m).all(axis=0) | np.isnan(wide_m).all(axis=1)[:, None]
+        rows, cols = np.nonzero(sea_floor.open_to_the_sea(wide_m, beyond)[more:-more, more:-more])
+        lons, lats = key[0].positions(cols + (key[1] * CHUNK - halo), rows + (key[2] * CHUNK - halo))
+        at_sea = ~sea_floor.in_dry_basin(near_lon(lons, 0), lats)
+        if self._level_sea:
+            window[rows[at_sea], cols[at_sea]] = 0
+        elif (window[rows[at_sea], cols[at_sea]] < sea_floor.SURELY_DEPTH_M).any():
+            self._reader.notes.add(
+                "the terrain seems to hold sea-floor depths, which were taken as dry ground."
+                " Pass --sea-floor surface to take the sea's surface"
+            )
         return window
 
     def _read_filled(self, key: Key) -> Array:
         """The chunk with its narrow voids interpolated, the same wherever chunk borders fall."""
-        lattice, col, row = key
-        middle = np.array([[(col + 0.5) * CHUNK] * 2, [(row + 0.5) * CHUNK] * 2])
-        sides_m = [np.nan_to_num(side[0], nan=np.inf) for side in lattice.cell_sides_m(*middle)]
+        sides_m = self._sides_m(key)
         longest = [round(WIDEST_VOID_M / max(side_m, 0.5)) for side_m in sides_m]
         halo = max(longest) + 1
         window = self._read(key, halo)
@@ -122,8 +150,13 @@ class ChunkStore:
         (lefts, rights), (tops, bottoms) = edges(cols, left, width), edges(rows, top, height)
         _kernels.box_maxima(table, lefts, tops, rights, bottoms, highest_m)
 
-    def take_void_count(self) -> int:
-        """How many cells were interpolated in the chunks used since the last call."""
+    def take_notes(self) -> list[str]:
+        """What a result should say of the ground read. Voids are counted since the last call."""
         with self._lock:
             used, self._voids_used = self._voids_used, set()
-            return sum(self._void_cells[key] for key in used)
+            notes = sorted(self._reader.notes)[:_MOST_NOTES] + sorted({lat.note or "" for lat in self._lattices_read})
+            if count := sum(self._void_cells[key] for key in used):
+                notes.append(
+                    f"interpolated {count:,} void cells of the terrain, in voids up to {WIDEST_VOID_M:g} m across"
+                )
+        return [note for note in notes if note]

@@ -121,10 +121,20 @@ class Lattice:
         return 1000 * across_km, 1000 * bearing(*here, *self.positions(cols, rows + 1))[1]
 
     @cached_property
-    def cells_m(self) -> Array:
-        """The shorter side of a cell, at the middle of each raster."""
+    def middle_sides_m(self) -> Array:
+        """The two sides of a cell, at the middle of each raster."""
         left, top, right, bottom = self._pixel_boxes.T
-        return np.minimum(*self.cell_sides_m((left + right) / 2 - 1, (top + bottom) / 2 - 1))
+        return np.array(self.cell_sides_m((left + right) / 2 - 1, (top + bottom) / 2 - 1))
+
+    @cached_property
+    def cells_m(self) -> Array:
+        """The shorter of them."""
+        return np.asarray(self.middle_sides_m.min(axis=0))
+
+    @property
+    def note(self) -> str | None:
+        """What a result should say of heights read from here."""
+        return None
 
     def read(self, reader: WindowReader, col: int, row: int, width: int, height: int) -> tuple[Array, list[Raster]]:
         """A window of heights in m, and the rasters under it. The first with data at a pixel wins."""

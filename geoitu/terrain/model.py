@@ -9,7 +9,8 @@ from numpy.typing import ArrayLike
 from geoitu._arrays import Array, Numbers
 from geoitu.errors import listed, warn
 from geoitu.terrain import _kernels, geodesy
-from geoitu.terrain.chunks import WIDEST_VOID_M, ChunkStore
+from geoitu.terrain.chunks import ChunkStore
+from geoitu.terrain.coarse import CoarseLattice
 from geoitu.terrain.lattice import Lattice
 from geoitu.terrain.raster import Raster
 from geoitu.terrain.stepping import Span, ray_distances_km
@@ -24,10 +25,11 @@ class Terrain:
     Heights are bilinear between pixel centres, and NaN where the ground is unknown.
     """
 
-    def __init__(self, lattices: Sequence[Lattice], *, elsewhere_m: float | None) -> None:
+    def __init__(self, lattices: Sequence[Lattice], *, elsewhere_m: float | None, level_sea: bool = False) -> None:
+        self._level_sea = level_sea
         self._lattices = list(lattices)
         self._elsewhere_m = elsewhere_m
-        self._store = ChunkStore()
+        self._store = ChunkStore(level_sea=level_sea)
         self._distances_km = lru_cache(maxsize=64)(self._measure_distances_km)
         self._rasters = [raster for lattice in lattices for raster in lattice.rasters]
         self._boxes_deg = np.vstack([np.empty((0, 4)), *(lattice.boxes_deg for lattice in lattices)])
@@ -42,7 +44,8 @@ class Terrain:
     @property
     def settings(self) -> dict[str, object]:
         """What decides the heights, besides the rasters themselves."""
-        return {"elsewhere_m": self._elsewhere_m}
+        coarsening = {lattice.coarsening for lattice in self._lattices if isinstance(lattice, CoarseLattice)}
+        return {"elsewhere_m": self._elsewhere_m, "level_sea": self._level_sea, "coarsening": sorted(coarsening)}
 
     @property
     def bounds_deg(self) -> tuple[float, float, float, float]:
@@ -178,8 +181,8 @@ class Terrain:
 
     def warn_of_doubts(self, missing_tiles: Iterable[str] = ()) -> None:
         """Warn of what a study could not read: the tiles that it lacked, and voids since the last call."""
-        if count := self._store.take_void_count():
-            warn(f"interpolated {count:,} void cells of the terrain, in voids up to {WIDEST_VOID_M:g} m across")
+        for note in self._store.take_notes():
+            warn(note)
         if missing_tiles := sorted(missing_tiles):
             warn(
                 f"unknown ground leaves part of the result unassessed. Get terrain for {listed(missing_tiles, 40)},"

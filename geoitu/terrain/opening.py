@@ -4,15 +4,35 @@ import os
 from collections.abc import Iterable
 from typing import Literal
 
-from geoitu.errors import InputError
+import pyproj
+
+from geoitu._limits import check_limits
+from geoitu.errors import InputError, choices_hint
+from geoitu.terrain.coarse import Pooling, coarsened
 from geoitu.terrain.discovery import find_rasters
 from geoitu.terrain.lattice import lattices_of
 from geoitu.terrain.model import Terrain
+from geoitu.terrain.raster import Undeclared
+from geoitu.terrain.suspects import METRES_PER_UNIT
 
 Source = str | os.PathLike[str]
 
 
-def open_terrain(dem: Source | Iterable[Source], *, missing: Literal["unknown", "sea"] = "unknown") -> Terrain:
+def _check_choice(name: str, value: str | None, choices: Iterable[str]) -> None:
+    if value is not None and value not in choices:
+        raise InputError(f"{name} cannot be {value!r}: {choices_hint(value, choices)}")
+
+
+def open_terrain(
+    dem: Source | Iterable[Source],
+    *,
+    missing: Literal["unknown", "sea"] = "unknown",
+    dem_crs: str | None = None,
+    dem_units: Literal["m", "ft", "us-ft"] | None = None,
+    sea_floor: Literal["keep", "surface"] = "keep",
+    resolution_m: float | None = None,
+    pooling: Pooling = "mean",
+) -> Terrain:
     """Open rasters, folders or zips of tiles. Heights are read later, as a study needs them.
 
     Parameters
@@ -21,14 +41,30 @@ def open_terrain(dem: Source | Iterable[Source], *, missing: Literal["unknown", 
         One source or several. The first with data at a point wins; within a folder, the finest.
     missing
         What ground without data is: "unknown", or "sea" at 0 m.
+    dem_crs, dem_units
+        The coordinate system and the unit of height of files that do not declare their own.
+    sea_floor
+        "surface" raises the floor of the sea to 0 m. Open pits and dry basins keep their heights.
+    resolution_m, pooling
+        Coarsen finer rasters to about this cell size. "mean" never raises a crest, which suits
+        studies of shielding; "highest" never shaves one, which suits studies of clearance.
     """
     sources = [dem] if isinstance(dem, str | os.PathLike) else list(dem)
     if not sources:
         raise InputError("no terrain was given")
-    if missing not in ("unknown", "sea"):
-        raise InputError(f"missing must be 'unknown' or 'sea', not {missing!r}")
-    lattices = [lattice for source in sources for lattice in lattices_of(find_rasters(os.fspath(source)))]
-    return Terrain(lattices, elsewhere_m=0.0 if missing == "sea" else None)
+    _check_choice("missing", missing, ("unknown", "sea"))
+    _check_choice("dem_units", dem_units, METRES_PER_UNIT)
+    _check_choice("sea_floor", sea_floor, ("keep", "surface"))
+    _check_choice("pooling", pooling, ("mean", "highest"))
+    check_limits(resolution_m=resolution_m)
+    try:
+        undeclared = Undeclared(pyproj.CRS(dem_crs) if dem_crs else None, METRES_PER_UNIT.get(dem_units or ""))
+    except pyproj.exceptions.CRSError:
+        raise InputError(f"--dem-crs {dem_crs!r} is not a known coordinate system") from None
+    lattices = [lattice for source in sources for lattice in lattices_of(find_rasters(os.fspath(source), undeclared))]
+    if resolution_m is not None:
+        lattices = [coarsened(lattice, resolution_m, pooling) for lattice in lattices]
+    return Terrain(lattices, elsewhere_m=0.0 if missing == "sea" else None, level_sea=sea_floor == "surface")
 
 
 def smooth_earth() -> Terrain:

@@ -7,15 +7,17 @@ from collections import OrderedDict
 from dataclasses import dataclass
 from functools import cached_property, lru_cache
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
+import pyproj
 import rasterio
 from affine import Affine
 from rasterio.errors import NotGeoreferencedWarning, RasterioError
 
 from geoitu._arrays import Array
-from geoitu.errors import TerrainError
+from geoitu.errors import TerrainError, listed
+from geoitu.terrain import suspects
 
 # GDAL's own cache would otherwise grow to 5 % of the machine's memory.
 GDAL_OPTIONS = {"GDAL_CACHEMAX": 32 << 20, "GDAL_DISABLE_READDIR_ON_OPEN": "TRUE"}
@@ -57,6 +59,7 @@ class Raster:
     height: int
     scale: float
     offset_m: float
+    has_unit: bool
 
     @cached_property
     def sha256(self) -> str:
@@ -66,25 +69,41 @@ class Raster:
     @property
     def identity(self) -> tuple[object, ...]:
         """Equal for rasters that give the same heights in the same places, wherever their files lie."""
-        return self.sha256, tuple(self.transform)[:6], self.scale, self.offset_m
+        return self.sha256, tuple(self.transform)[:6], self.crs_wkt, self.scale, self.offset_m
 
 
-def describe(uri: str, name: str, container: Path) -> Raster:
+class Undeclared(NamedTuple):
+    """What holds for a file that does not say."""
+
+    crs: pyproj.CRS | None = None
+    metres_per_unit: float | None = None
+
+
+_parse_crs = lru_cache(maxsize=256)(pyproj.CRS)
+
+
+def describe(uri: str, name: str, container: Path, undeclared: Undeclared) -> Raster:
     """Read a raster's header. `container` is the file on disk that `uri` is, or lies in."""
     try:
         with warnings.catch_warnings():
             warnings.simplefilter("ignore", NotGeoreferencedWarning)
             dataset = rasterio.open(uri)
     except RasterioError as error:
-        raise NotARasterError(f"{name}: cannot be read as a raster ({error})") from error
+        raise NotARasterError(f"{name}: is truncated, or cannot be read as a raster ({error})") from error
     with dataset:
-        if dataset.count == 0 or dataset.transform.is_identity:
+        if dataset.count == 0:
+            raise TerrainError(f"{name}: holds several rasters. Name one: {listed(dataset.subdatasets, 4)}")
+        crs = _parse_crs(dataset.crs.to_wkt()) if dataset.crs else undeclared.crs
+        metres = (crs and suspects.declared_metres_per_unit(dataset, crs)) or undeclared.metres_per_unit
+        suspects.refuse_picture(dataset, name, metres is not None)
+        if dataset.transform.is_identity:
             raise TerrainError(f"{name}: has no position on the Earth")
-        if not dataset.crs:
-            raise TerrainError(f"{name}: has no coordinate reference system")
+        if crs is None:
+            raise TerrainError(f"{name}: has no coordinate system. Give it with --dem-crs, such as EPSG:4326")
         files = _data_files(dataset) or (container,)
-        grid = (dataset.crs.to_wkt(), dataset.transform, dataset.width, dataset.height)
-        return Raster(name, uri, files, *grid, dataset.scales[0], dataset.offsets[0])
+        grid = (crs.srs, dataset.transform, dataset.width, dataset.height)
+        scale, offset_m = dataset.scales[0] * (metres or 1), dataset.offsets[0] * (metres or 1)
+        return Raster(name, uri, files, *grid, scale, offset_m, metres is not None)
 
 
 class WindowReader:
@@ -92,6 +111,7 @@ class WindowReader:
 
     def __init__(self) -> None:
         self._lock = threading.Lock()
+        self.notes: set[str] = set()
         self._open: OrderedDict[str, Any] = OrderedDict()
 
     def heights_m(self, raster: Raster, rows: tuple[int, int], cols: tuple[int, int]) -> Array:
@@ -107,4 +127,17 @@ class WindowReader:
         except RasterioError as error:
             cause = error.__cause__ or error
             raise TerrainError(f"{raster.name}: is truncated or damaged ({cause})") from error
-        return (np.where(known, values, np.nan) * raster.scale + raster.offset_m).astype(np.float32)
+        with np.errstate(over="ignore", invalid="ignore"):
+            heights_m = (np.where(known, values, np.nan) * raster.scale + raster.offset_m).astype(np.float32)
+        if (voids := suspects.undeclared_voids(values, heights_m, raster.name)).any():
+            self.notes.add(
+                f"{raster.name}: its value {values[voids][0]:g} was taken as no data, which it does not declare"
+            )
+            heights_m[voids] = np.nan
+        if not raster.has_unit:
+            suspects.refuse_shading(heights_m, raster.name)
+            if "foot" in _parse_crs(raster.crs_wkt).axis_info[0].unit_name:
+                self.notes.add(
+                    f"{raster.name}: is mapped in feet, but its heights were taken as metres. Settle it with --dem-units"
+                )
+        return heights_m

@@ -1,5 +1,6 @@
 """Where a zone is sampled: radials spaced by need, each no longer than it must be."""
 
+import math
 from collections.abc import Iterator
 from typing import NamedTuple
 
@@ -14,6 +15,7 @@ from geoitu.terrain.geodesy import KM_PER_DEG
 _SURVEY_DEG = np.linspace(0, 360, 18_001)
 _WIDEST_DEG = 1.0
 _GAIN_STEP_DB = 0.5
+MOST_POINTS = 1e9  # for one site: a few minutes
 _BLOCK_POINTS = 120_000
 
 
@@ -67,4 +69,10 @@ def plan_radials(budget: Budget) -> Radials:
     lengths_km = np.maximum.reduce([np.roll(own_km, 1), own_km, np.roll(own_km, -1)])
     distances_km = profile_distances_km(spans, reach_km)
     counts = np.minimum(np.searchsorted(distances_km, lengths_km) + 1, len(distances_km))
+    if (points := counts.sum()) > MOST_POINTS:
+        fitting_m = math.ceil(1500 * min(span.cell_km for span in spans) * math.sqrt(points / MOST_POINTS))
+        raise InputError(
+            f"site {site.id!r}: its zone needs {points / 1e9:,.1f} billion samples of this terrain, and the most is"
+            f" {MOST_POINTS / 1e9:g}. Pass --resolution {fitting_m}, or --max-distance"
+        )
     return Radials(azimuths_deg, distances_km, np.append(counts, counts[0]), reach_km, truncated)

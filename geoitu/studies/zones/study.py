@@ -12,8 +12,9 @@ from geoitu.stations.terminal import Terminal, as_terminal
 from geoitu.studies._ground import check_ground
 from geoitu.studies._link import Propagation, satellite_pointing_deg
 from geoitu.studies._parallel import Progress, by_place, no_progress, ordered_map, thread_count
-from geoitu.studies.zones.budget import Budget
+from geoitu.studies.zones.budget import FARTHEST_KM, Budget
 from geoitu.studies.zones.options import ZoneOptions
+from geoitu.studies.zones.radials import MOST_POINTS, plan_radials
 from geoitu.studies.zones.zone import FIELDS, Zone, site_zone
 from geoitu.terrain.model import Terrain
 
@@ -22,8 +23,17 @@ if TYPE_CHECKING:
 
 
 def reaches_km(sites: Sequence[Site], options: ZoneOptions, terrain: Terrain) -> list[float]:
-    """For each site, a distance beyond which terrain cannot bear on its zone."""
-    return [Budget(site, options, terrain).farthest_km() for site in sites]
+    """For each site, a distance beyond which terrain cannot bear on its zone. Refuses a job too large."""
+    reaches = []
+    for site in sites:
+        budget = Budget(site, options, terrain)
+        reaches.append(reach_km := budget.farthest_km())
+        cells = max(
+            (min(s.far_km, reach_km) / s.cell_km for s in terrain.spans(site.lon, site.lat, reach_km)), default=0
+        )
+        if 7 * cells**2 > MOST_POINTS or reach_km > min(FARTHEST_KM, 100 * (89.9 - abs(site.lat))):
+            plan_radials(budget)  # raises if the exact plan is too large too
+    return reaches
 
 
 def each_zone(
@@ -114,6 +124,7 @@ def exclusion_zones(
     )
     receivers = sites_of(sites, "rx")
     check_ground(terrain, receivers)
+    reaches_km(receivers, options, terrain)
     zones = {zone.site.id: zone for zone in each_zone(receivers, options, terrain, threads=threads, progress=progress)}
     rows = [row for site in receivers for row in zones[site.id].rows]
     tiles = {tile for zone in zones.values() for tile in zone.missing_tiles}
