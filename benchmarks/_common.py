@@ -1,12 +1,13 @@
 """What the benchmarks share."""
 
 import os
+import subprocess
 import sys
 import time
 import warnings
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 ROOT = Path(__file__).parents[1]
 LON, LAT = 16.30, 50.85
@@ -33,3 +34,29 @@ def best_s(work: Callable[[], Any], repeats: int = 3) -> float:
         work()
         times_s.append(time.perf_counter() - start_s)
     return min(times_s)
+
+
+class Measured(NamedTuple):
+    time_s: float
+    peak_mb: float
+    output: str
+
+
+# A child's peak memory starts at its parent's, so a small Python in between starts and measures it.
+_LAUNCHER = """
+import resource, subprocess, sys, time
+start_s = time.perf_counter()
+status = subprocess.call(sys.argv[1:])
+print(f"\\n{time.perf_counter() - start_s} {resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss / 1024}")
+sys.exit(status)
+"""
+
+
+def measured(command: Sequence[object], **settings: Any) -> Measured:
+    """Run a program to its end."""
+    line = [sys.executable, "-S", "-c", _LAUNCHER, *map(str, command)]
+    done = subprocess.run(line, capture_output=True, text=True, errors="replace", **settings)
+    if done.returncode:
+        sys.exit(f"{command[0]} failed:\n{done.stdout[-1000:]}{done.stderr[-1000:]}")
+    output, _, figures = done.stdout.rstrip().rpartition("\n")
+    return Measured(*map(float, figures.split()), output)

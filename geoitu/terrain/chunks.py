@@ -55,7 +55,7 @@ class ChunkStore:
             return window
         more = int(min(sea_floor.WIDEST_PIT_M / max(min(self._sides_m(key)), 0.5), 2 * CHUNK)) + 1
         wide_m = self._read_raw(key, halo + more)
-        beyond = np.isnan(wide_m).all(axis=0) | np.isnan(wide_m).all(axis=1)[:, None]
+        beyond = np.isnan(wide_m).all(axis=0) | np.isnan(wide_m).all(axis=1, keepdims=True)
         rows, cols = np.nonzero(sea_floor.open_to_the_sea(wide_m, beyond)[more:-more, more:-more])
         lons, lats = key[0].positions(cols + (key[1] * CHUNK - halo), rows + (key[2] * CHUNK - halo))
         at_sea = ~sea_floor.in_dry_basin(near_lon(lons, 0), lats)

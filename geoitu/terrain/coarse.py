@@ -32,9 +32,9 @@ class CoarseLattice(Lattice):
     @property
     def note(self) -> str | None:
         if self._pooling == "highest":
-            effect = f"highest point raises ground and antennas by up to {self._most_change_m:.1f} m: it is no proof of shielding"
+            effect = f"top raises ground and antennas by up to {self._most_change_m:.1f} m, so it proves no shielding"
         else:
-            effect = f"mean shaves crests by up to {self._most_change_m:.1f} m: it is no proof of clearance"
+            effect = f"mean shaves crests by up to {self._most_change_m:.1f} m, so it proves no clearance"
         return f"the terrain was coarsened to {self.cells_m.min():.0f} m. Taking each cell's {effect}"
 
     def read(self, reader: WindowReader, col: int, row: int, width: int, height: int) -> tuple[Array, list[Raster]]:

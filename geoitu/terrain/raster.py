@@ -138,6 +138,6 @@ class WindowReader:
             suspects.refuse_shading(heights_m, raster.name)
             if "foot" in _parse_crs(raster.crs_wkt).axis_info[0].unit_name:
                 self.notes.add(
-                    f"{raster.name}: is mapped in feet, but its heights were taken as metres. Settle it with --dem-units"
+                    f"{raster.name}: is mapped in feet, but heights were taken as metres. See --dem-units"
                 )
         return heights_m
