@@ -20,6 +20,7 @@ if TYPE_CHECKING:
     from geoitu.stations.terminal import Terminal as Terminal
     from geoitu.studies.check.study import check_sites as check_sites
     from geoitu.studies.clearance import ray_clearance as ray_clearance
+    from geoitu.studies.coverage import describe_terrain as describe_terrain
     from geoitu.studies.horizon import radio_horizon as radio_horizon
     from geoitu.studies.screen.study import screen_stations as screen_stations
     from geoitu.studies.visibility.study import satellite_visibility as satellite_visibility
@@ -32,6 +33,7 @@ _HOMES = {
     "Terminal": "stations.terminal",
     "Terrain": "terrain.model",
     "check_sites": "studies.check.study",
+    "describe_terrain": "studies.coverage",
     "radio_horizon": "studies.horizon",
     "read_obstacles": "io.obstacles",
     "read_positions": "io.positions",

@@ -1,7 +1,5 @@
 """Positions and distances on the WGS 84 ellipsoid. Longitude always comes first."""
 
-import math
-
 import numpy as np
 import pyproj
 
@@ -59,4 +57,5 @@ def tile_name(west_deg: int, south_deg: int) -> str:
 
 
 def tile_names(lons: Array, lats: Array) -> set[str]:
-    return {tile_name(*corner) for corner in set(zip(map(math.floor, lons), map(math.floor, lats), strict=True))}
+    corners = np.unique(np.floor(lons) + 1j * np.floor(lats))  # far quicker than unique rows
+    return {tile_name(int(corner.real), int(corner.imag)) for corner in corners}

@@ -12,6 +12,7 @@ from geoitu.terrain.geodesy import bearing, near_lon
 from geoitu.terrain.raster import Raster, WindowReader
 
 _ALIGNED_PIXELS = 0.02
+_SUBPIXELS = 2.0**26
 
 
 @lru_cache(maxsize=256)
@@ -92,7 +93,8 @@ class Lattice:
             start = x[:, :1] - self._turn * np.round((x[:, :1] - self._centre_x) / self._turn)
             x = x - self._turn * np.round((x - start) / self._turn)
         cols, rows = _apply(self._inverse, x, y)
-        return cols - 0.5, rows - 0.5
+        # Rounding error could leave a point a hair before a chunk's first pixel, where neither chunk claims it.
+        return np.round(cols * _SUBPIXELS) / _SUBPIXELS - 0.5, np.round(rows * _SUBPIXELS) / _SUBPIXELS - 0.5
 
     def positions(self, cols: Array, rows: Array) -> tuple[Array, Array]:
         """Longitude and latitude of pixel coordinates."""

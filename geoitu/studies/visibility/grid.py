@@ -97,8 +97,9 @@ def plan_grid(terrain: Terrain, bounds_deg: Bounds | None) -> tuple[Affine, tupl
         wide_deg = tall_deg / math.cos(math.radians(lat))
     shape = max(math.ceil((north - south) / tall_deg - 1e-3), 1), max(math.ceil((east - west) / wide_deg - 1e-3), 1)
     if (cells := shape[0] * shape[1]) > _MOST_CELLS:
+        fitting_m = math.ceil(1300 * geodesy.KM_PER_DEG * tall_deg * math.sqrt(cells / _MOST_CELLS))
         raise InputError(
             f"the map would have {cells:,} cells, and the most is {_MOST_CELLS:,}: "
-            f"give smaller --bounds, or --resolution {math.ceil(1300 * geodesy.KM_PER_DEG * tall_deg * math.sqrt(cells / _MOST_CELLS))}"
+            f"give smaller --bounds, or --resolution {fitting_m}"
         )
     return Affine(wide_deg, 0, west, 0, -tall_deg, north), shape
