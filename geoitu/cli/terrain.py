@@ -17,6 +17,10 @@ if TYPE_CHECKING:
 def _write_rasters(found: "TerrainDescription") -> None:
     west, south, east, north = found.bounds_deg
     _console.write(f"Latitude {south:.3f} to {north:.3f}, longitude {west:.3f} to {east:.3f}")
+    if found.fetched:
+        _console.write("Copernicus is not read here. A study downloads the missing tiles, unless cached or open sea")
+    if not found.rasters:
+        return
     _console.write_table(
         {"Rasters": "", "CRS": "", "Cell (m)": "", "Heights": ""}
         | {"Lowest (m)": ",.1f", "Highest (m)": ",.1f", "Void cells": ","},

@@ -65,9 +65,13 @@ class SiteCoverage:
 
 @dataclass(frozen=True)
 class TerrainDescription:
-    """`bounds_deg` is west, south, east and north. The tiles are those of all the sites together."""
+    """`bounds_deg` is west, south, east and north. The tiles are those of all the sites together.
+
+    Where `fetched`, the rasters are the local ones, and the tiles that they lack are left to a download.
+    """
 
     bounds_deg: tuple[float, float, float, float]
+    fetched: bool
     rasters: tuple[RasterGroup, ...]
     sites: tuple[SiteCoverage, ...]
     missing_tiles: tuple[str, ...]
@@ -194,6 +198,10 @@ def _site_coverage(site: Site, options: ZoneOptions, terrain: Terrain) -> SiteCo
 def describe_for_sites(
     terrain: Terrain, sites: Sequence[Site], options: ZoneOptions, progress: Progress = no_progress
 ) -> TerrainDescription:
+    bounds_deg, fetched = terrain.bounds_deg, terrain.is_fetched
+    if fetched:  # reading it would download it
+        local = [lattice for lattice in terrain._lattices if lattice not in terrain._belts]
+        bounds_deg, terrain = (-180, -90, 180, 90), Terrain(local, elsewhere_m=None, level_sea=terrain._level_sea)
     steps = 2 if sites else 1
     rasters = tuple(_raster_groups(terrain, lambda done, total: progress(done / total, steps)))
     found = {}
@@ -204,7 +212,7 @@ def describe_for_sites(
     missing = {tile for site in found.values() for tile in site.missing_tiles}
     void = {tile for site in found.values() for tile in site.void_tiles} - missing
     coverages = tuple(found[site.id] for site in sites)
-    return TerrainDescription(terrain.bounds_deg, rasters, coverages, tuple(sorted(missing)), tuple(sorted(void)))
+    return TerrainDescription(bounds_deg, fetched, rasters, coverages, tuple(sorted(missing)), tuple(sorted(void)))
 
 
 def describe_terrain(

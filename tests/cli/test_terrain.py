@@ -76,6 +76,16 @@ def test_it_lists_every_tile_that_zones_asks_for(cli):
     assert asked <= set(found.missing_tiles)
 
 
+def test_copernicus_is_not_downloaded(cli, monkeypatch):
+    monkeypatch.setattr("geoitu.terrain.copernicus.Tiles.get", lambda *_: pytest.fail("asked for tiles"))
+    write_csv("s.csv", site_frame(lon=10.95, lat=50.5))
+    alone = cli("terrain s.csv --max-distance 10 --json --dem copernicus").json
+    assert (alone["fetched"], alone["rasters"], alone["missing_tiles"]) == (True, [], ["N50E010", "N50E011"])
+    assert (
+        "Missing tiles: N50E011" in cli("terrain s.csv --max-distance 10 --dem", tile("a.tif"), "--dem copernicus").out
+    )
+
+
 def test_refusals(cli):
     assert cli("terrain --smooth-earth").refused("--dem")
     assert cli("terrain a.csv --sites b.csv --dem", SAMPLE_DEM).refused("once")
