@@ -25,6 +25,7 @@ class Task(NamedTuple):
     key: Key
     fingerprint: str
     rasters: list[Raster]
+    terrain: Terrain
 
 
 class Outcome(NamedTuple):
@@ -44,7 +45,7 @@ def task_for(site: Site, key: Key, settings: Mapping[str, Any], terrain: Terrain
     rasters = terrain.rasters_near(site.lon, site.lat, reach_km)
     ground = [terrain.settings, [raster.identity for raster in rasters]]
     pattern = [site.pattern_table.digest] if site.pattern_table else []
-    return Task(site, key, fingerprint(__version__, site.model_dump(), settings, ground, *pattern), rasters)
+    return Task(site, key, fingerprint(__version__, site.model_dump(), settings, ground, *pattern), rasters, terrain)
 
 
 def check_prune(prune: bool, update: bool) -> None:
@@ -113,7 +114,10 @@ def run_batch(
             if behind := [key for key in held.keys() - {task.key for task in tasks} if key[0] in altered]:
                 warn(f"these have changed, and their rows for other terminals may be out of date: {_ids(behind)}")
         if changed or stale or not held or any(_alters(destination, change) for change in changes[1:]):
-            destination.commit(changes, run.row(raster for task in changed for raster in task.rasters))
+            rasters = [raster for task in changed for raster in task.rasters]
+            if changed and changed[0].terrain.is_fetched:  # which tiles it took is known only now
+                rasters += changed[0].terrain.rasters_read()
+            destination.commit(changes, run.row(rasters))
         notes = journal.notes()
     tiles = {tile for task in changed for tile in notes[task.fingerprint]}
     return Outcome(len(pending), len(tasks) - len(pending), tiles)

@@ -3,6 +3,7 @@
 import json
 import math
 import sys
+import threading
 import time
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
@@ -11,6 +12,8 @@ from typing import Any, Protocol
 
 _MOST_ROWS = 30
 _LOG_EVERY_S = 5.0
+# A terminal has room for one bar, and a download may start in the middle of a study.
+_bar = threading.Lock()
 
 
 class Listener(Protocol):
@@ -84,11 +87,11 @@ def progress(label: str) -> Iterator[Callable[[float, float], None]]:
     if listener:
         yield listener.progress
         return
-    if sys.stderr.isatty():
+    if sys.stderr.isatty() and not _bar.locked():
         from rich.console import Console
         from rich.progress import Progress
 
-        with Progress(console=Console(stderr=True), transient=True, redirect_stdout=False) as bar:
+        with _bar, Progress(console=Console(stderr=True), transient=True, redirect_stdout=False) as bar:
             task = bar.add_task(label, total=None)
             yield lambda done, total: bar.update(task, completed=done, total=total)
         return
@@ -101,3 +104,10 @@ def progress(label: str) -> Iterator[Callable[[float, float], None]]:
             say("progress", f"{label} {done / total:.0%}")
 
     yield log
+
+
+@contextmanager
+def downloading(text: str) -> Iterator[Callable[[float, float], None]]:
+    say("note", text)
+    with progress("Download") as advance:
+        yield advance

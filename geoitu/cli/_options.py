@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Annotated, Any, Literal
 from typer import Argument, Option
 
 from geoitu import _defaults
+from geoitu.cli import _console
 from geoitu.errors import InputError
 from geoitu.io.files import check_writable
 from geoitu.stations.presets import TERMINALS
@@ -66,7 +67,12 @@ Threads = Annotated[int | None, option("--threads", "N", "By default, one for ea
 class TerrainOptions:
     dem: Annotated[
         list[str] | None,
-        option("--dem", "PATH", "A raster, or a folder or zip of tiles. Repeatable: the first with data wins."),
+        option(
+            "--dem",
+            "PATH",
+            "A raster, a folder or zip of tiles, or copernicus or copernicus-90 to download it."
+            " Repeatable: the first with data wins.",
+        ),
     ] = None
     smooth_earth: Annotated[bool, switch("--smooth-earth", "No terrain: level ground at the site's height.")] = False
     missing: Annotated[
@@ -93,7 +99,9 @@ class TerrainOptions:
         from geoitu.terrain.opening import open_terrain, smooth_earth
 
         reading = {name: value for name, value in asdict(self).items() if name != "smooth_earth"}
-        return open_terrain(**reading, pooling=pooling) if self.dem else smooth_earth()
+        return (
+            open_terrain(**reading, pooling=pooling, on_download=_console.downloading) if self.dem else smooth_earth()
+        )
 
 
 @dataclass(frozen=True)

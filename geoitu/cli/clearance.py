@@ -32,7 +32,7 @@ def clearance(
     from geoitu.studies.clearance import ray_clearance
 
     ray = ray_clearance(
-        ground.open("highest"),
+        terrain := ground.open("highest"),
         lon=lon,
         lat=lat,
         height_m=height_m,
@@ -48,7 +48,7 @@ def clearance(
     if plot:
         from geoitu.io.plots.profile import plot_profile
 
-        plot_profile(plot, ray)
+        plot_profile(plot, ray, terrain.credit)
     if as_json:
         _console.write_json(ray)
         return

@@ -37,7 +37,7 @@ def horizon(
     if plot:
         from geoitu.io.plots.skyline import plot_skyline
 
-        plot_skyline(plot, found)
+        plot_skyline(plot, found, credit=terrain.credit)
     if as_json:
         _console.write_json(found)
         return

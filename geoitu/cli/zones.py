@@ -107,6 +107,7 @@ def zones(
                     margin_db, bounds_deg = zone.margins
                     path = raster / f"{safe_name(f'{zone.site.id}_{name}')}.tif"
                     tags = {"site_id": zone.site.id, "terminal": name, "run_id": run.id}
+                    tags |= {"credit": terrain.credit} if terrain.credit else {}
                     write_geotiff(path, {"margin_db": margin_db}, grid_transform(bounds_deg, margin_db.shape), tags)
                 yield zone.site, zone.rows, zone.missing_tiles
 

@@ -1,6 +1,7 @@
 """The check report: one HTML file that needs nothing else."""
 
 import base64
+import json
 from collections.abc import Callable, Iterable, Sequence
 from pathlib import Path
 from typing import Any
@@ -40,8 +41,9 @@ def write_report(
         (check, _picture(draw_skyline, horizon, check), ray and _picture(draw_profile, ray))
         for check, (horizon, ray) in zip(checks, views, strict=True)
     )
+    credits = sorted({entry["credit"] for entry in json.loads(run["terrain"]) if "credit" in entry})
     stream = environment.get_template("report.html").stream(
-        checks=checks, pages=pages, run=run, colours=colours.VERDICTS
+        checks=checks, pages=pages, run=run, credits=credits, colours=colours.VERDICTS
     )
     with replacing(path) as scratch:
         stream.dump(str(scratch), "utf-8")

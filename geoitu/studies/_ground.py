@@ -35,7 +35,9 @@ def standing_m(terrain: Terrain, lon: float, lat: float, surveyed_m: float | Non
 
 
 def _terrain_heights_m(terrain: Terrain, stations: Sequence[Station]) -> Array:
-    return np.asarray(terrain.heights_m([s.lon for s in stations], [s.lat for s in stations]))
+    lons, lats = [s.lon for s in stations], [s.lat for s in stations]
+    terrain.fetch(lons, lats)
+    return np.asarray(terrain.heights_m(lons, lats))
 
 
 def off_terrain_problems(terrain: Terrain, stations: Sequence[Station]) -> list[Problem]:

@@ -8,6 +8,7 @@ from geoitu._arrays import Array
 from geoitu.studies._link import profile_distances_km
 from geoitu.studies._rays import Origin, tiles_under
 from geoitu.studies._sweep import sweep
+from geoitu.terrain import geodesy
 
 _BLOCK_POINTS = 120_000
 
@@ -35,6 +36,9 @@ def diffraction_to(
     paths = Paths(np.zeros(len(lengths_km)), np.ones(len(lengths_km), dtype=bool), set())
     if not len(lengths_km):
         return paths
+    if terrain.is_fetched:
+        along_km = np.minimum(np.arange(0, lengths_km.max(), 4), lengths_km[:, None])
+        terrain.fetch(*geodesy.travel(lon, lat, azimuths_deg[:, None], along_km)[:2])
     # The same steps whatever the other paths are, so that a pair's loss does not depend on its company
     reach_km = max(float(lengths_km.max()) + 1, 3.0)
     distances_km = profile_distances_km(terrain.spans(lon, lat, reach_km), reach_km)

@@ -1,6 +1,6 @@
 """The ground as the studies see it."""
 
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from functools import lru_cache
 
 import numpy as np
@@ -9,8 +9,10 @@ from numpy.typing import ArrayLike
 from geoitu._arrays import Array, Numbers
 from geoitu.errors import listed, warn
 from geoitu.terrain import _kernels, geodesy
+from geoitu.terrain.belts import Belt
 from geoitu.terrain.chunks import ChunkStore
 from geoitu.terrain.coarse import CoarseLattice
+from geoitu.terrain.credit import credit_for
 from geoitu.terrain.lattice import Lattice
 from geoitu.terrain.raster import Raster
 from geoitu.terrain.stepping import Span, ray_distances_km
@@ -25,7 +27,16 @@ class Terrain:
     Heights are bilinear between pixel centres, and NaN where the ground is unknown.
     """
 
-    def __init__(self, lattices: Sequence[Lattice], *, elsewhere_m: float | None, level_sea: bool = False) -> None:
+    def __init__(
+        self,
+        lattices: Sequence[Lattice],
+        *,
+        elsewhere_m: float | None,
+        level_sea: bool = False,
+        belts: Mapping[Lattice, Belt] | None = None,
+    ) -> None:
+        """`belts` gives the source of each lattice that is downloaded as it is read."""
+        self._belts = dict(belts or {})
         self._level_sea = level_sea
         self._lattices = list(lattices)
         self._elsewhere_m = elsewhere_m
@@ -40,6 +51,31 @@ class Terrain:
     def is_smooth(self) -> bool:
         """Whether this is a smooth Earth, with no rasters."""
         return not self._rasters
+
+    @property
+    def is_fetched(self) -> bool:
+        """Whether some of it is downloaded on demand, so that it covers the whole Earth."""
+        return bool(self._belts)
+
+    @property
+    def credit(self) -> str | None:
+        """What must be printed on anything made from the heights read so far."""
+        return credit_for(self._store.rasters_read.copy())
+
+    def fetch(self, lons: ArrayLike, lats: ArrayLike) -> None:
+        """Download, in one announced batch, the tiles under these positions. Any others come as they are read."""
+        if not self._belts:
+            return
+        lon, lat = (np.ravel(values).astype(float) for values in np.broadcast_arrays(lons, lats))
+        first = self._lattices.index(next(iter(self._belts)))
+        # Where an earlier source has the ground, no tile is needed.
+        unknown = np.full(len(lon), np.nan, dtype=np.float32)
+        for lattice in self._lattices[:first]:
+            cols, rows = lattice.pixels(lon[:, None], lat[:, None])
+            self._store.sample(lattice, cols.ravel(), rows.ravel(), unknown, filled=False)
+        lon, lat = lon[np.isnan(unknown)], lat[np.isnan(unknown)]
+        tiles = self._belts[self._lattices[first]].tiles
+        tiles.get(corner for seen_as, belt in self._belts.items() for corner in belt.corners_under(seen_as, lon, lat))
 
     @property
     def settings(self) -> dict[str, object]:
@@ -70,7 +106,13 @@ class Terrain:
         """The ground at these positions."""
         lons, lats = np.broadcast_arrays(np.asarray(lon, dtype=float), np.asarray(lat, dtype=float))
         column = lons.reshape(-1, 1), lats.reshape(-1, 1)
-        heights_m = self._sample(self._lattices, lambda lattice: lattice.pixels(*column), lons.size)
+        south, north = np.fmin.reduce(lats, axis=None, initial=90), np.fmax.reduce(lats, axis=None, initial=-90)
+        lattices = [
+            lattice
+            for lattice in self._lattices
+            if lattice not in self._belts or (lattice.boxes_deg[0, 1] <= north and lattice.boxes_deg[0, 3] >= south)
+        ]
+        heights_m = self._sample(lattices, lambda lattice: lattice.pixels(*column), lons.size)
         return heights_m.astype(float).reshape(lons.shape)[()]
 
     def profiles_m(
@@ -157,6 +199,8 @@ class Terrain:
 
     def highest_m(self, lons: Array, lats: Array, radii_km: Array) -> Array:
         """No known ground within each radius is higher than this. It may count ground up to 256 cells beyond."""
+        if self._belts:  # a closer bound would need every tile in reach
+            return np.full(len(lons), geodesy.HIGHEST_LAND_M)
         highest_m = np.full(len(lons), -np.inf if self._elsewhere_m is None else self._elsewhere_m)
         wide_deg, tall_deg = geodesy.half_box_deg(lats, radii_km)
         across, up = np.array([[0, -1, 0, 1, -1, 1, -1, 0, 1], [0, -1, -1, -1, 0, 0, 1, 1, 1]])
@@ -173,7 +217,9 @@ class Terrain:
 
     def rasters_read(self) -> list[Raster]:
         """The rasters from which heights have been taken so far."""
-        return [raster for raster in self._rasters if raster in self._store.rasters_read]
+        read = self._store.rasters_read.copy()
+        fetched = sorted(read.difference(self._rasters), key=lambda raster: raster.name)
+        return [raster for raster in self._rasters if raster in read] + fetched
 
     def levelled(self, ground_m: float | None) -> "Terrain":
         """A smooth Earth at a site's surveyed height. Real terrain is returned as it is."""

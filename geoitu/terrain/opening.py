@@ -8,9 +8,11 @@ import pyproj
 
 from geoitu._limits import check_limits
 from geoitu.errors import InputError, choices_hint
+from geoitu.terrain.belts import Belt, belts_of
 from geoitu.terrain.coarse import Pooling, coarsened
+from geoitu.terrain.copernicus import SOURCES, DownloadWatcher, Tiles
 from geoitu.terrain.discovery import find_rasters
-from geoitu.terrain.lattice import lattices_of
+from geoitu.terrain.lattice import Lattice, lattices_of
 from geoitu.terrain.model import Terrain
 from geoitu.terrain.raster import Undeclared
 from geoitu.terrain.suspects import METRES_PER_UNIT
@@ -32,6 +34,7 @@ def open_terrain(
     sea_floor: Literal["keep", "surface"] = "keep",
     resolution_m: float | None = None,
     pooling: Pooling = "mean",
+    on_download: DownloadWatcher | None = None,
 ) -> Terrain:
     """Open rasters, folders or zips of tiles. Heights are read later, as a study needs them.
 
@@ -39,6 +42,7 @@ def open_terrain(
     ----------
     dem
         One source or several. The first with data at a point wins; within a folder, the finest.
+        "copernicus" and "copernicus-90" download the Copernicus DEM as it is needed.
     missing
         What ground without data is: "unknown", or "sea" at 0 m.
     dem_crs, dem_units
@@ -48,6 +52,9 @@ def open_terrain(
     resolution_m, pooling
         Coarsen finer rasters to about this cell size. "mean" never raises a crest, which suits
         studies of shielding; "highest" never shaves one, which suits studies of clearance.
+    on_download
+        Takes a line that says what is about to be downloaded, and returns a context manager that
+        yields a progress function.
     """
     sources = [dem] if isinstance(dem, str | os.PathLike) else list(dem)
     if not sources:
@@ -61,10 +68,17 @@ def open_terrain(
         undeclared = Undeclared(pyproj.CRS(dem_crs) if dem_crs else None, METRES_PER_UNIT.get(dem_units or ""))
     except pyproj.exceptions.CRSError:
         raise InputError(f"--dem-crs {dem_crs!r} is not a known coordinate system") from None
-    lattices = [lattice for source in sources for lattice in lattices_of(find_rasters(os.fspath(source), undeclared))]
-    if resolution_m is not None:
-        lattices = [coarsened(lattice, resolution_m, pooling) for lattice in lattices]
-    return Terrain(lattices, elsewhere_m=0.0 if missing == "sea" else None, level_sea=sea_floor == "surface")
+    fine: list[Lattice] = []
+    for source in sources:
+        if not (isinstance(source, str) and source in SOURCES):
+            fine += lattices_of(find_rasters(os.fspath(source), undeclared))
+        elif not any(isinstance(lattice, Belt) for lattice in fine):  # the first leaves no ground to a second
+            fine += belts_of(Tiles(source, on_download), resolution_m)
+    lattices = fine if resolution_m is None else [coarsened(lattice, resolution_m, pooling) for lattice in fine]
+    belts = {lattice: own for lattice, own in zip(lattices, fine, strict=True) if isinstance(own, Belt)}
+    return Terrain(
+        lattices, elsewhere_m=0.0 if missing == "sea" else None, level_sea=sea_floor == "surface", belts=belts
+    )
 
 
 def smooth_earth() -> Terrain:

@@ -23,20 +23,28 @@ class TerrainChooser(QWidget):
         self.layers.setExcludedProviders(["wms", "arcgismapserver"])
         self.sea = QCheckBox(_SEA)
         self.sea.setToolTip("Take all ground without data, beyond the raster too, as sea instead of unknown")
+        self.copernicus = QCheckBox("Copernicus")
+        self.copernicus.setToolTip("Download the Copernicus 30 m surface model wherever the layer has no data")
         layout = QHBoxLayout(self)
         layout.setContentsMargins(0, 0, 0, 0)
         layout.addWidget(QLabel("Terrain"))
         layout.addWidget(self.layers, stretch=1)
+        layout.addWidget(self.copernicus)
         layout.addWidget(self.sea)
         self.layers.layerChanged.connect(self.changed)
+        self.copernicus.toggled.connect(self.changed)
         self.sea.toggled.connect(self.changed)
 
     def options(self) -> list[str]:
         """The engine's options for this terrain. Raises ValueError with a plain message."""
         layer = self.layers.currentLayer()
-        if layer is None:
-            raise ValueError("Add a terrain raster to the project, or use Plugins > geoitu > Load sample data.")
-        return ["--dem", dem_source(layer), "--missing", "sea" if self.sea.isChecked() else "unknown"]
+        sources = [] if layer is None else ["--dem", dem_source(layer)]
+        sources += ["--dem", "copernicus"] if self.copernicus.isChecked() else []
+        if not sources:
+            raise ValueError(
+                "Add a terrain raster to the project, tick Copernicus, or use Plugins > geoitu > Load sample data."
+            )
+        return [*sources, "--missing", "sea" if self.sea.isChecked() else "unknown"]
 
 
 def reword(warning: str) -> str:

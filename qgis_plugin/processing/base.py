@@ -94,6 +94,11 @@ class GeoituAlgorithm(QgsProcessingAlgorithm):
         self.addParameter(QgsProcessingParameterRasterLayer("DEM", "Terrain", optional=True))
         more = QgsProcessingParameterString("MORE_TERRAIN", "Further terrain: a folder or zip of tiles", optional=True)
         self.add_option("--dem", advanced(more))
+        # After the other sources, so that it only fills in what they lack
+        fetched = QgsProcessingParameterBoolean(
+            "COPERNICUS", "Download Copernicus terrain where there is no other", False
+        )
+        self.add_option("--dem=copernicus", fetched)
         self.add_option(
             "--smooth-earth",
             advanced(QgsProcessingParameterBoolean("SMOOTH_EARTH", "No terrain: a smooth Earth", False)),
@@ -115,7 +120,7 @@ class GeoituAlgorithm(QgsProcessingAlgorithm):
                 read = self.parameterAsDouble if definition.type() == "number" else self.parameterAsString
                 arguments.append(f"{flag}={read(values[0], name, values[1])}")
         if not any(argument.startswith(("--dem=", "--smooth-earth")) for argument in arguments):
-            raise ValueError("Choose a terrain layer, or a smooth Earth under the advanced parameters.")
+            raise ValueError("Choose a terrain layer, Copernicus, or a smooth Earth under the advanced parameters.")
         return arguments
 
     def processAlgorithm(self, parameters: dict[str, Any], context: Any, feedback: Any) -> dict[str, Any]:

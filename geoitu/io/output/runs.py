@@ -9,7 +9,13 @@ from typing import Any
 
 from geoitu._version import __version__
 from geoitu.io.output.layers import FORMAT_VERSION, Row
+from geoitu.terrain.credit import credit_for
 from geoitu.terrain.raster import Raster
+
+
+def _entry(raster: Raster) -> dict[str, str | None]:
+    entry = {"name": raster.name, "sha256": raster.sha256 if raster.files else None}
+    return entry | {"credit": credit} if (credit := credit_for([raster])) else entry
 
 
 @dataclass(frozen=True)
@@ -21,7 +27,9 @@ class Run:
     time: str = field(default_factory=lambda: datetime.now(UTC).strftime("%Y-%m-%dT%H:%M:%SZ"))
 
     def row(self, rasters: Iterable[Raster]) -> Row:
-        terrain = [{"name": r.name, "sha256": r.sha256} for r in sorted(set(rasters), key=lambda r: r.name)]
+        # A source that is downloaded has no file of its own, and one entry for all its belts.
+        distinct = {raster if raster.files else raster.name: raster for raster in rasters}
+        terrain = [_entry(raster) for raster in sorted(distinct.values(), key=lambda raster: raster.name)]
         return {
             "run_id": self.id,
             "time": self.time,

@@ -1,6 +1,7 @@
 """What all plots share."""
 
 import io
+import textwrap
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -24,6 +25,11 @@ def image_of(figure: Figure, kind: str) -> bytes:
     return buffer.getvalue()
 
 
-def save(figure: Figure, path: Path) -> None:
+def save(figure: Figure, path: Path, credit: str | None = None) -> None:
+    if credit:
+        # At the top, since a legend below the axes ignores any strip left for it there
+        strip = 0.25 / figure.get_figheight()
+        figure.set_layout_engine("constrained", rect=(0, 0, 1, 1 - strip))
+        figure.text(0.5, 1 - strip / 2, textwrap.fill(credit, 140), ha="center", va="center", fontsize=6)
     with replacing(path) as scratch:
         scratch.write_bytes(image_of(figure, path.suffix[1:].lower()))

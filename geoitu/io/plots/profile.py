@@ -59,7 +59,7 @@ def draw_profile(axes: Axes, ray: Clearance) -> None:
     axes.legend(loc="upper center", bbox_to_anchor=(0.5, -0.16), ncols=3, frameon=False)
 
 
-def plot_profile(path: Path, ray: Clearance) -> None:
+def plot_profile(path: Path, ray: Clearance, credit: str | None = None) -> None:
     with new_figure(8, 4) as figure:
         draw_profile(figure.subplots(), ray)
-        save(figure, path)
+        save(figure, path, credit)

@@ -91,7 +91,7 @@ def draw_skyline(axes: Axes, horizon: Horizon, check: SiteCheck | None = None) -
     axes.legend(loc="upper center", bbox_to_anchor=(0.5, -0.16), ncols=4, frameon=False)
 
 
-def plot_skyline(path: Path, horizon: Horizon, check: SiteCheck | None = None) -> None:
+def plot_skyline(path: Path, horizon: Horizon, check: SiteCheck | None = None, credit: str | None = None) -> None:
     with new_figure(8, 4) as figure:
         draw_skyline(figure.subplots(), horizon, check)
-        save(figure, path)
+        save(figure, path, credit)

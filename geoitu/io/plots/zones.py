@@ -102,4 +102,4 @@ def plot_zones(path: Path, rows: Sequence[Row], sites: Sequence[Site], terrain: 
         cut = ", cut at --max-distance" if any(row["truncated"] for row in rows) else ""
         axes.set_title(f"SF.1719 exclusion zones: {rows[0]['terminal']} at {rows[0]['terminal_height_m']:g} m{cut}")
         figure.legend(handles=legend, loc="outside lower center", ncols=min(len(legend), 5), frameon=False)
-        save(figure, path)
+        save(figure, path, terrain.credit)

@@ -70,6 +70,8 @@ def plan_grid(terrain: Terrain, bounds_deg: Bounds | None) -> tuple[Affine, tupl
     """The terrain's own cells where it is in WGS 84, else square cells of its size."""
     if bounds_deg is None and terrain.is_smooth:
         raise InputError("a smooth Earth has no extent: give --bounds")
+    if bounds_deg is None and terrain.is_fetched:
+        raise InputError("Copernicus covers the whole Earth: give --bounds")
     if bounds_deg is not None and len(bounds_deg) != 4:
         raise InputError("--bounds takes four numbers: west, south, east, north")
     west, south, east, north = bounds_deg or terrain.bounds_deg

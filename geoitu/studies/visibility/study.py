@@ -34,6 +34,7 @@ def satellite_visibility(
     transform, shape = plan_grid(terrain, bounds_deg)
     lons = transform.c + transform.a * (np.arange(shape[1]) + 0.5)
     lats = np.clip(transform.f + transform.e * (np.arange(shape[0]) + 0.5), -90, 90)
+    terrain.fetch(np.append(lons[::64], lons[-1]), np.append(lats[::64], lats[-1])[:, None])
     blocks = list(product(*([slice(start, start + _BLOCK) for start in range(0, side, _BLOCK)] for side in shape)))
 
     def work(block: tuple[slice, ...]) -> tuple[Array, Array, set[str]]:

@@ -4,6 +4,8 @@ from collections.abc import Iterable, Iterator, Sequence
 from functools import partial
 from typing import TYPE_CHECKING
 
+import numpy as np
+
 from geoitu import _defaults
 from geoitu.errors import listed, warn
 from geoitu.stations.frames import frame_of, sites_of
@@ -16,6 +18,7 @@ from geoitu.studies.zones.budget import FARTHEST_KM, Budget
 from geoitu.studies.zones.options import ZoneOptions
 from geoitu.studies.zones.radials import MOST_POINTS, plan_radials
 from geoitu.studies.zones.zone import FIELDS, Zone, site_zone
+from geoitu.terrain import geodesy
 from geoitu.terrain.model import Terrain
 
 if TYPE_CHECKING:
@@ -36,6 +39,19 @@ def reaches_km(sites: Sequence[Site], options: ZoneOptions, terrain: Terrain) ->
     return reaches
 
 
+def _fetch(sites: Sequence[Site], options: ZoneOptions, terrain: Terrain) -> None:
+    """Azimuth by azimuth, since a dish reaches far only in its beam."""
+    places = [np.empty((2, 0))]
+    for site in sites:
+        budget, azimuths_deg = Budget(site, options, terrain), (site.azimuth_deg or 0.0) + np.arange(360.0)
+        reach_km = 1.03 * budget.reach_km(azimuths_deg, budget.allowance_db(azimuths_deg))
+        reach_km = np.minimum(reach_km, options.max_distance_km or FARTHEST_KM)
+        distances_km = np.minimum(np.arange(0, reach_km.max() + 4, 4), reach_km[:, None])
+        lons, lats, _ = geodesy.travel(site.lon, site.lat, azimuths_deg[:, None], distances_km)
+        places.append(np.unique(np.round([lons.ravel(), lats.ravel()], 2), axis=1))
+    terrain.fetch(*np.hstack(places))
+
+
 def each_zone(
     sites: Sequence[Site],
     options: ZoneOptions,
@@ -46,6 +62,8 @@ def each_zone(
     progress: Progress = no_progress,
 ) -> Iterator[Zone]:
     """Yield zones as they finish, in order of place."""
+    if terrain.is_fetched:
+        _fetch(sites, options, terrain)
     threads = thread_count(threads)
     work = partial(site_zone, options=options, terrain=terrain, keep_margins=keep_margins)
     if len(sites) >= 4 * threads:
