@@ -55,7 +55,8 @@ class ChunkStore:
             return window
         more = int(min(sea_floor.WIDEST_PIT_M / max(min(self._sides_m(key)), 0.5), 2 * CHUNK)) + 1
         wide_m = self._read_raw(key, halo + more)
-        beyond = np.isnan(wide_m).all(axis=0) | np.isnan(wide_m).all(axis=1, keepdims=True)
+        unknown = np.isnan(wide_m)
+        beyond = np.logical_or.outer(unknown.all(axis=1), unknown.all(axis=0))
         rows, cols = np.nonzero(sea_floor.open_to_the_sea(wide_m, beyond)[more:-more, more:-more])
         lons, lats = key[0].positions(cols + (key[1] * CHUNK - halo), rows + (key[2] * CHUNK - halo))
         at_sea = ~sea_floor.in_dry_basin(near_lon(lons, 0), lats)
@@ -106,7 +107,7 @@ class ChunkStore:
         """Left, top, width and height, in chunks, of the part of the lattice that the points span."""
         low = np.array([np.fmin.reduce(v, axis=None, initial=np.inf) for v in (cols, rows)])
         high = np.array([np.fmax.reduce(v, axis=None, initial=-np.inf) for v in (cols, rows)])
-        low, high = np.maximum(low, lattice.pixel_extent[:2] - 1), np.minimum(high, lattice.pixel_extent[2:])
+        low, high = np.maximum(low, lattice.pixel_extent[:2] - 1), np.minimum(high + 1e-6, lattice.pixel_extent[2:])
         if (low > high).any():
             return 0, 0, 0, 0
         (left, top), (right, bottom) = (

@@ -90,6 +90,7 @@ class Terrain:
             return -180.0, -90.0, 180.0, 90.0
         west, south, east, north = self._boxes_deg.T
         turns = min((0 * west, geodesy.near_lon(west, 180) - west), key=lambda turns: np.ptp(west + turns))
+        turns = turns - 360 * ((west + turns).min() >= 180)
         return (
             float((west + turns).min()),
             float(south.min()),

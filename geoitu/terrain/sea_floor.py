@@ -9,6 +9,7 @@ from geoitu._jit import kernel
 WIDEST_PIT_M = 8000.0
 # Noise along SRTM's coasts, and polders, stay above this.
 SURELY_DEPTH_M = -40.0
+_MARSH_DEPTH_M = 10.0
 # West, south, east and north of the dry basins that are wider than a pit
 _BASINS_DEG = np.array(
     [
@@ -52,8 +53,10 @@ def _reached_from_outside(heights_m: Array) -> Array:
 
 def open_to_the_sea(window_m: Array, outer_edge: Array) -> Array:
     """Cells below sea level that no higher ground closes in. `outer_edge` marks cells beyond the rasters."""
-    # A void inside a pit must not drain it, so it counts as part of whatever surrounds it.
-    return _reached_from_outside(np.where(outer_edge, np.nan, np.nan_to_num(window_m, nan=0.0))) & ~np.isnan(window_m)
+    # A void inside a pit must not drain it, and nor must a marsh round it.
+    closed_m = np.where(outer_edge, np.nan, np.nan_to_num(window_m, nan=0.0))
+    shallow, deep = (_reached_from_outside(closed_m + depth_m) for depth_m in (0, _MARSH_DEPTH_M))
+    return np.where(closed_m < -_MARSH_DEPTH_M, deep, shallow)
 
 
 def in_dry_basin(lons: Array, lats: Array) -> Array:
