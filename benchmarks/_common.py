@@ -60,3 +60,9 @@ def measured(command: Sequence[object], **settings: Any) -> Measured:
         sys.exit(f"{command[0]} failed:\n{done.stdout[-1000:]}{done.stderr[-1000:]}")
     output, _, figures = done.stdout.rstrip().rpartition("\n")
     return Measured(*map(float, figures.split()), output)
+
+
+def peer_python() -> Path | None:
+    """The peers' own environment, where it exists. pycraf is GPL, and never enters ours."""
+    python = Path(os.environ.get("GEOITU_PEERS", ROOT / ".venv-peers")) / "bin/python"
+    return python if python.exists() else None

@@ -16,12 +16,15 @@ if TYPE_CHECKING:
     from geoitu.io.output.export import export_layers as export_layers
     from geoitu.io.positions import read_positions as read_positions
     from geoitu.io.registers.sites import read_sites as read_sites
+    from geoitu.io.scenarios import read_heo_scenario as read_heo_scenario
     from geoitu.io.terminals import read_terminal as read_terminal
     from geoitu.stations.terminal import Terminal as Terminal
     from geoitu.studies.check.study import check_sites as check_sites
     from geoitu.studies.clearance import ray_clearance as ray_clearance
     from geoitu.studies.coverage import describe_terrain as describe_terrain
+    from geoitu.studies.heo import heo_interference as heo_interference
     from geoitu.studies.horizon import radio_horizon as radio_horizon
+    from geoitu.studies.loss import path_loss as path_loss
     from geoitu.studies.screen.study import screen_stations as screen_stations
     from geoitu.studies.visibility.study import satellite_visibility as satellite_visibility
     from geoitu.studies.zones.study import exclusion_zones as exclusion_zones
@@ -45,6 +48,9 @@ _HOMES = {
     "read_terminal": "io.terminals",
     "screen_stations": "studies.screen.study",
     "export_layers": "io.output.export",
+    "path_loss": "studies.loss",
+    "heo_interference": "studies.heo",
+    "read_heo_scenario": "io.scenarios",
     "smooth_earth": "terrain.opening",
 }
 __all__ = ["GeoituError", "GeoituWarning", "InputError", "__version__"]

@@ -39,6 +39,12 @@ LIMITS: dict[str, tuple[float, float]] = {
     "vapour_density_g_m3": (0.0, 40.0),
     "width_m": (0.1, 2000.0),
     "resolution_m": (0.1, 5000.0),
+    "satellite_lat_deg": (-90.0, 90.0),
+    "satellite_altitude_km": (20.0, 2e6),
+    "time_percents": (0.001, 99.999),
+    "wet_refractivity": (0.0, 300.0),
+    "polarisation_db": (0.0, 60.0),
+    "ionospheric_scintillation_db": (-30.0, 60.0),
     "threads": (1, 1024),
 }
 

@@ -41,6 +41,7 @@ OUTPUT = Option(
 SATELLITE = option("--satellite", "LON", "A geostationary satellite's longitude, east positive.")
 
 Sites = Annotated[Path, Argument(metavar="SITES", help="The register of fixed-service sites.")]
+Scenario = Annotated[Path, Argument(metavar="SCENARIO.toml", help="The scenario file.")]
 Lat = Annotated[float, option("--lat", "DEG", "WGS 84 latitude, north positive.")]
 Lon = Annotated[float, option("--lon", "DEG", "WGS 84 longitude, east positive.")]
 Height = Annotated[float, option("--height", "M", "The antenna's height above ground.")]

@@ -16,6 +16,7 @@ _INPUTS = {
     "jacksboro-links.csv": "receivers, made up",
     "jacksboro-transmitters.csv": "transmitters, made up",
     "jacksboro-stations.csv": "earth stations to screen, made up",
+    "scenarios": "the Recommendations' own studies",
 }
 _STEPS = (
     "zones jacksboro-links.csv --dem jacksboro.tif --terminal leosat-1 --bands 10,20"
@@ -41,8 +42,12 @@ def demo(
 
     make_folder(folder)
     for name in _INPUTS:
-        if not (folder / name).exists():  # a user may have edited it
-            shutil.copyfile(sample_data_folder() / name, folder / name)
+        source = sample_data_folder() / name
+        for file in source.iterdir() if source.is_dir() else [source]:
+            copy = folder / file.relative_to(sample_data_folder())
+            if not copy.exists():  # a user may have edited it
+                make_folder(copy.parent)
+                shutil.copyfile(file, copy)
     with chdir(folder):
         for step in _STEPS:
             _console.write(f"$ geoitu {step}")

@@ -9,7 +9,7 @@ from typing import Annotated, Any, NoReturn
 import typer
 
 from geoitu._version import __version__
-from geoitu.cli import _console, check, clearance, demo, export, horizon, screen, terrain, visibility, zones
+from geoitu.cli import _console, check, clearance, demo, export, heo, horizon, loss, screen, terrain, visibility, zones
 from geoitu.errors import GeoituError, GeoituWarning, InputError, RangeError
 from geoitu.io.output.address import hide_passwords
 
@@ -22,6 +22,8 @@ for _command in (
     visibility.visibility,
     check.check,
     screen.screen,
+    loss.loss,
+    heo.heo,
     terrain.terrain,
     export.export,
 ):

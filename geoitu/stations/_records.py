@@ -19,6 +19,8 @@ def faults_of(error: ValidationError) -> Iterator[tuple[str, Any, str]]:
     for fault in error.errors():
         key = ".".join(str(part + 1 if isinstance(part, int) else part) for part in fault["loc"])
         name, kind = str(fault["loc"][-1]) if fault["loc"] else "", fault["type"]
+        if kind == "too_short" and fault["input"]:  # short only because its items have faults of their own
+            continue
         if kind == "missing":
             yield key, None, "is missing"
         elif kind == "extra_forbidden":

@@ -26,6 +26,9 @@ class Site:
             options += ["--ground-elevation", row["ground_elevation_m"]]
         return options
 
+    def aim(self) -> list[Any]:
+        return ["--frequency", self.row["frequency_ghz"], "--satellite", self.satellite_lon_deg]
+
 
 @dataclass(frozen=True)
 class Section:
@@ -40,7 +43,7 @@ class Section:
 
 def study_site(calls: Calls, site: Site) -> list[Section]:
     """To show something more, add a function that returns a section to this list."""
-    sections = [step(calls, site) for step in (_ray, _skyline, _check)]
+    sections = [step(calls, site) for step in (_ray, _skyline, _check, _loss)]
     if calls.warnings:
         sections.append(Section("Warnings", "\n".join(map(reword, calls.warnings)), is_verdict=False))
     return sections
@@ -48,8 +51,7 @@ def study_site(calls: Calls, site: Site) -> list[Section]:
 
 def _ray(calls: Calls, site: Site) -> Section:
     plot = calls.folder / "ray.png"
-    aim = ["--frequency", site.row["frequency_ghz"], "--satellite", site.satellite_lon_deg]
-    ray = calls.run("clearance", *site.options(), *aim, "--plot", plot)
+    ray = calls.run("clearance", *site.options(), *site.aim(), "--plot", plot)
     lines = [f"Azimuth {ray['azimuth_deg']:.1f}°, elevation {ray['elevation_deg']:.1f}°."]
     obstacle, point = ray["obstacle"], None
     if obstacle is not None:
@@ -61,6 +63,16 @@ def _ray(calls: Calls, site: Site) -> Section:
         )
     title = f"Ray toward {site.satellite_lon_deg:g}°: {ray['status']}"
     return Section(title, " ".join(lines + ray["notes"]), plot.read_bytes(), point)
+
+
+def _loss(calls: Calls, site: Site) -> Section:
+    loss = calls.run("loss", *site.options(), *site.aim())
+    terms = ("free_space", "gas", "beam_spreading", "scintillation", "diffraction")
+    items = [f"{term.replace('_', ' ')} {loss[term + '_db']:.1f}" for term in terms if loss[term + "_db"] is not None]
+    total = "none" if loss["total_db"] is None else f"{loss['total_db']:.1f} dB"
+    return Section(
+        f"Median loss: {total}", "\n".join([f"In dB: {', '.join(items)}.", *loss["notes"]]), is_verdict=False
+    )
 
 
 def _skyline(calls: Calls, site: Site) -> Section:

@@ -8,6 +8,7 @@ from .base import GeoituAlgorithm
 from .check import Check
 from .clearance import Clearance
 from .horizon import Horizon
+from .loss import Loss
 from .screen import Screen
 from .visibility import Visibility
 from .zones import Zones
@@ -23,5 +24,5 @@ class GeoituProvider(QgsProcessingProvider):
         return "geoitu"
 
     def loadAlgorithms(self) -> None:
-        for algorithm in (Zones, Clearance, Horizon, Visibility, Check, Screen):
+        for algorithm in (Zones, Clearance, Horizon, Visibility, Check, Screen, Loss):
             self.addAlgorithm(algorithm())

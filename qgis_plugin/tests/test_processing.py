@@ -178,3 +178,11 @@ def test_screen_lists_pairs_and_names_failing_receivers(plugin):
     pairs, _, _ = run("screen", feedback, STATIONS=QgsVectorLayer(url, "t", "delimitedtext"), SITES=sample("receivers"))
     assert {pair["station_id"] for pair in pairs if pair["verdict"] == "fail"} == {"school", "gateway"}
     assert "Receiver hub-valley: fail" in feedback.textLog()
+
+
+def test_loss_has_a_row_for_each_percentage(plugin):
+    rows, _, _ = run(
+        "loss", SITES=sample("transmitters"), SATELLITE=-84, PERCENT="0.1,50", VAPOUR_DENSITY=5, WET_REFRACTIVITY=40
+    )
+    assert [row["time_percent"] for row in rows] == [0.1, 50] * 4
+    assert rows[0]["total_db"] < rows[1]["total_db"] == approx(92.45 + 28.16 + 91.42 + 0.3, abs=0.15)

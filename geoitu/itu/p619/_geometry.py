@@ -5,10 +5,11 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
+from geoitu import _defaults
 from geoitu._arrays import Numbers, within
 
 EARTH_RADIUS_KM = 6371.0
-GEOSTATIONARY_ALTITUDE_KM = 35786.0
+GEOSTATIONARY_ALTITUDE_KM = _defaults.GEOSTATIONARY_ALTITUDE_KM
 
 
 class LookAngles(NamedTuple):

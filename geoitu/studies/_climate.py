@@ -1,0 +1,22 @@
+"""The ITU's world maps of humidity, where the `climate` extra is installed."""
+
+from importlib.util import find_spec
+
+
+def has_maps() -> bool:
+    return find_spec("itur") is not None
+
+
+def vapour_density_g_m3(lon: float, lat: float, ground_km: float, time_percent: float) -> float:
+    """At the surface, not exceeded for that share of a year (P.836). The maps run from 1 % to 99.9 %."""
+    from itur.models import itu836
+
+    exceeded_percent = min(max(100 - time_percent, 0.1), 99)
+    return float(itu836.surface_water_vapour_density(lat, lon, exceeded_percent, ground_km).value)
+
+
+def wet_refractivity(lon: float, lat: float) -> float:
+    """The median (P.453)."""
+    from itur.models import itu453
+
+    return float(itu453.map_wet_term_radio_refractivity(lat, lon, 50).value)

@@ -1,0 +1,88 @@
+from pathlib import Path
+
+import numpy as np
+import pytest
+from pytest import approx
+
+from tests.support import ROOT, SAMPLE_DEM
+
+LOSS = "loss --height 15 --frequency 28 --json"
+TERMS = ("free_space_db", "polarisation_db", "gas_db", "beam_spreading_db", "scintillation_db", "diffraction_db")
+
+
+def scenario(table):
+    return (ROOT / f"sample_data/scenarios/s1673-table-{table}.toml").read_text()
+
+
+def heo(cli, text):
+    Path("s.toml").write_text(text)
+    return cli("heo s.toml --json")
+
+
+def test_the_budget_straight_up(cli):
+    found = cli(
+        LOSS, "--lat 0 --lon 5 --satellite 5 --satellite-altitude 550 --smooth-earth --no-climate --percent 1,99"
+    ).json
+    sigma_db = (0.0036 + 0.00475) * 28 ** (7 / 12)
+    assert found["free_space_db"] == approx(92.45 + 20 * np.log10(28 * 549.985))
+    assert found["gas_db"] == approx(0.2357, rel=0.02)
+    assert [b["scintillation_db"] for b in found["budgets"]] == approx([-2.672 * sigma_db, 3 * sigma_db], rel=0.005)
+    assert found["total_db"] == approx(sum(found[term] for term in TERMS))
+    assert "default of 7.5" in found["notes"][0]
+
+
+def test_a_low_ray_takes_its_obstacle_from_the_terrain_and_says_what_is_out_of_range(cli):
+    site = ("--lat 36.601 --lon -84.185 --satellite -160 --dem", SAMPLE_DEM)
+    found = cli(LOSS, "--no-climate --plot l.svg", *site).json
+    assert (
+        found["diffraction_db"] == cli("clearance --height 15 --frequency 28 --json", *site).json["diffraction_loss_db"]
+    )
+    assert any("under 4°" in note for note in found["notes"])
+    assert "Loss not exceeded" in Path("l.svg").read_text()
+
+
+def test_ducting_relieves_a_low_horizon_for_short_times(cli):
+    found = cli(LOSS, "--lat 0 --lon 0 --satellite 82.6 --smooth-earth --no-climate --percent 0.01,50").json
+    rare, median = (budget["diffraction_db"] for budget in found["budgets"])
+    assert (found["status"], median > 10, rare < median - 10) == ("blocked", True, True)
+
+
+def test_a_satellite_far_below_the_horizon_has_no_total(cli):
+    found = cli(LOSS, "--lat 50 --lon 10 --satellite -170 --smooth-earth --no-climate").json
+    assert (found["status"], found["total_db"], found["gas_db"]) == ("blocked", None, None)
+
+
+def test_the_maps_know_singapore_from_the_sahara(cli):
+    wet, dry = (
+        cli(LOSS, "--smooth-earth --satellite 60", place).json
+        for place in ("--lat 1.3 --lon 103.8", "--lat 24 --lon 12")
+    )
+    assert (20 < wet["vapour_density_g_m3"] < 25, dry["vapour_density_g_m3"] < 7) == (True, True)
+    assert wet["wet_refractivity"] > 110 > 40 > dry["wet_refractivity"]
+
+
+@pytest.mark.parametrize(
+    ("table", "rain", "key", "expected"),
+    [
+        (1, False, "delta_t_over_t_percent", approx(0.77, abs=0.005)),
+        (2, False, "delta_t_over_t_percent", approx(0.246, abs=0.001)),
+        (2, True, "delta_t_over_t_percent", approx(2.46, abs=0.01)),
+        (3, False, "epfd_dbw_m2", approx(-175.2, abs=0.05)),
+        (4, False, "epfd_dbw_m2", approx(-175.0, abs=0.05)),
+        (4, True, "epfd_dbw_m2", approx(-165.0, abs=0.05)),
+    ],
+)
+def test_s1673s_tables(cli, table, rain, key, expected):
+    assert heo(cli, scenario(table).replace("= -21", "= -11" if rain else "= -21")).json[key] == expected
+
+
+def test_systems_add_in_any_reference_bandwidth(cli):
+    second = "[[systems]]\ncount = 6\nbandwidth_khz = 40\npfd_dbw_m2 = -130\nseparation_deg = 30\n"
+    assert heo(cli, scenario(1) + second).json["delta_t_over_t_percent"] == approx(4 * 0.77, abs=0.02)
+    wider = scenario(3).replace("khz = 40", "khz = 1000") + second
+    assert heo(cli, wider).json["epfd_dbw_m2"] == approx(-175.2 + 10 * np.log10(4 * 25), abs=0.05)
+
+
+def test_a_misspelt_or_absent_key_is_refused_by_name(cli):
+    assert heo(cli, scenario(1).replace("count", "cuont")).refused("s.toml", "systems.1.cuont")
+    assert heo(cli, scenario(1).replace("noise_temp", "# ")).refused("noise_temperature_k")
