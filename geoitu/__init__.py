@@ -17,6 +17,7 @@ if TYPE_CHECKING:
     from geoitu.io.positions import read_positions as read_positions
     from geoitu.io.registers.sites import read_sites as read_sites
     from geoitu.io.scenarios import read_heo_scenario as read_heo_scenario
+    from geoitu.io.scenarios import read_simulation as read_simulation
     from geoitu.io.terminals import read_terminal as read_terminal
     from geoitu.stations.terminal import Terminal as Terminal
     from geoitu.studies.check.study import check_sites as check_sites
@@ -26,6 +27,7 @@ if TYPE_CHECKING:
     from geoitu.studies.horizon import radio_horizon as radio_horizon
     from geoitu.studies.loss import path_loss as path_loss
     from geoitu.studies.screen.study import screen_stations as screen_stations
+    from geoitu.studies.simulate.study import simulate as simulate
     from geoitu.studies.visibility.study import satellite_visibility as satellite_visibility
     from geoitu.studies.zones.study import exclusion_zones as exclusion_zones
     from geoitu.terrain.model import Terrain as Terrain
@@ -51,6 +53,8 @@ _HOMES = {
     "path_loss": "studies.loss",
     "heo_interference": "studies.heo",
     "read_heo_scenario": "io.scenarios",
+    "read_simulation": "io.scenarios",
+    "simulate": "studies.simulate.study",
     "smooth_earth": "terrain.opening",
 }
 __all__ = ["GeoituError", "GeoituWarning", "InputError", "__version__"]

@@ -45,6 +45,7 @@ LIMITS: dict[str, tuple[float, float]] = {
     "wet_refractivity": (0.0, 300.0),
     "polarisation_db": (0.0, 60.0),
     "ionospheric_scintillation_db": (-30.0, 60.0),
+    "seed": (0, 2**63),
     "threads": (1, 1024),
 }
 

@@ -9,7 +9,21 @@ from typing import Annotated, Any, NoReturn
 import typer
 
 from geoitu._version import __version__
-from geoitu.cli import _console, check, clearance, demo, export, heo, horizon, loss, screen, terrain, visibility, zones
+from geoitu.cli import (
+    _console,
+    check,
+    clearance,
+    demo,
+    export,
+    heo,
+    horizon,
+    loss,
+    screen,
+    simulate,
+    terrain,
+    visibility,
+    zones,
+)
 from geoitu.errors import GeoituError, GeoituWarning, InputError, RangeError
 from geoitu.io.output.address import hide_passwords
 
@@ -24,6 +38,7 @@ for _command in (
     screen.screen,
     loss.loss,
     heo.heo,
+    simulate.simulate,
     terrain.terrain,
     export.export,
 ):

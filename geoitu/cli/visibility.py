@@ -8,7 +8,6 @@ from typer import Option
 
 from geoitu.cli import _console
 from geoitu.cli import _options as shared
-from geoitu.errors import InputError
 
 
 @shared.grouped
@@ -27,8 +26,7 @@ def visibility(
     """Map where a geostationary satellite clears the terrain."""
     import numpy as np
 
-    from geoitu.io.files import check_writable
-    from geoitu.io.geotiff import write_geotiff
+    from geoitu.io.geotiff import ENDINGS, check_geotiff, write_geotiff
     from geoitu.io.output.destination import Destination
     from geoitu.io.output.layers import Change
     from geoitu.io.output.runs import Run
@@ -37,10 +35,8 @@ def visibility(
     from geoitu.studies.visibility.study import EDITIONS, satellite_visibility
 
     destination = None
-    if output.lower().endswith((".tif", ".tiff")):
-        check_writable(Path(output), (".tif", ".tiff"))
-        if Path(output).exists() and not overwrite:
-            raise InputError(f"{output}: exists. Pass --overwrite to replace it")
+    if output.lower().endswith(ENDINGS):
+        check_geotiff(Path(output), overwrite)
     else:
         destination = Destination(output, [VISIBILITY], overwrite=overwrite)
     bounds_deg = cast(Bounds, shared.numbers(bounds, "--bounds")) or None

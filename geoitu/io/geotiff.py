@@ -8,7 +8,16 @@ from affine import Affine
 from rasterio.io import MemoryFile
 
 from geoitu._arrays import Array
-from geoitu.io.files import replacing
+from geoitu.errors import InputError
+from geoitu.io.files import check_writable, replacing
+
+ENDINGS = (".tif", ".tiff")
+
+
+def check_geotiff(path: Path, overwrite: bool) -> None:
+    check_writable(path, ENDINGS)
+    if path.exists() and not overwrite:
+        raise InputError(f"{path}: exists. Pass --overwrite to replace it")
 
 
 def grid_transform(bounds_deg: tuple[float, float, float, float], shape: tuple[int, ...]) -> Affine:

@@ -3,10 +3,54 @@
 import os
 from pathlib import Path
 
+import shapely
+
+from geoitu.errors import InputError, choices_hint
+from geoitu.io.output.export import open_source
+from geoitu.io.output.schema import ZONES
+from geoitu.io.points import read_points
+from geoitu.io.registers.sites import read_register
 from geoitu.io.text import read_toml
+from geoitu.stations.site import Site
+from geoitu.stations.understanding import Role, has_role
 from geoitu.studies.heo import HeoScenario
+from geoitu.studies.simulate.scenario import SCENARIOS, MapScenario, Simulation, TerminalScenario
 
 
 def read_heo_scenario(path: str | os.PathLike[str]) -> HeoScenario:
     """Read an S.1673 scenario. An unknown key is refused by name."""
     return HeoScenario.checked(read_toml(Path(path)), str(path))
+
+
+def _sites(path: Path, role: Role) -> list[Site]:
+    return [site for site in read_register(path, role).sites if has_role(site.role, role)]
+
+
+def _zones(path: Path) -> list[shapely.Geometry]:
+    """Unassessed ground too, since it is not known to be safe."""
+    store = open_source(str(path))
+    if ZONES.name not in store.layers():
+        raise InputError(f"{path}: holds no layer {ZONES.name!r}")
+    return [row["geometry"] for row in store.rows(ZONES.name) if not row["excess_db"]]
+
+
+def read_simulation(path: str | os.PathLike[str], *, trials: int | None = None) -> Simulation:
+    """Read a scenario, and the files that it names from its own folder. `trials` replaces its number of trials."""
+    values, folder = read_toml(Path(path)), Path(path).parent
+    if (study := str(values.get("study", ""))) not in SCENARIOS:
+        raise InputError(f"{path}: study = {study!r} is not known: {choices_hint(study, SCENARIOS)}")
+    scenario = SCENARIOS[study].checked(values | ({} if trials is None else {"trials": trials}), str(path))
+    if isinstance(scenario, TerminalScenario):
+        layer, keep_out = scenario.terminals.layer, scenario.terminals.keep_out
+        return Simulation(
+            scenario,
+            _sites(folder / scenario.sites, "rx") if scenario.sites else (),
+            read_points(folder / layer) if layer else None,
+            _zones(folder / keep_out) if keep_out else (),
+        )
+    if isinstance(scenario, MapScenario):
+        sites, cities = scenario.links.sites, scenario.links.cities
+        return Simulation(
+            scenario, _sites(folder / sites, "tx") if sites else (), read_points(folder / cities) if cities else None
+        )
+    return Simulation(scenario)

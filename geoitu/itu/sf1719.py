@@ -20,6 +20,8 @@ __all__ = [
 
 BOLTZMANN_J_K = 1.380649e-23
 LONG_TERM_I_OVER_N_DB = -10.0
+# §4.2.1: each I/N in dB, and the percentage of time for which it may be exceeded
+CRITERIA = ((LONG_TERM_I_OVER_N_DB, 20.0), (9.0, 0.001))
 
 
 def free_space_loss_db(distance_km: ArrayLike, frequency_ghz: ArrayLike) -> Numbers:

@@ -6,6 +6,7 @@ import numpy as np
 
 from geoitu import _defaults
 from geoitu._arrays import Array, Numbers
+from geoitu._jit import formula
 from geoitu._limits import check_limits
 from geoitu.itu import p619, sf1719
 from geoitu.studies._sweep import bare_earth_db
@@ -76,10 +77,13 @@ def beam_components(aside_deg: Numbers, elevation_deg: Numbers) -> tuple[Numbers
     return np.cos(elevation_rad) * np.cos(np.radians(aside_deg)), np.sin(elevation_rad)
 
 
-def terminal_off_axis_deg(beam: tuple[Numbers, Numbers], site_above_m: Numbers, distance_km: Numbers) -> Numbers:
-    """The angle from a terminal's beam to the site: uphill where the site is higher, else level."""
-    toward, up = beam
-    slope = np.maximum(site_above_m, 0) / (1000 * distance_km)
+@formula
+def off_axis_cosine(toward: Numbers, up: Numbers, slope: Numbers) -> Numbers:
+    """From a terminal's beam to the site: uphill where the site is higher, else level."""
+    slope = np.maximum(slope, 0.0)
     # A low beam can pass under the site; the level direction is then the nearer.
-    cosine = np.maximum((toward + up * slope) / np.hypot(1, slope), toward)
-    return np.degrees(np.arccos(np.clip(cosine, -1, 1)))
+    return np.maximum((toward + up * slope) / np.sqrt(1.0 + slope * slope), toward)
+
+
+def terminal_off_axis_deg(beam: tuple[Numbers, Numbers], site_above_m: Numbers, distance_km: Numbers) -> Numbers:
+    return np.degrees(np.arccos(np.clip(off_axis_cosine(*beam, site_above_m / (1000 * distance_km)), -1, 1)))

@@ -14,7 +14,7 @@ from geoitu.io.output.layers import Change, Key, Layer, Row, Store
 from geoitu.io.output.schema import LAYERS, REJECTED, RUNS, SITES, VISIBILITY
 
 
-def _open_source(source: str) -> Store:
+def open_source(source: str) -> Store:
     path = Path(source)
     if is_database(source):
         store = open_store(source)[0]
@@ -123,7 +123,7 @@ def export_layers(
             raise InputError("--schema goes with a postgresql:// URL")
         if not is_database(source) and Path(source).resolve() == Path(target).resolve():
             raise InputError(f"{target}: is both the input and the output")
-    origin = _open_source(source)
+    origin = open_source(source)
     layers = _layers_of(origin)
     if not layers:
         raise InputError(f"{origin.label}: holds no layer that geoitu wrote")

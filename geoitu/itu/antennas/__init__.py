@@ -9,6 +9,7 @@ from geoitu.itu.antennas._dish import (
 )
 from geoitu.itu.antennas._f1336 import omni_gain_dbi, sector_gain_dbi
 from geoitu.itu.antennas._pointing import off_axis_deg, wrapped_deg
+from geoitu.itu.antennas._s672 import s672_gain_dbi
 
 __all__ = [
     "diameter_in_wavelengths",
@@ -18,6 +19,7 @@ __all__ = [
     "off_axis_deg",
     "omni_gain_dbi",
     "s465_gain_dbi",
+    "s672_gain_dbi",
     "sector_gain_dbi",
     "wrapped_deg",
 ]

@@ -1,0 +1,116 @@
+"""geoitu simulate"""
+
+from dataclasses import asdict
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+from typer import Option
+
+from geoitu.cli import _console
+from geoitu.cli import _options as shared
+from geoitu.errors import InputError
+
+if TYPE_CHECKING:
+    from geoitu.studies.simulate.results import MapResults, TrialResults
+
+
+def _write_trials(results: "TrialResults") -> None:
+    from geoitu.studies.simulate.statistics import least_trials
+
+    kept_out = f", and {results.kept_out:,} kept out of the zones" if results.kept_out else ""
+    _console.write(f"{results.trials:,} trials of {results.sources:,} sources{kept_out}. Intervals are for 95 %.")
+    for kind in dict.fromkeys(victim.kind for victim in results.victims):
+        alike = [victim for victim in results.victims if victim.kind == kind]
+        worst = max(alike, key=lambda victim: ([c.exceeded_percent for c in reversed(victim.criteria)], victim.mean))
+        _console.write("")
+        _console.write(f"{worst.id}, the worst of {len(alike)}" if len(alike) > 1 else worst.id)
+        _console.write_table(
+            {"Time (%)": "g", f"{results.quantity} (dB)": ".1f", "From": ".1f", "To": ".1f", "": ""},
+            [
+                (p.percent, p.level_db, p.low_db, p.high_db, "run too short" if p.too_short else "")
+                for p in worst.percentiles
+            ],
+        )
+        for index, c in enumerate(worst.criteria):
+            verdicts = [victim.criteria[index].verdict for victim in alike]
+            tally = ", ".join(f"{verdicts.count(verdict)} {verdict}" for verdict in sorted(set(verdicts)))
+            found = f"over it for {c.exceeded_percent:.3g} % ({c.low_percent:.3g} to {c.high_percent:.3g}); {tally}"
+            short = f"no verdict: the run is too short, and needs {least_trials(c.percent):,} trials"
+            _console.write(f"{c.level_db:g} dB for {c.percent:g} %: {short if c.verdict == 'too_short' else found}")
+        if worst.predicted_mean is not None:
+            _console.write(
+                f"Mean {worst.mean:.4g} and variance {worst.variance:.4g} as ratios;"
+                f" from cumulants, {worst.predicted_mean:.4g} and {worst.predicted_variance:.4g}"
+            )
+
+
+def _write_map(results: "MapResults") -> None:
+    if results.peak_dbw_khz is None:
+        _console.write(f"None of the {results.sources:,} antennas is in sight")
+        return
+    axes = "pitch and roll" if results.study == "relay" else "longitude and latitude"
+    _console.write(
+        f"{results.sources:,} antennas. Peak: {results.peak_dbw_khz:.1f} dB(W/kHz),"
+        f" at {axes} {results.peak_x_deg:g}°, {results.peak_y_deg:g}°"
+    )
+    if results.criterion_dbw_khz is not None:
+        _console.write(
+            f"Over {results.criterion_dbw_khz:g} dB(W/kHz) on {results.over_criterion_percent:.2f} % of the map"
+        )
+
+
+@shared.grouped
+def simulate(
+    *,
+    scenario: shared.Scenario,
+    seed: Annotated[int | None, shared.option("--seed", "N", "In place of the scenario's.")] = None,
+    trials: Annotated[int | None, shared.option("--trials", "N", "In place of the scenario's.")] = None,
+    ground: shared.TerrainOptions,
+    output: Annotated[Path | None, Option("--output", "-o", metavar="OUT.tif", help="A low orbit's map.")] = None,
+    plot: shared.Plot = None,
+    overwrite: shared.Overwrite = False,
+    threads: shared.Threads = None,
+    as_json: shared.Json = False,
+) -> None:
+    """Simulate what many transmitters do together (SF.1719, F.1247, F.1249).
+
+    Without --dem, the Earth is smooth.
+    """
+    from geoitu.io.geotiff import check_geotiff, grid_transform, write_geotiff
+    from geoitu.io.output.runs import Run
+    from geoitu.io.scenarios import read_simulation
+    from geoitu.studies.simulate import study
+    from geoitu.studies.simulate.results import MapResults
+    from geoitu.studies.simulate.scenario import OrbitScenario
+
+    given = read_simulation(scenario, trials=trials)
+    if output:
+        if not isinstance(given.scenario, OrbitScenario):
+            raise InputError("only a low-orbit study has a map for -o; use --plot or --json")
+        check_geotiff(output, overwrite)
+    terrain = ground.open() if ground.dem else None
+    with _console.progress("Simulating") as progress:
+        results = study.simulate(given, terrain, seed=seed, threads=threads, progress=progress)
+
+    title = given.scenario.title or scenario.name
+    if output and isinstance(results, MapResults):
+        run = Run("simulate", given.scenario.model_dump() | {"seed": results.seed} | asdict(ground), study.EDITIONS)
+        transform = grid_transform((-180, -90, 180, 90), results.levels_dbw_khz.shape)
+        write_geotiff(
+            output,
+            {"interference_dbw_khz": results.levels_dbw_khz},
+            transform,
+            run.row(terrain.rasters_read() if terrain else ()),
+        )
+    if plot:
+        from geoitu.io.plots.simulation import plot_simulation
+
+        plot_simulation(plot, results, title, terrain.credit if terrain else None)
+    if as_json:
+        _console.write_json(results)
+        return
+    _console.write(f"{title}, seed {results.seed}")
+    if isinstance(results, MapResults):
+        _write_map(results)
+    else:
+        _write_trials(results)

@@ -1,0 +1,1 @@
+"""Aggregate interference: a deployment, a victim, a propagation model and statistics."""

@@ -1,0 +1,61 @@
+"""Seeded trials in batches. Each batch has a random stream of its own, so threads change nothing."""
+
+import math
+from collections.abc import Callable, Sequence
+from functools import partial
+from typing import NamedTuple
+
+import numpy as np
+
+from geoitu._arrays import Array
+from geoitu.studies._parallel import Progress, ordered_map
+from geoitu.studies.simulate.results import Distribution
+from geoitu.studies.simulate.statistics import Tally, judge, percentile, tally_of
+
+# From a generator and a number of trials, the power ratio at each victim in each
+Trials = Callable[[np.random.Generator, int], Array]
+
+_LEVELS_AT_ONCE = 1_000_000
+_PERCENTS = (50.0, 20.0, 1.0, 0.1, 0.01, 0.001)
+
+
+class Running(NamedTuple):
+    seed: int
+    threads: int
+    progress: Progress
+
+    def stream(self, *key: int) -> np.random.Generator:
+        """Stream 0 places the deployment, and the streams under 1 run the batches."""
+        return np.random.default_rng(np.random.SeedSequence(self.seed, spawn_key=key))
+
+
+def _batch(trials: Trials, job: tuple[np.random.Generator, int]) -> Tally:
+    return tally_of(trials(*job))
+
+
+def run_trials(trials: Trials, count: int, victims: int, running: Running) -> Tally:
+    size = min(max(_LEVELS_AT_ONCE // victims, 1), 100_000)
+    starts = range(0, count, size)
+    jobs = ((running.stream(1, index), min(size, count - start)) for index, start in enumerate(starts))
+    total = None
+    for done, tally in enumerate(ordered_map(partial(_batch, trials), jobs, running.threads), 1):
+        total = tally if total is None else total.plus(tally)
+        running.progress(done, len(starts))
+    assert total is not None
+    return total
+
+
+def distribution(
+    name: str,
+    kind: str,
+    tally: Tally,
+    victim: int,
+    criteria: Sequence[tuple[float, float]] = (),
+    predicted: tuple[float, float] | tuple[None, None] = (None, None),
+) -> Distribution:
+    counts = tally.counts[victim]
+    mean, square = (tally.sums[victim] / counts.sum()).tolist()
+    percentiles = tuple(percentile(counts, percent) for percent in _PERCENTS)
+    judgements = tuple(judge(counts, *criterion) for criterion in criteria)
+    moments = (10 * math.log10(mean) if mean else None), mean, max(square - mean**2, 0.0)
+    return Distribution(name, kind, percentiles, judgements, *moments, predicted[0], predicted[1], counts)

@@ -1,0 +1,44 @@
+"""Run a simulation."""
+
+from geoitu._limits import check_limits
+from geoitu.studies._parallel import Progress, no_progress, thread_count
+from geoitu.studies.simulate import satellites
+from geoitu.studies.simulate.engine import Running
+from geoitu.studies.simulate.results import MapResults, TrialResults
+from geoitu.studies.simulate.scenario import (
+    OrbitScenario,
+    RelayScenario,
+    Simulation,
+    TerminalScenario,
+    TrackingScenario,
+)
+from geoitu.studies.simulate.terminals import terminals_into_receivers
+from geoitu.terrain.model import Terrain
+from geoitu.terrain.opening import smooth_earth
+
+EDITIONS = {"F.1247": "3", "F.1249": "2", "F.1245": "3", "F.699": "8", "P.619": "3"}
+
+
+def simulate(
+    simulation: Simulation,
+    terrain: Terrain | None = None,
+    *,
+    seed: int | None = None,
+    threads: int | None = None,
+    progress: Progress = no_progress,
+) -> TrialResults | MapResults:
+    """Run what `read_simulation` returns, over a smooth Earth unless a terrain is given.
+
+    `seed` replaces the scenario's. The same seed gives the same result on any number of threads.
+    """
+    check_limits(seed=seed)
+    scenario, terrain = simulation.scenario, terrain or smooth_earth()
+    running = Running(scenario.seed if seed is None else seed, thread_count(threads), progress)
+    if isinstance(scenario, TerminalScenario):
+        return terminals_into_receivers(scenario, simulation, terrain, running)
+    if isinstance(scenario, OrbitScenario):
+        return satellites.orbit_map(scenario, simulation, terrain, running)
+    if isinstance(scenario, RelayScenario):
+        return satellites.relay_map(scenario, simulation, terrain, running)
+    assert isinstance(scenario, TrackingScenario)
+    return satellites.tracking(scenario, running)
