@@ -5,7 +5,7 @@ BIN := $(VENV)/bin
 # The Python that QGIS runs on
 QGIS_PYTHON ?= /usr/bin/python3
 
-.PHONY: demo test test-engine test-plugin lint plugin
+.PHONY: demo test test-engine test-plugin lint plugin peers bench
 
 demo: $(VENV)/.run
 	$(BIN)/geoitu demo
@@ -31,6 +31,14 @@ lint: $(VENV)/.dev
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports
+
+# pycraf is GPL, so it gets an environment of its own.
+peers:
+	$(PYTHON) -m venv .venv-peers
+	.venv-peers/bin/python -m pip install --quiet pycraf
+
+bench: $(VENV)/.run
+	$(BIN)/python benchmarks/peers.py $(ARGS)
 
 $(BIN)/python:
 	$(PYTHON) -m venv $(VENV)

@@ -1,16 +1,35 @@
 """Compilation of hot loops, and where the machine code is kept."""
 
 import hashlib
+import logging
 from collections.abc import Callable
 from functools import cache
 from typing import Any, TypeVar, cast
 
 import numba
+from numba.core import event
 from numba.extending import register_jitable
 
 from geoitu._paths import PACKAGE, cache_folder
 
 Function = TypeVar("Function", bound=Callable[..., Any])
+
+
+class _CompileNotice(event.Listener):  # type: ignore[misc]
+    """numba raises this event only where its cache has nothing."""
+
+    said = False
+
+    def on_start(self, compiling: Any) -> None:
+        if not self.said and compiling.data["dispatcher"].py_func.__module__.startswith("geoitu."):
+            self.said = True
+            logging.getLogger("geoitu").info("compiling, which takes a few seconds; later runs will not need to")
+
+    def on_end(self, compiling: Any) -> None:
+        pass
+
+
+event.register("numba:compile", _CompileNotice())
 
 
 @cache

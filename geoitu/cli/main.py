@@ -1,5 +1,7 @@
 """The `geoitu` command, and how errors become exit statuses."""
 
+import gc
+import logging
 import os
 import sys
 import warnings
@@ -102,5 +104,17 @@ def run(arguments: Sequence[str]) -> int:
     return status
 
 
+class _Notes(logging.Handler):
+    def emit(self, record: logging.LogRecord) -> None:
+        _console.say("note", record.getMessage())
+
+
 def main() -> NoReturn:
-    sys.exit(run(sys.argv[1:]))
+    logger = logging.getLogger("geoitu")
+    logger.addHandler(_Notes())
+    logger.setLevel(logging.INFO)
+    # Loading the libraries makes many objects and no garbage, and frequent collections only slow it.
+    gc.set_threshold(100_000)
+    status = run(sys.argv[1:])
+    gc.freeze()  # and the collections at exit need not look at them
+    sys.exit(status)

@@ -140,6 +140,12 @@ def _least_clearance(d_km: float, h1_m: float, h2_m: float, radius_km: float) ->
 
 
 @formula
+def _needed_m(d1_km: float, d_km: float, frequency_ghz: float) -> float:
+    """The clearance at which the sphere costs nothing."""
+    return 17.456 * math.sqrt(d1_km * (d_km - d1_km) * _wavelength_m(frequency_ghz) / d_km)
+
+
+@formula
 def _sphere(
     d_km: float,
     h1_m: float,
@@ -158,10 +164,12 @@ def _sphere(
         angle1 = 500.0 * (d_km - 2.0 * horizon1_km) / radius_km - tilt
         angle2 = 500.0 * (d_km - 2.0 * horizon2_km) / radius_km + tilt
         nu = _crossing_nu(angle1, angle2, d_km, frequency_ghz)
+    elif min(h1_m, h2_m) - _bulge_m(d_km / 2, d_km / 2, radius_km) > _needed_m(d_km / 2, d_km, frequency_ghz):
+        return 0.0, LOSSLESS_NU  # clear wherever the least clearance lies
     else:
         d1_km, clearance_m = _least_clearance(d_km, h1_m, h2_m, radius_km)
         nu = knife_edge_nu(-clearance_m, d1_km, d_km - d1_km, frequency_ghz)
-        needed_m = 17.456 * math.sqrt(d1_km * (d_km - d1_km) * _wavelength_m(frequency_ghz) / d_km)
+        needed_m = _needed_m(d1_km, d_km, frequency_ghz)
         if clearance_m > needed_m:
             return 0.0, nu
         share = 1.0 - clearance_m / needed_m

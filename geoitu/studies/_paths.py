@@ -53,7 +53,15 @@ def diffraction_to(
         profiles_m[ends] = ground_m[block]
         heights_m = altitudes_m[block] - ground_m[block]
         loss_db, first_unknown = sweep(
-            profiles_m, block_km, counts, altitude_m, heights_m, float(radius_km), frequency_ghz, lengths_km[block]
+            profiles_m,
+            block_km,
+            counts,
+            altitude_m,
+            heights_m,
+            float(radius_km),
+            frequency_ghz,
+            lengths_km[block],
+            np.full(profiles_m.shape, np.inf),
         )
         paths.diffraction_db[block], paths.complete[block] = loss_db[ends], first_unknown == counts
         if (gaps := first_unknown < counts).any():

@@ -23,6 +23,10 @@ from geoitu.itu.p526 import (
 )
 
 
+_DEEPEST_NU, _PER_NU = 100, 8
+_LEAST_DB = np.array([_bullington_db(step / _PER_NU, 0.0) for step in range(_DEEPEST_NU * _PER_NU + 1)])
+
+
 @formula
 def _push(hull: Array, size: int, x: Array, y: Array, new: int) -> int:
     """Add point `new` to an upper convex hull of indices, and return its size."""
@@ -36,31 +40,27 @@ def _push(hull: Array, size: int, x: Array, y: Array, new: int) -> int:
 
 
 @formula
-def _steepest_back(hull: Array, size: int, x: Array, y: Array, end_x: float, end_y: float) -> float:
-    """The steepest slope from the far end back to the hull."""
-    low, high = 0, size - 1
-    while low < high:
-        middle = (low + high) >> 1
-        a, b = hull[middle], hull[middle + 1]
-        if (y[b] - end_y) * (end_x - x[a]) > (y[a] - end_y) * (end_x - x[b]):
-            low = middle + 1
-        else:
-            high = middle
-    return float((y[hull[low]] - end_y) / (end_x - x[hull[low]]))
+def _tangent(hull: Array, size: int, x: Array, y: Array, end_x: float, end_y: float, k: int) -> tuple[int, float]:
+    """The vertex with the steepest slope back from the far end, and that slope. The search starts at vertex `k`."""
+    k = min(k, size - 1)
+    while k < size - 1 and (y[hull[k + 1]] - end_y) * (end_x - x[hull[k]]) > (y[hull[k]] - end_y) * (
+        end_x - x[hull[k + 1]]
+    ):
+        k += 1
+    while k > 0 and (y[hull[k - 1]] - end_y) * (end_x - x[hull[k]]) > (y[hull[k]] - end_y) * (end_x - x[hull[k - 1]]):
+        k -= 1
+    return k, (y[hull[k]] - end_y) / (end_x - x[hull[k]])
 
 
 @formula
-def _highest_above(hull: Array, size: int, x: Array, y: Array, slope: float) -> float:
-    """The greatest height of the hull over a line of this slope through the origin."""
-    low, high = 0, size - 1
-    while low < high:
-        middle = (low + high) >> 1
-        a, b = hull[middle], hull[middle + 1]
-        if y[b] - y[a] > slope * (x[b] - x[a]):
-            low = middle + 1
-        else:
-            high = middle
-    return float(y[hull[low]] - slope * x[hull[low]])
+def _highest_above(hull: Array, size: int, x: Array, y: Array, slope: float, k: int) -> tuple[int, float]:
+    """The vertex highest over a line of this slope through the origin, and its height there."""
+    k = min(k, size - 1)
+    while k < size - 1 and y[hull[k + 1]] - y[hull[k]] > slope * (x[hull[k + 1]] - x[hull[k]]):
+        k += 1
+    while k > 0 and y[hull[k]] - y[hull[k - 1]] < slope * (x[hull[k]] - x[hull[k - 1]]):
+        k -= 1
+    return k, y[hull[k]] - slope * x[hull[k]]
 
 
 @formula
@@ -93,10 +93,12 @@ def sweep(
     radius_km: float,
     frequency_ghz: float,
     ends_km: Array,
+    enough_db: Array,
 ) -> tuple[Array, Array]:
     """Diffraction loss at the first `counts` points of each radial, and the index of its first unknown point.
 
     With `ends_km` not empty, each radial's last point lies at its own distance, and gets a loss alone.
+    A loss over `enough_db` may be understated, though never to under it.
 
     Unknown ground shields nothing, so from there on the loss is a lower bound: Bullington over
     the known points alone, and 0 for a terminal whose own ground is unknown.
@@ -113,7 +115,8 @@ def sweep(
             first_wanted = counts[radial] - 1
             x[:] = distances_km
             x[first_wanted] = ends_km[radial]
-        raw_size = bent_size = 0
+        # Each search of a hull starts where the last ended, since the answer seldom moves far.
+        raw_size = bent_size = raw_top = raw_back = bent_back = 0
         raw_slope = bent_slope = -math.inf
         sum1 = sum2 = 0.0
         raw[0] = ground_m[radial, 0] - altitude_m
@@ -129,7 +132,7 @@ def sweep(
             if bent_size and j >= first_wanted:
                 end_m = bent[j] + terminal_height_m
                 slope = end_m / d_km
-                back_slope = _steepest_back(bent_hull, bent_size, x, bent, d_km, end_m)
+                bent_back, back_slope = _tangent(bent_hull, bent_size, x, bent, d_km, end_m, bent_back)
                 nu = _crossing_nu(bent_slope - slope, back_slope + slope, d_km, frequency_ghz)
                 if bent_slope < slope:
                     # Under a clear ray the same formula bounds the clearance from below.
@@ -137,18 +140,22 @@ def sweep(
                     nu = LOSSLESS_NU
                     if is_close:
                         nu = _line_of_sight_nu(bent_hull, bent_size, x, bent, d_km, slope, frequency_ghz)
-            total_db = _bullington_db(nu, d_km)
+            # Deep in shadow, a tabulated lower bound settles it without a logarithm.
+            total_db = _LEAST_DB[int(min(nu, _DEEPEST_NU) * _PER_NU)] if nu > 0 else -math.inf
+            if total_db < enough_db[radial, j]:
+                total_db = _bullington_db(nu, d_km)
 
             if j < first_unknown[radial]:
                 step1, step2 = _surface_sums(x[j - 1], raw[j - 1], d_km, raw[j])
                 sum1, sum2 = sum1 + step1, sum2 + step2
-            if first_wanted <= j < first_unknown[radial]:
+            if first_wanted <= j < first_unknown[radial] and total_db < enough_db[radial, j]:
                 end_m = raw[j] + terminal_height_m
                 slope = end_m / d_km
                 obstruction_m = back_angle = 0.0
                 if raw_slope > slope:
-                    obstruction_m = _highest_above(raw_hull, raw_size, x, raw, slope)
-                    back_angle = _steepest_back(raw_hull, raw_size, x, raw, d_km, end_m) + slope
+                    raw_top, obstruction_m = _highest_above(raw_hull, raw_size, x, raw, slope, raw_top)
+                    raw_back, back_slope = _tangent(raw_hull, raw_size, x, raw, d_km, end_m, raw_back)
+                    back_angle = back_slope + slope
                 surface1_m, surface2_m = _smooth_surface_m(
                     (sum1, sum2), d_km, obstruction_m, (raw_slope - slope, back_angle), (raw[0], raw[j])
                 )

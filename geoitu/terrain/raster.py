@@ -13,6 +13,7 @@ import numpy as np
 import pyproj
 import rasterio
 from affine import Affine
+from rasterio.enums import MaskFlags
 from rasterio.errors import NotGeoreferencedWarning, RasterioError
 
 from geoitu._arrays import Array
@@ -123,7 +124,10 @@ class WindowReader:
                 if len(self._open) > _OPEN_FILES:
                     self._open.popitem(last=False)[1].close()
                 values = dataset.read(1, window=(rows, cols))
-                known = dataset.read_masks(1, window=(rows, cols)) > 0
+                if dataset.mask_flag_enums[0] == [MaskFlags.nodata] and values.dtype.kind in "iu":
+                    known = values != dataset.nodata  # saves reading the window again
+                else:
+                    known = dataset.read_masks(1, window=(rows, cols)) > 0
         except RasterioError as error:
             cause = error.__cause__ or error
             raise TerrainError(f"{raster.name}: is truncated or damaged ({cause})") from error

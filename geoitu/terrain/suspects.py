@@ -73,6 +73,8 @@ def refuse_shading(values: Array, name: str) -> None:
 
 def undeclared_voids(values: Array, heights_m: Array, name: str) -> Array:
     """Where the stored values can only mean no data. Heights that are merely too high are refused."""
+    if not ((values < -9000) | (values > 32_000) | (heights_m > HIGHEST_LAND_M) | (heights_m < _DEEPEST_M)).any():
+        return np.zeros(values.shape, dtype=bool)
     voids = np.isin(values, _SENTINELS) | (heights_m < _DEEPEST_M) | (heights_m > _ABSURD_M)
     voids &= ~np.isnan(heights_m)
     if (too_high := (heights_m > HIGHEST_LAND_M + 150) & ~voids).any():

@@ -40,6 +40,7 @@ def test_the_sweep_gives_the_loss_of_each_path_alone(jacksboro, frequency_ghz):
             8500.0,
             frequency_ghz,
             np.empty(0),
+            np.full((1, 180), np.inf),
         )
         expected = [
             p526.delta_bullington(distances[: j + 1], profile[: j + 1], 12, 5, frequency_ghz, radius_km=8500).loss_db

@@ -34,7 +34,9 @@ class Lines(NamedTuple):
 
 def contour_block(site: Site, radials: Radials, first: int, excess_db: Array, level_db: float) -> Lines:
     """`excess_db` must be over the level in its first column, and under it in its last."""
-    over_db = excess_db.astype(float) - level_db
+    # Beyond the last step that any radial has over the level, there is nothing to contour.
+    width = np.flatnonzero((excess_db > level_db - _LEAST_GAP_DB).any(axis=0))[-1] + 2
+    over_db = excess_db[:, :width] - level_db
     over_db[np.abs(over_db) < _LEAST_GAP_DB] = _LEAST_GAP_DB
     generator = contourpy.contour_generator(z=over_db, line_type="ChunkCombinedOffset")
     (points,), (offsets,) = cast(tuple[list[Array], list[Array]], generator.lines(0.0))

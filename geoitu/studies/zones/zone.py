@@ -32,6 +32,8 @@ FIELDS: dict[str, type] = {
     "terminal_height_m": float,
 }
 _FAR_FROM_LIMIT_DB = 1000.0
+# Farther under the limit than this, a margin may be understated, which can only widen a zone within its last step.
+_EXACT_WITHIN_DB = 6.0
 
 
 class Zone(NamedTuple):
@@ -66,6 +68,8 @@ def _sweep_block(budget: Budget, radials: Radials, floor_db: Array, keep: bool, 
     azimuths_deg, counts = radials.azimuths_deg[indices], radials.counts[indices]
     distances_km = radials.distances_km[: counts.max()]
     ground_m = budget.terrain.profiles_m(site.lon, site.lat, azimuths_deg, distances_km, counts)
+    open_db = budget.open_path_db(distances_km) - budget.terminal_gain_dbi(azimuths_deg, distances_km, ground_m)
+    open_excess_db = budget.allowance_db(azimuths_deg)[:, None] - open_db
     diffraction_db, first_unknown = sweep(
         ground_m,
         distances_km,
@@ -75,13 +79,13 @@ def _sweep_block(budget: Budget, radials: Radials, floor_db: Array, keep: bool, 
         float(options.propagation.earth_radius_km),
         site.frequency_ghz,
         np.empty(0),
+        open_excess_db + (np.inf if keep else _EXACT_WITHIN_DB),
     )
 
     excess_db = np.full((len(counts), len(distances_km) + 1), -_FAR_FROM_LIMIT_DB)
     on_radial = np.arange(len(distances_km)) < counts[:, None]
-    loss_db = np.maximum(diffraction_db, floor_db[: len(distances_km)]) + budget.open_path_db(distances_km)
-    loss_db -= budget.terminal_gain_dbi(azimuths_deg, distances_km, ground_m)
-    np.subtract(budget.allowance_db(azimuths_deg)[:, None], loss_db, out=excess_db[:, :-1], where=on_radial)
+    diffraction_db = np.maximum(diffraction_db, floor_db[: len(distances_km)].astype(np.float32))
+    np.subtract(open_excess_db, diffraction_db, out=excess_db[:, :-1], where=on_radial)
     excess_db[:, 0] = _FAR_FROM_LIMIT_DB
 
     tiles: set[str] = set()
