@@ -66,6 +66,10 @@ class OutputError(GeoituError, OSError):
     """A result could not be written. Whatever the output held before is still whole."""
 
 
+class ClusterError(GeoituError):
+    """A Dask cluster cannot be reached, or cannot do the work."""
+
+
 class GeoituWarning(UserWarning):
     """A result stands, but rests on something that its reader should know."""
 

@@ -62,6 +62,9 @@ Update = Annotated[
 ]
 Prune = Annotated[bool, switch("--prune", "With --update, remove sites that have left the register.")]
 Threads = Annotated[int | None, option("--threads", "N", "By default, one for each core.")]
+Scheduler = Annotated[
+    str | None, option("--scheduler", "ADDRESS", "Run on the Dask cluster at this address, such as tcp://HOST:8786.")
+]
 
 
 @dataclass(frozen=True)

@@ -56,6 +56,7 @@ def check(
     update: shared.Update = False,
     prune: shared.Prune = False,
     threads: shared.Threads = None,
+    scheduler: shared.Scheduler = None,
     as_json: shared.Json = False,
 ) -> None:
     """Check transmitters against F.1249 and F.1247, with credit for terrain."""
@@ -95,7 +96,9 @@ def check(
 
     def compute(pending: Sequence[Site]) -> Iterator[tuple[Site, list["Row"], set[str]]]:
         with _console.progress("Checks") as progress:
-            for result in study.each_check(pending, options, terrain, threads=threads, progress=progress):
+            for result in study.each_check(
+                pending, options, terrain, threads=threads, scheduler=scheduler, progress=progress
+            ):
                 found[result.site_id] = result
                 yield result.site, [result.row()], set()
 

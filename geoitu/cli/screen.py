@@ -27,6 +27,7 @@ def screen(
     ] = None,
     overwrite: shared.Overwrite = False,
     threads: shared.Threads = None,
+    scheduler: shared.Scheduler = None,
     as_json: shared.Json = False,
 ) -> None:
     """Screen proposed earth stations against the receivers of a register."""
@@ -55,7 +56,7 @@ def screen(
     run = Run("screen", options | asdict(propagation) | asdict(ground) | asdict(reading), EDITIONS)
     with _console.progress("Screening") as progress:
         pairs, totals = screened_rows(
-            applicants, receivers, terrain, path_options, satellite_lon_deg, threads, progress
+            applicants, receivers, terrain, path_options, satellite_lon_deg, threads, progress, scheduler
         )
 
     if destination:

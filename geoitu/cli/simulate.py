@@ -70,6 +70,7 @@ def simulate(
     plot: shared.Plot = None,
     overwrite: shared.Overwrite = False,
     threads: shared.Threads = None,
+    scheduler: shared.Scheduler = None,
     as_json: shared.Json = False,
 ) -> None:
     """Simulate what many transmitters do together (SF.1719, F.1247, F.1249).
@@ -90,7 +91,7 @@ def simulate(
         check_geotiff(output, overwrite)
     terrain = ground.open() if ground.dem else None
     with _console.progress("Simulating") as progress:
-        results = study.simulate(given, terrain, seed=seed, threads=threads, progress=progress)
+        results = study.simulate(given, terrain, seed=seed, threads=threads, scheduler=scheduler, progress=progress)
 
     title = given.scenario.title or scenario.name
     if output and isinstance(results, MapResults):

@@ -51,6 +51,7 @@ def zones(
     update: shared.Update = False,
     prune: shared.Prune = False,
     threads: shared.Threads = None,
+    scheduler: shared.Scheduler = None,
     as_json: shared.Json = False,
 ) -> None:
     """Map where a satellite terminal must not transmit (SF.1719).
@@ -101,7 +102,13 @@ def zones(
     def compute(pending: Sequence[Site]) -> Iterator[tuple[Site, list["Row"], set[str]]]:
         with _console.progress("Zones") as progress:
             for zone in study.each_zone(
-                pending, options, terrain, keep_margins=bool(raster), threads=threads, progress=progress
+                pending,
+                options,
+                terrain,
+                keep_margins=bool(raster),
+                threads=threads,
+                scheduler=scheduler,
+                progress=progress,
             ):
                 if raster and zone.margins:
                     margin_db, bounds_deg = zone.margins

@@ -1,12 +1,15 @@
-"""Spread work over threads, and report how far it has come."""
+"""Spread work over threads or a cluster, and report how far it has come."""
 
 import os
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from concurrent.futures import Future, ThreadPoolExecutor
-from typing import Protocol, TypeVar
+from typing import TYPE_CHECKING, Protocol, TypeVar
 
 from geoitu._limits import check_limits
+
+if TYPE_CHECKING:
+    from geoitu.terrain.model import Terrain
 
 # Called with the work done so far, and the whole.
 Progress = Callable[[float, float], None]
@@ -52,6 +55,21 @@ def ordered_map(function: Callable[[Item], Result], items: Iterable[Item], threa
             yield pending.popleft().result()
     finally:
         pool.shutdown(wait=False, cancel_futures=True)
+
+
+def spread(
+    function: Callable[[Item], Result],
+    items: Iterable[Item],
+    threads: int,
+    scheduler: str | None,
+    terrain: "Terrain | None" = None,
+) -> Iterator[Result]:
+    """`ordered_map`, on a Dask cluster if a scheduler is given. `terrain` is the one that `function` holds."""
+    if scheduler is None:
+        return ordered_map(function, items, threads)
+    from geoitu.studies._cluster import cluster_map
+
+    return cluster_map(function, items, scheduler, terrain)
 
 
 def by_place(places: Sequence[Place]) -> list[Place]:

@@ -2,6 +2,7 @@
 
 import threading
 from collections import OrderedDict
+from typing import NamedTuple
 
 import numpy as np
 
@@ -19,6 +20,14 @@ _MOST_NOTES = 10
 _SIDE = CHUNK + 1  # one shared row and column, so that interpolation needs no neighbour
 
 Key = tuple[Lattice, int, int]
+
+
+class Reading(NamedTuple):
+    """What a store has met. Lattices go by their place in a list, so that another process can take it in."""
+
+    notes: set[str]
+    void_cells: dict[tuple[int, int, int], int]
+    lattices: list[int]
 
 
 class ChunkStore:
@@ -150,6 +159,21 @@ class ChunkStore:
 
         (lefts, rights), (tops, bottoms) = edges(cols, left, width), edges(rows, top, height)
         _kernels.box_maxima(table, lefts, tops, rights, bottoms, highest_m)
+
+    def reading(self, lattices: list[Lattice]) -> Reading:
+        places = {lattice: place for place, lattice in enumerate(lattices)}
+        with self._lock:
+            voids = {(places[key[0]], *key[1:]): n for key in self._voids_used if (n := self._void_cells[key])}
+            return Reading(set(self._reader.notes), voids, [places[lattice] for lattice in self._lattices_read])
+
+    def adopt(self, reading: Reading, lattices: list[Lattice]) -> None:
+        """Take in what another store has met. A void that both met counts once."""
+        with self._lock:
+            self._reader.notes |= reading.notes
+            self._lattices_read.update(lattices[place] for place in reading.lattices)
+            for (place, col, row), count in reading.void_cells.items():
+                self._void_cells[lattices[place], col, row] = count
+                self._voids_used.add((lattices[place], col, row))
 
     def take_notes(self) -> list[str]:
         """What a result should say of the ground read. Voids are counted since the last call."""

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from functools import lru_cache
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -10,7 +11,7 @@ from geoitu._arrays import Array, Numbers
 from geoitu.errors import listed, warn
 from geoitu.terrain import _kernels, geodesy
 from geoitu.terrain.belts import Belt
-from geoitu.terrain.chunks import ChunkStore
+from geoitu.terrain.chunks import ChunkStore, Reading
 from geoitu.terrain.coarse import CoarseLattice
 from geoitu.terrain.credit import credit_for
 from geoitu.terrain.lattice import Lattice
@@ -19,6 +20,15 @@ from geoitu.terrain.stepping import Span, ray_distances_km
 
 # A straight line in pixels between knots this far apart strays under 1 m from the geodesic at 50°.
 _KNOT_KM = 4.0
+
+
+class Findings(NamedTuple):
+    """What one process has learnt by reading a terrain, for another that holds the same terrain."""
+
+    reading: Reading
+    rasters: list[int]
+    fetched: list[Raster]
+    most_changes_m: list[float]
 
 
 class Terrain:
@@ -34,8 +44,13 @@ class Terrain:
         elsewhere_m: float | None,
         level_sea: bool = False,
         belts: Mapping[Lattice, Belt] | None = None,
+        recipe: Mapping[str, Any] | None = None,
     ) -> None:
-        """`belts` gives the source of each lattice that is downloaded as it is read."""
+        """`belts` gives the source of each lattice that is downloaded as it is read.
+
+        `recipe` holds the arguments of `open_terrain` that make this terrain again, from any folder.
+        """
+        self.recipe = recipe
         self._belts = dict(belts or {})
         self._level_sea = level_sea
         self._lattices = list(lattices)
@@ -51,6 +66,10 @@ class Terrain:
     def is_smooth(self) -> bool:
         """Whether this is a smooth Earth, with no rasters."""
         return not self._rasters
+
+    @property
+    def rasters(self) -> list[Raster]:
+        return list(self._rasters)
 
     @property
     def is_fetched(self) -> bool:
@@ -221,6 +240,33 @@ class Terrain:
         read = self._store.rasters_read.copy()
         fetched = sorted(read.difference(self._rasters), key=lambda raster: raster.name)
         return [raster for raster in self._rasters if raster in read] + fetched
+
+    def findings(self, names: Sequence[str]) -> Findings:
+        """All since it was opened. `names` are what the process that will adopt them calls the rasters."""
+        reading, read = self._store.reading(self._lattices), self._store.rasters_read.copy()
+        renamed = {raster.name: name for raster, name in zip(self._rasters, names, strict=True)}
+        parts = (note.rpartition(": ") for note in reading.notes)
+        notes = {renamed.get(name, name) + colon + text for name, colon, text in parts}
+        fetched = list(read.difference(self._rasters))
+        for raster in fetched:
+            _ = raster.sha256  # cached, and so sent along: the file lies only on this machine
+        return Findings(
+            reading._replace(notes=notes),
+            [place for place, raster in enumerate(self._rasters) if raster in read],
+            fetched,
+            [lattice._most_change_m for lattice in self._lattices if isinstance(lattice, CoarseLattice)],
+        )
+
+    def adopt(self, findings: Findings) -> None:
+        """Count what another process read as read here, for the warnings, the record and the credit."""
+        self._store.adopt(findings.reading, self._lattices)
+        read = self._store.rasters_read
+        read.update(self._rasters[place] for place in findings.rasters)
+        known = {raster.name for raster in read.copy()}
+        read.update(raster for raster in findings.fetched if raster.name not in known)
+        coarse = [lattice for lattice in self._lattices if isinstance(lattice, CoarseLattice)]
+        for lattice, change_m in zip(coarse, findings.most_changes_m, strict=True):
+            lattice._most_change_m = max(lattice._most_change_m, change_m)
 
     def levelled(self, ground_m: float | None) -> "Terrain":
         """A smooth Earth at a site's surveyed height. Real terrain is returned as it is."""

@@ -1,20 +1,21 @@
 """Make a Terrain."""
 
 import os
-from collections.abc import Iterable
-from typing import Literal
+from collections.abc import Iterable, Mapping
+from pathlib import Path
+from typing import Any, Literal, NamedTuple, cast
 
 import pyproj
 
 from geoitu._limits import check_limits
-from geoitu.errors import InputError, choices_hint
+from geoitu.errors import InputError, TerrainError, choices_hint, listed
 from geoitu.terrain.belts import Belt, belts_of
 from geoitu.terrain.coarse import Pooling, coarsened
 from geoitu.terrain.copernicus import SOURCES, DownloadWatcher, Tiles
-from geoitu.terrain.discovery import find_rasters
+from geoitu.terrain.discovery import _INNER_NAME, find_rasters
 from geoitu.terrain.lattice import Lattice, lattices_of
 from geoitu.terrain.model import Terrain
-from geoitu.terrain.raster import Undeclared
+from geoitu.terrain.raster import Raster, Undeclared
 from geoitu.terrain.suspects import METRES_PER_UNIT
 
 Source = str | os.PathLike[str]
@@ -23,6 +24,16 @@ Source = str | os.PathLike[str]
 def _check_choice(name: str, value: str | None, choices: Iterable[str]) -> None:
     if value is not None and value not in choices:
         raise InputError(f"{name} cannot be {value!r}: {choices_hint(value, choices)}")
+
+
+def _absolute(source: Source) -> str:
+    if isinstance(source, str) and source in SOURCES:
+        return source
+    name = os.fspath(source)
+    if not Path(name).exists() and (inner := _INNER_NAME.match(name)):
+        start, end = inner.span(1 if inner[1] else 2)
+        return f"{name[:start]}{Path(name[start:end]).absolute()}{name[end:]}"
+    return str(Path(name).absolute())
 
 
 def open_terrain(
@@ -76,11 +87,60 @@ def open_terrain(
             fine += belts_of(Tiles(source, on_download), resolution_m)
     lattices = fine if resolution_m is None else [coarsened(lattice, resolution_m, pooling) for lattice in fine]
     belts = {lattice: own for lattice, own in zip(lattices, fine, strict=True) if isinstance(own, Belt)}
-    return Terrain(
-        lattices, elsewhere_m=0.0 if missing == "sea" else None, level_sea=sea_floor == "surface", belts=belts
-    )
+    recipe = {
+        "dem": [_absolute(source) for source in sources],
+        "missing": missing,
+        "dem_crs": dem_crs,
+        "dem_units": dem_units,
+        "sea_floor": sea_floor,
+        "resolution_m": resolution_m,
+        "pooling": pooling,
+    }
+    elsewhere_m = 0.0 if missing == "sea" else None
+    return Terrain(lattices, elsewhere_m=elsewhere_m, level_sea=sea_floor == "surface", belts=belts, recipe=recipe)
 
 
 def smooth_earth() -> Terrain:
     """No terrain: level ground at each site's `ground_elevation_m`, else at 0 m."""
     return Terrain([], elsewhere_m=0.0)
+
+
+class Description(NamedTuple):
+    """Enough for another machine to open a terrain, and to tell whether it got the same one."""
+
+    recipe: Mapping[str, Any] | None
+    elsewhere_m: float | None
+    names: list[str]
+    marks: list[tuple[object, ...]]
+
+
+def _mark(raster: Raster) -> tuple[object, ...]:
+    """Name, sizes and grid. A checksum would have every worker read all the terrain."""
+    grid = raster.width, raster.height, tuple(raster.transform)[:6], raster.crs_wkt, raster.scale, raster.offset_m
+    return Path(raster.uri).name, tuple(path.stat().st_size for path in raster.files), *grid
+
+
+def description_of(terrain: Terrain) -> Description:
+    if terrain.recipe is None and not terrain.is_smooth:
+        raise InputError("only a terrain from open_terrain or smooth_earth can be sent to a cluster")
+    rasters, elsewhere_m = terrain.rasters, cast(float | None, terrain.settings["elsewhere_m"])
+    return Description(terrain.recipe, elsewhere_m, [r.name for r in rasters], [_mark(r) for r in rasters])
+
+
+def reopen(description: Description) -> Terrain:
+    """Refuses anything but the rasters described, since less terrain would pass for unknown ground or sea."""
+    if description.recipe is None:
+        return Terrain([], elsewhere_m=description.elsewhere_m)
+    paths = listed(description.recipe["dem"])
+    try:
+        terrain = open_terrain(**description.recipe)
+        marks = [_mark(raster) for raster in terrain.rasters]
+    except (TerrainError, OSError) as error:
+        raise TerrainError(f"cannot see the terrain at {paths} ({error})") from None
+    if marks != description.marks:
+        odd = sorted({str(mark[0]) for mark in set(marks) ^ set(description.marks)})
+        raise TerrainError(
+            f"sees other terrain than the client at {paths}."
+            f" Missing, extra, or of another size or grid: {listed(odd) or 'none, but their order differs'}"
+        )
+    return terrain

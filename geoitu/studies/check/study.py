@@ -10,7 +10,7 @@ from geoitu.stations.frames import sites_of
 from geoitu.stations.obstacle import Building
 from geoitu.stations.site import Site
 from geoitu.studies._ground import check_ground
-from geoitu.studies._parallel import Progress, by_place, no_progress, ordered_map, thread_count
+from geoitu.studies._parallel import Progress, by_place, no_progress, spread, thread_count
 from geoitu.studies.check.beam import beam_elevation_deg
 from geoitu.studies.check.options import CheckOptions, Positions
 from geoitu.studies.check.results import SiteCheck
@@ -39,11 +39,12 @@ def each_check(
     terrain: Terrain,
     *,
     threads: int | None = None,
+    scheduler: str | None = None,
     progress: Progress = no_progress,
 ) -> Iterator[SiteCheck]:
     """Yield checks as they finish, in order of place."""
     work = partial(check_site, options=options, terrain=terrain)
-    for done, check in enumerate(ordered_map(work, by_place(sites), thread_count(threads)), 1):
+    for done, check in enumerate(spread(work, by_place(sites), thread_count(threads), scheduler, terrain), 1):
         progress(done, len(sites))
         yield check
 
@@ -73,6 +74,7 @@ def check_sites(
     obstacles: Iterable[Building] = (),
     positions: Mapping[str, Positions] | None = None,
     threads: int | None = None,
+    scheduler: str | None = None,
     progress: Progress = no_progress,
 ) -> list[SiteCheck]:
     """Check transmitters against F.1249 or F.1247, whichever covers each one's frequency and system.
@@ -89,6 +91,8 @@ def check_sites(
         Buildings, as `read_obstacles` returns.
     positions
         Newer lists by Recommendation, as `read_positions` returns.
+    scheduler
+        The address of a Dask scheduler, whose workers then do the work in place of `threads`.
     """
     options = CheckOptions(
         vapour_density_g_m3=vapour_density_g_m3,
@@ -100,6 +104,7 @@ def check_sites(
     check_ground(terrain, transmitters)
     if problems := list(far_end_problems(terrain, transmitters)):
         raise RegisterError("sites", problems)
-    checks = {c.site_id: c for c in each_check(transmitters, options, terrain, threads=threads, progress=progress)}
+    found = each_check(transmitters, options, terrain, threads=threads, scheduler=scheduler, progress=progress)
+    checks = {check.site_id: check for check in found}
     terrain.warn_of_doubts()
     return [checks[site.id] for site in transmitters]

@@ -12,7 +12,7 @@ from geoitu.stations.site import Site
 from geoitu.stations.terminal import Terminal, as_terminal
 from geoitu.studies._ground import check_ground
 from geoitu.studies._link import Propagation
-from geoitu.studies._parallel import Progress, by_place, no_progress, ordered_map, thread_count
+from geoitu.studies._parallel import Progress, by_place, no_progress, spread, thread_count
 from geoitu.studies.screen.receiver import PAIR_FIELDS, RECEIVER_FIELDS, screen_receiver
 from geoitu.studies.screen.stations import Stations
 from geoitu.terrain.model import Terrain
@@ -38,6 +38,7 @@ def screened_rows(
     satellite_lon_deg: float | None,
     threads: int | None,
     progress: Progress,
+    scheduler: str | None = None,
 ) -> tuple[Rows, Rows]:
     check_limits(satellite_lon_deg=satellite_lon_deg)
     pairs: Rows = []
@@ -47,7 +48,7 @@ def screened_rows(
     tiles: set[str] = set()
     indexed = Stations(stations, terrain, satellite_lon_deg)
     work = partial(screen_receiver, stations=indexed, terrain=terrain, propagation=propagation)
-    for done, found in enumerate(ordered_map(work, by_place(receivers), thread_count(threads)), 1):
+    for done, found in enumerate(spread(work, by_place(receivers), thread_count(threads), scheduler, terrain), 1):
         pairs += found.pairs
         totals += [found.receiver] if found.receiver else []
         tiles |= found.missing_tiles
@@ -69,6 +70,7 @@ def screen_stations(
     gas_db_km: float | None = None,
     extra_loss_db: float = 0.0,
     threads: int | None = None,
+    scheduler: str | None = None,
     progress: Progress = no_progress,
 ) -> Screening:
     """The SF.1719 link budget from earth stations into receivers, pair by pair and summed at each receiver.
@@ -82,7 +84,9 @@ def screen_stations(
     receivers = sites_of(sites, "rx")
     check_ground(terrain, applicants, "stations")
     check_ground(terrain, receivers)
-    pairs, totals = screened_rows(applicants, receivers, terrain, propagation, satellite_lon_deg, threads, progress)
+    pairs, totals = screened_rows(
+        applicants, receivers, terrain, propagation, satellite_lon_deg, threads, progress, scheduler
+    )
     return Screening(
         frame_of(pairs, PAIR_FIELDS, [row["geometry"] for row in pairs]),
         frame_of(totals, RECEIVER_FIELDS, [row["geometry"] for row in totals]),

@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from geoitu._arrays import Array
-from geoitu.studies._parallel import Progress, ordered_map
+from geoitu.studies._parallel import Progress, spread
 from geoitu.studies.simulate.results import Distribution
 from geoitu.studies.simulate.statistics import Tally, judge, percentile, tally_of
 
@@ -23,6 +23,7 @@ class Running(NamedTuple):
     seed: int
     threads: int
     progress: Progress
+    scheduler: str | None = None
 
     def stream(self, *key: int) -> np.random.Generator:
         """Stream 0 places the deployment, and the streams under 1 run the batches."""
@@ -38,7 +39,7 @@ def run_trials(trials: Trials, count: int, victims: int, running: Running) -> Ta
     starts = range(0, count, size)
     jobs = ((running.stream(1, index), min(size, count - start)) for index, start in enumerate(starts))
     total = None
-    for done, tally in enumerate(ordered_map(partial(_batch, trials), jobs, running.threads), 1):
+    for done, tally in enumerate(spread(partial(_batch, trials), jobs, running.threads, running.scheduler), 1):
         total = tally if total is None else total.plus(tally)
         running.progress(done, len(starts))
     assert total is not None

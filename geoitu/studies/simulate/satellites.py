@@ -7,7 +7,7 @@ import numpy as np
 
 from geoitu._arrays import Array
 from geoitu.itu import antennas, p619
-from geoitu.studies._parallel import ordered_map
+from geoitu.studies._parallel import spread
 from geoitu.studies.simulate import deployment, orbits
 from geoitu.studies.simulate.deployment import Transmitters
 from geoitu.studies.simulate.engine import Running, distribution, run_trials
@@ -69,7 +69,7 @@ def _map(
     running: Running,
 ) -> MapResults:
     levels = np.empty((len(y_deg), len(x_deg)))
-    for done, watts in enumerate(ordered_map(row, y_deg.tolist(), running.threads)):
+    for done, watts in enumerate(spread(row, y_deg.tolist(), running.threads, running.scheduler)):
         levels[done] = 10 * np.log10(np.where(watts > 0, watts, np.nan))
         running.progress(done + 1, len(y_deg))
     peak: tuple[float | None, float | None, float | None] = (None, None, None)

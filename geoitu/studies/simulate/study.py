@@ -25,15 +25,17 @@ def simulate(
     *,
     seed: int | None = None,
     threads: int | None = None,
+    scheduler: str | None = None,
     progress: Progress = no_progress,
 ) -> TrialResults | MapResults:
     """Run what `read_simulation` returns, over a smooth Earth unless a terrain is given.
 
-    `seed` replaces the scenario's. The same seed gives the same result on any number of threads.
+    `seed` replaces the scenario's. The same seed gives the same result on any number of threads,
+    and on the Dask cluster whose address is `scheduler`.
     """
     check_limits(seed=seed)
     scenario, terrain = simulation.scenario, terrain or smooth_earth()
-    running = Running(scenario.seed if seed is None else seed, thread_count(threads), progress)
+    running = Running(scenario.seed if seed is None else seed, thread_count(threads), progress, scheduler)
     if isinstance(scenario, TerminalScenario):
         return terminals_into_receivers(scenario, simulation, terrain, running)
     if isinstance(scenario, OrbitScenario):

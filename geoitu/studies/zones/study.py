@@ -13,7 +13,7 @@ from geoitu.stations.site import Site
 from geoitu.stations.terminal import Terminal, as_terminal
 from geoitu.studies._ground import check_ground
 from geoitu.studies._link import Propagation, satellite_pointing_deg
-from geoitu.studies._parallel import Progress, by_place, no_progress, ordered_map, thread_count
+from geoitu.studies._parallel import Progress, by_place, no_progress, spread, thread_count
 from geoitu.studies.zones.budget import FARTHEST_KM, Budget
 from geoitu.studies.zones.options import ZoneOptions
 from geoitu.studies.zones.radials import MOST_POINTS, plan_radials
@@ -59,15 +59,16 @@ def each_zone(
     *,
     keep_margins: bool = False,
     threads: int | None = None,
+    scheduler: str | None = None,
     progress: Progress = no_progress,
 ) -> Iterator[Zone]:
     """Yield zones as they finish, in order of place."""
-    if terrain.is_fetched:
+    if terrain.is_fetched and scheduler is None:  # workers fetch their own
         _fetch(sites, options, terrain)
     threads = thread_count(threads)
     work = partial(site_zone, options=options, terrain=terrain, keep_margins=keep_margins)
-    if len(sites) >= 4 * threads:
-        for done, zone in enumerate(ordered_map(work, by_place(sites), threads), 1):
+    if scheduler is not None or len(sites) >= 4 * threads:
+        for done, zone in enumerate(spread(work, by_place(sites), threads, scheduler, terrain), 1):
             progress(done, len(sites))
             yield zone
         return
@@ -108,6 +109,7 @@ def exclusion_zones(
     gas_db_km: float | None = None,
     extra_loss_db: float = 0.0,
     threads: int | None = None,
+    scheduler: str | None = None,
     progress: Progress = no_progress,
 ) -> "GeoDataFrame":
     """The ground from which one terminal would put a receiver over its limit (SF.1719 §4.1).
@@ -126,6 +128,8 @@ def exclusion_zones(
         Adds a nested row for the ground that is at least this far over the limit.
     gas_db_km
         Replaces P.676 at 7.2 g/m³ and 20 °C.
+    scheduler
+        The address of a Dask scheduler, whose workers then do the work in place of `threads`.
 
     Returns
     -------
@@ -143,7 +147,8 @@ def exclusion_zones(
     receivers = sites_of(sites, "rx")
     check_ground(terrain, receivers)
     reaches_km(receivers, options, terrain)
-    zones = {zone.site.id: zone for zone in each_zone(receivers, options, terrain, threads=threads, progress=progress)}
+    found = each_zone(receivers, options, terrain, threads=threads, scheduler=scheduler, progress=progress)
+    zones = {zone.site.id: zone for zone in found}
     rows = [row for site in receivers for row in zones[site.id].rows]
     tiles = {tile for zone in zones.values() for tile in zone.missing_tiles}
     warn_of_doubts(receivers, options, terrain, (row["site_id"] for row in rows if row["truncated"]), tiles)
