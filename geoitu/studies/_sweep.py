@@ -22,7 +22,6 @@ from geoitu.itu.p526 import (
     knife_edge_nu,
 )
 
-
 _DEEPEST_NU, _PER_NU = 100, 8
 _LEAST_DB = np.array([_bullington_db(step / _PER_NU, 0.0) for step in range(_DEEPEST_NU * _PER_NU + 1)])
 
