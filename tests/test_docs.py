@@ -1,0 +1,64 @@
+"""The commands and examples in the docs run, in the demo's folder, and their links lead somewhere."""
+
+import re
+import shlex
+import shutil
+
+import pytest
+
+from geoitu.cli.main import run
+from tests.support import ROOT
+
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+# These need a server, and their own tests start one.
+NEEDS_A_SERVER = ("copernicus", "--scheduler", "postgresql://")
+
+
+def blocks(page, language):
+    return re.findall(rf"^```{language}\n(.*?)^```", page.read_text(), re.DOTALL | re.MULTILINE)
+
+
+def commands(page):
+    lines = "".join(blocks(page, "sh")).replace("\\\n", " ").splitlines()
+    return [line for line in lines if line.startswith("geoitu ") and not any(word in line for word in NEEDS_A_SERVER)]
+
+
+@pytest.fixture
+def demo_folder(cli, tmp_path):
+    shutil.copytree(ROOT / "sample_data", tmp_path, dirs_exist_ok=True)
+
+
+@pytest.mark.parametrize("page", filter(commands, PAGES), ids=lambda page: page.name)
+def test_commands(demo_folder, page):
+    for line in commands(page):
+        assert run(shlex.split(line, comments=True)[1:]) == 0, line
+
+
+def test_python_examples(demo_folder, capsys):
+    for page in PAGES:
+        names = {}
+        for code in blocks(page, "python"):
+            exec(code, names)
+    assert "lake-summit fail" in capsys.readouterr().out
+
+
+@pytest.mark.parametrize(
+    ("page", "line"), [("zones.md", "--terminal own.toml -o z.gpkg"), ("check.md", "--positions own.toml")]
+)
+def test_toml_examples(demo_folder, cli, tmp_path, page, line):
+    (tmp_path / "own.toml").write_text(blocks(ROOT / "docs" / page, "toml")[0])
+    register = "zones jacksboro-links.csv" if page == "zones.md" else "check jacksboro-transmitters.csv"
+    assert cli(register, "--smooth-earth", line).status == 0
+
+
+def test_links():
+    for page in PAGES:
+        for name, anchor in re.findall(r"\]\((?!https?:)([^)#]*)#?([^)]*)\)", page.read_text()):
+            target = page.parent / name if name else page
+            assert target.exists(), (page.name, name)
+            if anchor:
+                headings = re.findall(r"^#+ (.*)", target.read_text(), re.MULTILINE)
+                assert anchor in [re.sub(r"[^\w -]", "", text.lower()).replace(" ", "-") for text in headings], (
+                    page.name,
+                    anchor,
+                )
