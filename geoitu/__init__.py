@@ -19,7 +19,9 @@ if TYPE_CHECKING:
     from geoitu.io.scenarios import read_heo_scenario as read_heo_scenario
     from geoitu.io.scenarios import read_simulation as read_simulation
     from geoitu.io.terminals import read_terminal as read_terminal
+    from geoitu.stations.obstacle import Building as Building
     from geoitu.stations.terminal import Terminal as Terminal
+    from geoitu.studies.check.options import Positions as Positions
     from geoitu.studies.check.study import check_sites as check_sites
     from geoitu.studies.clearance import ray_clearance as ray_clearance
     from geoitu.studies.coverage import describe_terrain as describe_terrain
@@ -35,25 +37,27 @@ if TYPE_CHECKING:
     from geoitu.terrain.opening import smooth_earth as smooth_earth
 
 _HOMES = {
+    "Building": "stations.obstacle",
+    "Positions": "studies.check.options",
     "Terminal": "stations.terminal",
     "Terrain": "terrain.model",
     "check_sites": "studies.check.study",
     "describe_terrain": "studies.coverage",
+    "exclusion_zones": "studies.zones.study",
+    "export_layers": "io.output.export",
+    "heo_interference": "studies.heo",
+    "open_terrain": "terrain.opening",
+    "path_loss": "studies.loss",
     "radio_horizon": "studies.horizon",
+    "ray_clearance": "studies.clearance",
+    "read_heo_scenario": "io.scenarios",
     "read_obstacles": "io.obstacles",
     "read_positions": "io.positions",
-    "satellite_visibility": "studies.visibility.study",
-    "exclusion_zones": "studies.zones.study",
-    "open_terrain": "terrain.opening",
-    "ray_clearance": "studies.clearance",
+    "read_simulation": "io.scenarios",
     "read_sites": "io.registers.sites",
     "read_terminal": "io.terminals",
+    "satellite_visibility": "studies.visibility.study",
     "screen_stations": "studies.screen.study",
-    "export_layers": "io.output.export",
-    "path_loss": "studies.loss",
-    "heo_interference": "studies.heo",
-    "read_heo_scenario": "io.scenarios",
-    "read_simulation": "io.scenarios",
     "simulate": "studies.simulate.study",
     "smooth_earth": "terrain.opening",
 }

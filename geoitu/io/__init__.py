@@ -1,1 +1,4 @@
-"""Registers and antenna files in; layers, databases, plots and reports out."""
+"""Registers and antenna files in; layers, databases, plots and reports out.
+
+Private: users import from `geoitu` and `geoitu.itu`.
+"""

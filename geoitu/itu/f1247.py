@@ -2,6 +2,8 @@
 
 from geoitu.itu import f1249
 
+__all__ = ["MULTIPOINT_LIMIT_DBW_MHZ", "POSITIONS_DEG", "POSITIONS_EDITION", "POSITION_LIMIT_DBW_MHZ"]
+
 LOWER_BAND_GHZ, UPPER_BAND_GHZ = (2.025, 2.110), (2.200, 2.290)
 POSITION_LIMIT_DBW_MHZ = 8.0  # recommends 2, in the upper band
 MULTIPOINT_LIMIT_DBW_MHZ = 5.0  # recommends 3.1

@@ -1,1 +1,4 @@
-"""What a site and a terminal are: validated records and presets."""
+"""What a site and a terminal are: validated records and presets.
+
+Private: users import from `geoitu` and `geoitu.itu`.
+"""
