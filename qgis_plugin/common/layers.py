@@ -12,15 +12,16 @@ from qgis.PyQt.QtCore import QDate, QDateTime, Qt, QTime
 from .source import SOURCE
 
 
-def dem_source(layer: Any) -> str:
+def dem_options(layer: Any) -> list[str]:
+    """The engine takes the layer's coordinate system only if the file declares none."""
     if layer is None or not layer.isValid():
         raise ValueError("Choose a terrain layer.")
     if layer.providerType() != "gdal":
         raise ValueError(f"The layer {layer.name()} is not a raster file. Export it as a GeoTIFF first.")
-    source = layer.source()
-    return (
-        source.split("|")[0] if QgsProviderRegistry.instance().decodeUri("gdal", source).get("openOptions") else source
-    )
+    source, crs = layer.source(), layer.crs()
+    if QgsProviderRegistry.instance().decodeUri("gdal", source).get("openOptions"):
+        source = source.split("|")[0]
+    return [f"--dem={source}", *([f"--dem-crs={crs.toWkt()}"] if crs.isValid() else [])]
 
 
 def plain_value(value: Any) -> Any:

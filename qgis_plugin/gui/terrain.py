@@ -7,7 +7,7 @@ from qgis.gui import QgsMapLayerComboBox
 from qgis.PyQt.QtCore import pyqtSignal
 from qgis.PyQt.QtWidgets import QCheckBox, QHBoxLayout, QLabel, QWidget
 
-from ..common.layers import dem_source
+from ..common.layers import dem_options
 
 _SEA = "No data is sea"
 
@@ -38,7 +38,7 @@ class TerrainChooser(QWidget):
     def options(self) -> list[str]:
         """The engine's options for this terrain. Raises ValueError with a plain message."""
         layer = self.layers.currentLayer()
-        sources = [] if layer is None else ["--dem", dem_source(layer)]
+        sources = [] if layer is None else dem_options(layer)
         sources += ["--dem", "copernicus"] if self.copernicus.isChecked() else []
         if not sources:
             raise ValueError(

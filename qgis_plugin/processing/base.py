@@ -16,7 +16,7 @@ from qgis.core import (
     QgsProcessingParameterString,
 )
 
-from ..common.layers import dem_source
+from ..common.layers import dem_options
 from ..engine.client import CancelledError, Engine, EngineError
 from ..engine.pool import EnginePool
 
@@ -106,12 +106,20 @@ class GeoituAlgorithm(QgsProcessingAlgorithm):
         self.add_option(
             "--missing=sea", advanced(QgsProcessingParameterBoolean("MISSING_SEA", "Ground without data is sea", False))
         )
+        for flag, name, label in (
+            ("--dem-units=ft", "DEM_FEET", "Heights that declare no unit are in feet (--dem-units ft)"),
+            ("--sea-floor=surface", "SEA_SURFACE", "Take the sea's surface, not its floor (--sea-floor surface)"),
+        ):
+            self.add_option(flag, advanced(QgsProcessingParameterBoolean(name, label, False)))
+        self.add_option(
+            "--resolution", advanced(number("RESOLUTION", "Coarsen the terrain to (m, --resolution)", optional=True))
+        )
 
     def options(self, job: Job) -> list[str]:
         """The terrain, and every option that has a value."""
         values, arguments = (job.parameters, job.context), []
         if job.parameters.get("DEM"):
-            arguments.append(f"--dem={dem_source(self.parameterAsRasterLayer(values[0], 'DEM', values[1]))}")
+            arguments += dem_options(self.parameterAsRasterLayer(values[0], "DEM", values[1]))
         for name, flag in self._flags.items():
             definition = self.parameterDefinition(name)
             if definition.type() == "boolean":

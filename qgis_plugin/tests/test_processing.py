@@ -2,12 +2,16 @@ import json
 import os
 import signal
 import subprocess
+import threading
+from functools import partial
+from http.server import HTTPServer, SimpleHTTPRequestHandler
 from pathlib import Path
 
 import pytest
 from pytest import approx
 from qgis.core import (
     QgsApplication,
+    QgsCoordinateReferenceSystem,
     QgsFeature,
     QgsGeometry,
     QgsProcessingContext,
@@ -17,6 +21,7 @@ from qgis.core import (
     QgsProcessingOutputLayerDefinition,
     QgsProcessingUtils,
     QgsProject,
+    QgsRasterLayer,
     QgsSettings,
     QgsVectorLayer,
 )
@@ -186,3 +191,20 @@ def test_loss_has_a_row_for_each_percentage(plugin):
     )
     assert [row["time_percent"] for row in rows] == [0.1, 50] * 4
     assert rows[0]["total_db"] < rows[1]["total_db"] == approx(92.45 + 28.16 + 91.42 + 0.3, abs=0.15)
+
+
+def test_terrain_options_reach_the_engine(plugin, tmp_path, monkeypatch):
+    # A mirror with no tile list
+    with HTTPServer(("127.0.0.1", 0), partial(SimpleHTTPRequestHandler, directory=tmp_path)) as server:
+        threading.Thread(target=server.serve_forever, daemon=True).start()
+        monkeypatch.setenv("GEOITU_COPERNICUS_MIRROR", f"http://127.0.0.1:{server.server_port}")
+        with pytest.raises(QgsProcessingException, match=f"127.0.0.1:{server.server_port}.*404"):
+            run("clearance", SITES=sample("transmitters"), SATELLITE=-84, DEM=None, COPERNICUS=True)
+        server.shutdown()
+
+    path = tmp_path / "no-crs.asc"
+    path.write_text("ncols 2\nnrows 2\nxllcorner -85\nyllcorner 36\ncellsize 1\n1000 1000\n1000 1000\n")
+    dem = QgsRasterLayer(str(path))
+    dem.setCrs(QgsCoordinateReferenceSystem("EPSG:4326"))
+    rays, _, _ = run("clearance", SITES=sample("transmitters"), SATELLITE=-84, DEM=dem, DEM_FEET=True)
+    assert rays[0]["obstacle_ground_m"] == approx(304.8)

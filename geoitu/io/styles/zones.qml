@@ -3,9 +3,9 @@
   <renderer-v2 type="RuleRenderer">
     <rules key="root">
       <rule key="rule0" symbol="0" label="Excluded" filter="status = 'excluded' AND excess_db = 0"/>
-      <rule key="rule1" symbol="1" label="Band up to 10 dB over" filter="status = 'excluded' AND excess_db &gt; 0 AND excess_db &lt;= 10"/>
-      <rule key="rule2" symbol="2" label="Band up to 20 dB over" filter="status = 'excluded' AND excess_db &gt; 10 AND excess_db &lt;= 20"/>
-      <rule key="rule3" symbol="3" label="Higher band" filter="status = 'excluded' AND excess_db &gt; 20"/>
+      <rule key="rule1" symbol="1" label="Band: excess_db up to 10" filter="status = 'excluded' AND excess_db &gt; 0 AND excess_db &lt;= 10"/>
+      <rule key="rule2" symbol="2" label="Band: excess_db up to 20" filter="status = 'excluded' AND excess_db &gt; 10 AND excess_db &lt;= 20"/>
+      <rule key="rule3" symbol="3" label="Band: excess_db over 20" filter="status = 'excluded' AND excess_db &gt; 20"/>
       <rule key="rule4" symbol="4" label="Unassessed" filter="status = 'unassessed'"/>
     </rules>
     <symbols>
