@@ -1,35 +1,28 @@
 """Plain positions, from a table or a point layer."""
 
 from pathlib import Path
+from typing import Any
 
 import numpy as np
+import shapely
 
 from geoitu._arrays import Array
 from geoitu._limits import check_limits
-from geoitu.errors import InputError, Problem, RangeError, RegisterError
-from geoitu.io.registers.headers import Vocabulary
-from geoitu.io.registers.mapping import Layout
-from geoitu.io.registers.records import read_sheet
+from geoitu.errors import InputError
+from geoitu.io.registers.features import read_features
+
+
+def _position(shape: shapely.Geometry, cells: dict[str, Any]) -> tuple[float, float]:
+    if len(corners := shapely.get_coordinates(shape)) == 1:
+        lon, lat = corners[0]
+    elif "lon" in cells and "lat" in cells:
+        lon, lat = cells["lon"], cells["lat"]
+    else:
+        raise InputError(f"must be one point, or have lat and lon, not be a {shape.geom_type}")
+    check_limits(lat=lat, lon=lon)
+    return lon, lat
 
 
 def read_points(path: Path) -> Array:
     """Rows of longitude and latitude."""
-    sheet = read_sheet(path, Vocabulary({"lat": float, "lon": float}), Layout())
-    points, problems = [], []
-    for entry in sheet.entries:
-        cells = entry.cells[""]
-        if entry.shape is not None and entry.shape.geom_type == "Point":
-            cells = {"lon": entry.shape.x, "lat": entry.shape.y}
-        faults = {name: "is missing" for name in ("lat", "lon") if name not in cells}
-        faults |= {column: cause for (_, column), cause in entry.faults.items()}
-        try:
-            check_limits(lat=cells.get("lat"), lon=cells.get("lon"))
-        except RangeError as error:
-            faults[error.name] = error.cause
-        problems += [Problem(entry.row, None, name, sheet.typed(entry, "", name), why) for name, why in faults.items()]
-        points.append((cells.get("lon"), cells.get("lat")))
-    if problems:
-        raise RegisterError(str(path), problems)
-    if not points:
-        raise InputError(f"{path}: holds no points")
-    return np.array(points, dtype=float)
+    return np.array(read_features(path, "point", _position, columns={}), dtype=float)

@@ -2,6 +2,7 @@
 
 import codecs
 import re
+import stat
 import tomllib
 from pathlib import Path
 from typing import Any
@@ -22,11 +23,15 @@ _CODE_PAGES += ["gb18030", "cp932", "cp949", "cp950"]
 
 
 def check_file(path: Path) -> None:
-    if path.is_dir():
+    try:
+        status = path.stat()
+    except (FileNotFoundError, NotADirectoryError):
+        raise InputError(f"{path}: no such file") from None
+    except OSError as error:
+        raise InputError(f"{path}: {error.strerror}") from error
+    if stat.S_ISDIR(status.st_mode):
         raise InputError(f"{path}: is a folder, not a file")
-    if not path.exists():
-        raise InputError(f"{path}: no such file")
-    if path.stat().st_size > LARGEST_FILE_BYTES:
+    if status.st_size > LARGEST_FILE_BYTES:
         raise InputError(f"{path}: is larger than {LARGEST_FILE_BYTES >> 30} GB; split it")
 
 
@@ -99,7 +104,8 @@ def read_text(path: Path, encoding: str | None = None) -> str:
 
 
 def read_toml(path: Path) -> dict[str, Any]:
+    text = read_text(path)
     try:
-        return tomllib.loads(re.sub(r"\xa0+(?= *=)|(?<==)[ \xa0]+", lambda m: " " * len(m[0]), read_text(path)))
-    except tomllib.TOMLDecodeError as error:
+        return tomllib.loads(re.sub(r"\xa0+(?= *=)|(?<==)[ \xa0]+", lambda m: " " * len(m[0]), text))
+    except (ValueError, RecursionError) as error:
         raise InputError(f"{path}: is not valid TOML: {error}") from None

@@ -32,6 +32,18 @@ def faults_of(error: ValidationError) -> Iterator[tuple[str, Any, str]]:
             yield key, None if isinstance(fault["input"], dict) else fault["input"], cause
 
 
+def _switches(given: Any, read: Any, key: str = "") -> Iterator[tuple[str, Any, str]]:
+    """Each true or false that was read as the number 1 or 0."""
+    if isinstance(given, bool) and type(read) in (int, float):
+        yield key.lstrip("."), given, "must be a number"
+    elif isinstance(given, dict):
+        for name, value in given.items():
+            yield from _switches(value, getattr(read, name, None), f"{key}.{name}")
+    elif isinstance(given, list) and isinstance(read, list | tuple):
+        for number, (value, item) in enumerate(zip(given, read, strict=False), 1):
+            yield from _switches(value, item, f"{key}.{number}")
+
+
 class Record(BaseModel):
     """Frozen, finite, and strict about the names of its keys."""
 
@@ -41,10 +53,13 @@ class Record(BaseModel):
     def checked(cls, values: dict[str, Any], source: str) -> Self:
         """Make a record, or refuse with a line for each fault that names `source`."""
         try:
-            return cls.model_validate(values)
+            record = cls.model_validate(values)
+            if not (faults := list(_switches(values, record))):
+                return record
         except ValidationError as error:
-            lines = (
-                f"{source}: {key}{'' if value is None else f' = {value!r}'}{': ' if key else ''}{cause}"
-                for key, value, cause in faults_of(error)
-            )
-            raise InputError("\n".join(lines)) from None
+            faults = list(faults_of(error))
+        lines = (
+            f"{source}: {key}{'' if value is None else f' = {value!r}'}{': ' if key else ''}{cause}"
+            for key, value, cause in faults
+        )
+        raise InputError("\n".join(lines))

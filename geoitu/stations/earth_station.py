@@ -1,10 +1,11 @@
 """A proposed earth station: a site's place and frequency, with a terminal and perhaps its pointing."""
 
 import math
+from functools import lru_cache
 
 from pydantic import ValidationError
 
-from geoitu.errors import InputError
+from geoitu.errors import InputError, RangeError
 from geoitu.stations._records import faults_of, limited
 from geoitu.stations.site import COLUMNS, Site
 from geoitu.stations.terminal import Terminal, as_terminal
@@ -18,6 +19,17 @@ class EarthStation(Site):
     power_dbw: float | None = limited("power_dbw", None)
     back_lobe_dbi: float | None = limited("back_lobe_dbi", None)
     satellite_lon_deg: float | None = limited("satellite_lon_deg", None)
+
+
+@lru_cache(maxsize=4096)
+def _gain_fault(gain_dbi: float, back_lobe_dbi: float | None, is_aimed: bool) -> Fault | None:
+    """Why the pattern that this station needs does not hold for its gain, if it does not."""
+    terminal = Terminal.model_construct(gain_dbi=gain_dbi, back_lobe_dbi=back_lobe_dbi)
+    try:
+        _ = terminal.off_axis_gain_dbi(180.0) if is_aimed else terminal.horizon_gain_dbi
+    except RangeError as error:
+        return "gain_dbi", f"{error.cause} for a dish that is aimed or has no back_lobe_dbi"
+    return None
 
 
 def understand_station(cells: Cells, default: Terminal | None) -> Site | list[Fault]:
@@ -49,6 +61,8 @@ def understand_station(cells: Cells, default: Terminal | None) -> Site | list[Fa
     is_aimed = given.satellite_lon_deg is not None or given.azimuth_deg is not None
     needed = ["power_dbw", "bandwidth_mhz"] + ["gain_dbi"] * (is_aimed or values["back_lobe_dbi"] is None)
     faults = [(name, "is missing: give it, a terminal preset or --terminal") for name in needed if values[name] is None]
+    if values["gain_dbi"] is not None and (fault := _gain_fault(values["gain_dbi"], values["back_lobe_dbi"], is_aimed)):
+        faults.append(fault)
     if (given.azimuth_deg is None) != (given.elevation_deg is None):
         absent = "azimuth_deg" if given.azimuth_deg is None else "elevation_deg"
         faults.append((absent, "is missing: a pointing needs both azimuth_deg and elevation_deg"))

@@ -9,6 +9,7 @@ import numpy as np
 from geoitu._arrays import Array, Numbers
 
 Cut = tuple[tuple[float, float], ...]  # degrees from -180 to 180, and dB relative to the peak
+DIPOLE_DBI = 2.15
 _WIDEST_DISH_DEG = 10.0
 
 

@@ -1,5 +1,6 @@
 """Antenna pattern files."""
 
+import re
 from pathlib import Path
 
 from geoitu.errors import InputError
@@ -17,7 +18,7 @@ def read_pattern(path: Path) -> PatternTable:
     if (reader := _READERS.get(path.suffix.lower())) is None:
         raise InputError(f"{path}: is not a pattern file: its name must end in {', '.join(_READERS)}")
     lines = enumerate(read_text(path).replace("\u2212", "-").split("\n"), 1)
-    filled = [(number, line.strip()) for number, line in lines if line.strip(' \t\xa0,;"')]
+    filled = [(number, line.strip()) for number, line in lines if re.search(r'[^\s,;"]', line)]
     if not filled:
         raise InputError(f"{path}: is empty")
     try:

@@ -3,8 +3,8 @@
 import csv
 import re
 
-from geoitu.io.patterns._cuts import DIPOLE_DBI, Fault, Lines, Points, envelope, point, whole
-from geoitu.stations.pattern_table import PatternTable
+from geoitu.io.patterns._cuts import Fault, Lines, Points, envelope, point, whole
+from geoitu.stations.pattern_table import DIPOLE_DBI, PatternTable
 
 
 def read_columns(lines: Lines) -> PatternTable:

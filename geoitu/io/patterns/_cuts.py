@@ -6,7 +6,6 @@ from geoitu.stations.pattern_table import Cut
 
 Lines = list[tuple[int, str]]
 Points = list[tuple[float, float]]
-DIPOLE_DBI = 2.15
 
 
 class Fault(Exception):
@@ -15,7 +14,7 @@ class Fault(Exception):
 
 def number(text: str, line: int, largest: float = 360) -> float:
     try:
-        value = float(text.strip().replace(",", "."))
+        value = float(text.strip().replace(",", ".").replace("_", " "))  # Python reads 1_0 as 10
     except ValueError:
         raise Fault(line, f"{text[:40]!r} is not a number") from None
     if not abs(value) <= largest:
@@ -27,6 +26,11 @@ def point(words: list[str], line: int) -> tuple[float, float]:
     if len(words) != 2:
         raise Fault(line, "must hold two numbers, an angle and a level")
     return number(words[0], line), number(words[1], line)
+
+
+def check_count(declared: str, points: Points, line: int) -> None:
+    if (count := number(declared, line, 1e6)) != len(points):
+        raise Fault(line, f"declares {count:g} points, but {len(points)} follow")
 
 
 def mirrored(points: Points) -> Points:
@@ -57,7 +61,8 @@ def envelope(cuts: list[Points]) -> Cut:
     return tuple(zip(angles.tolist(), (levels - levels.max()).tolist(), strict=True))
 
 
-def band_around(low_mhz: float, high_mhz: float) -> tuple[float, float]:
+def band_around(ends_mhz: list[float]) -> tuple[float, float]:
     """A file measured at one frequency is taken to hold within 10 % of it."""
+    low_mhz, high_mhz = min(ends_mhz), max(ends_mhz)
     margin = 0.1 if low_mhz == high_mhz else 0.0
     return (1 - margin) * low_mhz / 1000, (1 + margin) * high_mhz / 1000

@@ -1,18 +1,18 @@
 """NSMA (TIA/EIA-804-B) files."""
 
 from geoitu.io.patterns._cuts import (
-    DIPOLE_DBI,
     Fault,
     Lines,
     Points,
     band_around,
+    check_count,
     envelope,
     mirrored,
     number,
     point,
     whole,
 )
-from geoitu.stations.pattern_table import PatternTable
+from geoitu.stations.pattern_table import DIPOLE_DBI, PatternTable
 
 Fields = dict[str, tuple[int, str]]
 _OFFSETS_DB = {"DBI": 0.0, "DBD": DIPOLE_DBI}
@@ -34,7 +34,8 @@ def _parse(lines: Lines) -> tuple[Fields, list[tuple[Fields, Points]]]:
             if cuts:
                 cuts[-1][0].update(entry)
         elif cuts:
-            cuts[-1][1].append(point(text.rstrip(",").split(",")[:2], line))
+            words = text.rstrip(",").split(",")  # a third is the phase; more are split by decimal commas
+            cuts[-1][1].append(point(words[:2] if len(words) == 3 else words, line))
     for key in ("GUNITS", "PATCUT", "ENDFIL"):
         if key not in fields:
             raise Fault(lines[-1][0], f"the file ends with no {key} field")
@@ -55,8 +56,8 @@ def read_nsma(lines: Lines) -> PatternTable:
     planes: dict[str, list[Points]] = {"H": [], "V": []}
     for own, points in cuts:
         line, plane = own["PATCUT"]
-        if "NUPOIN" in own and number(own["NUPOIN"][1], own["NUPOIN"][0], 1e6) != len(points):
-            raise Fault(own["NUPOIN"][0], f"declares {own['NUPOIN'][1]} points, but {len(points)} follow")
+        if "NUPOIN" in own:
+            check_count(own["NUPOIN"][1], points, own["NUPOIN"][0])
         if len(set(own.get("POLARI", (0, ""))[1].replace(" ", "").split("/"))) > 1:
             continue  # cross-polar
         if plane not in _PLANES:
@@ -78,5 +79,5 @@ def read_nsma(lines: Lines) -> PatternTable:
         envelope(planes["H"]),
         envelope(planes["V"]) if planes["V"] else None,
         max(gains_dbi, default=None),
-        band_around(min(ends), max(ends)) if ends else None,
+        band_around(ends) if ends else None,
     )

@@ -27,6 +27,10 @@ _FIELDS = {
     "EM": {"location": 5, "antenna": 6, "mhz": 7, "code": 9, "sequence": 12},
     "SG": {"path": 6, "location": 7, "antenna": 8, "to_location": 9, "to_antenna": 10, "segment": 11, "km": 12},
 }
+_NUMBERS = {"ground", "height", "tilt", "beamwidth", "gain", "azimuth", "mhz", "eirp", "segment"}
+_NUMBERS |= {f"{axis}_{part}" for axis in ("lat", "lon") for part in "dms"}
+# What zipfile raises for a damaged archive
+_DAMAGED = (OSError, RuntimeError, EOFError, ValueError, zipfile.BadZipFile, zlib.error)
 _ALL_ROUND = (360, 999)  # omnidirectional, and variable
 _UNITS_MHZ = {"H": 1e-6, "K": 1e-3, "M": 1.0, "G": 1e3}
 
@@ -47,7 +51,9 @@ def _members(path: Path) -> dict[str, str]:
 def is_fcc(path: Path) -> bool:
     try:
         return bool(_members(path))
-    except (OSError, zipfile.BadZipFile):
+    except InputError:
+        raise
+    except _DAMAGED:
         return False
 
 
@@ -60,18 +66,22 @@ def _table(path: Path, table: str) -> Iterator[Row]:
         try:
             with zipfile.ZipFile(path) as archive:
                 if archive.getinfo(name).file_size > LARGEST_FILE_BYTES:
-                    raise InputError(f"{path}: {name} is larger than {LARGEST_FILE_BYTES >> 30} GB; split it")
+                    raise ValueError(f"it is larger than {LARGEST_FILE_BYTES >> 30} GB; split it")
                 data = archive.read(name)
-        except (OSError, RuntimeError, EOFError, zipfile.BadZipFile, zlib.error) as error:
+        except _DAMAGED as error:
             raise InputError(f"{path}: {name} cannot be unpacked: {error}") from None
     fields = _FIELDS[table] | {"licence": 1}
-    last = max(fields.values())
+    last, numeric, garbled = max(fields.values()), sorted(fields.keys() & _NUMBERS), []
     for number, line in enumerate(io.BytesIO(data.removeprefix(b"\xef\xbb\xbf")), 1):
         if line.strip():
             parts = line.decode("cp1252", "replace").split("|")
             if parts[0] != table or len(parts) <= last:
                 raise InputError(f"{path}: {name}, line {number}: is not a whole {table} record")
-            yield {field: parts[at].strip() for field, at in fields.items()} | {"line": str(number)}
+            row = {field: parts[at].strip() for field, at in fields.items()} | {"line": str(number)}
+            garbled += [f"{row[f][:20]!r} in line {number}" for f in numeric if row[f] and _number(row, f) is None]
+            yield row
+    if garbled:
+        warn(f"{path}: {name}: these are not numbers, and were read as empty: {listed(garbled)}")
 
 
 def _number(row: Row, field: str) -> float | None:
@@ -79,7 +89,7 @@ def _number(row: Row, field: str) -> float | None:
         value = float(row.get(field, ""))
     except ValueError:
         return None
-    return value if math.isfinite(value) else None
+    return value if math.isfinite(value) and "_" not in row[field] else None
 
 
 def _end(row: Row, prefix: str = "") -> End:
@@ -89,6 +99,8 @@ def _end(row: Row, prefix: str = "") -> End:
 def _degrees(place: Row, axis: str, signs: dict[str, int]) -> float | None:
     d, m, s = (_number(place, f"{axis}_{part}") for part in "dms")
     if d is None or m is None or s is None or place[f"{axis}_h"] not in signs:
+        return None
+    if not (d >= 0 and 0 <= m < 60 and 0 <= s <= 60):
         return None
     return signs[place[f"{axis}_h"]] * (d + m / 60 + s / 3600)
 

@@ -5,6 +5,7 @@ from collections.abc import Mapping
 from typing import NamedTuple
 
 from geoitu.io.registers.spellings import plain
+from geoitu.stations.pattern_table import DIPOLE_DBI
 
 Unit = tuple[float, float, float]  # times, over, plus: dividing keeps 28850 MHz exactly 28.85 GHz
 SAME: Unit = (1, 1, 0)
@@ -27,7 +28,7 @@ _UNITS: dict[str, dict[str, Unit]] = {
     "_ghz": {name: (1, 1e9 / size, 0) for name, size in _HERTZ.items()},
     "_mhz": {name: (max(size / 1e6, 1), max(1e6 / size, 1), 0) for name, size in _HERTZ.items()},
     "_dbw": {"dbw": SAME, "dbm": (1, 1, -30)},
-    "_dbi": {"": SAME, "dbi": SAME, "db": SAME, "dbd": (1, 1, 2.15)},
+    "_dbi": {"": SAME, "dbi": SAME, "db": SAME, "dbd": (1, 1, DIPOLE_DBI)},
     "_db": {"": SAME, "db": SAME},
     "elevation_m": _lengths("amsl", "asl", "npm"),
     "_m": _lengths("agl", "npt"),

@@ -11,6 +11,7 @@ from geoitu.io.registers import spellings
 from geoitu.io.registers.headers import PARTS, SAME, Meaning, Vocabulary, hemispheres_of, is_unit, squeeze, units_of
 from geoitu.io.registers.mapping import Layout, mapped_columns
 from geoitu.io.registers.tables import HEADER_WITHIN_ROWS, Rows, read_table
+from geoitu.stations.site import REQUIRED
 
 Key = tuple[str, str]  # end of the link, column
 _RESERVED = ("fid", "geom", "geometry", "run_id", "fingerprint", "pattern_table")
@@ -123,6 +124,31 @@ def _claims(
     return claims + [(place, meaning) for place, meaning in enumerate(meanings) if meaning and place not in mapped]
 
 
+def _without_strays(
+    path: Path, names: list[str], claims: list[tuple[int, Meaning]], columns: Mapping[str, type]
+) -> list[tuple[int, Meaning]]:
+    """Drop the claims of a layer's own fields that only look like ours. What a mapping names always stays."""
+    exact = {meaning.column for _, meaning in claims if meaning.rank == 0}
+    is_whole = all(name in exact for name in REQUIRED if name in columns)
+    is_whole &= not any(meaning.end and meaning.rank < 0 for _, meaning in claims)
+    given = {meaning.column for _, meaning in claims if meaning.unit and not meaning.end}
+    given |= {"eirp_dbw"} if "eirp_density_dbw_mhz" in given else set()
+    squeezed = {squeeze(name) for name in names}
+    kept = []
+    for place, meaning in claims:
+        if meaning.rank > 0:
+            if meaning.part == "min" and squeeze(names[place]).replace("min", "max") in squeezed:
+                continue  # a bound, not minutes of arc
+            if meaning.unit is None and not meaning.end and meaning.column == "eirp_dbw" and "eirp_dbw" in given:
+                continue
+            if is_whole and meaning.end:
+                if meaning.column not in given and meaning.end in ("tx", "rx"):
+                    warn(f"{path}: {names[place]!r} is only carried through; drop its {meaning.end!r} to use it")
+                continue
+        kept.append((place, meaning))
+    return kept
+
+
 def _settle(
     path: Path, names: list[str], claims: list[tuple[int, Meaning]], is_link: bool
 ) -> dict[Key, list[tuple[int, Meaning]]]:
@@ -183,8 +209,10 @@ def read_sheet(path: Path, vocabulary: Vocabulary, layout: Layout) -> Sheet:
     claims = _claims(path, names, units, layout, vocabulary)
     if shapes:
         claims = [(place, m) for place, m in claims if m.column not in ("lat", "lon") or m.rank < 2]
-    is_link = len({meaning.end for _, meaning in claims if meaning.column == "lat"} - {""}) > 1
-    is_link |= "role" in columns and any("Line" in shape.geom_type for shape in shapes.values())
+    is_line = "role" in columns and any("Line" in shape.geom_type for shape in shapes.values())
+    if not is_line:
+        claims = _without_strays(path, names, claims, columns)
+    is_link = is_line or len({meaning.end for _, meaning in claims if meaning.column == "lat"} - {""}) > 1
     settled = _settle(path, names, claims, is_link)
     places = {key: [place for place, _ in group] for key, group in settled.items()}
     used = {place for group in places.values() for place in group}

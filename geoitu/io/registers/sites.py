@@ -91,13 +91,14 @@ def _density_faults(cells: Cells) -> Iterator[Fault]:
 def _pattern_in(folder: Path, name: str) -> Any:
     """The table in the file that a `pattern` cell names, the error that refuses it, or None for no file."""
     name = name.replace("\\", "/")
-    if name.lower() in PATTERNS or not ("." in name or "/" in name or (folder / name[:200]).is_file()):
+    # 60 characters fit any file system's longest name, past which is_file raises
+    if name.lower() in PATTERNS or not ("." in name or "/" in name or (len(name) <= 60 and (folder / name).is_file())):
         return None
     from geoitu.io.patterns import read_pattern
 
     try:
         return read_pattern(folder / name)
-    except (InputError, OSError) as error:
+    except InputError as error:
         return error
 
 

@@ -1,5 +1,6 @@
 """Numbers and coordinates as people type them. A ValueError's text is the cause."""
 
+import math
 import re
 import unicodedata
 from collections.abc import Iterable
@@ -8,13 +9,13 @@ from typing import Any
 _SIGNS = str.maketrans(dict.fromkeys("\u2212\u2010\u2011\u2012\u2013\u2014", "-") | {"\u066b": ".", "\u2019": "'"})
 _INVISIBLE = re.compile("[\u200b-\u200f\u202a-\u202e\u2060\ufeff]")
 _EITHER = re.compile(r"[-+]?[1-9]\d{0,2}[.,]\d{3}")
-_PLAIN = re.compile(r"[-+]?(\d+[.,]?\d*|[.,]\d+)([eE][-+]?\d+)?")
+_PLAIN = re.compile(r"[-+]?(\d+(?:[.,]\d*)?|[.,]\d+)([eE][-+]?\d+)?")
 _GROUPED = re.compile(r"[-+]?[1-9]\d{0,2}([ '.,])\d{3}(?:\1\d{3})*(?:(?!\1)[.,]\d+)?")
 _PART = r"(\d+(?:\.\d+)?)"
 _ANGLE = re.compile(
     rf"""([-+NSEW]?) ?{_PART}(?: ?([°D:NSEW -]) ?(?:{_PART}(?: ?['M: -] ?(?:{_PART} ?(?:''|")?)?)?)?)? ?([NSEW]?)"""
 )
-_MARKS = str.maketrans("º˚′‘´″”“,", "°°'''\"\"\".")
+_MARKS = str.maketrans("⁰º˚′‘´″”“,", "°°°'''\"\"\".")
 
 
 def plain(text: str) -> str:
@@ -41,18 +42,40 @@ def decimal_marks(values: Iterable[Any]) -> str:
     return found
 
 
+def _digits(text: str) -> str:
+    """Plain text without a sheet's leading apostrophe. A footnote mark must not become a digit: 25² is not 252."""
+    if not text.isascii() and any(char.isdigit() and not char.isdecimal() for char in text):
+        raise ValueError("must be a number, without raised or circled digits")
+    return plain(text).removeprefix("'")
+
+
+def _finite(size: float) -> float:
+    if not math.isfinite(size):
+        raise ValueError("must be a finite number")
+    return size
+
+
 def number(value: Any, marks: str = "") -> float:
-    """`marks` are the decimal marks that the rest of the file uses."""
+    """A finite number. `marks` are the decimal marks that the rest of the file uses."""
+    return _finite(_number(value, marks))
+
+
+def coordinate(value: Any, hemispheres: str) -> float:
+    """Decimal degrees, or degrees, minutes and seconds. `hemispheres` is "NS" or "EW"."""
+    return _finite(_degrees(value, hemispheres)) if isinstance(value, str) else number(value)
+
+
+def _number(value: Any, marks: str) -> float:
     if not isinstance(value, str):
         if isinstance(value, bool) or not isinstance(value, int | float):
             raise ValueError("must be a number")
-        return float(value)
+        return float(value) if abs(value) < 1e308 else math.inf
     if "," not in marks and "_" not in value:
         try:
             return float(value)
         except ValueError:
             pass
-    text = plain(value).removeprefix("'")
+    text = _digits(value)
     if _EITHER.fullmatch(text):
         mark = text[-4]
         if len(marks) == 2 or (not marks and mark == ","):
@@ -65,18 +88,15 @@ def number(value: Any, marks: str = "") -> float:
     raise ValueError("must be a number")
 
 
-def coordinate(value: Any, hemispheres: str) -> float:
-    """Decimal degrees, or degrees, minutes and seconds. `hemispheres` is "NS" or "EW"."""
-    if not isinstance(value, str):
-        return number(value)
+def _degrees(value: str, hemispheres: str) -> float:
     try:
         # 21E00 is a longitude, though Python would read an exponent in it
-        if "E" not in value and "_" not in value:
+        if "E" not in value.upper() and "_" not in value:
             return float(value)
     except ValueError:
         pass
-    text = plain(value.translate(_MARKS)).removeprefix("'")
-    if re.fullmatch(r"[-+]?\d\.\d+E[-+]\d+", text):
+    text = _digits(value.translate(_MARKS))
+    if re.fullmatch(r"[-+]?\d(\.\d+E[-+]?|E[-+])\d+", text, re.IGNORECASE):
         return float(text)
     # In 50d51m00s the small s means seconds, not south
     text = re.sub(r"(m ?[\d.]+ ?)s", r'\1"', text).upper()

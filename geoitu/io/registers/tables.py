@@ -10,6 +10,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from geoitu.errors import InputError, listed
+from geoitu.io.registers.error_cells import show_errors
 from geoitu.io.text import LARGEST_FILE_BYTES, check_file, read_text
 
 MOST_ROWS = 1_000_000
@@ -52,7 +53,7 @@ def _read_delimited(path: Path, encoding: str | None, score: Score) -> Table:
     text = text[declared.end() :] if declared else text
     # Strict, or an unclosed quote would swallow the rows below it
     text = re.sub(rf'" +(?={re.escape(delimiter)}|$)', '"', text, flags=re.MULTILINE)
-    reader = csv.reader(io.StringIO(text), delimiter=delimiter, skipinitialspace=True, strict=True)
+    reader = csv.reader(io.StringIO(text), delimiter=delimiter, skipinitialspace=delimiter != " ", strict=True)
     try:
         return Table(_filled(path, reader), {})
     except csv.Error as error:
@@ -87,7 +88,9 @@ def _read_workbook(path: Path, layer: str | None, score: Score) -> Table:
     def with_header() -> list[str]:
         return [name for name, rows in sheets.items() if any(score(r) > 2 for r in islice(rows, HEADER_WITHIN_ROWS))]
 
-    return Table(_filled(path, sheets[_choose(path, layer, wanted, with_header)]), {})
+    chosen = _choose(path, layer, wanted, with_header)
+    show_errors(path, chosen, sheets[chosen])
+    return Table(_filled(path, sheets[chosen]), {})
 
 
 def _read_layer(path: Path, layer: str | None, encoding: str | None) -> Table:
