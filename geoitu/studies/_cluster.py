@@ -21,7 +21,7 @@ from geoitu._arrays import Array
 from geoitu._version import __version__
 from geoitu.errors import ClusterError, InputError, TerrainError
 from geoitu.terrain.model import Terrain
-from geoitu.terrain.opening import Description, description_of, reopen
+from geoitu.terrain.workers import Description, adopt, description_of, findings_of, reopen
 
 _CONNECT_S = 3.0
 _FIRST_WORKER_S = 3.0
@@ -80,7 +80,7 @@ def run_batch(worker: str, run: str, packed: Array, batch: bytes) -> bytes:
     except TerrainError as error:
         raise TerrainError(f"worker {worker}: {error}") from None
     # All findings, not just the new ones: the batch that first carried one may be lost with its worker.
-    findings = job.terrain.findings(job.description.names) if job.terrain and job.description else None
+    findings = findings_of(job.terrain, job.description.names) if job.terrain and job.description else None
     return pickle.dumps((results, findings))
 
 
@@ -188,7 +188,7 @@ def cluster_map(
         results, findings = cluster.result(pending[0])
         pending.popleft()
         if terrain and findings:
-            terrain.adopt(findings)
+            adopt(terrain, findings)
         return list(results)
 
     try:

@@ -5,9 +5,13 @@ from typing import Protocol
 
 import numpy as np
 
-from geoitu._arrays import Array
+from geoitu._arrays import Array, Numbers
+from geoitu._limits import check_limits
 from geoitu.errors import Problem, RegisterError, TerrainError, listed, warn
+from geoitu.stations.site import Site
 from geoitu.studies._parallel import Located
+from geoitu.studies._rays import Origin
+from geoitu.terrain.geodesy import near_lon
 from geoitu.terrain.model import Terrain
 
 _MISMATCH_M = 20.0
@@ -26,12 +30,32 @@ def off_terrain(terrain: Terrain, lon: float, lat: float) -> str:
     return f"{where}, {terrain.extent_text}"
 
 
+def footing_m(terrain: Terrain, lon: Numbers, lat: Numbers) -> Numbers:
+    """The terrain under antennas. A coarse cell's mean would sink one on a summit, so the finer ground counts too."""
+    ground_m = terrain.heights_m(lon, lat)
+    if not terrain.is_coarsened:
+        return ground_m
+    fine_m = terrain.uncoarsened.heights_m(lon, lat)
+    return np.where(fine_m > ground_m, fine_m, ground_m)
+
+
 def standing_m(terrain: Terrain, lon: float, lat: float, surveyed_m: float | None, name: str) -> float:
     """The higher of the terrain and the surveyed ground, so that a mismatch never shields an antenna."""
-    ground_m = float(terrain.levelled(surveyed_m).heights_m(lon, lat))
+    ground_m = float(footing_m(terrain.levelled(surveyed_m), lon, lat))
     if np.isnan(ground_m):
         raise TerrainError(f"{name} at {lat:g}, {lon:g} {off_terrain(terrain, lon, lat)}")
     return ground_m if surveyed_m is None else max(ground_m, surveyed_m)
+
+
+def origin_at(terrain: Terrain, lon: float, lat: float, height_m: float, ground_elevation_m: float | None) -> Origin:
+    check_limits(lon=lon, lat=lat, height_m=height_m, ground_elevation_m=ground_elevation_m)
+    lon = float(near_lon(lon, 0))
+    ground_m = standing_m(terrain, lon, lat, ground_elevation_m, "the site")
+    return Origin(terrain.levelled(ground_elevation_m), lon, lat, ground_m + height_m)
+
+
+def site_origin(site: Site, terrain: Terrain) -> Origin:
+    return origin_at(terrain, site.lon, site.lat, site.antenna_height_m, site.ground_elevation_m)
 
 
 def _terrain_heights_m(terrain: Terrain, stations: Sequence[Station]) -> Array:

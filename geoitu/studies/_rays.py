@@ -52,6 +52,16 @@ def ray_length_km(altitude_m: float, elevation_deg: float, air: Air) -> float:
     return length_km
 
 
+def link_elevation_deg(altitude_m: float, far_altitude_m: float, length_km: float) -> float:
+    """The elevation of the Annex E ray that meets the far antenna."""
+    slope = (far_altitude_m - altitude_m) / (1000 * length_km)
+    for _ in range(8):
+        reached_m = p619.ray_altitude_m(length_km, altitude_m=altitude_m, elevation_deg=math.degrees(math.atan(slope)))
+        # Annex E takes small angles for their tangents, which fails on a steep descent.
+        slope += (far_altitude_m - reached_m) / (1000 * length_km) if slope > -0.1 else 0.0
+    return math.degrees(math.atan(slope))
+
+
 def ground_along(origin: Origin, azimuth_deg: float, length_km: float) -> tuple[Array, Array]:
     """Distances from the antenna, and the ground there."""
     return origin.terrain.crest_profile(origin.lon, origin.lat, azimuth_deg, length_km)

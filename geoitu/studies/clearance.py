@@ -12,7 +12,7 @@ from geoitu.itu import p526, p619
 from geoitu.itu.p619._ray import STANDARD_AIR, Air
 from geoitu.itu.p619._refraction import LOWEST_ELEVATION_DEG
 from geoitu.studies import _rays
-from geoitu.studies._ground import standing_m
+from geoitu.studies._ground import origin_at, standing_m
 from geoitu.studies._rays import Origin, Profile, Status
 from geoitu.terrain import geodesy
 from geoitu.terrain.model import Terrain
@@ -49,30 +49,13 @@ class Clearance:
     profile: Profile = field(repr=False, compare=False)
 
 
-def origin_at(terrain: Terrain, lon: float, lat: float, height_m: float, ground_elevation_m: float | None) -> Origin:
-    check_limits(lon=lon, lat=lat, height_m=height_m, ground_elevation_m=ground_elevation_m)
-    lon = float(geodesy.near_lon(lon, 0))
-    ground_m = standing_m(terrain, lon, lat, ground_elevation_m, "the site")
-    return Origin(terrain.levelled(ground_elevation_m), lon, lat, ground_m + height_m)
-
-
-def refraction_notes(free_space_elevation_deg: float, altitude_m: float) -> list[str]:
+def _refraction_notes(free_space_elevation_deg: float, altitude_m: float) -> list[str]:
     notes = []
     if free_space_elevation_deg < LOWEST_ELEVATION_DEG:
         notes.append("The satellite is under -1°, where P.619 Annex B ends: the bending at -1° is used.")
     if altitude_m > 3000:
         notes.append("The antenna is above 3 km, where P.619 Annex B ends: its formula is extrapolated.")
     return notes
-
-
-def link_elevation_deg(altitude_m: float, far_altitude_m: float, length_km: float) -> float:
-    """The elevation of the Annex E ray that meets the far antenna."""
-    slope = (far_altitude_m - altitude_m) / (1000 * length_km)
-    for _ in range(8):
-        reached_m = p619.ray_altitude_m(length_km, altitude_m=altitude_m, elevation_deg=math.degrees(math.atan(slope)))
-        # Annex E takes small angles for their tangents, which fails on a steep descent.
-        slope += (far_altitude_m - reached_m) / (1000 * length_km) if slope > -0.1 else 0.0
-    return math.degrees(math.atan(slope))
 
 
 def _judge(
@@ -124,6 +107,13 @@ def skyward_clearance(
     return _judge(origin, azimuth_deg, elevation_deg, profile, nu, doubtful, notes)
 
 
+def satellite_clearance(origin: Origin, look: p619.LookAngles, frequency_ghz: float) -> tuple[Clearance, set[str]]:
+    """`skyward_clearance` for the ray that refraction bends toward a satellite."""
+    apparent_deg = float(p619.apparent_elevation_deg(look.elevation_deg, origin.altitude_m / 1000))
+    notes = _refraction_notes(look.elevation_deg, origin.altitude_m)
+    return skyward_clearance(origin, float(look.azimuth_deg), apparent_deg, frequency_ghz, notes)
+
+
 def _link_clearance(
     origin: Origin, far_lon: float, far_lat: float, far_height_m: float, frequency_ghz: float
 ) -> tuple[Clearance, set[str]]:
@@ -131,7 +121,7 @@ def _link_clearance(
     if not 0.005 <= length_km <= _LONGEST_LINK_KM:
         raise InputError(f"the far end is {length_km:,.3f} km away; a link is from 5 m to {_LONGEST_LINK_KM:g} km long")
     far_altitude_m = standing_m(origin.terrain, far_lon, far_lat, None, "the far end") + far_height_m
-    elevation_deg = link_elevation_deg(origin.altitude_m, far_altitude_m, length_km)
+    elevation_deg = _rays.link_elevation_deg(origin.altitude_m, far_altitude_m, length_km)
     distances_km, ground_m = _rays.ground_along(origin, azimuth_deg, length_km)
     ray_m = p619.ray_altitude_m(distances_km, altitude_m=origin.altitude_m, elevation_deg=elevation_deg)
     ray_m += (far_altitude_m - ray_m[-1]) * distances_km / length_km  # closes Annex E's jump at 5°
@@ -178,9 +168,7 @@ def ray_clearance(
     if given == 1 and satellite_lon_deg is not None:
         altitude_km = origin.altitude_m / 1000
         look = p619.look_angles(lon=lon, lat=lat, altitude_km=altitude_km, satellite_lon_deg=satellite_lon_deg)
-        apparent_deg = float(p619.apparent_elevation_deg(look.elevation_deg, altitude_km))
-        notes = refraction_notes(look.elevation_deg, origin.altitude_m)
-        answer, tiles = skyward_clearance(origin, float(look.azimuth_deg), apparent_deg, frequency_ghz, notes)
+        answer, tiles = satellite_clearance(origin, look, frequency_ghz)
     elif given == 2 and azimuth_deg is not None and elevation_deg is not None:
         answer, tiles = skyward_clearance(origin, float(azimuth_deg), float(elevation_deg), frequency_ghz, [])
     elif given == 3 and far_lon is not None and far_lat is not None and far_height_m is not None:

@@ -15,13 +15,14 @@ from geoitu.stations.frames import records_of
 from geoitu.stations.site import COLUMNS, Site
 from geoitu.stations.terminal import Terminal, as_terminal
 from geoitu.stations.understanding import has_role, understand
+from geoitu.studies._ground import footing_m
 from geoitu.studies._parallel import Progress, by_place, no_progress
-from geoitu.studies.zones.budget import FARTHEST_KM, Budget
+from geoitu.studies.zones.budget import Budget
 from geoitu.studies.zones.options import ZoneOptions
 from geoitu.terrain import geodesy, suspects
 from geoitu.terrain.lattice import Lattice
 from geoitu.terrain.model import Terrain
-from geoitu.terrain.raster import GDAL_OPTIONS, Raster, WindowReader
+from geoitu.terrain.raster import GDAL_OPTIONS, Raster
 
 if TYPE_CHECKING:
     from geopandas import GeoDataFrame
@@ -80,7 +81,7 @@ class TerrainDescription:
 
 def _groups(terrain: Terrain) -> Iterator[tuple[list[Raster], Array]]:
     """The rasters of each group, and the sides of their own cells, whatever coarsening the studies see."""
-    for lattice in terrain._lattices:
+    for lattice in terrain.lattices:
         alike: dict[tuple[float, bool], list[Raster]] = {}
         for raster in lattice.rasters:
             alike.setdefault((raster.scale, raster.has_unit), []).append(raster)
@@ -120,7 +121,7 @@ def _raster_groups(terrain: Terrain, progress: Progress) -> Iterator[RasterGroup
     sizes = [sum(raster.width * raster.height for raster in rasters) for rasters, _ in groups]
     share = min(_MOST_CELLS / max(sum(sizes), 1), 1.0)
     # The terrain's own reader, so that what it finds suspect joins the terrain's warnings
-    reader: WindowReader = terrain._store._reader
+    reader = terrain.store.reader
     done = 0
     for (rasters, sides_m), cells in zip(groups, sizes, strict=True):
         lowest_m, highest_m, voids, read = math.inf, -math.inf, 0, 0
@@ -168,12 +169,11 @@ def _reaches_km(site: Site, options: ZoneOptions, ground_m: float) -> tuple[Arra
     if math.isnan(ground_m):
         ground_m = geodesy.HIGHEST_LAND_M if site.ground_elevation_m is None else site.ground_elevation_m
     budget = Budget(site, options, _Unmapped([], elsewhere_m=ground_m))
-    reaches_km = 1.03 * budget.reach_km(azimuths_deg, budget.allowance_db(azimuths_deg))  # as a zone's radials
-    return azimuths_deg, np.minimum(reaches_km, options.max_distance_km or FARTHEST_KM)
+    return azimuths_deg, budget.radial_lengths_km(azimuths_deg)
 
 
 def _site_coverage(site: Site, options: ZoneOptions, terrain: Terrain) -> SiteCoverage:
-    ground_m = float(terrain.heights_m(site.lon, site.lat))
+    ground_m = float(footing_m(terrain, site.lon, site.lat))
     azimuths_deg, reaches_km = _reaches_km(site, options, ground_m)
     reach_km = float(reaches_km.max())
     distances_km = np.linspace(0, reach_km, min(math.ceil(reach_km / _STEP_KM), _MOST_STEPS) + 1)
@@ -186,7 +186,7 @@ def _site_coverage(site: Site, options: ZoneOptions, terrain: Terrain) -> SiteCo
         lons, lats, _ = map(np.atleast_1d, geodesy.travel(site.lon, site.lat, azimuths_deg[rows], distances_km[cols]))
         mapped = np.zeros(len(rows), dtype=bool)
         near = set(terrain.rasters_near(site.lon, site.lat, reach_km))
-        for lattice in terrain._lattices:
+        for lattice in terrain.lattices:
             for raster, (west, south, east, north) in zip(lattice.rasters, lattice.boxes_deg, strict=True):
                 if raster in near:
                     mapped |= ((lons - west) % 360 <= east - west) & (south <= lats) & (lats <= north)
@@ -200,8 +200,7 @@ def describe_for_sites(
 ) -> TerrainDescription:
     bounds_deg, fetched = terrain.bounds_deg, terrain.is_fetched
     if fetched:  # reading it would download it
-        local = [lattice for lattice in terrain._lattices if lattice not in terrain._belts]
-        bounds_deg, terrain = (-180, -90, 180, 90), Terrain(local, elsewhere_m=None, level_sea=terrain._level_sea)
+        bounds_deg, terrain = (-180, -90, 180, 90), terrain.without_downloads()
     steps = 2 if sites else 1
     rasters = tuple(_raster_groups(terrain, lambda done, total: progress(done / total, steps)))
     found = {}

@@ -12,9 +12,9 @@ from geoitu._limits import check_limits
 from geoitu.itu import p619
 from geoitu.itu.p619._ray import STANDARD_AIR, STEEP_DEG, steep_rise_km, trace
 from geoitu.studies import _rays
+from geoitu.studies._ground import origin_at
 from geoitu.studies._parallel import Progress, no_progress
 from geoitu.studies._rays import Origin, Profile
-from geoitu.studies.clearance import origin_at
 from geoitu.terrain.geodesy import LOWEST_LAND_M, near_lon
 from geoitu.terrain.model import Terrain
 

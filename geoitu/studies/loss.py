@@ -12,9 +12,12 @@ from geoitu.itu import p619
 from geoitu.itu.p619._refraction import held_beam_spreading_db
 from geoitu.itu.p619._scintillation import LOWEST_SCINTILLATION_DEG, LOWEST_SCINTILLATION_GHZ
 from geoitu.studies import _climate
+from geoitu.studies._ground import origin_at
 from geoitu.studies._rays import Origin, Status
-from geoitu.studies.clearance import Clearance, Obstacle, origin_at, refraction_notes, skyward_clearance
+from geoitu.studies.clearance import Clearance, Obstacle, satellite_clearance
 from geoitu.terrain.model import Terrain
+
+_SPACE_KM = 100.0
 
 
 @dataclass(frozen=True)
@@ -152,9 +155,7 @@ def path_loss(
     look = p619.look_angles(
         lon=lon, lat=lat, altitude_km=altitude_km, satellite_altitude_km=satellite_altitude_km, **orbit
     )
-    elevation_deg = float(p619.apparent_elevation_deg(look.elevation_deg, altitude_km))
-    notes = refraction_notes(look.elevation_deg, origin.altitude_m)
-    ray, tiles = skyward_clearance(origin, float(look.azimuth_deg), elevation_deg, frequency_ghz, notes)
+    ray, tiles = satellite_clearance(origin, look, frequency_ghz)
     terrain.warn_of_doubts(tiles)
 
     maps = climate and _climate.has_maps()
@@ -168,12 +169,17 @@ def path_loss(
             ray, look.elevation_deg, origin.altitude_m, frequency_ghz, ionospheric_scintillation_db is not None
         ),
     ]
+    if satellite_altitude_km < _SPACE_KM:
+        notes.append(
+            f"The satellite is under {_SPACE_KM:g} km, but its ray is bent and diffracted as one to space"
+            " (Annex B, equation 12). Near the horizon that overstates its elevation and its clearance."
+        )
     if wet_refractivity is None:
         wet_refractivity = _climate.wet_refractivity(origin.lon, lat) if maps else _defaults.WET_REFRACTIVITY
     intensity_db = 0.0
     if frequency_ghz >= LOWEST_SCINTILLATION_GHZ:
         diameter_m = 0.0 if gain_dbi is None else p619.effective_diameter_m(gain_dbi, frequency_ghz)
-        held_deg = max(elevation_deg, LOWEST_SCINTILLATION_DEG)
+        held_deg = max(ray.elevation_deg, LOWEST_SCINTILLATION_DEG)
         intensity_db = p619.scintillation_intensity_db(frequency_ghz, held_deg, wet_refractivity, diameter_m)
 
     budgets = []
@@ -188,7 +194,7 @@ def path_loss(
             "scintillation_db": float(p619.scintillation_loss_db(intensity_db, time_percent))
             + (ionospheric_scintillation_db or 0.0),
         }
-        gas_db = _gas_db(origin, elevation_deg, frequency_ghz, vapour_g_m3, ground_km, satellite_altitude_km)
+        gas_db = _gas_db(origin, ray.elevation_deg, frequency_ghz, vapour_g_m3, ground_km, satellite_altitude_km)
         diffraction_db, total_db = _diffraction_db(origin, ray, frequency_ghz, time_percent), None
         if gas_db is not None and diffraction_db is not None:
             total_db = p619.single_entry_loss_db(**terms, gas_db=gas_db, diffraction_db=diffraction_db)

@@ -35,7 +35,7 @@ class ChunkStore:
 
     def __init__(self, *, level_sea: bool) -> None:
         self._level_sea = level_sea
-        self._reader = WindowReader()
+        self.reader = WindowReader()
         self._lock = threading.RLock()
         self._kept: OrderedDict[tuple[Key, bool], Array] = OrderedDict()
         self._highest_m: dict[Key, float] = {}
@@ -47,7 +47,7 @@ class ChunkStore:
     def _read_raw(self, key: Key, halo: int) -> Array:
         lattice, col, row = key
         side = _SIDE + 2 * halo
-        window, rasters = lattice.read(self._reader, col * CHUNK - halo, row * CHUNK - halo, side, side)
+        window, rasters = lattice.read(self.reader, col * CHUNK - halo, row * CHUNK - halo, side, side)
         self.rasters_read.update(rasters)
         if rasters:
             self._lattices_read.add(lattice)
@@ -72,7 +72,7 @@ class ChunkStore:
         if self._level_sea:
             window[rows[at_sea], cols[at_sea]] = 0
         elif (window[rows[at_sea], cols[at_sea]] < sea_floor.SURELY_DEPTH_M).any():
-            self._reader.notes.add(
+            self.reader.notes.add(
                 "the terrain seems to hold sea-floor depths, which were taken as dry ground."
                 " Pass --sea-floor surface to take the sea's surface"
             )
@@ -164,12 +164,12 @@ class ChunkStore:
         places = {lattice: place for place, lattice in enumerate(lattices)}
         with self._lock:
             voids = {(places[key[0]], *key[1:]): n for key in self._voids_used if (n := self._void_cells[key])}
-            return Reading(set(self._reader.notes), voids, [places[lattice] for lattice in self._lattices_read])
+            return Reading(set(self.reader.notes), voids, [places[lattice] for lattice in self._lattices_read])
 
     def adopt(self, reading: Reading, lattices: list[Lattice]) -> None:
         """Take in what another store has met. A void that both met counts once."""
         with self._lock:
-            self._reader.notes |= reading.notes
+            self.reader.notes |= reading.notes
             self._lattices_read.update(lattices[place] for place in reading.lattices)
             for (place, col, row), count in reading.void_cells.items():
                 self._void_cells[lattices[place], col, row] = count
@@ -179,7 +179,7 @@ class ChunkStore:
         """What a result should say of the ground read. Voids are counted since the last call."""
         with self._lock:
             used, self._voids_used = self._voids_used, set()
-            notes = sorted(self._reader.notes)[:_MOST_NOTES] + sorted({lat.note or "" for lat in self._lattices_read})
+            notes = sorted(self.reader.notes)[:_MOST_NOTES] + sorted({lat.note or "" for lat in self._lattices_read})
             if count := sum(self._void_cells[key] for key in used):
                 notes.append(
                     f"interpolated {count:,} void cells of the terrain, in voids up to {WIDEST_VOID_M:g} m across"

@@ -19,7 +19,7 @@ class CoarseLattice(Lattice):
 
     def __init__(self, fine: Lattice, factors: tuple[int, int], pooling: Pooling) -> None:
         super().__init__(fine.rasters[0])
-        self._fine, self._factors, self._pooling = fine, factors, pooling
+        self.fine, self._factors, self._pooling = fine, factors, pooling
         self.coarsening = (*factors, pooling)
         across, down = factors
         a, b, c, d, e, f = tuple(fine.transform)[:6]
@@ -27,14 +27,14 @@ class CoarseLattice(Lattice):
         self.rasters, self._inverse, self._centre_x = fine.rasters, ~self.transform, fine._centre_x
         self.boxes_deg, self.pixel_extent = fine.boxes_deg, fine.pixel_extent // (*factors, *factors) + (0, 0, 1, 1)
         self.cells_m = np.minimum(*(fine.middle_sides_m * np.array(factors)[:, None]))
-        self._most_change_m = 0.0
+        self.most_change_m = 0.0
 
     @property
     def note(self) -> str | None:
         if self._pooling == "highest":
-            effect = f"top raises ground and antennas by up to {self._most_change_m:.1f} m, so it proves no shielding"
+            effect = f"top raises ground and antennas by up to {self.most_change_m:.1f} m, so it proves no shielding"
         else:
-            effect = f"mean shaves crests by up to {self._most_change_m:.1f} m, so it proves no clearance"
+            effect = f"mean shaves crests by up to {self.most_change_m:.1f} m, so it proves no clearance"
         return f"the terrain was coarsened to {self.cells_m.min():.0f} m. Taking each cell's {effect}"
 
     def read(self, reader: WindowReader, col: int, row: int, width: int, height: int) -> tuple[Array, list[Raster]]:
@@ -46,14 +46,14 @@ class CoarseLattice(Lattice):
         side = max(int((_STRIP_CELLS / (across * down)) ** 0.5), 1)
         for y, x in ((y, x) for y in range(top, bottom, side) for x in range(left, right, side)):
             tall, wide = min(side, bottom - y), min(side, right - x)
-            fine_m, under = self._fine.read(reader, x * across, y * down, wide * across, tall * down)
+            fine_m, under = self.fine.read(reader, x * across, y * down, wide * across, tall * down)
             rasters += under
             blocks_m = fine_m.reshape(tall, down, wide, across)
             with warnings.catch_warnings():
                 warnings.simplefilter("ignore", RuntimeWarning)  # blocks with no data
                 highest_m = np.nanmax(blocks_m, axis=(1, 3))
                 lower_m = (np.nanmin if self._pooling == "highest" else np.nanmean)(blocks_m, axis=(1, 3))
-            self._most_change_m = float(np.fmax.reduce(highest_m - lower_m, axis=None, initial=self._most_change_m))
+            self.most_change_m = float(np.fmax.reduce(highest_m - lower_m, axis=None, initial=self.most_change_m))
             known = np.isnan(blocks_m).mean(axis=(1, 3)) <= 0.5
             pooled_m = np.where(known, highest_m if self._pooling == "highest" else lower_m, np.nan)
             window[y - row : y - row + tall, x - col : x - col + wide] = pooled_m

@@ -1,8 +1,8 @@
 """The ground as the studies see it."""
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from functools import lru_cache
-from typing import Any, NamedTuple
+from functools import cached_property, lru_cache
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -11,7 +11,7 @@ from geoitu._arrays import Array, Numbers
 from geoitu.errors import listed, warn
 from geoitu.terrain import _kernels, geodesy
 from geoitu.terrain.belts import Belt
-from geoitu.terrain.chunks import ChunkStore, Reading
+from geoitu.terrain.chunks import ChunkStore
 from geoitu.terrain.coarse import CoarseLattice
 from geoitu.terrain.credit import credit_for
 from geoitu.terrain.lattice import Lattice
@@ -20,15 +20,6 @@ from geoitu.terrain.stepping import Span, ray_distances_km
 
 # A straight line in pixels between knots this far apart strays under 1 m from the geodesic at 50°.
 _KNOT_KM = 4.0
-
-
-class Findings(NamedTuple):
-    """What one process has learnt by reading a terrain, for another that holds the same terrain."""
-
-    reading: Reading
-    rasters: list[int]
-    fetched: list[Raster]
-    most_changes_m: list[float]
 
 
 class Terrain:
@@ -53,9 +44,9 @@ class Terrain:
         self.recipe = recipe
         self._belts = dict(belts or {})
         self._level_sea = level_sea
-        self._lattices = list(lattices)
+        self.lattices = list(lattices)
         self._elsewhere_m = elsewhere_m
-        self._store = ChunkStore(level_sea=level_sea)
+        self.store = ChunkStore(level_sea=level_sea)
         self._distances_km = lru_cache(maxsize=64)(self._measure_distances_km)
         self._rasters = [raster for lattice in lattices for raster in lattice.rasters]
         self._boxes_deg = np.vstack([np.empty((0, 4)), *(lattice.boxes_deg for lattice in lattices)])
@@ -79,27 +70,51 @@ class Terrain:
     @property
     def credit(self) -> str | None:
         """What must be printed on anything made from the heights read so far."""
-        return credit_for(self._store.rasters_read.copy())
+        return credit_for(self.store.rasters_read.copy())
 
     def fetch(self, lons: ArrayLike, lats: ArrayLike) -> None:
         """Download, in one announced batch, the tiles under these positions. Any others come as they are read."""
         if not self._belts:
             return
         lon, lat = (np.ravel(values).astype(float) for values in np.broadcast_arrays(lons, lats))
-        first = self._lattices.index(next(iter(self._belts)))
+        first = self.lattices.index(next(iter(self._belts)))
         # Where an earlier source has the ground, no tile is needed.
-        unknown = np.full(len(lon), np.nan, dtype=np.float32)
-        for lattice in self._lattices[:first]:
-            cols, rows = lattice.pixels(lon[:, None], lat[:, None])
-            self._store.sample(lattice, cols.ravel(), rows.ravel(), unknown, filled=False)
-        lon, lat = lon[np.isnan(unknown)], lat[np.isnan(unknown)]
-        tiles = self._belts[self._lattices[first]].tiles
+        wanted = ~self._measured(self.lattices[:first], lon, lat)
+        lon, lat = lon[wanted], lat[wanted]
+        tiles = self._belts[self.lattices[first]].tiles
         tiles.get(corner for seen_as, belt in self._belts.items() for corner in belt.corners_under(seen_as, lon, lat))
+
+    def _measured(self, lattices: Iterable[Lattice], lons: Array, lats: Array) -> Array:
+        heights_m = np.full(len(lons), np.nan, dtype=np.float32)
+        for lattice in lattices:
+            cols, rows = lattice.pixels(lons[:, None], lats[:, None])
+            self.store.sample(lattice, cols.ravel(), rows.ravel(), heights_m, filled=False)
+        return ~np.isnan(heights_m)
+
+    def is_measured(self, lon: float, lat: float) -> bool:
+        """Whether a raster has data there, so that the height is neither a void's interpolation nor assumed."""
+        return bool(self._measured(self.lattices, np.array([lon]), np.array([lat]))[0])
+
+    @property
+    def is_coarsened(self) -> bool:
+        return any(isinstance(lattice, CoarseLattice) for lattice in self.lattices)
+
+    @cached_property
+    def uncoarsened(self) -> "Terrain":
+        """The same ground in its rasters' own cells."""
+        fine = [lattice.fine if isinstance(lattice, CoarseLattice) else lattice for lattice in self.lattices]
+        belts: dict[Lattice, Belt] = {belt: belt for belt in self._belts.values()}
+        return Terrain(fine, elsewhere_m=self._elsewhere_m, level_sea=self._level_sea, belts=belts)
+
+    def without_downloads(self) -> "Terrain":
+        """The local rasters alone, with unknown ground round them."""
+        local = [lattice for lattice in self.lattices if lattice not in self._belts]
+        return Terrain(local, elsewhere_m=None, level_sea=self._level_sea)
 
     @property
     def settings(self) -> dict[str, object]:
         """What decides the heights, besides the rasters themselves."""
-        coarsening = {lattice.coarsening for lattice in self._lattices if isinstance(lattice, CoarseLattice)}
+        coarsening = {lattice.coarsening for lattice in self.lattices if isinstance(lattice, CoarseLattice)}
         return {"elsewhere_m": self._elsewhere_m, "level_sea": self._level_sea, "coarsening": sorted(coarsening)}
 
     @property
@@ -129,7 +144,7 @@ class Terrain:
         south, north = np.fmin.reduce(lats, axis=None, initial=90), np.fmax.reduce(lats, axis=None, initial=-90)
         lattices = [
             lattice
-            for lattice in self._lattices
+            for lattice in self.lattices
             if lattice not in self._belts or (lattice.boxes_deg[0, 1] <= north and lattice.boxes_deg[0, 3] >= south)
         ]
         heights_m = self._sample(lattices, lambda lattice: lattice.pixels(*column), lons.size)
@@ -144,7 +159,7 @@ class Terrain:
         """
         near_km, far_km = self._distances_km(lon, lat)
         reached = near_km <= distances_km[-1]
-        lattices = [self._lattices[index] for index in np.unique(self._owners[reached])]
+        lattices = [self.lattices[index] for index in np.unique(self._owners[reached])]
         end_km = min(far_km[reached].max(initial=0), distances_km[-1])
         mapped = np.searchsorted(distances_km, end_km, side="right")
         counts = np.full(len(azimuths_deg), mapped) if counts is None else np.minimum(counts, mapped)
@@ -170,7 +185,7 @@ class Terrain:
         pieces_km = [ray_distances_km(length_km)]
         near_km, _ = self._distances_km(lon, lat)
         for index in np.unique(self._owners[near_km <= length_km]):
-            lattice = self._lattices[index]
+            lattice = self.lattices[index]
             for (knots,), bounds in zip(lattice.pixels(lons, lats), lattice.pixel_extent.reshape(2, 2).T, strict=True):
                 pieces_km.append(_KNOT_KM * _kernels.crossings(knots, *bounds))
         distances_km = np.sort(np.concatenate(pieces_km))
@@ -180,7 +195,7 @@ class Terrain:
 
     def finest_lattice(self, lon: float, lat: float, radius_km: float) -> Lattice | None:
         near = np.flatnonzero(self._distances_km(lon, lat)[0] <= radius_km)
-        return self._lattices[self._owners[near[self._cells_m[near].argmin()]]] if len(near) else None
+        return self.lattices[self._owners[near[self._cells_m[near].argmin()]]] if len(near) else None
 
     def _sample(
         self, lattices: Iterable[Lattice], pixels: Callable[[Lattice], tuple[Array, Array]], size: int
@@ -192,7 +207,7 @@ class Terrain:
             for lattice in lattices:
                 if last is None or last[0] is not lattice:
                     last = (lattice, *pixels(lattice))
-                self._store.sample(lattice, last[1].ravel(), last[2].ravel(), heights_m, filled=filled)
+                self.store.sample(lattice, last[1].ravel(), last[2].ravel(), heights_m, filled=filled)
                 if not np.isnan(heights_m).any():
                     return heights_m
         if self._elsewhere_m is not None:
@@ -228,8 +243,8 @@ class Terrain:
             lons[:, None] + wide_deg[:, None] * across,
             np.clip(lats[:, None] + tall_deg[:, None] * up, -90, 90),
         )
-        for lattice in self._lattices:
-            self._store.raise_to_highest(lattice, *lattice.pixels(*box), highest_m)
+        for lattice in self.lattices:
+            self.store.raise_to_highest(lattice, *lattice.pixels(*box), highest_m)
         return highest_m
 
     def rasters_near(self, lon: float, lat: float, reach_km: float) -> list[Raster]:
@@ -237,36 +252,9 @@ class Terrain:
 
     def rasters_read(self) -> list[Raster]:
         """The rasters from which heights have been taken so far."""
-        read = self._store.rasters_read.copy()
+        read = self.store.rasters_read.copy()
         fetched = sorted(read.difference(self._rasters), key=lambda raster: raster.name)
         return [raster for raster in self._rasters if raster in read] + fetched
-
-    def findings(self, names: Sequence[str]) -> Findings:
-        """All since it was opened. `names` are what the process that will adopt them calls the rasters."""
-        reading, read = self._store.reading(self._lattices), self._store.rasters_read.copy()
-        renamed = {raster.name: name for raster, name in zip(self._rasters, names, strict=True)}
-        parts = (note.rpartition(": ") for note in reading.notes)
-        notes = {renamed.get(name, name) + colon + text for name, colon, text in parts}
-        fetched = list(read.difference(self._rasters))
-        for raster in fetched:
-            _ = raster.sha256  # cached, and so sent along: the file lies only on this machine
-        return Findings(
-            reading._replace(notes=notes),
-            [place for place, raster in enumerate(self._rasters) if raster in read],
-            fetched,
-            [lattice._most_change_m for lattice in self._lattices if isinstance(lattice, CoarseLattice)],
-        )
-
-    def adopt(self, findings: Findings) -> None:
-        """Count what another process read as read here, for the warnings, the record and the credit."""
-        self._store.adopt(findings.reading, self._lattices)
-        read = self._store.rasters_read
-        read.update(self._rasters[place] for place in findings.rasters)
-        known = {raster.name for raster in read.copy()}
-        read.update(raster for raster in findings.fetched if raster.name not in known)
-        coarse = [lattice for lattice in self._lattices if isinstance(lattice, CoarseLattice)]
-        for lattice, change_m in zip(coarse, findings.most_changes_m, strict=True):
-            lattice._most_change_m = max(lattice._most_change_m, change_m)
 
     def levelled(self, ground_m: float | None) -> "Terrain":
         """A smooth Earth at a site's surveyed height. Real terrain is returned as it is."""
@@ -274,7 +262,7 @@ class Terrain:
 
     def warn_of_doubts(self, missing_tiles: Iterable[str] = ()) -> None:
         """Warn of what a study could not read: the tiles that it lacked, and voids since the last call."""
-        for note in self._store.take_notes():
+        for note in self.store.take_notes():
             warn(note)
         if missing_tiles := sorted(missing_tiles):
             warn(

@@ -1,21 +1,21 @@
 """Make a Terrain."""
 
 import os
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable
 from pathlib import Path
-from typing import Any, Literal, NamedTuple, cast
+from typing import Literal
 
 import pyproj
 
 from geoitu._limits import check_limits
-from geoitu.errors import InputError, TerrainError, choices_hint, listed
+from geoitu.errors import InputError, choices_hint
 from geoitu.terrain.belts import Belt, belts_of
 from geoitu.terrain.coarse import Pooling, coarsened
 from geoitu.terrain.copernicus import SOURCES, DownloadWatcher, Tiles
 from geoitu.terrain.discovery import _INNER_NAME, find_rasters
 from geoitu.terrain.lattice import Lattice, lattices_of
 from geoitu.terrain.model import Terrain
-from geoitu.terrain.raster import Raster, Undeclared
+from geoitu.terrain.raster import Undeclared
 from geoitu.terrain.suspects import METRES_PER_UNIT
 
 Source = str | os.PathLike[str]
@@ -103,44 +103,3 @@ def open_terrain(
 def smooth_earth() -> Terrain:
     """No terrain: level ground at each site's `ground_elevation_m`, else at 0 m."""
     return Terrain([], elsewhere_m=0.0)
-
-
-class Description(NamedTuple):
-    """Enough for another machine to open a terrain, and to tell whether it got the same one."""
-
-    recipe: Mapping[str, Any] | None
-    elsewhere_m: float | None
-    names: list[str]
-    marks: list[tuple[object, ...]]
-
-
-def _mark(raster: Raster) -> tuple[object, ...]:
-    """Name, sizes and grid. A checksum would have every worker read all the terrain."""
-    grid = raster.width, raster.height, tuple(raster.transform)[:6], raster.crs_wkt, raster.scale, raster.offset_m
-    return Path(raster.uri).name, tuple(path.stat().st_size for path in raster.files), *grid
-
-
-def description_of(terrain: Terrain) -> Description:
-    if terrain.recipe is None and not terrain.is_smooth:
-        raise InputError("only a terrain from open_terrain or smooth_earth can be sent to a cluster")
-    rasters, elsewhere_m = terrain.rasters, cast(float | None, terrain.settings["elsewhere_m"])
-    return Description(terrain.recipe, elsewhere_m, [r.name for r in rasters], [_mark(r) for r in rasters])
-
-
-def reopen(description: Description) -> Terrain:
-    """Refuses anything but the rasters described, since less terrain would pass for unknown ground or sea."""
-    if description.recipe is None:
-        return Terrain([], elsewhere_m=description.elsewhere_m)
-    paths = listed(description.recipe["dem"])
-    try:
-        terrain = open_terrain(**description.recipe)
-        marks = [_mark(raster) for raster in terrain.rasters]
-    except (TerrainError, OSError) as error:
-        raise TerrainError(f"cannot see the terrain at {paths} ({error})") from None
-    if marks != description.marks:
-        odd = sorted({str(mark[0]) for mark in set(marks) ^ set(description.marks)})
-        raise TerrainError(
-            f"sees other terrain than the client at {paths}."
-            f" Missing, extra, or of another size or grid: {listed(odd) or 'none, but their order differs'}"
-        )
-    return terrain

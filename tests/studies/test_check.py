@@ -5,7 +5,7 @@ import shapely
 from pytest import approx
 
 import geoitu
-from geoitu.errors import RegisterError
+from geoitu.errors import GeoituWarning, RegisterError
 from geoitu.itu import f1249, p526, p619
 from geoitu.stations.obstacle import Building
 from tests import slow
@@ -158,3 +158,32 @@ def test_what_a_verdict_needs_is_asked_for(jacksboro):
     with pytest.raises(RegisterError, match=r"elevation_deg.*far end.*off the terrain"):
         check(jacksboro, lon=-84.1, lat=36.6, elevation_deg=None, far_lon=-84, far_lat=36.6, far_antenna_height_m=9)
     assert "taken as level" in " ".join(check(elevation_deg=None).conditions)
+
+
+def test_a_pass_says_when_its_obstacle_is_an_interpolated_void(tmp_path):
+    north_km = 4 * np.cos(np.radians(LOW.azimuth_deg))
+
+    def plateau(gap_km):
+        def ground_m(e, n):
+            return np.where((e > 3.8) & (abs(n - north_km + 0.05) < gap_km), np.nan, 200.0 * (e > 3.8))
+
+        return geoitu.open_terrain(write_shape(tmp_path / f"{gap_km}.tif", ground_m, half_deg=0.1))
+
+    assert "no data at the obstacle" not in check(plateau(0)).conditions[0]
+    with pytest.warns(GeoituWarning, match="interpolated"):
+        result = check(plateau(0.2))
+    assert (result.verdict, "no data at the obstacle" in result.conditions[0]) == ("pass", True)
+
+
+def test_coarsening_does_not_sink_an_antenna_on_a_summit_behind_a_ridge(tmp_path):
+    path = write_shape(tmp_path / "a.tif", lambda e, n: 300.0 * (np.hypot(e, n) < 0.1) + 200 * (e > 3), half_deg=0.1)
+    assert check(geoitu.open_terrain(path)).verdict == "fail"
+    with pytest.warns(GeoituWarning, match="coarsened"):
+        assert check(geoitu.open_terrain(path, resolution_m=600)).verdict == "fail"
+
+
+def test_a_pass_that_rests_on_coarsened_terrain_says_so(tmp_path):
+    path = write_shape(tmp_path / "a.tif", lambda e, n: 400.0 * (e > 3), half_deg=0.1)
+    with pytest.warns(GeoituWarning, match="coarsened"):
+        result = check(geoitu.open_terrain(path, resolution_m=600))
+    assert (result.verdict, "without --resolution" in result.conditions[0]) == ("pass", True)

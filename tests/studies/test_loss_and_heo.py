@@ -86,3 +86,9 @@ def test_systems_add_in_any_reference_bandwidth(cli):
 def test_a_misspelt_or_absent_key_is_refused_by_name(cli):
     assert heo(cli, scenario(1).replace("count", "cuont")).refused("s.toml", "systems.1.cuont")
     assert heo(cli, scenario(1).replace("noise_temp", "# ")).refused("noise_temperature_k")
+
+
+@pytest.mark.parametrize(("altitude_km", "noted"), [(20, True), (550, False)])
+def test_a_platform_within_the_air_is_noted(cli, altitude_km, noted):
+    found = cli(LOSS, f"--lat 0 --lon 5 --satellite 9 --satellite-altitude {altitude_km} --smooth-earth --no-climate")
+    assert any("as one to space" in note for note in found.json["notes"]) == noted

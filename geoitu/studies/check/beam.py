@@ -9,8 +9,7 @@ from geoitu.errors import TerrainError
 from geoitu.itu import f1249
 from geoitu.stations.site import Site
 from geoitu.studies._ground import standing_m
-from geoitu.studies._rays import Origin
-from geoitu.studies.clearance import link_elevation_deg
+from geoitu.studies._rays import Origin, link_elevation_deg
 from geoitu.terrain import geodesy
 
 

@@ -10,10 +10,11 @@ import shapely
 from geoitu._limits import check_limits
 from geoitu.errors import InputError, choices_hint
 from geoitu.itu import f1247, f1249
+from geoitu.itu._editions import editions_of
 from geoitu.stations.obstacle import Building
 from geoitu.terrain.geodesy import half_box_deg
 
-EDITIONS = {"F.1249": "2", "F.1247": "3", "P.619": "3", "P.676": "13", "F.699": "8", "F.1245": "3", "F.1336": "5"}
+EDITIONS = editions_of("F.1249", "F.1247", "P.619", "P.526", "P.676", "F.699", "F.1245", "F.1336")
 _BUILDING_REACH_KM = 20.0
 
 

@@ -9,12 +9,12 @@ from geoitu.itu.f1249 import STRONGEST_AIR
 from geoitu.stations.frames import sites_of
 from geoitu.stations.obstacle import Building
 from geoitu.stations.site import Site
-from geoitu.studies._ground import check_ground
+from geoitu.studies._ground import check_ground, site_origin
 from geoitu.studies._parallel import Progress, by_place, no_progress, spread, thread_count
 from geoitu.studies.check.beam import beam_elevation_deg
 from geoitu.studies.check.options import CheckOptions, Positions
 from geoitu.studies.check.results import SiteCheck
-from geoitu.studies.check.verdict import check_site, site_origin, site_rule
+from geoitu.studies.check.verdict import check_site, site_rule
 from geoitu.studies.clearance import Clearance, skyward_clearance
 from geoitu.studies.horizon import Horizon, horizon_of
 from geoitu.terrain.model import Terrain

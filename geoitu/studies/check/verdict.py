@@ -8,18 +8,21 @@ from geoitu.errors import TerrainError
 from geoitu.itu import f1249
 from geoitu.stations.rules import Rule, rule_for
 from geoitu.stations.site import Site
+from geoitu.studies._ground import site_origin
 from geoitu.studies._rays import Origin
 from geoitu.studies.check.arc import Arc
 from geoitu.studies.check.beam import Beam, beam_elevation_deg
 from geoitu.studies.check.fixes import passing_azimuth_deg
 from geoitu.studies.check.options import CheckOptions
 from geoitu.studies.check.positions import Position, check_positions
-from geoitu.studies.check.results import Fix, SiteCheck
+from geoitu.studies.check.results import Fix, PositionCheck, SiteCheck
 from geoitu.studies.check.shielding import TERRAIN, Shielding
-from geoitu.studies.clearance import origin_at
+from geoitu.studies.clearance import skyward_clearance
 from geoitu.terrain.model import Terrain
 
 _TREES = "A terrain model may include trees and buildings that do not stay: confirm the obstacle on site."
+_COARSENED = "The terrain was coarsened, which can close a gap in a ridge: check again without --resolution."
+_UNMEASURED = "The terrain has no data at the obstacle, whose height is interpolated or assumed."
 _LOWER_CHANNEL = (
     "F.1247 recommends 2.2 advises a station that cannot comply to work near the lower end of 2200-2290 MHz."
 )
@@ -33,10 +36,6 @@ class _Clause(NamedTuple):
 
 def site_rule(site: Site) -> Rule:
     return rule_for(site.frequency_ghz, site.bandwidth_mhz, site.system, site.gain_dbi)
-
-
-def site_origin(site: Site, terrain: Terrain) -> Origin:
-    return origin_at(terrain, site.lon, site.lat, site.antenna_height_m, site.ground_elevation_m)
 
 
 def _standing_conditions(site: Site, rule: Rule, options: CheckOptions) -> Iterator[str]:
@@ -59,15 +58,37 @@ def _standing_conditions(site: Site, rule: Rule, options: CheckOptions) -> Itera
         yield "The satellites keep to their nominal positions, with no inclination."
 
 
-def _resting_conditions(positions: Sequence[Position], rain_db: float, options: CheckOptions) -> Iterator[str]:
+def _terrain_caution(site: Site, origin: Origin, ray_deg: tuple[float, float] | None) -> str:
+    """Why the ground that shields this ray may not be there."""
+    terrain, cautions = origin.terrain, [_TREES]
+    if ray_deg:
+        obstacle = skyward_clearance(origin, *ray_deg, site.frequency_ghz, [], f1249.STRONGEST_AIR)[0].obstacle
+        if obstacle and not terrain.is_measured(obstacle.lon, obstacle.lat):
+            cautions.append(_UNMEASURED)
+    if terrain.is_coarsened:
+        cautions.append(_COARSENED)
+    return " ".join(cautions)
+
+
+def _ray_deg(check: PositionCheck) -> tuple[float, float] | None:
+    if check.azimuth_deg is None or check.elevation_deg is None:
+        return None
+    return check.azimuth_deg, check.elevation_deg
+
+
+def _resting_conditions(
+    site: Site, origin: Origin, positions: Sequence[Position], rain_db: float, options: CheckOptions
+) -> Iterator[str]:
     """The credits without which the site would fail."""
     for check, _, open_margin_db in positions:
         toward = f"The pass toward {check.satellite_lon_deg:g}° rests on"
         if check.shielded_by and open_margin_db < rain_db:
             credit_db = check.diffraction_credit_db
             how = f"{credit_db:.1f} dB of diffraction (recommends 2.4)" if credit_db else "which hides it (Note 2)"
-            caution = _TREES if check.shielded_by == TERRAIN else "It holds as long as the building stands."
-            yield f"{toward} {'the terrain' if check.shielded_by == TERRAIN else check.shielded_by}, {how}. {caution}"
+            if check.shielded_by == TERRAIN:
+                yield f"{toward} the terrain, {how}. {_terrain_caution(site, origin, _ray_deg(check))}"
+            else:
+                yield f"{toward} {check.shielded_by}, {how}. It holds as long as the building stands."
         if check.gas_credit_db and check.margin_db is not None and check.margin_db - check.gas_credit_db < rain_db:
             yield (
                 f"{toward} {check.gas_credit_db:.1f} dB of gas credit, for {options.vapour_density_g_m3:g} g/m³"
@@ -77,10 +98,10 @@ def _resting_conditions(positions: Sequence[Position], rain_db: float, options: 
 
 def _position_clauses(positions: Sequence[Position], rule: Rule, rain_db: float) -> Iterator[_Clause]:
     for check, _, _ in positions:
-        if check.margin_db is None or check.azimuth_deg is None or check.elevation_deg is None:
+        if check.margin_db is None:
             continue
         name = "recommends 2" if rule.recommendation == "F.1247" else "recommends 2.2" if rain_db else "recommends 2.1"
-        yield _Clause(check.margin_db - rain_db, name, (check.azimuth_deg, check.elevation_deg))
+        yield _Clause(check.margin_db - rain_db, name, _ray_deg(check))
 
 
 def check_site(site: Site, options: CheckOptions, terrain: Terrain) -> SiteCheck:
@@ -132,12 +153,13 @@ def check_site(site: Site, options: CheckOptions, terrain: Terrain) -> SiteCheck
     else:
         # The ray that a reader must see is the one whose obstacle the pass depends on.
         check, _, open_margin_db = min(positions, key=lambda p: p.open_margin_db) if positions else (None, None, 0)
-        if check and open_margin_db < rain_db and check.azimuth_deg is not None and check.elevation_deg is not None:
-            ray_deg = check.azimuth_deg, check.elevation_deg
-        conditions[:0] = _resting_conditions(positions, rain_db, options)
+        if check and open_margin_db < rain_db:
+            ray_deg = _ray_deg(check) or ray_deg
+        conditions[:0] = _resting_conditions(site, origin, positions, rain_db, options)
         if arc_rests_on_terrain:
+            caution = _terrain_caution(site, origin, arc_ray_deg(int(arc.levels_dbw_mhz().argmax())))
             conditions.insert(
-                0, f"The pass of recommends 3.1 rests on the terrain, which hides the arc there. {_TREES}"
+                0, f"The pass of recommends 3.1 rests on the terrain, which hides the arc there. {caution}"
             )
     return SiteCheck(
         site_id=site.id,

@@ -8,9 +8,9 @@ import shapely
 from geoitu._arrays import Array
 from geoitu.itu import sf1719
 from geoitu.stations.site import Site
+from geoitu.studies._ground import site_origin
 from geoitu.studies._link import Propagation, least_diffraction_db
 from geoitu.studies._paths import diffraction_to
-from geoitu.studies.clearance import origin_at
 from geoitu.studies.screen.stations import Stations
 from geoitu.terrain import geodesy
 from geoitu.terrain.model import Terrain
@@ -57,7 +57,7 @@ def _line(lon: float, lat: float, site: Site) -> shapely.MultiLineString:
 def screen_receiver(site: Site, stations: Stations, terrain: Terrain, propagation: Propagation) -> Screened:
     limit_dbw, frequency_ghz = site.max_interference_dbw, site.frequency_ghz
     assert limit_dbw is not None and site.bandwidth_mhz is not None and site.gain_dbi is not None
-    origin = origin_at(terrain, site.lon, site.lat, site.antenna_height_m, site.ground_elevation_m)
+    origin = site_origin(site, terrain)
     lowest_m = min(geodesy.LOWEST_LAND_M, origin.altitude_m)
     above_m = origin.altitude_m - lowest_m, np.fmax(stations.ground_m, stations.surveyed_m).max() - lowest_m
     floor_db = least_diffraction_db(

@@ -10,6 +10,7 @@ from geoitu.stations.earth_station import EarthStation, terminal_of
 from geoitu.stations.site import Site
 from geoitu.stations.terminal import Terminal
 from geoitu.studies import _link
+from geoitu.studies._ground import footing_m
 from geoitu.terrain import geodesy
 from geoitu.terrain.model import Terrain
 
@@ -25,7 +26,7 @@ class Stations:
             column("lat"),
             column("antenna_height_m"),
         )
-        self.ground_m, self.surveyed_m = terrain.heights_m(self.lon, self.lat), column("ground_elevation_m")
+        self.ground_m, self.surveyed_m = footing_m(terrain, self.lon, self.lat), column("ground_elevation_m")
         self.power_dbw, self.bandwidth_mhz = column("power_dbw"), column("bandwidth_mhz")
         self.centre_mhz = 1000 * column("frequency_ghz")
         self._tree = shapely.STRtree(shapely.points(self.lon, self.lat))

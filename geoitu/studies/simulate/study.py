@@ -1,6 +1,7 @@
 """Run a simulation."""
 
 from geoitu._limits import check_limits
+from geoitu.itu._editions import editions_of
 from geoitu.studies._parallel import Progress, no_progress, thread_count
 from geoitu.studies.simulate import satellites
 from geoitu.studies.simulate.engine import Running
@@ -16,7 +17,9 @@ from geoitu.studies.simulate.terminals import terminals_into_receivers
 from geoitu.terrain.model import Terrain
 from geoitu.terrain.opening import smooth_earth
 
-EDITIONS = {"F.1247": "3", "F.1249": "2", "F.1245": "3", "F.699": "8", "P.619": "3"}
+EDITIONS = editions_of(
+    "F.1247", "F.1249", "F.1245", "F.699", "P.619", "SF.1719", "P.526", "P.676", "P.2108", "F.1336", "S.465"
+)
 
 
 def simulate(

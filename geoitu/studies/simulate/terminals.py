@@ -12,9 +12,8 @@ from geoitu.itu import p619, p2108, sf1719
 from geoitu.stations.site import Site
 from geoitu.stations.terminal import Terminal
 from geoitu.studies import _link
-from geoitu.studies._ground import check_ground, off_terrain
+from geoitu.studies._ground import check_ground, off_terrain, site_origin
 from geoitu.studies._paths import diffraction_to
-from geoitu.studies.check.verdict import site_origin
 from geoitu.studies.simulate import deployment, orbits
 from geoitu.studies.simulate.engine import Running, distribution, run_trials
 from geoitu.studies.simulate.results import TrialResults

@@ -6,12 +6,13 @@ import numpy as np
 
 from geoitu._arrays import Array
 from geoitu._limits import check_limits
+from geoitu.itu._editions import editions_of
 from geoitu.studies._parallel import Progress, no_progress, ordered_map, thread_count
 from geoitu.studies.visibility.block import block_visibility
 from geoitu.studies.visibility.grid import Bounds, Visibility, plan_grid
 from geoitu.terrain.model import Terrain
 
-EDITIONS = {"P.619": "3", "P.526": "as in P.452-18"}
+EDITIONS = editions_of("P.619", "P.526")
 _BLOCK = 241  # cells a side
 
 

@@ -14,6 +14,8 @@ from geoitu.terrain.geodesy import HIGHEST_LAND_M, LOWEST_LAND_M
 from geoitu.terrain.model import Terrain
 
 FARTHEST_KM = LIMITS["max_distance_km"][1]
+# A radial runs a little beyond the reach, so that the contour has a point under the limit to close on.
+OVERRUN = 1.03
 _TABLE_KM = np.geomspace(0.001, 1.05 * FARTHEST_KM, 1000)
 # A geostationary satellite moves in a traveller's sky by at most 1.18 times the arc travelled.
 _SKY_DEG_PER_KM = 1.2 / geodesy.KM_PER_DEG
@@ -93,6 +95,11 @@ class Budget:
             own = degrees == degree
             reach_km[own] = _TABLE_KM[np.searchsorted(net_db[degree, :-1], allowance_db[own])]
         return reach_km
+
+    def radial_lengths_km(self, azimuths_deg: Array) -> Array:
+        """How far ground is read along each azimuth."""
+        reach_km = self.reach_km(azimuths_deg, self.allowance_db(azimuths_deg))
+        return np.minimum(OVERRUN * reach_km, self.options.max_distance_km or FARTHEST_KM)
 
     def farthest_km(self) -> float:
         """A quick bound on the reach at every azimuth, with room for the radials to overrun it."""

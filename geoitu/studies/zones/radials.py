@@ -9,7 +9,7 @@ import numpy as np
 from geoitu._arrays import Array
 from geoitu.errors import InputError
 from geoitu.studies._link import profile_distances_km
-from geoitu.studies.zones.budget import FARTHEST_KM, Budget
+from geoitu.studies.zones.budget import FARTHEST_KM, OVERRUN, Budget
 from geoitu.terrain.geodesy import KM_PER_DEG
 
 _SURVEY_DEG = np.linspace(0, 360, 18_001)
@@ -46,8 +46,7 @@ def plan_radials(budget: Budget) -> Radials:
     allowance_db = budget.allowance_db(survey_deg)
     reaches_km = budget.reach_km(survey_deg, allowance_db)
     truncated = cut_km is not None and bool(reaches_km.max() > cut_km)
-    # A little beyond the reach, so that the contour has a point under the limit to close on
-    reaches_km = np.minimum(1.03 * reaches_km, cut_km or np.inf)
+    reaches_km = np.minimum(OVERRUN * reaches_km, cut_km or np.inf)
     reach_km = float(reaches_km.max())
     if reach_km > min(FARTHEST_KM, (89.9 - abs(site.lat)) * KM_PER_DEG):
         raise InputError(

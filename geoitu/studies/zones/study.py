@@ -44,8 +44,7 @@ def _fetch(sites: Sequence[Site], options: ZoneOptions, terrain: Terrain) -> Non
     places = [np.empty((2, 0))]
     for site in sites:
         budget, azimuths_deg = Budget(site, options, terrain), (site.azimuth_deg or 0.0) + np.arange(360.0)
-        reach_km = 1.03 * budget.reach_km(azimuths_deg, budget.allowance_db(azimuths_deg))
-        reach_km = np.minimum(reach_km, options.max_distance_km or FARTHEST_KM)
+        reach_km = budget.radial_lengths_km(azimuths_deg)
         distances_km = np.minimum(np.arange(0, reach_km.max() + 4, 4), reach_km[:, None])
         lons, lats, _ = geodesy.travel(site.lon, site.lat, azimuths_deg[:, None], distances_km)
         places.append(np.unique(np.round([lons.ravel(), lats.ravel()], 2), axis=1))

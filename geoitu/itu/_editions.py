@@ -1,0 +1,19 @@
+"""The edition of each Recommendation that is applied, for the record of a run."""
+
+_EDITIONS = {
+    "F.699": "8",
+    "F.1245": "3",
+    "F.1247": "3",
+    "F.1249": "2",
+    "F.1336": "5",
+    "P.526": "as in P.452-18",
+    "P.619": "3",
+    "P.676": "13",
+    "P.2108": "1",
+    "S.465": "6",
+    "SF.1719": "0",
+}
+
+
+def editions_of(*recommendations: str) -> dict[str, str]:
+    return {name: _EDITIONS[name] for name in recommendations}
