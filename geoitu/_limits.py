@@ -46,6 +46,7 @@ LIMITS: dict[str, tuple[float, float]] = {
     "polarisation_db": (0.0, 60.0),
     "ionospheric_scintillation_db": (-30.0, 60.0),
     "seed": (0, 2**63),
+    "trials": (1, 10**10),
     "threads": (1, 1024),
 }
 

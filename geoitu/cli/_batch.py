@@ -1,7 +1,8 @@
 """Run a study over a register into an output, computing only what the output and the journal lack."""
 
 import re
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from typing import Any, NamedTuple
 
 from geoitu._version import __version__
@@ -34,7 +35,8 @@ class Outcome(NamedTuple):
     missing_tiles: set[str]
 
     def text(self, destination: Destination) -> str:
-        return f"{destination.store.label}: {self.computed:,} sites computed, {self.kept:,} kept"
+        sites = "site" if self.computed == 1 else "sites"
+        return f"{destination.store.label}: {self.computed:,} {sites} computed, {self.kept:,} kept"
 
 
 # For each site given: the site, its rows, and the tiles that it lacked
@@ -51,6 +53,17 @@ def task_for(site: Site, key: Key, settings: Mapping[str, Any], terrain: Terrain
 def check_prune(prune: bool, update: bool) -> None:
     if prune and not update:
         raise InputError("--prune goes with --update")
+
+
+@contextmanager
+def after_saving(destination: Destination | None, flag: str) -> Iterator[None]:
+    """Round what is drawn once the output is written, so that its failure is not taken for the whole run's."""
+    try:
+        yield
+    except (OSError, KeyboardInterrupt):
+        if destination:
+            _console.say("note", f"{destination.store.label} is complete; run again with --update for {flag}")
+        raise
 
 
 def _ids(keys: Iterable[Key]) -> str:

@@ -6,9 +6,11 @@ import sys
 import threading
 import time
 from collections.abc import Callable, Iterator, Mapping, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from dataclasses import fields, is_dataclass
 from typing import Any, Protocol
+
+from geoitu.errors import OutputError
 
 _MOST_ROWS = 30
 _LOG_EVERY_S = 5.0
@@ -30,9 +32,18 @@ def printable(text: str) -> str:
     return "".join(char if char.isprintable() else repr(char)[1:-1] for char in text)
 
 
+def _print(text: str) -> None:
+    try:
+        print(text, flush=True)
+    except BrokenPipeError:
+        raise
+    except OSError as error:
+        raise OutputError(f"standard output could not be written ({error.strerror})") from error
+
+
 def write(text: str) -> None:
     encoding = sys.stdout.encoding or "utf-8"
-    print(printable(text).encode(encoding, "replace").decode(encoding))
+    _print(printable(text).encode(encoding, "replace").decode(encoding))
 
 
 def say(kind: str, message: str) -> None:
@@ -40,7 +51,8 @@ def say(kind: str, message: str) -> None:
         if listener:
             listener.say(kind, printable(line))
         else:
-            print(f"{kind}: {printable(line)}", file=sys.stderr)
+            with suppress(OSError):  # the work goes on, though nobody reads about it
+                print(f"{kind}: {printable(line)}", file=sys.stderr)
 
 
 def plain(value: Any) -> Any:
@@ -57,7 +69,7 @@ def plain(value: Any) -> Any:
 
 
 def write_json(document: Any) -> None:
-    print(json.dumps(plain(document), indent=2))
+    _print(json.dumps(plain(document), indent=2))
 
 
 def write_table(columns: Mapping[str, str], rows: Sequence[Sequence[Any]], most: int = _MOST_ROWS) -> None:

@@ -10,9 +10,11 @@ from typing import TYPE_CHECKING, Annotated, Any, Literal
 from typer import Argument, Option
 
 from geoitu import _defaults
+from geoitu._limits import LIMITS, check_limits
 from geoitu.cli import _console
-from geoitu.errors import InputError
+from geoitu.errors import InputError, warn
 from geoitu.io.files import check_writable
+from geoitu.io.output.address import is_database
 from geoitu.stations.presets import TERMINALS
 
 if TYPE_CHECKING:
@@ -103,9 +105,11 @@ class TerrainOptions:
         from geoitu.terrain.opening import open_terrain, smooth_earth
 
         reading = {name: value for name, value in asdict(self).items() if name != "smooth_earth"}
-        return (
-            open_terrain(**reading, pooling=pooling, on_download=_console.downloading) if self.dem else smooth_earth()
-        )
+        if self.dem:
+            return open_terrain(**reading, pooling=pooling, on_download=_console.downloading)
+        if self != TerrainOptions(self.dem, smooth_earth=True):
+            warn("the Earth is smooth, so the options for reading terrain have no effect; they go with --dem")
+        return smooth_earth()
 
 
 @dataclass(frozen=True)
@@ -124,14 +128,29 @@ class PropagationOptions:
         return Propagation(**asdict(self))
 
 
+def _check_spares_inputs(values: dict[str, Any]) -> None:
+    """Only a GeoPackage can hold both an input and a result."""
+    output = values.get("output")
+    if not output or is_database(str(output)) or not Path(output).is_file() or Path(output).suffix.lower() == ".gpkg":
+        return
+    paths = [value for name, value in values.items() if isinstance(value, Path) and name != "output"]
+    if any(path.exists() and path.samefile(output) for path in [*paths, *map(Path, values["dem"] or ())]):
+        raise InputError(f"{output}: is both an input and the output")
+
+
 def grouped(command: Callable[..., Any]) -> Callable[..., Any]:
-    """Show typer the fields of a command's dataclass parameters as options of their own."""
+    """Show typer the fields of a command's dataclass parameters as options of their own.
+
+    What can be refused from the options alone is refused here, before any library is loaded.
+    """
     own = inspect.signature(command).parameters.values()
     groups = {p.name: inspect.signature(p.annotation) for p in own if hasattr(p.annotation, "__dataclass_fields__")}
     flat = [part for p in own for part in (groups[p.name].parameters.values() if p.name in groups else [p])]
 
     @wraps(command)
     def regrouping(**values: Any) -> Any:
+        check_limits(**{name: v for name, v in values.items() if name in LIMITS and isinstance(v, int | float)})
+        _check_spares_inputs(values)
         for p in own:
             if p.name in groups:
                 values[p.name] = p.annotation(**{name: values.pop(name) for name in groups[p.name].parameters})

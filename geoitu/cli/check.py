@@ -117,7 +117,7 @@ def check(
     if report:
         from geoitu.io.report import write_report
 
-        with _console.progress("Report") as progress:
+        with _batch.after_saving(destination, "--report"), _console.progress("Report") as progress:
             views = study.each_view(checks, terrain, progress)
             write_report(report, checks, views, run.row(terrain.rasters_read()))
     terrain.warn_of_doubts()

@@ -9,7 +9,7 @@ from typing import Annotated
 import typer
 
 from geoitu.cli import _console
-from geoitu.io.files import make_folder
+from geoitu.io.files import make_folder, replacing
 
 _INPUTS = {
     "jacksboro.tif": "the terrain",
@@ -47,7 +47,8 @@ def demo(
             copy = folder / file.relative_to(sample_data_folder())
             if not copy.exists():  # a user may have edited it
                 make_folder(copy.parent)
-                shutil.copyfile(file, copy)
+                with replacing(copy) as scratch:
+                    shutil.copyfile(file, scratch)
     with chdir(folder):
         for step in _STEPS:
             _console.write(f"$ geoitu {step}")

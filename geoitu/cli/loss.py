@@ -8,6 +8,7 @@ from geoitu import _defaults
 from geoitu.cli import _console
 from geoitu.cli import _options as shared
 from geoitu.cli._options import option
+from geoitu.errors import warn
 
 _TERMS = {
     "free_space_db": "Free space (dB)",
@@ -19,6 +20,7 @@ _TERMS = {
     "total_db": "Total (dB)",
     "vapour_density_g_m3": "Vapour density (g/m³)",
 }
+_DOUBTFUL_ALTITUDE_KM = 100_000
 _CURVE_PERCENTS = [step * 10.0**power for power in range(-3, 2) for step in (1, 2, 3, 5)]
 
 
@@ -56,6 +58,8 @@ def loss(
     from geoitu.studies.loss import path_loss
 
     percents = shared.numbers(",".join(time_percents or ()), "--percent") or (_defaults.TIME_PERCENT,)
+    if satellite_altitude_km > _DOUBTFUL_ALTITUDE_KM:
+        warn(f"--satellite-altitude is taken as {satellite_altitude_km:,.0f} km, far beyond the geostationary orbit")
     terrain = ground.open()
     found = path_loss(
         terrain,

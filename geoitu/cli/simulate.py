@@ -1,6 +1,6 @@
 """geoitu simulate"""
 
-from dataclasses import asdict
+from dataclasses import asdict, replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -82,14 +82,16 @@ def simulate(
     from geoitu.io.scenarios import read_simulation
     from geoitu.studies.simulate import study
     from geoitu.studies.simulate.results import MapResults
-    from geoitu.studies.simulate.scenario import OrbitScenario
+    from geoitu.studies.simulate.scenario import OrbitScenario, TrackingScenario
 
     given = read_simulation(scenario, trials=trials)
     if output:
         if not isinstance(given.scenario, OrbitScenario):
             raise InputError("only a low-orbit study has a map for -o; use --plot or --json")
         check_geotiff(output, overwrite)
-    terrain = ground.open() if ground.dem else None
+    if ground.dem and isinstance(given.scenario, TrackingScenario):
+        raise InputError("a tracking study has no ground in it; leave out --dem")
+    terrain = (ground if ground.dem else replace(ground, smooth_earth=True)).open()
     with _console.progress("Simulating") as progress:
         results = study.simulate(given, terrain, seed=seed, threads=threads, scheduler=scheduler, progress=progress)
 
@@ -101,12 +103,12 @@ def simulate(
             output,
             {"interference_dbw_khz": results.levels_dbw_khz},
             transform,
-            run.row(terrain.rasters_read() if terrain else ()),
+            run.row(terrain.rasters_read()),
         )
     if plot:
         from geoitu.io.plots.simulation import plot_simulation
 
-        plot_simulation(plot, results, title, terrain.credit if terrain else None)
+        plot_simulation(plot, results, title, terrain.credit)
     if as_json:
         _console.write_json(results)
         return

@@ -128,7 +128,8 @@ def zones(
         from geoitu.io.plots.zones import plot_zones
 
         shapes = [row for row in destination.store.rows(ZONES.name) if ZONES.key_of(row) in keys]
-        plot_zones(plot, shapes, receivers, terrain)
+        with _batch.after_saving(destination, "--plot"):
+            plot_zones(plot, shapes, receivers, terrain)
     if as_json:
         _console.write_json(
             {"computed": outcome.computed, "kept": outcome.kept, "zones": rows} | _registers.rejected_json(register)

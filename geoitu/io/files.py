@@ -28,6 +28,8 @@ def make_folder(path: Path) -> None:
         path.mkdir(parents=True, exist_ok=True)
     except OSError as error:
         raise InputError(f"{path}: cannot be used as a folder ({error.strerror})") from error
+    if not os.access(path, os.W_OK):
+        raise InputError(f"{path}: is read-only")
 
 
 @contextmanager

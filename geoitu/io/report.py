@@ -41,9 +41,16 @@ def write_report(
         (check, _picture(draw_skyline, horizon, check), ray and _picture(draw_profile, ray))
         for check, (horizon, ray) in zip(checks, views, strict=True)
     )
-    credits = sorted({entry["credit"] for entry in json.loads(run["terrain"]) if "credit" in entry})
+    editions, options, rasters = (json.loads(run[name]) for name in ("editions", "options", "terrain"))
     stream = environment.get_template("report.html").stream(
-        checks=checks, pages=pages, run=run, credits=credits, colours=colours.VERDICTS
+        checks=checks,
+        pages=pages,
+        run=run,
+        editions=editions,
+        options=[f"{name} = {json.dumps(v, ensure_ascii=False)}" for name, v in options.items() if v is not None],
+        rasters=rasters,
+        credits=sorted({raster["credit"] for raster in rasters if "credit" in raster}),
+        colours=colours.VERDICTS,
     )
     with replacing(path) as scratch:
         stream.dump(str(scratch), "utf-8")

@@ -2,6 +2,7 @@
 
 import os
 from pathlib import Path
+from typing import Any
 
 import shapely
 
@@ -17,13 +18,21 @@ from geoitu.studies.heo import HeoScenario
 from geoitu.studies.simulate.scenario import SCENARIOS, MapScenario, Simulation, TerminalScenario
 
 
+def _values(path: Path) -> dict[str, Any]:
+    if not (values := read_toml(path)):
+        raise InputError(f"{path}: is empty; `geoitu demo` copies scenarios to start from")
+    return values
+
+
 def read_heo_scenario(path: str | os.PathLike[str]) -> HeoScenario:
     """Read an S.1673 scenario. An unknown key is refused by name."""
-    return HeoScenario.checked(read_toml(Path(path)), str(path))
+    return HeoScenario.checked(_values(Path(path)), str(path))
 
 
 def _sites(path: Path, role: Role) -> list[Site]:
-    return [site for site in read_register(path, role).sites if has_role(site.role, role)]
+    if not (sites := [site for site in read_register(path, role).sites if has_role(site.role, role)]):
+        raise InputError(f"{path}: holds no site with the role {role!r}")
+    return sites
 
 
 def _zones(path: Path) -> list[shapely.Geometry]:
@@ -36,9 +45,11 @@ def _zones(path: Path) -> list[shapely.Geometry]:
 
 def read_simulation(path: str | os.PathLike[str], *, trials: int | None = None) -> Simulation:
     """Read a scenario, and the files that it names from its own folder. `trials` replaces its number of trials."""
-    values, folder = read_toml(Path(path)), Path(path).parent
+    values, folder = _values(Path(path)), Path(path).parent
     if (study := str(values.get("study", ""))) not in SCENARIOS:
         raise InputError(f"{path}: study = {study!r} is not known: {choices_hint(study, SCENARIOS)}")
+    if trials is not None and "trials" not in SCENARIOS[study].model_fields:
+        raise InputError(f"{path}: study = {study!r} draws one map, and takes no number of trials")
     scenario = SCENARIOS[study].checked(values | ({} if trials is None else {"trials": trials}), str(path))
     if isinstance(scenario, TerminalScenario):
         layer, keep_out = scenario.terminals.layer, scenario.terminals.keep_out

@@ -19,7 +19,7 @@ def open_source(source: str) -> Store:
     if is_database(source):
         store = open_store(source)[0]
     elif not path.is_file():
-        raise InputError(f"{path}: no such file")
+        raise InputError(f"{path}: {'is a folder, not a file' if path.is_dir() else 'no such file'}")
     elif path.suffix.lower() not in FORMATS:
         raise InputError(f"{path}: the name must end in {' or '.join(FORMATS)}")
     else:
