@@ -114,9 +114,12 @@ class _Cluster:
             raise InputError("--scheduler needs an address, such as tcp://HOST:8786")
         self.address, self._counted = address, 0.0
         self.threads: list[str] = []  # a worker's address for each of its threads
+        # Made in two steps so that a failed one can be closed. Its finaliser could deadlock the next connection.
+        self.client = object.__new__(self._dask.Client)
         try:
-            self.client = self._dask.Client(address, timeout=_CONNECT_S, set_as_default=False)
+            self.client.__init__(address, timeout=_CONNECT_S, set_as_default=False)
         except (ValueError, TypeError, RuntimeError) as error:
+            self.client.close()
             raise InputError(f"--scheduler {address!r} is not a usable address: {error}") from None
         except OSError:
             raise ClusterError(f"no Dask scheduler answers at {address}") from None

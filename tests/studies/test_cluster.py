@@ -6,6 +6,7 @@ import shutil
 import socket
 import subprocess
 import sys
+import threading
 import time
 from contextlib import ExitStack, contextmanager
 from functools import partial
@@ -15,7 +16,7 @@ import pyogrio
 import pytest
 
 import geoitu
-from geoitu.errors import ClusterError, RangeError, TerrainError
+from geoitu.errors import ClusterError, InputError, RangeError, TerrainError
 from geoitu.studies import _cluster
 from geoitu.studies._parallel import spread, thread_count
 from tests.support import ROOT, SAMPLE_DEM, SAMPLE_SITES, site_frame, write_raster
@@ -192,6 +193,14 @@ def test_an_unusable_cluster_gets_one_line(cli, tmp_path, monkeypatch):
         assert simulate("nonsense://127.0.0.1:x").refused("not a usable address")
         monkeypatch.setitem(sys.modules, "distributed", None)
         assert simulate(idle).refused("geoitu[cluster]")
+
+
+@pytest.mark.parametrize("address", ["nonsense://127.0.0.1:1", "127.0.0.1:x"])
+def test_an_unusable_address_leaves_no_client_behind(address):
+    before = set(threading.enumerate())
+    with pytest.raises(InputError, match="not a usable address") as _keeps_the_client_alive:
+        list(spread(abs, [1], 1, address))
+    assert "IO loop" not in {thread.name for thread in set(threading.enumerate()) - before}
 
 
 def test_a_lost_scheduler_stops_the_run(tmp_path):
