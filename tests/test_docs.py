@@ -28,7 +28,7 @@ def demo_folder(cli, tmp_path):
     shutil.copytree(ROOT / "sample_data", tmp_path, dirs_exist_ok=True)
 
 
-@pytest.mark.parametrize("page", filter(commands, PAGES), ids=lambda page: page.name)
+@pytest.mark.parametrize("page", list(filter(commands, PAGES)), ids=lambda page: page.name)
 def test_commands(demo_folder, page):
     for line in commands(page):
         assert run(shlex.split(line, comments=True)[1:]) == 0, line

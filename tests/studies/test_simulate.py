@@ -132,6 +132,15 @@ def test_a_registered_link_under_a_relay_satellite(cli, loss, more_db):
     assert (found["sources"], found["peak_x_deg"], found["peak_y_deg"]) == (1, 0, 0)
 
 
+@pytest.mark.parametrize("name", ["gain_dbi", "eirp_density_dbw_mhz", "azimuth_deg"])
+def test_a_registered_link_is_told_what_it_lacks(cli, name):
+    link = {"id": "a", "lon": -41, "lat": 0, "antenna_height_m": 0, "frequency_ghz": 28, "gain_dbi": 40}
+    write_csv("s.csv", [link | {"azimuth_deg": 0, "eirp_density_dbw_mhz": 30, name: ""}])
+    text = 'study = "relay"\nfrequency_ghz = 28\nsatellite_lon_deg = -41\ngain_dbi = 58\nlinks.sites = "s.csv"'
+    Path("a.toml").write_text(text)
+    assert f"site 'a' needs {name}" in cli("simulate a.toml").err
+
+
 def test_s672():
     assert antennas.s672_gain_dbi([0, 1, 4, 10, 90], 40, beamwidth_deg=2) == approx([40, 37, 20, 15, 0])
 

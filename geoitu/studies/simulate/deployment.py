@@ -115,12 +115,11 @@ def links_of_register(sites: Sequence[Site], terrain: Terrain, frequency_ghz: fl
         half_ghz = site.bandwidth_mhz / 2000 if site.bandwidth_mhz else frequency_ghz / 100
         if abs(site.frequency_ghz - frequency_ghz) > half_ghz:
             continue
-        if (
-            site.eirp_density_dbw_mhz is None
-            or site.gain_dbi is None
-            or (site.azimuth_deg is None and site.pattern not in ("omni", "sector"))
-        ):
-            raise InputError(f"site {site.id!r} needs eirp_density_dbw_mhz, gain_dbi and an azimuth")
+        if site.eirp_density_dbw_mhz is None or site.gain_dbi is None:
+            lacking = [name for name in ("eirp_density_dbw_mhz", "gain_dbi") if getattr(site, name) is None]
+            raise InputError(f"site {site.id!r} needs {' and '.join(lacking)}")
+        if site.azimuth_deg is None and site.pattern not in ("omni", "sector"):
+            raise InputError(f"site {site.id!r} needs azimuth_deg, or pattern omni or sector if it is a hub")
         origin = site_origin(site, terrain)
         elevation_deg = beam_elevation_deg(site, origin) or 0.0
         # A dish is the same in every direction, so one record serves all its elevations.
