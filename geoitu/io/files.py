@@ -11,12 +11,16 @@ from pathlib import Path
 from geoitu.errors import InputError, OutputError
 
 
+def check_ending(path: Path, endings: Collection[str]) -> None:
+    if path.suffix.lower() not in endings:
+        raise InputError(f"{path}: the name must end in {' or '.join(endings)}")
+
+
 def check_writable(path: Path, endings: Collection[str]) -> None:
     """Refuse a destination before the work is done, not after."""
     if path.is_dir():
         raise InputError(f"{path}: is a folder; name a file in it")
-    if path.suffix.lower() not in endings:
-        raise InputError(f"{path}: the name must end in {' or '.join(endings)}")
+    check_ending(path, endings)
     if not path.parent.is_dir():
         raise InputError(f"{path}: the folder {path.parent} does not exist")
     if not os.access(path.parent, os.W_OK) or (path.exists() and not os.access(path, os.W_OK)):

@@ -124,6 +124,9 @@ class _Cluster:
         except OSError:
             raise ClusterError(f"no Dask scheduler answers at {address}") from None
 
+    def _lost(self) -> ClusterError:
+        return ClusterError(f"lost the Dask scheduler at {self.address}")
+
     def count_workers(self, patience_s: float) -> None:
         deadline = time.monotonic() + patience_s
         while True:
@@ -132,7 +135,7 @@ class _Cluster:
                     raise ConnectionError
                 counts = self.client.nthreads()
             except OSError:
-                raise ClusterError(f"lost the Dask scheduler at {self.address}") from None
+                raise self._lost() from None
             self._counted = time.monotonic()
             if counts:
                 self.threads = [worker for worker, count in sorted(counts.items()) for _ in range(count)]
@@ -165,7 +168,7 @@ class _Cluster:
         try:
             answer = fetched.result()
         except self._dask.comm.CommClosedError:
-            raise ClusterError(f"lost the Dask scheduler at {self.address}") from None
+            raise self._lost() from None
         except self._dask.KilledWorker as error:
             raise ClusterError(
                 f"one batch killed each worker that took it, lastly {error.last_worker.address}. They may lack memory"

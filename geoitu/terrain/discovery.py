@@ -33,7 +33,7 @@ _COMPANION_ENDINGS = {".gif", ".hdr", ".jpeg", ".jpg", ".kml", ".kmz", ".pdf", "
 
 # Layers that ASTER, ALOS and Copernicus ship beside their heights
 _QUALITY_LAYER = re.compile(r"_(num|MSK|STK|HEM|EDM|FLM|WBM|QL|QL_ABS)$")
-_INNER_NAME = re.compile(r'/vsi(?:zip|gzip|tar)/(.+?\.(?:zip|gz|tar))|[A-Z0-9]{2,}:"?((?:\w:)?[^":]+)', re.IGNORECASE)
+INNER_NAME = re.compile(r'/vsi(?:zip|gzip|tar)/(.+?\.(?:zip|gz|tar))|[A-Z0-9]{2,}:"?((?:\w:)?[^":]+)', re.IGNORECASE)
 
 
 def _may_be_raster(path: PurePath, endings: set[str]) -> bool:
@@ -82,7 +82,7 @@ def find_rasters(source: str, undeclared: Undeclared) -> list[Raster]:
     path = Path(source)
     if not path.exists():
         # GDAL's names for a raster within a local file, as QGIS gives them
-        if (inner := _INNER_NAME.match(source)) and (container := Path(inner[1] or inner[2])).is_file():
+        if (inner := INNER_NAME.match(source)) and (container := Path(inner[1] or inner[2])).is_file():
             return [describe(source, source, container, undeclared)]
         raise TerrainError(f"{path}: no such file or folder")
     with rasterio.Env(**GDAL_OPTIONS):

@@ -12,7 +12,7 @@ from geoitu.errors import InputError, choices_hint
 from geoitu.terrain.belts import Belt, belts_of
 from geoitu.terrain.coarse import Pooling, coarsened
 from geoitu.terrain.copernicus import SOURCES, DownloadWatcher, Tiles
-from geoitu.terrain.discovery import _INNER_NAME, find_rasters
+from geoitu.terrain.discovery import INNER_NAME, find_rasters
 from geoitu.terrain.lattice import Lattice, lattices_of
 from geoitu.terrain.model import Terrain
 from geoitu.terrain.raster import Undeclared
@@ -30,7 +30,7 @@ def _absolute(source: Source) -> str:
     if isinstance(source, str) and source in SOURCES:
         return source
     name = os.fspath(source)
-    if not Path(name).exists() and (inner := _INNER_NAME.match(name)):
+    if not Path(name).exists() and (inner := INNER_NAME.match(name)):
         start, end = inner.span(1 if inner[1] else 2)
         return f"{name[:start]}{Path(name[start:end]).absolute()}{name[end:]}"
     return str(Path(name).absolute())

@@ -32,6 +32,11 @@ def open_store(target: str, schema: str | None = None) -> tuple[Store, Path]:
     return FORMATS[path.suffix.lower()](path), path.with_name(f".{path.name}.unfinished")
 
 
+def check_mode(*, overwrite: bool, update: bool) -> None:
+    if overwrite and update:
+        raise InputError("give --overwrite or --update, not both")
+
+
 def check_format_version(store: Store) -> None:
     if "format_version" in store.layers().get(RUNS.name, ()):
         newest = max((row["format_version"] or 0 for row in store.rows(RUNS.name, ["format_version"])), default=0)
@@ -68,8 +73,7 @@ class Destination:
     """Refuses at once an output that the result could not enter. The first layer is the command's own."""
 
     def __init__(self, target: str, layers: Sequence[Layer], *, overwrite: bool, update: bool = False) -> None:
-        if overwrite and update:
-            raise InputError("give --overwrite or --update, not both")
+        check_mode(overwrite=overwrite, update=update)
         self.store, self._journal_path = open_store(target)
         self.layer, self.overwrite, self.update = layers[0], overwrite, update
         check_format_version(self.store)

@@ -6,10 +6,10 @@ from dataclasses import replace
 from pathlib import Path
 
 from geoitu.errors import InputError, choices_hint, listed, warn
-from geoitu.io.files import check_writable
+from geoitu.io.files import check_ending, check_writable
 from geoitu.io.output.address import is_database
 from geoitu.io.output.csv_file import write_csv
-from geoitu.io.output.destination import FORMATS, check_format_version, is_ours, named_sites, open_store
+from geoitu.io.output.destination import FORMATS, check_format_version, check_mode, is_ours, named_sites, open_store
 from geoitu.io.output.layers import Change, Key, Layer, Row, Store
 from geoitu.io.output.schema import LAYERS, REJECTED, RUNS, SITES, VISIBILITY
 
@@ -20,9 +20,8 @@ def open_source(source: str) -> Store:
         store = open_store(source)[0]
     elif not path.is_file():
         raise InputError(f"{path}: {'is a folder, not a file' if path.is_dir() else 'no such file'}")
-    elif path.suffix.lower() not in FORMATS:
-        raise InputError(f"{path}: the name must end in {' or '.join(FORMATS)}")
     else:
+        check_ending(path, FORMATS)
         store = FORMATS[path.suffix.lower()](path)
     check_format_version(store)
     return store
@@ -115,8 +114,7 @@ def export_layers(
     """
     source, target = os.fspath(source), os.fspath(target)
     is_file = not is_database(target)
-    if overwrite and update:
-        raise InputError("give --overwrite or --update, not both")
+    check_mode(overwrite=overwrite, update=update)
     if is_file:
         check_writable(Path(target), [*FORMATS, ".csv"])
         if schema is not None:
