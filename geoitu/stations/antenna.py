@@ -10,7 +10,8 @@ from geoitu.errors import RangeError
 from geoitu.itu import antennas
 from geoitu.stations.pattern_table import PatternTable
 
-PATTERNS = ("f699", "f1245", "sector", "omni")
+DISHES = ("f699", "f1245")
+PATTERNS = (*DISHES, "sector", "omni")
 
 
 @dataclass(frozen=True)

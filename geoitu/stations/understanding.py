@@ -9,7 +9,7 @@ from geoitu._limits import LIMITS
 from geoitu.errors import choices_hint
 from geoitu.itu import antennas, sf1719
 from geoitu.stations._records import faults_of
-from geoitu.stations.antenna import PATTERNS, range_error
+from geoitu.stations.antenna import DISHES, PATTERNS, range_error
 from geoitu.stations.pattern_table import PatternTable
 from geoitu.stations.presets import RECEIVERS
 from geoitu.stations.rules import rule_for
@@ -60,7 +60,7 @@ def _fill_from_table(cells: Cells) -> Iterator[Fault]:
 
 
 def _derive(cells: Cells) -> Iterator[Fault]:
-    is_dish = cells.get("pattern", "f699") in ("f699", "f1245")
+    is_dish = cells.get("pattern", "f699") in DISHES
     if is_dish and "gain_dbi" not in cells and _usable(cells, "beamwidth_deg"):
         cells["gain_dbi"] = antennas.gain_from_beamwidth_dbi(cells["beamwidth_deg"])
     if "max_interference_dbw" not in cells and _usable(cells, "bandwidth_mhz", "noise_figure_db"):

@@ -9,7 +9,7 @@ import numpy as np
 from geoitu._arrays import Array
 from geoitu.errors import InputError
 from geoitu.itu.sf1719 import LONG_TERM_I_OVER_N_DB
-from geoitu.stations.antenna import Antenna
+from geoitu.stations.antenna import DISHES, Antenna
 from geoitu.stations.site import Site
 from geoitu.studies._ground import site_origin
 from geoitu.studies.check.beam import beam_elevation_deg
@@ -124,7 +124,7 @@ def links_of_register(sites: Sequence[Site], terrain: Terrain, frequency_ghz: fl
         elevation_deg = beam_elevation_deg(site, origin) or 0.0
         # A dish is the same in every direction, so one record serves all its elevations.
         antenna = replace(
-            site.antenna(0.0 if site.pattern in ("f699", "f1245") else elevation_deg),
+            site.antenna(0.0 if site.pattern in DISHES else elevation_deg),
             azimuth_deg=0.0,
             frequency_ghz=frequency_ghz,
         )

@@ -7,6 +7,7 @@ import numpy as np
 
 from geoitu._arrays import Array
 from geoitu.itu import antennas, p619
+from geoitu.stations.antenna import DISHES
 from geoitu.studies._parallel import spread
 from geoitu.studies.simulate import deployment, orbits
 from geoitu.studies.simulate.deployment import Transmitters
@@ -52,7 +53,7 @@ def _received_w_khz(
     for kind in np.unique(links.kind[which]):
         same, antenna = links.kind[which] == kind, links.antennas[kind]
         direction = aside_deg[same], elevations_deg[same]
-        if antenna.pattern in ("f699", "f1245"):
+        if antenna.pattern in DISHES:
             direction = antennas.off_axis_deg(*direction, 0.0, links.elevation_deg[which[same]]), np.zeros(1)
         gains_dbi[same] = antenna.gain_toward_dbi(*direction)
     received = np.zeros(len(up))
