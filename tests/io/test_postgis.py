@@ -124,3 +124,13 @@ def test_checks_and_screening_reach_the_database_and_google_earth(cli, url, sql)
     assert sql("SELECT site_id FROM checks WHERE verdict = 'fail'") == [("lake-summit",)]
     assert sql("SELECT count(*) FROM pairs") == [(len(pyogrio.read_dataframe("s.gpkg", layer="pairs")),)]
     assert "hunter2" not in cli("export s.gpkg a.kmz postgresql://me:hunter2@localhost/db").err
+
+
+def test_runs_leave_the_database_oldest_first(cli, url, sql):
+    for _ in range(3):
+        cli(RUN, "--overwrite -o", url)
+    # Ids are random. These sort against the times, and so does the order on disk.
+    for (old,), new, year in zip(sql("SELECT run_id FROM runs"), "abc", (2003, 2002, 2001), strict=True):
+        sql(f"UPDATE runs SET run_id = '{new}', time = '{year}-01-01' WHERE run_id = '{old}'")
+    export_layers(url, "back.gpkg")
+    assert list(pyogrio.read_dataframe("back.gpkg", layer="runs").run_id) == ["c", "b", "a"]

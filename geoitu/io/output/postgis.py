@@ -13,7 +13,7 @@ from geoitu.io.output import _postgis_sql
 from geoitu.io.output._postgis_sql import GEOMETRY, Database
 from geoitu.io.output.address import Address
 from geoitu.io.output.layers import Change, Row
-from geoitu.io.output.schema import LAYERS
+from geoitu.io.output.schema import LAYERS, RUNS
 
 _DEFAULTS: dict[str, Any] = {"connect_timeout": 10, "application_name": "geoitu"}
 
@@ -60,7 +60,9 @@ class PostGis:
                 for field, column in _postgis_sql.tables(database, self._schema)[name].items()
             }
             names = list(columns if fields is None else fields)
-            order = [field for field in LAYERS[name].key + LAYERS[name].part if field in columns]
+            # A run's id is random, so the history goes by time.
+            by = ("time", *RUNS.key) if name == RUNS.name else LAYERS[name].key + LAYERS[name].part
+            order = [field for field in by if field in columns]
             cursor.execute(
                 SQL("SELECT {} FROM {} t ORDER BY {}").format(
                     SQL(", ").join(columns[field].selected() for field in names),
