@@ -4,6 +4,7 @@ import zipfile
 
 import openpyxl
 import pytest
+import xlwt
 
 import geoitu
 from geoitu.errors import GeoituWarning, InputError
@@ -55,14 +56,56 @@ def test_a_field_of_one_end_does_not_override_a_preset(tmp_path):
         assert geoitu.read_sites(register(tmp_path, receiver="sub-a", tx_gain=30)).gain_dbi[0] == 47
 
 
-def test_a_failed_formula_is_not_an_empty_cell(tmp_path):
+def failed_xlsx(path):
     book = openpyxl.Workbook()
     sheet = book.create_sheet("Sites")
-    sheet.append([*SITE, "note", "gain_dbi"])
-    sheet.append([*SITE.values(), "#N/A", "#DIV/0!"])
-    book.save(tmp_path / "r.xlsx")
-    with pytest.raises(InputError, match=r"row 2.*gain_dbi = '#DIV/0!': must be a number$"):
-        geoitu.read_sites(tmp_path / "r.xlsx")
+    for row in ([], [], [*SITE, "note", "remark", "gain_dbi"], [*SITE.values(), "#N/A", "#N/A", "#DIV/0!"]):
+        sheet.append(row)
+    book.save(path)
+
+
+def failed_xls(path):
+    book = xlwt.Workbook()
+    sheet = book.add_sheet("Sites")
+    for column, (name, value) in enumerate(SITE.items()):
+        sheet.write(2, column, name)
+        sheet.write(3, column, value)
+    sheet.write(2, 7, "gain_dbi")
+    sheet.row(3).set_cell_error(7, "#DIV/0!")
+    book.save(path)
+
+
+def failed_ods(path):
+    """Marked as LibreOffice marks it, after repeated rows and columns."""
+
+    def cells(values):
+        return "".join(f'<table:table-cell office:value-type="string" office:string-value="{v}"/>' for v in values)
+
+    gap = '<table:table-cell table:number-columns-repeated="2"/>'
+    error = '<table:table-cell office:value-type="string" office:string-value="" calcext:value-type="error">'
+    spaces = {name: f"urn:oasis:names:tc:opendocument:xmlns:{name}:1.0" for name in ("office", "table", "text")}
+    spaces["calcext"] = "urn:org:documentfoundation:names:experimental:calc:xmlns:calcext:1.0"
+    declared = " ".join(f'xmlns:{name}="{space}"' for name, space in spaces.items())
+    with zipfile.ZipFile(path, "w") as archive:
+        archive.writestr("mimetype", "application/vnd.oasis.opendocument.spreadsheet")
+        archive.writestr("META-INF/manifest.xml", "<manifest/>")
+        archive.writestr(
+            "content.xml",
+            f'<office:document-content {declared}><table:table table:name="Sites">'
+            '<table:table-row table:number-rows-repeated="2"><table:table-cell/></table:table-row>'
+            f"<table:table-row>{cells(SITE)}{gap}{cells(['gain_dbi'])}</table:table-row>"
+            f"<table:table-row>{cells(SITE.values())}{gap}{error}<text:p>#DIV/0!</text:p></table:table-cell>"
+            "</table:table-row></table:table></office:document-content>",
+        )
+
+
+@pytest.mark.parametrize(
+    ("write", "name"), [(failed_xlsx, "r.xlsx"), (failed_xlsx, "r.xls"), (failed_xls, "r.xls"), (failed_ods, "r.ods")]
+)
+def test_a_failed_formula_is_not_an_empty_cell(tmp_path, write, name):
+    write(tmp_path / name)
+    with pytest.raises(InputError, match=r"row 4.*gain_dbi = '#DIV/0!': must be a number$"):
+        geoitu.read_sites(tmp_path / name)
 
 
 def test_a_word_for_a_point_names_its_row(tmp_path):

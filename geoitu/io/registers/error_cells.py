@@ -1,25 +1,33 @@
 """A workbook's failed formulas, such as #DIV/0!, which calamine reads as empty cells."""
 
+import io
 import re
 import zipfile
+from collections.abc import Iterator
+from itertools import product
 from pathlib import Path, PurePosixPath
 from typing import Any
 from xml.etree import ElementTree
 
 from geoitu.errors import warn
 
-_ERROR_TYPE = re.compile(rb"""\st=["']e["']""")
+# The row and the column, from 0, and the error's text
+Errors = Iterator[tuple[int, int, str | None]]
+
+_XLSX_ERROR = re.compile(rb"""\st=["']e["']""")
+_ODS_ERROR = re.compile(rb"""value-type=["']error["']""")
+_TABLE = "{urn:oasis:names:tc:opendocument:xmlns:table:1.0}"
+_VALUE_TYPE = "{urn:org:documentfoundation:names:experimental:calc:xmlns:calcext:1.0}value-type"
 
 
-def _sheet_xml(archive: zipfile.ZipFile, sheet: str) -> bytes:
+def _in_xlsx(archive: zipfile.ZipFile, sheet: str) -> Errors:
     book, links = (ElementTree.fromstring(archive.read(f"xl/{n}")) for n in ("workbook.xml", "_rels/workbook.xml.rels"))
     attributes = {node.get("name"): node.attrib for node in book.iterfind(".//{*}sheet")}[sheet]
     targets = {link.get("Id"): link.get("Target", "") for link in links}
     target = targets[next((value for key, value in attributes.items() if key.endswith("}id")), "")]
-    return archive.read(str(PurePosixPath("/xl", target)).lstrip("/"))
-
-
-def _restore(xml: bytes, rows: list[list[Any]]) -> None:
+    xml = archive.read(str(PurePosixPath("/xl", target)).lstrip("/"))
+    if not _XLSX_ERROR.search(xml):
+        return
     number = 0
     for row in ElementTree.fromstring(xml).iterfind(".//{*}row"):
         number, column = int(row.get("r", number + 1)), 0
@@ -27,20 +35,58 @@ def _restore(xml: bytes, rows: list[list[Any]]) -> None:
             letters = cell.get("r", "").rstrip("0123456789").upper()
             column = sum((ord(c) - ord("@")) * 26**i for i, c in enumerate(reversed(letters))) or column + 1
             if cell.get("t") == "e":
-                rows[number - 1][column - 1] = cell.findtext("{*}v") or "#N/A"
+                yield number - 1, column - 1, cell.findtext("{*}v")
+
+
+def _in_ods(xml: bytes, sheet: str) -> Errors:
+    if not _ODS_ERROR.search(xml):
+        return
+    table = {node.get(f"{_TABLE}name"): node for node in ElementTree.fromstring(xml).iter(f"{_TABLE}table")}[sheet]
+    rows = range(0)
+    for row in table.iter(f"{_TABLE}table-row"):
+        rows, columns = range(rows.stop, rows.stop + int(row.get(f"{_TABLE}number-rows-repeated", 1))), range(0)
+        for cell in row:
+            columns = range(columns.stop, columns.stop + int(cell.get(f"{_TABLE}number-columns-repeated", 1)))
+            if cell.get(_VALUE_TYPE) == "error":
+                yield from product(rows, columns, [cell.findtext("{*}p")])
+
+
+def _in_xls(path: Path, sheet: str) -> Errors:
+    import xlrd
+
+    try:
+        with xlrd.open_workbook(str(path), logfile=io.StringIO(), on_demand=True, ragged_rows=True) as book:
+            cells = book.sheet_by_name(sheet)
+    except Exception as error:  # a damaged file can raise anything there
+        raise ValueError(error) from error
+    for row in range(cells.nrows):
+        for column, kind in enumerate(cells.row_types(row)):
+            if kind == xlrd.XL_CELL_ERROR:
+                yield row, column, xlrd.error_text_from_code.get(cells.cell_value(row, column))
+
+
+def is_zipped(path: Path) -> bool:
+    """By its first bytes. `zipfile.is_zipfile` looks at the last, where an XLS file may hold a zipped theme."""
+    with path.open("rb") as file:
+        return file.read(2) == b"PK"
+
+
+def _errors(path: Path, sheet: str) -> Errors:
+    if not is_zipped(path):
+        yield from _in_xls(path, sheet)
+        return
+    with zipfile.ZipFile(path) as archive:
+        is_ods = "content.xml" in archive.namelist()
+        yield from _in_ods(archive.read("content.xml"), sheet) if is_ods else _in_xlsx(archive, sheet)
 
 
 def show_errors(path: Path, sheet: str, rows: list[list[Any]]) -> None:
-    """Put an XLSX sheet's errors back into `rows` as text, and warn of those in ODS. XLS and XLSB hide theirs."""
-    if not zipfile.is_zipfile(path):
-        return
-    advice = "read as empty cells; correct them, or save the sheet as CSV"
+    """Put a sheet's errors back into `rows` as text. Warn where they cannot be found, as in XLSB."""
     try:
-        with zipfile.ZipFile(path) as archive:
-            names = archive.namelist()
-            if "xl/workbook.xml" in names and _ERROR_TYPE.search(xml := _sheet_xml(archive, sheet)):
-                _restore(xml, rows)
-            elif "content.xml" in names and b'value-type="error"' in archive.read("content.xml"):
-                warn(f"{path}: holds errors such as #DIV/0!, which are {advice}")
+        for row, column, text in _errors(path, sheet):
+            rows[row][column] = text or "#N/A"
     except (LookupError, ValueError, ElementTree.ParseError, zipfile.BadZipFile):
-        warn(f"{path}: could not be searched for errors such as #DIV/0!. Any are {advice}")
+        warn(
+            f"{path}: could not be searched for errors such as #DIV/0!, and any were read as empty cells."
+            " Save the sheet as XLSX or CSV"
+        )

@@ -10,7 +10,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from geoitu.errors import InputError, listed
-from geoitu.io.registers.error_cells import show_errors
+from geoitu.io.registers.error_cells import is_zipped, show_errors
 from geoitu.io.text import LARGEST_FILE_BYTES, check_file, read_text
 
 MOST_ROWS = 1_000_000
@@ -74,11 +74,12 @@ def _read_workbook(path: Path, layer: str | None, score: Score) -> Table:
     from python_calamine import CalamineError, CalamineWorkbook
 
     try:
-        if zipfile.is_zipfile(path):
+        if is_zipped(path):
             with zipfile.ZipFile(path) as archive:
                 if sum(member.file_size for member in archive.infolist()) > LARGEST_FILE_BYTES:
                     raise InputError(f"{path}: unpacks to more than {LARGEST_FILE_BYTES >> 30} GB; split it")
-        with CalamineWorkbook.from_path(path) as book:
+        # Given a path, calamine trusts its ending, and programs often write XLSX under the name .xls.
+        with path.open("rb") as file, CalamineWorkbook.from_filelike(file) as book:
             names = book.sheet_names
             wanted = names if layer is None else [_choose(path, layer, names, list)]
             sheets = {name: book.get_sheet_by_name(name).to_python(skip_empty_area=False) for name in wanted}
