@@ -3,6 +3,7 @@
 from geoitu.errors import RangeError
 
 _LAT, _LON, _HEIGHT, _GROUND = (-89.0, 89.0), (-180.0, 360.0), (0.0, 10_000.0), (-500.0, 8850.0)
+_BANDWIDTH = (0.001, 10_000.0)
 
 LIMITS: dict[str, tuple[float, float]] = {
     "lat": _LAT,
@@ -18,7 +19,8 @@ LIMITS: dict[str, tuple[float, float]] = {
     "ground_elevation_m": _GROUND,
     "far_ground_elevation_m": _GROUND,
     "frequency_ghz": (0.1, 100.0),
-    "bandwidth_mhz": (0.001, 10_000.0),
+    "bandwidth_mhz": _BANDWIDTH,
+    "widest_bandwidth_mhz": _BANDWIDTH,
     "azimuth_deg": (0.0, 360.0),
     "elevation_deg": (-90.0, 90.0),
     "beamwidth_deg": (0.05, 360.0),

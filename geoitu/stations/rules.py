@@ -14,9 +14,9 @@ class Rule(NamedTuple):
     reason: str | None = None
 
 
-def rule_for(frequency_ghz: float, bandwidth_mhz: float | None, system: str, gain_dbi: float | None) -> Rule:
+def rule_for(frequency_ghz: float, occupied_mhz: float, system: str, gain_dbi: float | None) -> Rule:
     """A channel is in a band if any part of it is. An unknown gain counts as high."""
-    half_ghz = max((bandwidth_mhz or 0.0) / 2000 - 1e-9, 0.0)
+    half_ghz = max(occupied_mhz / 2000 - 1e-9, 0.0)
 
     def in_band(band_ghz: tuple[float, float]) -> bool:
         return band_ghz[0] - half_ghz <= frequency_ghz <= band_ghz[1] + half_ghz

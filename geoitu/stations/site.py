@@ -2,8 +2,11 @@
 
 from typing import Literal
 
+import numpy as np
 from pydantic import Field
 
+from geoitu._arrays import Numbers
+from geoitu.itu import sf1719
 from geoitu.stations._records import Record, limited
 from geoitu.stations.antenna import Antenna
 from geoitu.stations.pattern_table import PatternTable
@@ -35,7 +38,19 @@ class Site(Record):
     max_interference_dbw: float | None = limited("max_interference_dbw", None)
     eirp_density_dbw_mhz: float | None = limited("eirp_density_dbw_mhz", None)
     atpc_range_db: float | None = limited("atpc_range_db", None)
+    widest_bandwidth_mhz: float | None = limited("widest_bandwidth_mhz", None)
     pattern_table: PatternTable | None = Field(default=None, exclude=True, repr=False)
+
+    @property
+    def occupied_mhz(self) -> float:
+        """The width within which its `bandwidth_mhz` may lie; 0 if not known."""
+        return max(self.bandwidth_mhz or 0.0, self.widest_bandwidth_mhz or 0.0)
+
+    def heard_mhz(self, centres_mhz: Numbers, widths_mhz: Numbers) -> Numbers:
+        """The most of each of these channels that it can receive."""
+        assert self.bandwidth_mhz is not None
+        overlap_mhz = sf1719.overlap_mhz(centres_mhz, widths_mhz, 1000 * self.frequency_ghz, self.occupied_mhz)
+        return np.minimum(overlap_mhz, self.bandwidth_mhz)
 
     def antenna(self, elevation_deg: float = 0.0) -> Antenna:
         """The antenna, raised to `elevation_deg`. Level, it gives the gain from the azimuth alone."""

@@ -110,9 +110,9 @@ def _receiver_faults(cells: Cells) -> Iterator[Fault]:
 def _transmitter_faults(cells: Cells) -> Iterator[Fault]:
     if not _usable(cells, "frequency_ghz"):
         return
-    bandwidth_mhz = cells["bandwidth_mhz"] if _usable(cells, "bandwidth_mhz") else None
+    widths_mhz = [cells[name] for name in ("bandwidth_mhz", "widest_bandwidth_mhz") if _usable(cells, name)]
     gain_dbi = cells["gain_dbi"] if _usable(cells, "gain_dbi") else None
-    rule = rule_for(cells["frequency_ghz"], bandwidth_mhz, cells.get("system", "p-p"), gain_dbi)
+    rule = rule_for(cells["frequency_ghz"], max(widths_mhz, default=0.0), cells.get("system", "p-p"), gain_dbi)
     if rule.reason is None and "eirp_density_dbw_mhz" not in cells:
         yield "eirp_density_dbw_mhz", f"is missing, and {rule.recommendation} limits it"
     if rule.position_limit_dbw_mhz is not None:

@@ -18,6 +18,9 @@ def test_the_sample_loads_from_a_folder_and_a_zip(tmp_path):
     assert fcc_rows(archive) == fcc_rows(folder)
     rows = {cells["id"]: cells for _, cells in fcc_rows(folder)}
     assert rows["WQWH566-1-10815-tx"]["eirp_density_dbw_mhz"] == pytest.approx(67.6 - 30 - 15.658, abs=0.001)
+    licensed = [row for row in rows.values() if row["frequency_ghz"] == 11.505]  # as 34M4, 35M8, 36M2 and 36M7
+    assert {row["widest_bandwidth_mhz"] for row in licensed} == {36.7}
+    assert {row["bandwidth_mhz"] for row in licensed if row["role"] == "rx"} == {34.4}
     assert [row["pattern"] for row in rows.values() if row["call_sign"] == "WQRH431"] == ["omni"] * 4
     for row in rows.values():
         site = understand({k: v for k, v in row.items() if k in COLUMNS} | {"noise_figure_db": 5}, row["role"])

@@ -56,6 +56,7 @@ def test_each_position_gets_its_separation_and_level():
         ({"eirp_density_dbw_mhz": 24}, "pass", "recommends 2.1", 0),
         ({"eirp_density_dbw_mhz": 22, "atpc_range_db": 15}, "fail", "recommends 2.2", -4),
         ({"frequency_ghz": 27.51, "bandwidth_mhz": 56}, "fail", "recommends 2.1", -6),
+        ({"frequency_ghz": 27.51, "bandwidth_mhz": 7, "widest_bandwidth_mhz": 56}, "fail", "recommends 2.1", -6),
         ({"frequency_ghz": 2.25}, "fail", "recommends 2", -22),
         ({"frequency_ghz": 2.25, "eirp_density_dbw_mhz": 7, "atpc_range_db": 20}, "pass", "recommends 2", 1),
         ({"frequency_ghz": 2.25, "system": "p-mp-outstation"}, "fail", "recommends 3.1", -25),

@@ -99,3 +99,16 @@ def test_the_command_writes_both_layers_and_skips_bad_rows_on_request(cli):
     pairs, receivers, rejected = (pyogrio.read_dataframe("s.gpkg", layer=n) for n in ("pairs", "receivers", "rejected"))
     assert set(pairs[pairs.verdict == "fail"].station_id) == {"school", "gateway"}
     assert (receivers.verdict[0], rejected.site_id.tolist()) == ("fail", ["far"])
+
+
+@pytest.mark.parametrize(("offset_mhz", "heard_mhz"), [(0, 1), (6.65, 1), (9.44, 0.31), (9.75, 0)])
+def test_a_narrow_modulation_may_lie_anywhere_in_the_widest(offset_mhz, heard_mhz):
+    site = {"bandwidth_mhz": 1, "widest_bandwidth_mhz": 16.4}
+    pairs, _ = screen(stations_at(10, 4, frequency_ghz=28.85 + offset_mhz / 1000), site=site)
+    expected_dbw = [open_dbw(4) + 10 * np.log10(heard_mhz / 3.1)] if heard_mhz else []
+    assert pairs.interference_dbw.tolist() == approx(expected_dbw, abs=1e-6)
+
+
+def test_a_station_may_lie_anywhere_in_its_widest_modulation():
+    pairs, _ = screen(stations_at(10, 4, frequency_ghz=28.87, widest_bandwidth_mhz=50))
+    assert pairs.interference_dbw.tolist() == approx([open_dbw(4)], abs=1e-6)

@@ -148,15 +148,16 @@ class _Ends:
 def _emissions(rows: list[Row], emissions: list[Row]) -> tuple[Cells, Cells]:
     """The worst of a frequency's modulations: for the transmitter, then for the receiver."""
     widths = [(row["sequence"], width) for row in emissions if (width := _bandwidth_mhz(row["code"]))]
-    narrowest = {"bandwidth_mhz": min((width for _, width in widths), default=None)}
+    all_mhz = [width for _, width in widths]
+    channel = {"bandwidth_mhz": min(all_mhz, default=None), "widest_bandwidth_mhz": max(all_mhz, default=None)}
     densities = []
     for row in rows:
         if (dbm := _number(row, "eirp")) is None:
-            return narrowest, narrowest
-        own = [width for sequence, width in widths if sequence == row["sequence"]] or [width for _, width in widths]
+            return channel, channel
+        own = [width for sequence, width in widths if sequence == row["sequence"]] or all_mhz
         densities += [(dbm - 30 - 10 * math.log10(max(width, 1)), width) for width in own]
     worst = dict(zip(("eirp_density_dbw_mhz", "bandwidth_mhz"), max(densities, default=(None, None)), strict=True))
-    return worst, narrowest
+    return channel | worst, channel
 
 
 def fcc_rows(path: Path) -> list[tuple[int, Cells]]:

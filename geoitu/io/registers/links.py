@@ -9,6 +9,7 @@ _FAR = ("lat", "lon", "antenna_height_m", "ground_elevation_m")
 # Said of a whole link, these can be true only of the end at which it starts.
 _FIRST_END = ("lat", "lon", "azimuth_deg", "elevation_deg", "ground_elevation_m")
 _TRANSMITTING = ("eirp_dbw", "eirp_density_dbw_mhz", "atpc_range_db")
+_CHANNEL = ("frequency_ghz", "bandwidth_mhz", "widest_bandwidth_mhz")
 _SAME_PLACE_DEG = 0.001
 
 
@@ -56,5 +57,5 @@ def ends_of(entry: Entry) -> list[tuple[str, Cells]]:
             cells["id"] = f"{link_id}-{end}"
         if is_directed:
             cells["role"] = end
-            cells |= {n: other[n] for n in ("frequency_ghz", "bandwidth_mhz") if n in other and n not in cells}
+            cells |= {n: other[n] for n in _CHANNEL if n in other and n not in cells}
     return list(zip(names, (first, second), strict=True))

@@ -35,7 +35,7 @@ class _Clause(NamedTuple):
 
 
 def site_rule(site: Site) -> Rule:
-    return rule_for(site.frequency_ghz, site.bandwidth_mhz, site.system, site.gain_dbi)
+    return rule_for(site.frequency_ghz, site.occupied_mhz, site.system, site.gain_dbi)
 
 
 def _standing_conditions(site: Site, rule: Rule, options: CheckOptions) -> Iterator[str]:

@@ -56,7 +56,7 @@ def _line(lon: float, lat: float, site: Site) -> shapely.MultiLineString:
 
 def screen_receiver(site: Site, stations: Stations, terrain: Terrain, propagation: Propagation) -> Screened:
     limit_dbw, frequency_ghz = site.max_interference_dbw, site.frequency_ghz
-    assert limit_dbw is not None and site.bandwidth_mhz is not None and site.gain_dbi is not None
+    assert limit_dbw is not None and site.gain_dbi is not None
     origin = site_origin(site, terrain)
     lowest_m = min(geodesy.LOWEST_LAND_M, origin.altitude_m)
     above_m = origin.altitude_m - lowest_m, np.fmax(stations.ground_m, stations.surveyed_m).max() - lowest_m
@@ -68,9 +68,7 @@ def screen_receiver(site: Site, stations: Stations, terrain: Terrain, propagatio
     allowance_db = stations.most_eirp_dbw + 10 * np.log10(len(stations.ids)) + site.gain_dbi - limit_dbw + LISTED_DB
     table_db = propagation.open_path_db(_TABLE_KM, frequency_ghz) + floor_db
     which = stations.near(site, 1.02 * np.interp(allowance_db, table_db, _TABLE_KM))
-    overlap_mhz = sf1719.overlap_mhz(
-        stations.centre_mhz[which], stations.bandwidth_mhz[which], 1000 * frequency_ghz, site.bandwidth_mhz
-    )
+    overlap_mhz = site.heard_mhz(stations.centre_mhz[which], stations.occupied_mhz[which])
     which, overlap_mhz = which[overlap_mhz > 0], overlap_mhz[overlap_mhz > 0]
     if not len(which):
         return Screened([], None, set())

@@ -28,6 +28,7 @@ class Stations:
         )
         self.ground_m, self.surveyed_m = footing_m(terrain, self.lon, self.lat), column("ground_elevation_m")
         self.power_dbw, self.bandwidth_mhz = column("power_dbw"), column("bandwidth_mhz")
+        self.occupied_mhz = column("occupied_mhz")
         self.centre_mhz = 1000 * column("frequency_ghz")
         self._tree = shapely.STRtree(shapely.points(self.lon, self.lat))
 

@@ -112,7 +112,7 @@ def links_of_register(sites: Sequence[Site], terrain: Terrain, frequency_ghz: fl
     kinds: dict[Antenna, int] = {}
     rows = []
     for site in sites:
-        half_ghz = site.bandwidth_mhz / 2000 if site.bandwidth_mhz else frequency_ghz / 100
+        half_ghz = site.occupied_mhz / 2000 or frequency_ghz / 100
         if abs(site.frequency_ghz - frequency_ghz) > half_ghz:
             continue
         if site.eirp_density_dbw_mhz is None or site.gain_dbi is None:

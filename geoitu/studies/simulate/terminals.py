@@ -104,8 +104,8 @@ def _model(
     terrain.warn_of_doubts(tiles)
 
     centres_mhz = 1000 * terminals.band_ghz[0] + terminals.bandwidth_mhz * (np.arange(terminals.channel_count) + 0.5)
-    own = np.array([(1000 * site.frequency_ghz, site.bandwidth_mhz) for site in sites]).T
-    shares = sf1719.overlap_mhz(centres_mhz[:, None], terminals.bandwidth_mhz, own[0], own[1]) / terminals.bandwidth_mhz
+    heard_mhz = [site.heard_mhz(centres_mhz, terminals.bandwidth_mhz) for site in sites]
+    shares = np.column_stack(heard_mhz) / terminals.bandwidth_mhz
     if not shares.any():
         warn("no receiver has a channel within the terminals' band")
     starts, victims = np.append(0, np.cumsum((shares > 0).sum(axis=1))), np.nonzero(shares)[1].copy()
