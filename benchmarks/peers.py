@@ -96,7 +96,7 @@ def compare_diffraction(folder: Path, python: Path) -> None:
     for name, losses_db in (("its own profiles", same_db), ("ours, between the same ends", own_db)):
         median, most, worst = np.percentile(np.abs(losses_db - their_db), [50, 90, 100])
         print(
-            f"Diffraction against pycraf's on {name}: median {median:.2f} dB, 90 % {most:.2f} dB, most {worst:.2f} dB"
+            f"Diffraction against pycraf's on {name}: median {median:.2g} dB, 90 % {most:.2g} dB, most {worst:.2g} dB"
         )
 
 

@@ -26,7 +26,9 @@ def one_path(lon: float, lat: float) -> dict[str, object]:
     path = pathprof.PathProp(*AIR, *ends, *HEIGHTS, 30 * u.m, 50 * u.percent, polarization=1, **climate)
     distances, heights = pathprof.srtm_height_profile(*ends, 30 * u.m)[3:5]
     loss_db = float(pathprof.loss_diffraction(path)[0].value)
-    return {"loss_db": loss_db, "d_km": distances.value.tolist(), "h_m": heights.value.tolist()}
+    # The profile's last step overshoots the far end, and pycraf takes that height at the path's true length.
+    distances_km = [*distances.value[:-1].tolist(), float(path.distance.value)]
+    return {"loss_db": loss_db, "d_km": distances_km, "h_m": heights.value.tolist()}
 
 
 if __name__ == "__main__":
