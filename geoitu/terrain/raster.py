@@ -141,5 +141,8 @@ class WindowReader:
         if not raster.has_unit:
             suspects.refuse_shading(heights_m, raster.name)
             if "foot" in _parse_crs(raster.crs_wkt).axis_info[0].unit_name:
-                self.notes.add(f"{raster.name}: is mapped in feet, but heights were taken as metres. See --dem-units")
+                self.notes.add(
+                    f"{raster.name}: is mapped in feet, but heights were taken as metres."
+                    " If they are feet, pass --dem-units ft"
+                )
         return heights_m

@@ -19,7 +19,7 @@ from ..engine.client import Engine, EngineMissingError
 from ..engine.setup_dialog import show_setup
 from .runner import Runner
 from .site_panel import SitePanel
-from .terrain import TerrainChooser
+from .terrain import TerrainChooser, name_boxes
 from .widgets import plain_label
 from .zone_panel import ZonePanel
 from .zone_study import warm_up
@@ -138,7 +138,7 @@ class GeoituDock(QDockWidget):
         self.progress.setValue(round(100 * fraction))
 
     def _show_failure(self, error: Exception) -> None:
-        self._show_problem(str(error) or type(error).__name__)
+        self._show_problem(name_boxes(str(error)) or type(error).__name__)
         self.setup_button.setVisible(isinstance(error, EngineMissingError))
 
     def _show_problem(self, text: str) -> None:

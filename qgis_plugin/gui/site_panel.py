@@ -22,7 +22,7 @@ _FAR_END = ("far_lat", "far_lon", "far_antenna_height_m", "far_ground_elevation_
 _CARRIED = (
     *_FAR_END,
     *("ground_elevation_m", "receiver", "pattern", "beamwidth_deg", "elevation_deg"),
-    *("system", "atpc_range_db", "bandwidth_mhz"),
+    *("system", "atpc_range_db", "bandwidth_mhz", "widest_bandwidth_mhz"),
 )
 
 

@@ -2,14 +2,21 @@
 
 from __future__ import annotations
 
+import re
+
 from qgis.core import QgsMapLayerProxyModel
 from qgis.gui import QgsMapLayerComboBox
 from qgis.PyQt.QtCore import pyqtSignal
-from qgis.PyQt.QtWidgets import QCheckBox, QHBoxLayout, QLabel, QWidget
+from qgis.PyQt.QtWidgets import QCheckBox, QGridLayout, QHBoxLayout, QLabel, QWidget
 
 from ..common.layers import dem_options
 
-_SEA = "No data is sea"
+_SEA, _FEET, _SURFACE = "No data is sea", "Heights are in feet", "Level the sea floor"
+_BOX_FOR = {
+    "--missing sea": _SEA,
+    "--dem-units ft": _FEET,
+    "--sea-floor surface": _SURFACE,
+}
 
 
 class TerrainChooser(QWidget):
@@ -25,15 +32,27 @@ class TerrainChooser(QWidget):
         self.sea.setToolTip("Take all ground without data, beyond the raster too, as sea instead of unknown")
         self.copernicus = QCheckBox("Copernicus")
         self.copernicus.setToolTip("Download the Copernicus 30 m surface model wherever the layer has no data")
-        layout = QHBoxLayout(self)
+        self.feet = QCheckBox(_FEET)
+        self.feet.setToolTip("For a raster that declares no unit of height")
+        self.surface = QCheckBox(_SURFACE)
+        self.surface.setToolTip("For a raster that holds the sea's depths: take its surface instead")
+        choice = QHBoxLayout()
+        choice.addWidget(QLabel("Terrain"))
+        choice.addWidget(self.layers, stretch=1)
+        layout = QGridLayout(self)
         layout.setContentsMargins(0, 0, 0, 0)
-        layout.addWidget(QLabel("Terrain"))
-        layout.addWidget(self.layers, stretch=1)
-        layout.addWidget(self.copernicus)
-        layout.addWidget(self.sea)
-        self.layers.layerChanged.connect(self.changed)
-        self.copernicus.toggled.connect(self.changed)
-        self.sea.toggled.connect(self.changed)
+        layout.addLayout(choice, 0, 0, 1, 2)
+        for index, box in enumerate((self.copernicus, self.sea, self.feet, self.surface)):
+            layout.addWidget(box, 1 + index // 2, index % 2)
+            box.toggled.connect(self.changed)
+        self.layers.layerChanged.connect(self._change_layer)
+
+    def _change_layer(self) -> None:
+        # Feet, left over from another raster, would flatten this one.
+        if self.feet.isChecked():
+            self.feet.setChecked(False)
+        else:
+            self.changed.emit()
 
     def options(self) -> list[str]:
         """The engine's options for this terrain. Raises ValueError with a plain message."""
@@ -44,10 +63,16 @@ class TerrainChooser(QWidget):
             raise ValueError(
                 "Add a terrain raster to the project, tick Copernicus, or use Plugins > geoitu > Load sample data."
             )
-        return [*sources, "--missing", "sea" if self.sea.isChecked() else "unknown"]
+        boxes = {box.text(): box for box in (self.sea, self.feet, self.surface)}
+        return sources + [word for flag, text in _BOX_FOR.items() if boxes[text].isChecked() for word in flag.split()]
+
+
+def name_boxes(message: str) -> str:
+    """The engine's message, with the dock's boxes in place of the command line's options."""
+    for flag, text in _BOX_FOR.items():
+        message = re.sub(f"(pass )?{flag}", f"tick “{text}”", message, flags=re.IGNORECASE)
+    return message.replace(". tick", ". Tick")
 
 
 def reword(warning: str) -> str:
-    """The engine's warning as a sentence, naming the dock's box in place of the command line's option."""
-    warning = warning.replace("pass --missing sea", f"tick “{_SEA}”")
-    return f"Warning: {warning.rstrip('.')}."
+    return f"Warning: {name_boxes(warning).rstrip('.')}."

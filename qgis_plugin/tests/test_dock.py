@@ -7,6 +7,8 @@ import signal
 import time
 
 import pytest
+from osgeo import gdal
+from pytest import approx
 from qgis.core import (
     QgsCoordinateReferenceSystem,
     QgsCoordinateTransform,
@@ -14,6 +16,7 @@ from qgis.core import (
     QgsGeometry,
     QgsPointXY,
     QgsProject,
+    QgsRasterLayer,
     QgsSettings,
     QgsVectorLayer,
 )
@@ -255,3 +258,32 @@ def test_shutting_down_in_mid_run_leaves_nothing(dock, canvas):
     assert dock.engine.pid is None
     assert canvas.mapTool() is None
     assert bands(canvas) == []
+
+
+def choose_rescaled(dock, dem, path, times, plus_m=0):
+    scale = [0, 1, plus_m, plus_m + times]
+    gdal.Translate(str(path), dem.source(), outputType=gdal.GDT_Float32, scaleParams=[scale])
+    copy = gdal.Open(str(path), gdal.GA_Update)
+    copy.GetRasterBand(1).SetUnitType("")
+    del copy  # GDAL writes on closing
+    dock.terrain.layers.setLayer(QgsProject.instance().addMapLayer(QgsRasterLayer(str(path), path.stem)))
+
+
+def test_terrain_in_feet_gives_the_zone_that_metres_give(dock, dem, tmp_path):
+    dock.show_zone_at(dem, KNOLL.x(), KNOLL.y(), "hub-1", 0)
+    right_km2 = approx(excluded_km2(dock), rel=0.001)
+    choose_rescaled(dock, dem, tmp_path / "feet.tif", 1 / 0.3048)
+    assert excluded_km2(dock) != right_km2
+    dock.terrain.feet.setChecked(True)
+    assert excluded_km2(dock) == right_km2
+    dock.terrain.layers.setLayer(dem)
+    assert (dock.terrain.feet.isChecked(), excluded_km2(dock)) == (False, right_km2)
+
+
+def test_a_sea_floor_is_warned_of_until_it_is_levelled(dock, dem, tmp_path):
+    dock.show_zone_at(dem, KNOLL.x(), KNOLL.y(), "hub-1", 0)
+    choose_rescaled(dock, dem, tmp_path / "depths.tif", 0.1, -400)
+    floor_km2, advice = excluded_km2(dock), f"Tick “{dock.terrain.surface.text()}”"
+    assert advice in dock.zone_panel.summary.text()
+    dock.terrain.surface.setChecked(True)
+    assert excluded_km2(dock) > floor_km2 and advice not in dock.zone_panel.summary.text()
