@@ -16,7 +16,7 @@ _SURVEY_DEG = np.linspace(0, 360, 18_001)
 _WIDEST_DEG = 1.0
 _GAIN_STEP_DB = 0.5
 MOST_POINTS = 1e9  # for one site: a few minutes
-_BLOCK_POINTS = 120_000
+_BLOCK_POINTS = 200_000  # smaller blocks make threads queue for the interpreter; larger ones fall out of the cache
 
 
 class Radials(NamedTuple):
