@@ -34,7 +34,8 @@ class CoarseLattice(Lattice):
         if self._pooling == "highest":
             effect = f"top raises ground and antennas by up to {self.most_change_m:.1f} m, so it proves no shielding"
         else:
-            effect = f"mean shaves crests by up to {self.most_change_m:.1f} m, so it proves no clearance"
+            effect = f"mean shaves crests by up to {self.most_change_m:.1f} m, so it proves no clearance,"
+            effect += " and a zone may miss a summit"
         return f"the terrain was coarsened to {self.cells_m.min():.0f} m. Taking each cell's {effect}"
 
     def read(self, reader: WindowReader, col: int, row: int, width: int, height: int) -> tuple[Array, list[Raster]]:
