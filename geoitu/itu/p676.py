@@ -10,6 +10,7 @@ from geoitu.itu._p676_lines import OXYGEN, WATER_VAPOUR
 
 __all__ = ["SpecificAttenuation", "specific_attenuation", "vapour_pressure_hpa"]
 
+LOWEST_GHZ = 1
 _OXYGEN, _WATER_VAPOUR = np.array(OXYGEN).T, np.array(WATER_VAPOUR).T
 
 
@@ -61,7 +62,7 @@ def specific_attenuation(
     vapour_density_g_m3: ArrayLike = 7.5,
 ) -> SpecificAttenuation:
     """Gas loss per kilometre from 1 to 1,000 GHz (P.676 equations 1 to 9). Arguments broadcast."""
-    f = within("frequency_ghz", frequency_ghz, 1, 1000)
+    f = within("frequency_ghz", frequency_ghz, LOWEST_GHZ, 1000)
     t = within("temperature_k", temperature_k, 100, 400)
     p = within("dry_pressure_hpa", dry_pressure_hpa, 0, 1300)
     e = vapour_pressure_hpa(within("vapour_density_g_m3", vapour_density_g_m3, 0), t)

@@ -33,7 +33,7 @@ def free_space_loss_db(distance_km: ArrayLike, frequency_ghz: ArrayLike) -> Numb
 @lru_cache(maxsize=4096)
 def gas_db_km(frequency_ghz: float) -> float:
     """γ_a of the appendix: P.676 at 7.2 g/m³ and 20 °C. It is 0 under 1 GHz, where P.676 ends."""
-    if frequency_ghz < 1:
+    if frequency_ghz < p676.LOWEST_GHZ:
         return 0.0
     gas = p676.specific_attenuation(frequency_ghz, temperature_k=293.15, vapour_density_g_m3=7.2)
     return float(gas.total_db_km)

@@ -8,7 +8,7 @@ import numpy as np
 from geoitu import _defaults
 from geoitu._limits import check_limits
 from geoitu.errors import InputError
-from geoitu.itu import p619
+from geoitu.itu import p619, p676
 from geoitu.itu.p619._refraction import held_beam_spreading_db
 from geoitu.itu.p619._scintillation import LOWEST_SCINTILLATION_DEG, LOWEST_SCINTILLATION_GHZ
 from geoitu.studies import _climate
@@ -67,7 +67,7 @@ def _diffraction_db(origin: Origin, ray: Clearance, frequency_ghz: float, time_p
 def _gas_db(
     origin: Origin, elevation_deg: float, frequency_ghz: float, vapour_g_m3: float, ground_km: float, top_km: float
 ) -> float | None:
-    if frequency_ghz < 1:
+    if frequency_ghz < p676.LOWEST_GHZ:
         return 0.0
     air = {"frequency_ghz": frequency_ghz, "vapour_density_g_m3": vapour_g_m3, "ground_km": ground_km}
     try:
@@ -82,7 +82,7 @@ def _range_notes(
     cases = {
         "Unknown ground may block the ray and earns no loss, so the total is the least it can be.": ray.status
         == "unassessed",
-        "Gas is taken as 0 under 1 GHz, as P.619 §2.3 allows.": frequency_ghz < 1,
+        "Gas is taken as 0 under 1 GHz, as P.619 §2.3 allows.": frequency_ghz < p676.LOWEST_GHZ,
         "Beam spreading is negligible above 10°, where equation 10 ends, and is taken as 0.": true_deg > 10,
         "Beam spreading is held at its value for -1° and 5 km, where equation 10 ends.": true_deg < -1
         or altitude_m > 5000,

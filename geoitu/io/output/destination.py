@@ -37,6 +37,12 @@ def check_mode(*, overwrite: bool, update: bool) -> None:
         raise InputError("give --overwrite or --update, not both")
 
 
+def already_held(store: Store, name: str, update_verb: str | None) -> InputError:
+    """`update_verb` is what --update would do, for a command that has it."""
+    update = f", or --update to {update_verb} only what is new or changed" if update_verb else ""
+    return InputError(f"{store.label}: already holds the layer {name!r}. Pass --overwrite to replace it{update}")
+
+
 def check_format_version(store: Store) -> None:
     if "format_version" in store.layers().get(RUNS.name, ()):
         newest = max((row["format_version"] or 0 for row in store.rows(RUNS.name, ["format_version"])), default=0)
@@ -83,10 +89,7 @@ class Destination:
             if name == RUNS.name:
                 is_usable = is_ours(name, fields)
             elif is_result and not overwrite and not update:
-                raise InputError(
-                    f"{label}: already holds the layer {name!r}. Pass --overwrite to replace it"
-                    + (", or --update to compute only what is new or changed" if SITES in layers else "")
-                )
+                raise already_held(self.store, name, "compute" if SITES in layers else None)
             elif is_result:
                 # A database's table is emptied and never dropped, so it has to be ours.
                 is_expected = name in [layer.name for layer in layers[: 1 if self.store.single_layer else None]]

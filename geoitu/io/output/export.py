@@ -9,7 +9,15 @@ from geoitu.errors import InputError, choices_hint, listed, warn
 from geoitu.io.files import check_ending, check_writable
 from geoitu.io.output.address import is_database
 from geoitu.io.output.csv_file import write_csv
-from geoitu.io.output.destination import FORMATS, check_format_version, check_mode, is_ours, named_sites, open_store
+from geoitu.io.output.destination import (
+    FORMATS,
+    already_held,
+    check_format_version,
+    check_mode,
+    is_ours,
+    named_sites,
+    open_store,
+)
 from geoitu.io.output.layers import Change, Key, Layer, Row, Store
 from geoitu.io.output.schema import LAYERS, REJECTED, RUNS, SITES, VISIBILITY
 
@@ -83,10 +91,7 @@ def _check_target(target: Store, names: Collection[str], *, overwrite: bool, upd
             continue
         is_result = name != RUNS.name and (name != SITES.name or target.single_layer)
         if is_result and is_file and not overwrite and not update:
-            raise InputError(
-                f"{target.label}: already holds the layer {name!r}. Pass --overwrite to replace it,"
-                " or --update to copy only what is new or changed"
-            )
+            raise already_held(target, name, "copy")
         is_usable = is_ours(name, fields) and (name in names or name == RUNS.name)
         if not is_usable and not (is_result and is_file and overwrite):
             raise InputError(f"{target.label}: its layer {name!r} is not one of those exported; choose another output")

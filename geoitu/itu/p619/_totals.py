@@ -4,7 +4,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from geoitu._arrays import Numbers, within
-from geoitu.itu import p2108, p2109
+from geoitu.itu import p676, p2108, p2109
 from geoitu.itu.p619._gas_table import tabulated_gas_loss_db
 from geoitu.itu.p619._refraction import apparent_elevation_deg, held_beam_spreading_db
 
@@ -47,10 +47,11 @@ def multiple_entry_loss_db(
     """
     elevations_deg = apparent_elevation_deg(free_space_elevation_deg, altitude_km)
     air = {"frequency_ghz": frequency_ghz, "vapour_density_g_m3": vapour_density_g_m3}
+    has_gas = frequency_ghz >= p676.LOWEST_GHZ
     loss_db = single_entry_loss_db(
         free_space_db=free_space_loss_db(range_km, frequency_ghz),
         polarisation_db=within("polarisation_db", polarisation_db, 0),
-        gas_db=tabulated_gas_loss_db(elevations_deg, altitude_km=altitude_km, **air) if frequency_ghz >= 1 else 0.0,
+        gas_db=tabulated_gas_loss_db(elevations_deg, altitude_km=altitude_km, **air) if has_gas else 0.0,
         beam_spreading_db=held_beam_spreading_db(free_space_elevation_deg, altitude_km),
         diffraction_db=within("diffraction_db", diffraction_db, 0),
     )
