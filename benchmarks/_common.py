@@ -36,6 +36,11 @@ def best_s(work: Callable[[], Any], repeats: int = 3) -> float:
     return min(times_s)
 
 
+def in_turn_s(first: Callable[[], Any], second: Callable[[], Any], pairs: int) -> list[tuple[float, float]]:
+    """Time two pieces of work by turns, so that a machine whose speed drifts treats both alike."""
+    return [(best_s(first, 1), best_s(second, 1)) for _ in range(pairs)]
+
+
 class Measured(NamedTuple):
     time_s: float
     peak_mb: float

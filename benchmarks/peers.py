@@ -9,10 +9,11 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 import rasterio
-from _common import LAT, LON, OMNI_SITE, ROOT, Measured, best_s, measured, peer_python, sudetes
+from _common import LAT, LON, OMNI_SITE, ROOT, Measured, best_s, in_turn_s, measured, peer_python, sudetes
 from rasterio.merge import merge
 from rasterio.warp import Resampling, calculate_default_transform, reproject
 from sites import visibility
+from zone import zone
 
 import geoitu
 from geoitu.itu import p526
@@ -27,8 +28,14 @@ def show(name: str, run: Measured) -> Measured:
     return run
 
 
-def quickest(command: list[object], repeats: int = 3, **settings: object) -> Measured:
-    return min((measured(command, **settings) for _ in range(repeats)), key=lambda run: run.time_s)
+def median_ratio(name: str, pairs_s: list[tuple[float, float]]) -> float:
+    ratios, (first_s, second_s) = [first / second for first, second in pairs_s], np.median(pairs_s, axis=0)
+    print(f"{name}, by turns: {first_s:.2f} s and {second_s:.2f} s; ratios {min(ratios):.2f} to {max(ratios):.2f}")
+    return float(np.median(ratios))
+
+
+def quickest(command: list[object]) -> Measured:
+    return min((measured(command) for _ in range(3)), key=lambda run: run.time_s)
 
 
 def self_timed(command: list[object]) -> Measured:
@@ -59,13 +66,14 @@ def register_run(folder: Path, count: int) -> Measured:
     return show(f"geoitu, {count:,} sub-a sites to a GeoPackage", measured([*GEOITU, *line]))
 
 
-def splat(folder: Path) -> Measured:
+def against_splat(folder: Path, ours: list[object]) -> float:
     for tile in sudetes().glob("*.hgt"):
         measured(["srtm2sdf", tile], cwd=folder)
     (folder / "tx.qth").write_text(f"tx\n{LAT}\n{360 - LON}\n30m\n")  # longitudes run west
     (folder / "tx.lrp").write_text("15\n0.005\n301\n20000\n5\n1\n0.5\n0.5\n")
     line = ["splat", "-t", "tx.qth", "-L", "5", "-R", "50", "-metric", "-olditm", "-o", "map.ppm"]
-    return show("SPLAT!, 50 km, at its limit of 20 GHz", quickest(line, 2, cwd=folder))
+    pairs_s = in_turn_s(lambda: measured(line, cwd=folder), lambda: measured(ours), 5)
+    return median_ratio("SPLAT! at its limit of 20 GHz, and the whole command", pairs_s)
 
 
 def grass(folder: Path) -> Measured:
@@ -102,17 +110,19 @@ def compare_diffraction(folder: Path, python: Path) -> None:
 
 def main(folder: Path) -> None:
     pd.DataFrame([OMNI_SITE]).to_csv(folder / "one.csv", index=False)
-    zone = [sys.executable, ROOT / "benchmarks/zone.py"]
-    two = show("geoitu, the 50 km zone from terrain to polygons", self_timed([*zone, sudetes(), 2]))
-    one = show("  on one thread", self_timed([*zone, sudetes(), 1]))
+    alone = [sys.executable, ROOT / "benchmarks/zone.py"]
+    two = show("geoitu, the 50 km zone from terrain to polygons", self_timed([*alone, sudetes(), 2]))
     fine_dem = write_utm(folder / "30m.tif", sorted(sudetes().glob("*.hgt")), 30)
-    fine = show("  resampled to 30 m", self_timed([*zone, fine_dem, 2]))
+    fine = show("  resampled to 30 m", self_timed([*alone, fine_dem, 2]))
     line = ["zones", folder / "one.csv", "--dem", sudetes(), "--terminal", "leosat-1", "--max-distance", 50]
-    whole = show("  as a whole command", quickest([*GEOITU, *line, "-o", folder / "one.gpkg", "--overwrite"]))
+    whole = [*GEOITU, *line, "-o", folder / "one.gpkg", "--overwrite"]
+    show("  as a whole command", quickest(whole))
     tile = show("geoitu, one tile of visibility", Measured(best_s(visibility), 0, ""))
     show("geoitu --help", quickest([*GEOITU, "--help"]))
     thousand = register_run(folder, 1000)
-    ratios = {"Two threads against one": one.time_s / two.time_s}
+    zone(sudetes(), 2)  # loads the kernels
+    pairs_s = in_turn_s(lambda: zone(sudetes(), 1), lambda: zone(sudetes(), 2), 21)
+    ratios = {"Two threads against one": median_ratio("One thread and two", pairs_s)}
     if "--quick" not in sys.argv:
         many = register_run(folder, 10_000)
         ratios["10,000 sites against 1,000, in time"] = many.time_s / thousand.time_s
@@ -125,7 +135,7 @@ def main(folder: Path) -> None:
         ratios["1,000 sites, faster than pycraf's one map"] = theirs.time_s / thousand.time_s
         compare_diffraction(folder, python)
     if shutil.which("splat"):
-        ratios["The command, faster than SPLAT!"] = splat(folder).time_s / whole.time_s
+        ratios["The command, faster than SPLAT!"] = against_splat(folder, whole)
     if shutil.which("grass"):
         ratios["Visibility, faster than r.horizon"] = grass(folder).time_s / tile.time_s
     if shutil.which("gdal_viewshed"):
