@@ -8,9 +8,9 @@ import subprocess
 import threading
 import time
 from collections import deque
-from collections.abc import Callable, Iterable
+from collections.abc import Callable
 from contextlib import suppress
-from typing import Any, NamedTuple
+from typing import IO, Any, NamedTuple
 
 from ..common.source import VERSION
 from . import environment
@@ -37,12 +37,13 @@ class Reply(NamedTuple):
     warnings: list[str]
 
 
-def _drain(pipe: Iterable[str], take: Callable[[str], None]) -> threading.Thread:
+def _drain(pipe: IO[str], take: Callable[[str], None]) -> threading.Thread:
     """Hand over each line from a thread, and "" when the pipe closes."""
 
     def read() -> None:
-        for line in pipe:
-            take(line)
+        with pipe:
+            for line in pipe:
+                take(line)
         take("")
 
     thread = threading.Thread(target=read, daemon=True)
@@ -68,6 +69,9 @@ class Engine:
         if process is not None:
             process.kill()
             process.wait()
+            if process.stdin:
+                with suppress(OSError):  # a request that the engine never read cannot be flushed
+                    process.stdin.close()
 
     def _start(self) -> None:
         python = environment.engine_python()
@@ -95,7 +99,7 @@ class Engine:
     def _send(self, **request: Any) -> None:
         process = self._process
         if process and process.stdin:
-            with suppress(OSError):  # a dead engine shows when its output ends
+            with suppress(OSError, ValueError):  # a dead or stopped engine shows when its output ends
                 process.stdin.write(json.dumps(request) + "\n")
                 process.stdin.flush()
 
