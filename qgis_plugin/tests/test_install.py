@@ -15,7 +15,7 @@ from qgis_plugin.engine import environment
 
 ROOT = Path(__file__).parents[2]
 # Debian 12 wraps the program in a script that passes it an option which it does not know.
-QGIS_PROCESS = shutil.which("qgis_process.bin") or "qgis_process"
+QGIS_PROCESS = shutil.which(f"{shutil.which('qgis_process')}.bin") or "qgis_process"
 
 
 def test_the_zip_installs_its_engine_and_gives_the_command_lines_zones(iface, profiles, tmp_path, monkeypatch):
@@ -31,7 +31,7 @@ def test_the_zip_installs_its_engine_and_gives_the_command_lines_zones(iface, pr
         archive.extractall(plugins)
 
     monkeypatch.syspath_prepend(plugins)
-    monkeypatch.setenv("PROJ_DATA", "/usr/share/proj")  # as QGIS's launchers set it
+    monkeypatch.setenv("PROJ_DATA", os.environ.get("PROJ_DATA", "/usr/share/proj"))  # as QGIS's launchers set it
     dialog, loop, errors = importlib.import_module("geoitu_qgis.engine.setup_dialog").SetupDialog(), QEventLoop(), []
     dialog.ended.connect(lambda error: (errors.append(error), loop.quit()))
     QTest.mouseClick(dialog.button, Qt.MouseButton.LeftButton)

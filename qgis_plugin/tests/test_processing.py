@@ -112,7 +112,8 @@ def test_a_file_from_the_command_line_opens_styled(iface, tmp_path):
     excluded, *_, unassessed = (
         rule.symbol().symbolLayer(0).properties() for rule in zones.renderer().rootRule().children()
     )
-    assert (excluded["color"], unassessed["style"]) == ("240,138,36,140", "b_diagonal")
+    rgba = excluded["color"].split(",")[:4]  # newer QGIS appends the same colour as fractions
+    assert (rgba, unassessed["style"]) == (["240", "138", "36", "140"], "b_diagonal")
     assert [rule.label() for rule in checks.renderer().rootRule().children()] == ["Not applicable", "Pass", "Fail"]
 
 
