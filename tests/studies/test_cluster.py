@@ -49,9 +49,8 @@ def scheduler_in(folder):
         yield json.loads(file.read_text())["address"]
 
 
-@pytest.fixture(scope="module")
-def cluster(tmp_path_factory):
-    folder = tmp_path_factory.mktemp("cluster")
+@contextmanager
+def cluster_in(folder):
     with scheduler_in(folder) as address:
         worker = partial(running, "worker", address, "--no-nanny", "--nthreads", 1, folder=folder)
         with (
@@ -61,6 +60,12 @@ def cluster(tmp_path_factory):
         ):
             client.wait_for_workers(2, timeout=30)
             yield address, client, worker
+
+
+@pytest.fixture(scope="module")
+def cluster(tmp_path_factory):
+    with cluster_in(tmp_path_factory.mktemp("cluster")) as parts:
+        yield parts
 
 
 @pytest.fixture
@@ -164,12 +169,10 @@ def test_ctrl_c_leaves_nothing_on_the_cluster(cluster):
         time.sleep(0.1)
 
 
-def test_a_run_outlives_all_its_workers(cluster, jacksboro):
-    """Last of those that share the cluster. No copy of the shared input is left for the new worker to fetch."""
-    address, client, worker = cluster
+def test_a_run_outlives_all_its_workers(jacksboro, tmp_path):
+    """No copy of the shared input is left for the new worker to fetch."""
     sites = site_frame(*({"lon": -84.2 + i / 1000} for i in range(40)))
     zones = partial(geoitu.exclusion_zones, sites, "leosat-1", jacksboro, max_distance_km=2)
-    pids = client.run(os.getpid).values()
 
     def kill(done, total):
         if done == 1:
@@ -177,7 +180,8 @@ def test_a_run_outlives_all_its_workers(cluster, jacksboro):
                 os.kill(pid, 9)
             stack.enter_context(worker("--name", "third"))
 
-    with ExitStack() as stack:
+    with cluster_in(tmp_path) as (address, client, worker), ExitStack() as stack:
+        pids = client.run(os.getpid).values()
         assert zones(scheduler=address, progress=kill).to_wkb().equals(zones().to_wkb())
 
 
