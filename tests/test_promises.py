@@ -36,7 +36,7 @@ def check_updated(path):
     assert reach_km.keys() == set(sites.id) == {"007", "b", "c"}
     # Free space alone gives 0.495 km at -100 dBW.
     assert (reach_km["007"], reach_km["b"]) == (2, approx(2 * 0.495, rel=0.02))
-    assert (set(sites.owner), len(checks), list(runs.command)[:2], len(runs)) == ({"Zoë"}, 2, ["zones", "check"], 3)
+    assert (set(sites.owner), len(checks), sorted(runs.command)) == ({"Zoë"}, 2, ["check", "zones", "zones"])
 
 
 def test_a_geopackage_of_format_1_opens_and_updates(cli, changed_register):
