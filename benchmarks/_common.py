@@ -36,11 +36,6 @@ def best_s(work: Callable[[], Any], repeats: int = 3) -> float:
     return min(times_s)
 
 
-def in_turn_s(first: Callable[[], Any], second: Callable[[], Any], pairs: int) -> list[tuple[float, float]]:
-    """Time two pieces of work by turns, so that a machine whose speed drifts treats both alike."""
-    return [(best_s(first, 1), best_s(second, 1)) for _ in range(pairs)]
-
-
 class Measured(NamedTuple):
     time_s: float
     peak_mb: float
@@ -65,6 +60,10 @@ def measured(command: Sequence[object], **settings: Any) -> Measured:
         sys.exit(f"{command[0]} failed:\n{done.stdout[-1000:]}{done.stderr[-1000:]}")
     output, _, figures = done.stdout.rstrip().rpartition("\n")
     return Measured(*map(float, figures.split()), output)
+
+
+def quickest(command: list[object]) -> Measured:
+    return min((measured(command) for _ in range(3)), key=lambda run: run.time_s)
 
 
 def peer_python() -> Path | None:

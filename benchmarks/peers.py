@@ -9,7 +9,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 import rasterio
-from _common import LAT, LON, OMNI_SITE, ROOT, Measured, best_s, in_turn_s, measured, peer_python, sudetes
+from _common import LAT, LON, OMNI_SITE, ROOT, Measured, best_s, measured, peer_python, quickest, sudetes
 from rasterio.merge import merge
 from rasterio.warp import Resampling, calculate_default_transform, reproject
 from sites import visibility
@@ -29,13 +29,10 @@ def show(name: str, run: Measured) -> Measured:
 
 
 def median_ratio(name: str, pairs_s: list[tuple[float, float]]) -> float:
+    """Of pairs timed by turns, so that a machine whose speed drifts treats both sides alike."""
     ratios, (first_s, second_s) = [first / second for first, second in pairs_s], np.median(pairs_s, axis=0)
     print(f"{name}, by turns: {first_s:.2f} s and {second_s:.2f} s; ratios {min(ratios):.2f} to {max(ratios):.2f}")
     return float(np.median(ratios))
-
-
-def quickest(command: list[object]) -> Measured:
-    return min((measured(command) for _ in range(3)), key=lambda run: run.time_s)
 
 
 def self_timed(command: list[object]) -> Measured:
@@ -72,8 +69,9 @@ def against_splat(folder: Path, ours: list[object]) -> float:
     (folder / "tx.qth").write_text(f"tx\n{LAT}\n{360 - LON}\n30m\n")  # longitudes run west
     (folder / "tx.lrp").write_text("15\n0.005\n301\n20000\n5\n1\n0.5\n0.5\n")
     line = ["splat", "-t", "tx.qth", "-L", "5", "-R", "50", "-metric", "-olditm", "-o", "map.ppm"]
-    pairs_s = in_turn_s(lambda: measured(line, cwd=folder), lambda: measured(ours), 5)
-    return median_ratio("SPLAT! at its limit of 20 GHz, and the whole command", pairs_s)
+    pairs = [(measured(line, cwd=folder), measured(ours)) for _ in range(5)]
+    show("SPLAT!, 50 km, at its limit of 20 GHz", pairs[0][0])
+    return median_ratio("SPLAT! and the whole command", [(first.time_s, second.time_s) for first, second in pairs])
 
 
 def grass(folder: Path) -> Measured:
@@ -121,7 +119,7 @@ def main(folder: Path) -> None:
     show("geoitu --help", quickest([*GEOITU, "--help"]))
     thousand = register_run(folder, 1000)
     zone(sudetes(), 2)  # loads the kernels
-    pairs_s = in_turn_s(lambda: zone(sudetes(), 1), lambda: zone(sudetes(), 2), 21)
+    pairs_s = [(best_s(lambda: zone(sudetes(), 1), 1), best_s(lambda: zone(sudetes(), 2), 1)) for _ in range(21)]
     ratios = {"Two threads against one": median_ratio("One thread and two", pairs_s)}
     if "--quick" not in sys.argv:
         many = register_run(folder, 10_000)

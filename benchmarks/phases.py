@@ -2,7 +2,7 @@
 
 import sys
 
-from _common import best_s, measured, sudetes
+from _common import best_s, quickest, sudetes
 from zone import zone
 
 from geoitu.studies import _shapes
@@ -19,7 +19,7 @@ if __name__ == "__main__":
     code, before_s = "import os\n", 0.0
     for name, step in STEPS.items():
         code += step + "\n"
-        time_s = min(measured([sys.executable, "-c", code + "os._exit(0)"]).time_s for _ in range(3))
+        time_s = quickest([sys.executable, "-c", code + "os._exit(0)"]).time_s
         print(f"{time_s - before_s:.2f} s  {name}")
         before_s = time_s
     one_s, two_s = (best_s(lambda threads=threads: zone(sudetes(), threads), 5) for threads in (1, 2))
