@@ -37,12 +37,16 @@ def check_updated(path):
     # Free space alone gives 0.495 km at -100 dBW.
     assert (reach_km["007"], reach_km["b"]) == (2, approx(2 * 0.495, rel=0.02))
     assert (set(sites.owner), len(checks), sorted(runs.command)) == ({"Zoë"}, 2, ["check", "zones", "zones"])
+    # In a database, the new run's place depends on this machine's clock.
+    stored = runs[~runs.run_id.isin(zones.run_id[zones.site_id == "c"])]
+    assert list(stored.command) == ["zones", "check"]
 
 
 def test_a_geopackage_of_format_1_opens_and_updates(cli, changed_register):
     shutil.copyfile(FORMAT_1 / "results.gpkg", "old.gpkg")
     assert cli(UPDATE, "old.gpkg").status == 0
     check_updated("old.gpkg")
+    assert list(pyogrio.read_dataframe("old.gpkg", layer="runs").command) == ["zones", "check", "zones"]
 
 
 def test_a_database_of_format_1_opens_and_updates(cli, changed_register, postgres):  # noqa: F811
