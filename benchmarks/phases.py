@@ -5,7 +5,7 @@ import sys
 from _common import best_s, quickest, sudetes
 from zone import zone
 
-from geoitu.studies import _shapes
+from geoitu.terrain import shapes
 
 STEPS = {
     "Python, and the command line": "import geoitu.cli.main",
@@ -24,6 +24,6 @@ if __name__ == "__main__":
         before_s = time_s
     one_s, two_s = (best_s(lambda threads=threads: zone(sudetes(), threads), 5) for threads in (1, 2))
     shape = zone(sudetes(), 2).geometry[0]
-    finish_s = best_s(lambda: (_shapes.valid_multipolygon(shape), _shapes.area_km2(shape), _shapes.for_map(shape)))
+    finish_s = best_s(lambda: (shapes.valid_multipolygon(shape), shapes.area_km2(shape), shapes.for_map(shape)))
     print(f"{one_s:.2f} s on one thread and {two_s:.2f} s on two, so {2 * two_s - one_s:.2f} s is serial")
     print(f"{finish_s:.2f} s  of it validating and measuring the polygons")

@@ -18,7 +18,7 @@ from geoitu.io.output.address import is_database
 from geoitu.stations.presets import TERMINALS
 
 if TYPE_CHECKING:
-    from geoitu.studies._link import Propagation
+    from geoitu.propagation.link import Propagation
     from geoitu.terrain.model import Terrain
 
 
@@ -123,7 +123,7 @@ class PropagationOptions:
     extra_loss_db: Annotated[float, option("--extra-loss", "DB", "Feeder or other loss on every path.")] = 0.0
 
     def checked(self) -> "Propagation":
-        from geoitu.studies._link import Propagation
+        from geoitu.propagation.link import Propagation
 
         return Propagation(**asdict(self))
 

@@ -13,7 +13,7 @@ from geoitu.errors import InputError, Problem, RegisterError, warn
 if TYPE_CHECKING:
     from geoitu.io.registers.sites import Register
     from geoitu.stations.site import Site
-    from geoitu.stations.understanding import Role
+    from geoitu.stations.validation import Role
     from geoitu.terrain.model import Terrain
 
 _MOST_WARNINGS = 20
@@ -52,8 +52,8 @@ class RegisterOptions:
         further_problems: Callable[["Terrain", Sequence["Site"]], Iterable[Problem]] = lambda terrain, sites: (),
     ) -> list["Site"]:
         """The sites of this role. Those that the terrain cannot serve are refused, or moved to `rejected`."""
-        from geoitu.stations.understanding import has_role
-        from geoitu.studies._ground import check_ground, off_terrain_problems
+        from geoitu.propagation.ground import check_ground, off_terrain_problems
+        from geoitu.stations.validation import has_role
 
         sites = [site for site in register.sites if has_role(site.role, role)]
         problems = off_terrain_problems(terrain, sites)

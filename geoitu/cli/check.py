@@ -5,8 +5,7 @@ from dataclasses import asdict
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
-from geoitu.cli import _console, _registers
-from geoitu.cli import _options as shared
+from geoitu.cli import _console, _options as shared, _registers
 from geoitu.cli._options import option
 
 if TYPE_CHECKING:

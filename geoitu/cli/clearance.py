@@ -2,8 +2,7 @@
 
 from typing import Annotated
 
-from geoitu.cli import _console
-from geoitu.cli import _options as shared
+from geoitu.cli import _console, _options as shared
 from geoitu.cli._options import option
 
 

@@ -4,8 +4,7 @@ from typing import Annotated
 
 from typer import Argument
 
-from geoitu.cli import _console
-from geoitu.cli import _options as shared
+from geoitu.cli import _console, _options as shared
 from geoitu.cli._options import option, switch
 
 

@@ -1,7 +1,6 @@
 """geoitu heo"""
 
-from geoitu.cli import _console
-from geoitu.cli import _options as shared
+from geoitu.cli import _console, _options as shared
 
 
 def heo(scenario: shared.Scenario, as_json: shared.Json = False) -> None:

@@ -4,8 +4,7 @@ from itertools import groupby
 from typing import Annotated
 
 from geoitu import _defaults
-from geoitu.cli import _console
-from geoitu.cli import _options as shared
+from geoitu.cli import _console, _options as shared
 
 
 @shared.grouped

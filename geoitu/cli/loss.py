@@ -5,8 +5,7 @@ from typing import Annotated
 from typer import Option
 
 from geoitu import _defaults
-from geoitu.cli import _console
-from geoitu.cli import _options as shared
+from geoitu.cli import _console, _options as shared
 from geoitu.cli._options import option
 from geoitu.errors import warn
 

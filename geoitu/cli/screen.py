@@ -7,8 +7,7 @@ from typing import Annotated, Any, cast
 
 from typer import Argument
 
-from geoitu.cli import _console, _registers
-from geoitu.cli import _options as shared
+from geoitu.cli import _console, _options as shared, _registers
 
 
 @shared.grouped
@@ -36,8 +35,8 @@ def screen(
     from geoitu.io.output.runs import Run
     from geoitu.io.output.schema import PAIRS, RECEIVERS
     from geoitu.io.terminals import read_terminal
+    from geoitu.propagation.link import EDITIONS
     from geoitu.stations.earth_station import STATION_COLUMNS, EarthStation, understand_station
-    from geoitu.studies._link import EDITIONS
     from geoitu.studies.screen.receiver import PAIR_FIELDS, RECEIVER_FIELDS
     from geoitu.studies.screen.study import screened_rows
 

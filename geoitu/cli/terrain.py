@@ -5,13 +5,12 @@ from typing import TYPE_CHECKING, Annotated
 
 from typer import Argument
 
-from geoitu.cli import _console, _registers
-from geoitu.cli import _options as shared
+from geoitu.cli import _console, _options as shared, _registers
 from geoitu.cli._options import option
 from geoitu.errors import InputError, listed, warn
 
 if TYPE_CHECKING:
-    from geoitu.studies.coverage import TerrainDescription
+    from geoitu.studies.terrain_description import TerrainDescription
 
 
 def _write_rasters(found: "TerrainDescription") -> None:
@@ -80,7 +79,7 @@ def terrain(
     A receiver needs ground as far as its zone for --terminal could reach.
     """
     from geoitu.io.terminals import read_terminal
-    from geoitu.studies.coverage import describe_for_sites
+    from geoitu.studies.terrain_description import describe_for_sites
     from geoitu.studies.zones.options import ZoneOptions
 
     if register_path and sites:

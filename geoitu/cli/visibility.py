@@ -6,8 +6,7 @@ from typing import Annotated, cast
 
 from typer import Option
 
-from geoitu.cli import _console
-from geoitu.cli import _options as shared
+from geoitu.cli import _console, _options as shared
 
 
 @shared.grouped

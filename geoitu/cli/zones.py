@@ -6,8 +6,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
 from geoitu import _defaults
-from geoitu.cli import _console, _registers
-from geoitu.cli import _options as shared
+from geoitu.cli import _console, _options as shared, _registers
 from geoitu.cli._options import option
 
 if TYPE_CHECKING:
@@ -65,8 +64,8 @@ def zones(
     from geoitu.io.output.runs import Run
     from geoitu.io.output.schema import SITES, ZONES
     from geoitu.io.terminals import read_terminal
+    from geoitu.propagation.link import EDITIONS
     from geoitu.stations.site import Site
-    from geoitu.studies._link import EDITIONS
     from geoitu.studies.zones import study
     from geoitu.studies.zones.options import ZoneOptions
 

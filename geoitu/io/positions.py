@@ -7,7 +7,7 @@ from pydantic import Field
 
 from geoitu.errors import InputError
 from geoitu.io.text import read_toml
-from geoitu.stations._records import Record
+from geoitu.stations.records import Record
 from geoitu.studies.check.options import CheckOptions, Positions
 
 

@@ -11,7 +11,7 @@ import jinja2
 from geoitu.io import colours
 from geoitu.io.files import replacing
 from geoitu.io.output.layers import Row
-from geoitu.io.plots._figure import image_of, new_figure
+from geoitu.io.plots.figure import image_of, new_figure
 from geoitu.io.plots.profile import draw_profile
 from geoitu.io.plots.skyline import draw_skyline, longitude_text
 from geoitu.studies.check.results import SiteCheck

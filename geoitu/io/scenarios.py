@@ -13,7 +13,7 @@ from geoitu.io.points import read_points
 from geoitu.io.registers.sites import read_register
 from geoitu.io.text import read_toml
 from geoitu.stations.site import Site
-from geoitu.stations.understanding import Role, has_role
+from geoitu.stations.validation import Role, has_role
 from geoitu.studies.heo import HeoScenario
 from geoitu.studies.simulate.scenario import SCENARIOS, MapScenario, Simulation, TerminalScenario
 

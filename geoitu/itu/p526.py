@@ -1,7 +1,7 @@
 """Diffraction: ITU-R P.526, with the smooth sphere and delta-Bullington as P.452-18 §4.2 states them.
 
-Distances are in km and heights in m. The private functions take plain numbers, so that the
-compiled kernels run the same formulas as the public functions.
+Distances are in km and heights in m. The functions that `__all__` leaves out take plain numbers,
+so that the compiled kernels run the same formulas as the public functions.
 """
 
 import math
@@ -47,7 +47,7 @@ def _wavelength_m(frequency_ghz: Numbers) -> Numbers:
 
 
 @formula
-def _bulge_m(d1_km: Numbers, d2_km: Numbers, radius_km: Numbers) -> Numbers:
+def bulge_m(d1_km: Numbers, d2_km: Numbers, radius_km: Numbers) -> Numbers:
     return 500.0 * d1_km * d2_km / radius_km
 
 
@@ -75,13 +75,13 @@ def finite_screen_loss_db(nu_top: Numbers, nu_left: Numbers, nu_right: Numbers, 
 
 
 @formula
-def _crossing_nu(angle1_m_km: float, angle2_m_km: float, d_km: float, frequency_ghz: float) -> float:
+def crossing_nu(angle1_m_km: float, angle2_m_km: float, d_km: float, frequency_ghz: float) -> float:
     """ν where the two horizon rays cross, from the angle of each to the direct ray."""
     return math.sqrt(0.002 * d_km * max(angle1_m_km * angle2_m_km, 0.0) / _wavelength_m(frequency_ghz))
 
 
 @formula
-def _bullington_db(nu: float, d_km: float) -> float:
+def bullington_loss_db(nu: float, d_km: float) -> float:
     if nu <= LOSSLESS_NU:
         return 0.0
     edge_db: float = knife_edge_loss_db(nu)
@@ -136,7 +136,7 @@ def _least_clearance(d_km: float, h1_m: float, h2_m: float, radius_km: float) ->
     u = 2.0 * math.sqrt((m + 1.0) / (3.0 * m)) * math.cos(math.pi / 3.0 + angle / 3.0)
     d1_km = d_km * min(max((1.0 + u) / 2.0, 1e-9), 1.0 - 1e-9)
     d2_km = d_km - d1_km
-    return d1_km, (h1_m * d2_km + h2_m * d1_km) / d_km - _bulge_m(d1_km, d2_km, radius_km)
+    return d1_km, (h1_m * d2_km + h2_m * d1_km) / d_km - bulge_m(d1_km, d2_km, radius_km)
 
 
 @formula
@@ -146,7 +146,7 @@ def _needed_m(d1_km: float, d_km: float, frequency_ghz: float) -> float:
 
 
 @formula
-def _sphere(
+def sphere_terms(
     d_km: float,
     h1_m: float,
     h2_m: float,
@@ -163,8 +163,8 @@ def _sphere(
         tilt = (h2_m - h1_m) / d_km
         angle1 = 500.0 * (d_km - 2.0 * horizon1_km) / radius_km - tilt
         angle2 = 500.0 * (d_km - 2.0 * horizon2_km) / radius_km + tilt
-        nu = _crossing_nu(angle1, angle2, d_km, frequency_ghz)
-    elif min(h1_m, h2_m) - _bulge_m(d_km / 2, d_km / 2, radius_km) > _needed_m(d_km / 2, d_km, frequency_ghz):
+        nu = crossing_nu(angle1, angle2, d_km, frequency_ghz)
+    elif min(h1_m, h2_m) - bulge_m(d_km / 2, d_km / 2, radius_km) > _needed_m(d_km / 2, d_km, frequency_ghz):
         return 0.0, LOSSLESS_NU  # clear wherever the least clearance lies
     else:
         d1_km, clearance_m = _least_clearance(d_km, h1_m, h2_m, radius_km)
@@ -182,14 +182,14 @@ def _sphere(
 
 
 @formula
-def _surface_sums(d0_km: Numbers, h0_m: Numbers, d1_km: Numbers, h1_m: Numbers) -> tuple[Numbers, Numbers]:
+def surface_sums(d0_km: Numbers, h0_m: Numbers, d1_km: Numbers, h1_m: Numbers) -> tuple[Numbers, Numbers]:
     """What one stretch of a profile adds to the two sums of the least-squares surface."""
     step_km = d1_km - d0_km
     return step_km * (h1_m + h0_m), step_km * (h1_m * (2.0 * d1_km + d0_km) + h0_m * (d1_km + 2.0 * d0_km))
 
 
 @formula
-def _smooth_surface_m(
+def smooth_surface_m(
     sums: tuple[float, float],
     d_km: float,
     obstruction_m: float,
@@ -206,7 +206,7 @@ def _smooth_surface_m(
 
 
 @formula
-def _combined_db(bullington_db: float, sphere_db: float, smooth_bullington_db: float) -> float:
+def combined_db(bullington_db: float, sphere_db: float, smooth_bullington_db: float) -> float:
     return bullington_db + max(sphere_db - smooth_bullington_db, 0.0)
 
 
@@ -227,7 +227,7 @@ def smooth_sphere_loss_db(
     sea_fraction: float = 0.0,
 ) -> Numbers:
     """Diffraction over a smooth Earth of effective radius `radius_km` (P.526 §3.1.1 and §3.2)."""
-    loss_db, _ = np.vectorize(_sphere, otypes=[float, float])(
+    loss_db, _ = np.vectorize(sphere_terms, otypes=[float, float])(
         within("distance_km", distance_km, 1e-6),
         within("height1_m", height1_m, 0),
         within("height2_m", height2_m, 0),
@@ -249,12 +249,12 @@ def _profile_bullington_db(
     if len(d_km) == 2:
         return 0.0
     d1_km, d2_km = d_km[1:-1], d_km[-1] - d_km[1:-1]
-    above_m = _above_ray_m(d_km, heights_m, ends_m) + _bulge_m(d1_km, d2_km, radius_km)
+    above_m = _above_ray_m(d_km, heights_m, ends_m) + bulge_m(d1_km, d2_km, radius_km)
     if above_m.max() < 0:
         nu = knife_edge_nu(above_m, d1_km, d2_km, frequency_ghz).max()
     else:
-        nu = _crossing_nu((above_m / d1_km).max(), (above_m / d2_km).max(), d_km[-1], frequency_ghz)
-    return float(_bullington_db(nu, d_km[-1]))
+        nu = crossing_nu((above_m / d1_km).max(), (above_m / d2_km).max(), d_km[-1], frequency_ghz)
+    return float(bullington_loss_db(nu, d_km[-1]))
 
 
 def delta_bullington(
@@ -279,10 +279,10 @@ def delta_bullington(
     within("height_m", (height1_m, height2_m), 0)
     ends_m = (h_m[0] + height1_m, h_m[-1] + height2_m)
 
-    sum1, sum2 = _surface_sums(d_km[:-1], h_m[:-1], d_km[1:], h_m[1:])
+    sum1, sum2 = surface_sums(d_km[:-1], h_m[:-1], d_km[1:], h_m[1:])
     above_m, inner_km = _above_ray_m(d_km, h_m, ends_m), d_km[1:-1]
     angles = ((above_m / inner_km).max(initial=0), (above_m / (d_km[-1] - inner_km)).max(initial=0))
-    surface_m = _smooth_surface_m((sum1.sum(), sum2.sum()), d_km[-1], above_m.max(initial=0), angles, (h_m[0], h_m[-1]))
+    surface_m = smooth_surface_m((sum1.sum(), sum2.sum()), d_km[-1], above_m.max(initial=0), angles, (h_m[0], h_m[-1]))
     smooth_m = (ends_m[0] - surface_m[0], ends_m[1] - surface_m[1])
 
     sphere_db = smooth_sphere_loss_db(
@@ -295,5 +295,5 @@ def delta_bullington(
     )
     real_db = _profile_bullington_db(d_km, h_m, ends_m, radius_km, frequency_ghz)
     smooth_db = _profile_bullington_db(d_km, np.zeros_like(h_m), smooth_m, radius_km, frequency_ghz)
-    terms = (_combined_db(real_db, sphere_db, smooth_db), real_db, smooth_db, sphere_db, *surface_m)
+    terms = (combined_db(real_db, sphere_db, smooth_db), real_db, smooth_db, sphere_db, *surface_m)
     return DeltaBullington(*map(float, terms))

@@ -6,10 +6,10 @@ from functools import lru_cache
 from pydantic import ValidationError
 
 from geoitu.errors import InputError, RangeError
-from geoitu.stations._records import faults_of, limited
+from geoitu.stations.records import faults_of, limited
 from geoitu.stations.site import COLUMNS, Site
 from geoitu.stations.terminal import Terminal, as_terminal
-from geoitu.stations.understanding import Cells, Fault
+from geoitu.stations.validation import Cells, Fault
 
 STATION_COLUMNS = COLUMNS | {"terminal": str, "power_dbw": float, "back_lobe_dbi": float, "satellite_lon_deg": float}
 

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any
 
 from geoitu.errors import InputError, Problem, RegisterError
 from geoitu.stations.site import COLUMNS, Site
-from geoitu.stations.understanding import Cells, Fault, Role, has_role, understand
+from geoitu.stations.validation import Cells, Fault, Role, has_role, understand
 
 if TYPE_CHECKING:
     from geopandas import GeoDataFrame

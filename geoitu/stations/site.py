@@ -7,9 +7,9 @@ from pydantic import Field
 
 from geoitu._arrays import Numbers
 from geoitu.itu import sf1719
-from geoitu.stations._records import Record, limited
 from geoitu.stations.antenna import Antenna
 from geoitu.stations.pattern_table import PatternTable
+from geoitu.stations.records import Record, limited
 
 
 class Site(Record):

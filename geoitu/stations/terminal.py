@@ -8,8 +8,8 @@ from pydantic import Field
 from geoitu._arrays import Numbers
 from geoitu.errors import InputError, choices_hint
 from geoitu.itu import antennas
-from geoitu.stations._records import Record, limited
 from geoitu.stations.presets import TERMINALS
+from geoitu.stations.records import Record, limited
 
 
 class Terminal(Record):

@@ -9,11 +9,10 @@ from geoitu._arrays import Array
 from geoitu._limits import check_limits
 from geoitu.errors import InputError
 from geoitu.itu import p526, p619
-from geoitu.itu.p619._ray import STANDARD_AIR, Air
-from geoitu.itu.p619._refraction import LOWEST_ELEVATION_DEG
-from geoitu.studies import _rays
-from geoitu.studies._ground import origin_at, standing_m
-from geoitu.studies._rays import Origin, Profile, Status
+from geoitu.itu.p619 import LOWEST_ELEVATION_DEG, STANDARD_AIR, Air
+from geoitu.propagation import rays
+from geoitu.propagation.ground import origin_at, standing_m
+from geoitu.propagation.rays import Origin, Profile, Status
 from geoitu.terrain import geodesy
 from geoitu.terrain.model import Terrain
 
@@ -70,7 +69,7 @@ def _judge(
     worst = int(nu.argmax())
     unknown = np.isnan(profile.ground_m)
     sinks = nu[worst] < 0 and profile.ray_m[unknown].min(initial=np.inf) < geodesy.LOWEST_LAND_M
-    status: Status = "grazing" if nu[worst] > _rays.GRAZING_NU else "clear"
+    status: Status = "grazing" if nu[worst] > rays.GRAZING_NU else "clear"
     if nu[worst] >= 0 or sinks:
         status = "blocked"
     elif doubtful.any():
@@ -88,7 +87,7 @@ def _judge(
         lon, lat, _ = geodesy.travel(origin.lon, origin.lat, azimuth_deg, distance_km)
         obstacle = Obstacle(distance_km, float(lat), float(geodesy.near_lon(lon, 0)), ground_m, ray_m - ground_m)
     checked_km = float(profile.distance_km[max(int(unknown.argmax()) - 1, 0) if unknown.any() else -1])
-    tiles = _rays.tiles_under(origin, azimuth_deg, profile.distance_km[doubtful]) if status == "unassessed" else set()
+    tiles = rays.tiles_under(origin, azimuth_deg, profile.distance_km[doubtful]) if status == "unassessed" else set()
     answer = (worst_nu, loss_db, obstacle, checked_km, tuple(notes), profile)
     return Clearance(status, azimuth_deg, elevation_deg, *answer), tiles
 
@@ -102,8 +101,8 @@ def skyward_clearance(
     air: Air = STANDARD_AIR,
 ) -> tuple[Clearance, set[str]]:
     """The answer for a ray to space, and the tiles that it lacked."""
-    profile = _rays.skyward_profile(origin, azimuth_deg, elevation_deg, frequency_ghz, air)
-    nu, doubtful = _rays.skyward_nu(profile, frequency_ghz), _rays.doubtful_points(origin, profile)
+    profile = rays.skyward_profile(origin, azimuth_deg, elevation_deg, frequency_ghz, air)
+    nu, doubtful = rays.skyward_nu(profile, frequency_ghz), rays.doubtful_points(origin, profile)
     return _judge(origin, azimuth_deg, elevation_deg, profile, nu, doubtful, notes)
 
 
@@ -121,8 +120,8 @@ def _link_clearance(
     if not 0.005 <= length_km <= _LONGEST_LINK_KM:
         raise InputError(f"the far end is {length_km:,.3f} km away; a link is from 5 m to {_LONGEST_LINK_KM:g} km long")
     far_altitude_m = standing_m(origin.terrain, far_lon, far_lat, None, "the far end") + far_height_m
-    elevation_deg = _rays.link_elevation_deg(origin.altitude_m, far_altitude_m, length_km)
-    distances_km, ground_m = _rays.ground_along(origin, azimuth_deg, length_km)
+    elevation_deg = rays.link_elevation_deg(origin.altitude_m, far_altitude_m, length_km)
+    distances_km, ground_m = rays.ground_along(origin, azimuth_deg, length_km)
     ray_m = p619.ray_altitude_m(distances_km, altitude_m=origin.altitude_m, elevation_deg=elevation_deg)
     ray_m += (far_altitude_m - ray_m[-1]) * distances_km / length_km  # closes Annex E's jump at 5°
 

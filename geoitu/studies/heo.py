@@ -7,7 +7,7 @@ from typing import Literal, Self
 from pydantic import Field, model_validator
 
 from geoitu.itu import antennas, s1673
-from geoitu.stations._records import Record, limited
+from geoitu.stations.records import Record, limited
 
 # S.465's side lobes do not depend on the peak gain, once past the main lobe of a dish this large.
 _LARGE_DISH_DBI = 50.0

@@ -9,12 +9,12 @@ from geoitu import _defaults
 from geoitu._arrays import Array
 from geoitu._jit import kernel
 from geoitu._limits import check_limits
+from geoitu._progress import Progress, no_progress
 from geoitu.itu import p619
-from geoitu.itu.p619._ray import STANDARD_AIR, STEEP_DEG, steep_rise_km, trace
-from geoitu.studies import _rays
-from geoitu.studies._ground import origin_at
-from geoitu.studies._parallel import Progress, no_progress
-from geoitu.studies._rays import Origin, Profile
+from geoitu.itu.p619 import STANDARD_AIR, STEEP_DEG, steep_rise_km, trace
+from geoitu.propagation import rays
+from geoitu.propagation.ground import origin_at
+from geoitu.propagation.rays import Origin, Profile
 from geoitu.terrain.geodesy import LOWEST_LAND_M, near_lon
 from geoitu.terrain.model import Terrain
 
@@ -77,9 +77,9 @@ def _lowest_clear_ray(altitude_m: float, distances_km: Array, ground_m: Array) -
 def _horizon_point(origin: Origin, azimuth_deg: float) -> tuple[HorizonPoint, set[str]]:
     length_km = _FIRST_LOOK_KM
     while True:
-        distances_km, ground_m = _rays.ground_along(origin, azimuth_deg, length_km)
+        distances_km, ground_m = rays.ground_along(origin, azimuth_deg, length_km)
         elevation_deg, distance_km = _lowest_clear_ray(origin.altitude_m, distances_km, ground_m)
-        needed_km = _rays.ray_length_km(origin.altitude_m, elevation_deg, STANDARD_AIR)
+        needed_km = rays.ray_length_km(origin.altitude_m, elevation_deg, STANDARD_AIR)
         sinks = trace(origin.altitude_m, elevation_deg, np.array([needed_km]), STANDARD_AIR)[0] < LOWEST_LAND_M
         if length_km >= (further_km := FARTHEST_KM if sinks else needed_km):
             break
@@ -88,9 +88,9 @@ def _horizon_point(origin: Origin, azimuth_deg: float) -> tuple[HorizonPoint, se
     kept = distances_km < needed_km
     distances_km, ground_m = np.append(distances_km[kept], needed_km), np.append(ground_m[kept], 0.0)
     ray_m = trace(origin.altitude_m, elevation_deg, distances_km, STANDARD_AIR)
-    doubtful = _rays.doubtful_points(origin, Profile(distances_km, ground_m, ray_m, ray_m))
+    doubtful = rays.doubtful_points(origin, Profile(distances_km, ground_m, ray_m, ray_m))
     point = HorizonPoint(azimuth_deg, float(elevation_deg), float(distance_km), not doubtful.any())
-    return point, _rays.tiles_under(origin, azimuth_deg, distances_km[doubtful][::8])
+    return point, rays.tiles_under(origin, azimuth_deg, distances_km[doubtful][::8])
 
 
 def _arc(origin: Origin, points: list[HorizonPoint]) -> tuple[ArcPoint, ...]:
@@ -110,8 +110,8 @@ def _arc(origin: Origin, points: list[HorizonPoint]) -> tuple[ArcPoint, ...]:
     ):
         visible: bool | None = bool(elevation_deg > skyline)
         if visible and doubt:
-            profile = _rays.skyward_profile(origin, azimuth_deg, elevation_deg, 1.0)
-            visible = None if _rays.doubtful_points(origin, profile).any() else True
+            profile = rays.skyward_profile(origin, azimuth_deg, elevation_deg, 1.0)
+            visible = None if rays.doubtful_points(origin, profile).any() else True
         if elevation_deg > -3:
             arc.append(ArcPoint(float(lon), float(azimuth_deg), float(elevation_deg), visible))
     return tuple(arc)

@@ -9,11 +9,10 @@ from geoitu import _defaults
 from geoitu._limits import check_limits
 from geoitu.errors import InputError
 from geoitu.itu import p619, p676
-from geoitu.itu.p619._refraction import held_beam_spreading_db
-from geoitu.itu.p619._scintillation import LOWEST_SCINTILLATION_DEG, LOWEST_SCINTILLATION_GHZ
-from geoitu.studies import _climate
-from geoitu.studies._ground import origin_at
-from geoitu.studies._rays import Origin, Status
+from geoitu.itu.p619 import LOWEST_SCINTILLATION_DEG, LOWEST_SCINTILLATION_GHZ, held_beam_spreading_db
+from geoitu.propagation import climate_maps
+from geoitu.propagation.ground import origin_at
+from geoitu.propagation.rays import Origin, Status
 from geoitu.studies.clearance import Clearance, Obstacle, satellite_clearance
 from geoitu.terrain.model import Terrain
 
@@ -158,7 +157,7 @@ def path_loss(
     ray, tiles = satellite_clearance(origin, look, frequency_ghz)
     terrain.warn_of_doubts(tiles)
 
-    maps = climate and _climate.has_maps()
+    maps = climate and climate_maps.has_maps()
     notes = [
         _source_note(
             "Vapour density (g/m³)", vapour_density_g_m3, _defaults.VAPOUR_DENSITY_G_M3, maps, "P.836, held under 1 %"
@@ -175,7 +174,7 @@ def path_loss(
             " (Annex B, equation 12). Near the horizon that overstates its elevation and its clearance."
         )
     if wet_refractivity is None:
-        wet_refractivity = _climate.wet_refractivity(origin.lon, lat) if maps else _defaults.WET_REFRACTIVITY
+        wet_refractivity = climate_maps.wet_refractivity(origin.lon, lat) if maps else _defaults.WET_REFRACTIVITY
     intensity_db = 0.0
     if frequency_ghz >= LOWEST_SCINTILLATION_GHZ:
         diameter_m = 0.0 if gain_dbi is None else p619.effective_diameter_m(gain_dbi, frequency_ghz)
@@ -186,7 +185,7 @@ def path_loss(
     for time_percent in time_percents:
         vapour_g_m3 = _defaults.VAPOUR_DENSITY_G_M3 if vapour_density_g_m3 is None else vapour_density_g_m3
         if vapour_density_g_m3 is None and maps:
-            vapour_g_m3 = min(_climate.vapour_density_g_m3(origin.lon, lat, ground_km, time_percent), 40)
+            vapour_g_m3 = min(climate_maps.vapour_density_g_m3(origin.lon, lat, ground_km, time_percent), 40)
         terms = {
             "free_space_db": float(p619.free_space_loss_db(look.range_km, frequency_ghz)),
             "polarisation_db": float(polarisation_db),

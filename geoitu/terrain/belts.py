@@ -12,8 +12,8 @@ import pyproj
 from affine import Affine
 
 from geoitu._arrays import Array
-from geoitu.terrain._kernels import CHUNK
 from geoitu.terrain.copernicus import Corner, Tiles
+from geoitu.terrain.kernels import CHUNK
 from geoitu.terrain.lattice import Lattice
 from geoitu.terrain.raster import Raster, WindowReader
 

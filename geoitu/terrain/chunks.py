@@ -7,9 +7,9 @@ from typing import NamedTuple
 import numpy as np
 
 from geoitu._arrays import Array
-from geoitu.terrain import _kernels, sea_floor
-from geoitu.terrain._kernels import CHUNK
+from geoitu.terrain import kernels, sea_floor
 from geoitu.terrain.geodesy import near_lon
+from geoitu.terrain.kernels import CHUNK
 from geoitu.terrain.lattice import Lattice
 from geoitu.terrain.raster import Raster, WindowReader
 
@@ -85,8 +85,8 @@ class ChunkStore:
         halo = max(longest) + 1
         window = self._read(key, halo)
         sums, weights = np.zeros(window.shape), np.zeros(window.shape)
-        _kernels.bridge_gaps(window, longest[0], sums, weights, sides_m[0])
-        _kernels.bridge_gaps(window.T, longest[1], sums.T, weights.T, sides_m[1])
+        kernels.bridge_gaps(window, longest[0], sums, weights, sides_m[0])
+        kernels.bridge_gaps(window.T, longest[1], sums.T, weights.T, sides_m[1])
         filled = weights > 0
         window[filled] = sums[filled] / weights[filled]
         self._void_cells[key] = int(filled[halo : halo + CHUNK, halo : halo + CHUNK].sum())
@@ -129,7 +129,7 @@ class ChunkStore:
         """Fill in the NaNs of `heights_m` where the lattice has data. The arrays are flat."""
         left, top, width, height = self._span(lattice, cols, rows)
         wanted = np.zeros((height, width), dtype=bool)
-        _kernels.wanted_chunks(cols, rows, heights_m, left, top, wanted)
+        kernels.wanted_chunks(cols, rows, heights_m, left, top, wanted)
         places = np.argwhere(wanted).tolist()
         for start in range(0, len(places), _CHUNKS_AT_ONCE):
             slots = np.full(wanted.shape, -1, dtype=np.int32)
@@ -141,7 +141,7 @@ class ChunkStore:
                     chunks.append(chunk)
             if chunks:
                 stack = chunks[0] if len(chunks) == 1 else np.concatenate(chunks)
-                _kernels.sample_chunks(cols, rows, heights_m, left, top, slots, stack, filled)
+                kernels.sample_chunks(cols, rows, heights_m, left, top, slots, stack, filled)
 
     def raise_to_highest(self, lattice: Lattice, cols: Array, rows: Array, highest_m: Array) -> None:
         """Raise each of `highest_m` to the top of the chunks under the box round that row's points."""
@@ -158,7 +158,7 @@ class ChunkStore:
             return [np.clip(np.nan_to_num(edge - first), 0, count).astype(np.int64) for edge in (low, high)]
 
         (lefts, rights), (tops, bottoms) = edges(cols, left, width), edges(rows, top, height)
-        _kernels.box_maxima(table, lefts, tops, rights, bottoms, highest_m)
+        kernels.box_maxima(table, lefts, tops, rights, bottoms, highest_m)
 
     def reading(self, lattices: list[Lattice]) -> Reading:
         places = {lattice: place for place, lattice in enumerate(lattices)}

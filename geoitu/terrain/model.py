@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 
 from geoitu._arrays import Array, Numbers
 from geoitu.errors import listed, warn
-from geoitu.terrain import _kernels, geodesy
+from geoitu.terrain import geodesy, kernels
 from geoitu.terrain.belts import Belt
 from geoitu.terrain.chunks import ChunkStore
 from geoitu.terrain.coarse import CoarseLattice
@@ -169,7 +169,7 @@ class Terrain:
 
         def pixels(lattice: Lattice) -> tuple[Array, Array]:
             cols, rows = lattice.pixels(lons, lats)
-            return _kernels.between_knots(cols, positions, counts), _kernels.between_knots(rows, positions, counts)
+            return kernels.between_knots(cols, positions, counts), kernels.between_knots(rows, positions, counts)
 
         shape = len(azimuths_deg), len(distances_km)
         return self._sample(lattices if mapped else [], pixels, shape[0] * shape[1]).reshape(shape)
@@ -187,7 +187,7 @@ class Terrain:
         for index in np.unique(self._owners[near_km <= length_km]):
             lattice = self.lattices[index]
             for (knots,), bounds in zip(lattice.pixels(lons, lats), lattice.pixel_extent.reshape(2, 2).T, strict=True):
-                pieces_km.append(_KNOT_KM * _kernels.crossings(knots, *bounds))
+                pieces_km.append(_KNOT_KM * kernels.crossings(knots, *bounds))
         distances_km = np.sort(np.concatenate(pieces_km))
         distances_km = distances_km[(distances_km <= length_km - 1e-6) & (np.diff(distances_km, prepend=-1) > 1e-6)]
         distances_km = np.append(distances_km, length_km)

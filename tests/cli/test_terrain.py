@@ -3,7 +3,7 @@ import pytest
 from pytest import approx
 
 import geoitu
-from geoitu.studies import coverage
+from geoitu.studies import terrain_description
 from tests.support import SAMPLE_DEM, SAMPLE_SITES, reference, site_frame, write_csv, write_raster
 
 DISH = {"receiver": None, "gain_dbi": 45, "bandwidth_mhz": 28, "max_interference_dbw": -130}
@@ -37,7 +37,7 @@ def test_the_unit_and_who_says_so(cli, crs, options, unit, declared, highest_m):
 
 
 def test_large_terrain_is_sampled_and_says_so(cli, monkeypatch):
-    monkeypatch.setattr(coverage, "_MOST_CELLS", 1_000_000)
+    monkeypatch.setattr(terrain_description, "_MOST_CELLS", 1_000_000)
     assert "from a sample" in cli("terrain --dem", reference("terrain/sudetes")).out
 
 

@@ -7,7 +7,7 @@ import pytest
 from geoitu.errors import GeoituWarning
 from geoitu.io.registers.fcc import fcc_rows, is_fcc
 from geoitu.stations.site import COLUMNS, Site
-from geoitu.stations.understanding import understand
+from geoitu.stations.validation import understand
 from tests.support import GEOD, reference
 
 

@@ -2,8 +2,7 @@ import geopandas
 import pandas as pd
 import pytest
 import shapely
-from hypothesis import given
-from hypothesis import strategies as st
+from hypothesis import given, strategies as st
 
 from geoitu.errors import InputError
 from geoitu.io.obstacles import read_obstacles

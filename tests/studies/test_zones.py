@@ -1,14 +1,13 @@
 import numpy as np
 import pytest
 import shapely
-from hypothesis import given, settings
-from hypothesis import strategies as st
+from hypothesis import given, settings, strategies as st
 from pytest import approx
 
 import geoitu
 from geoitu.errors import GeoituWarning, InputError, RegisterError
 from geoitu.itu import p526, p619
-from geoitu.studies._sweep import sweep
+from geoitu.propagation.sweep import sweep
 from tests import slow
 from tests.support import GEOD, away, site_frame, write_shape
 

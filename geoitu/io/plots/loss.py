@@ -7,7 +7,7 @@ import numpy as np
 from matplotlib.ticker import FormatStrFormatter
 
 from geoitu.io import colours
-from geoitu.io.plots._figure import new_figure, save
+from geoitu.io.plots.figure import new_figure, save
 from geoitu.studies.loss import LossBudget
 
 

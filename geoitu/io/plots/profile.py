@@ -6,7 +6,7 @@ import numpy as np
 from matplotlib.axes import Axes
 
 from geoitu.io import colours
-from geoitu.io.plots._figure import new_figure, save
+from geoitu.io.plots.figure import new_figure, save
 from geoitu.studies.clearance import Clearance
 
 

@@ -8,7 +8,7 @@ from matplotlib.axes import Axes
 from matplotlib.ticker import FormatStrFormatter
 
 from geoitu.io import colours
-from geoitu.io.plots._figure import new_figure, save
+from geoitu.io.plots.figure import new_figure, save
 from geoitu.studies.simulate.results import MapResults, TrialResults
 from geoitu.studies.simulate.statistics import EDGES_DB, exceeded_percent
 

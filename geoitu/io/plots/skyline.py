@@ -7,7 +7,7 @@ from matplotlib.axes import Axes
 
 from geoitu._arrays import Numbers
 from geoitu.io import colours
-from geoitu.io.plots._figure import new_figure, save
+from geoitu.io.plots.figure import new_figure, save
 from geoitu.studies.check.results import SiteCheck
 from geoitu.studies.horizon import Horizon
 

@@ -18,7 +18,7 @@ from shapely.plotting import patch_from_polygon
 
 from geoitu.io import colours
 from geoitu.io.output.layers import Row
-from geoitu.io.plots._figure import new_figure, save
+from geoitu.io.plots.figure import new_figure, save
 from geoitu.stations.site import Site
 from geoitu.terrain.geodesy import KM_PER_DEG, near_lon
 from geoitu.terrain.model import Terrain

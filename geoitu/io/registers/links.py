@@ -3,7 +3,7 @@
 from typing import Any
 
 from geoitu.io.registers.records import Entry
-from geoitu.stations.understanding import Cells
+from geoitu.stations.validation import Cells
 
 _FAR = ("lat", "lon", "antenna_height_m", "ground_elevation_m")
 # Said of a whole link, these can be true only of the end at which it starts.

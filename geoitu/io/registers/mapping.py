@@ -9,7 +9,7 @@ from pydantic import Field
 from geoitu.errors import InputError, choices_hint
 from geoitu.io.registers.headers import ENDS, PARTS, SAME, Meaning, hemispheres_of, squeeze, units_of
 from geoitu.io.text import read_toml
-from geoitu.stations._records import Record
+from geoitu.stations.records import Record
 
 
 class Layout(Record):

@@ -18,7 +18,7 @@ from geoitu.io.registers.records import Entry, Sheet, free_names, read_sheet, ty
 from geoitu.stations.antenna import PATTERNS
 from geoitu.stations.frames import frame_of
 from geoitu.stations.site import COLUMNS, REQUIRED, Site
-from geoitu.stations.understanding import Cells, Fault, Role, understand
+from geoitu.stations.validation import Cells, Fault, Role, understand
 
 if TYPE_CHECKING:
     from geopandas import GeoDataFrame

@@ -13,14 +13,32 @@ from geoitu.itu.p619._polarisation import (
     xpd_losses,
 )
 from geoitu.itu.p619._rain_scatter import RainScatter, rain_scatter
-from geoitu.itu.p619._ray import diffraction_nu, fresnel_radius_m, ray_altitude_m
+from geoitu.itu.p619._ray import (
+    STANDARD_AIR as STANDARD_AIR,
+    STEEP_DEG as STEEP_DEG,
+    Air as Air,
+    diffraction_nu,
+    fresnel_radius_m,
+    ray_altitude_m,
+    ray_step as ray_step,
+    steep_rise_km as steep_rise_km,
+    trace as trace,
+)
 from geoitu.itu.p619._refraction import (
+    LOWEST_ELEVATION_DEG as LOWEST_ELEVATION_DEG,
     apparent_elevation_deg,
     beam_spreading_db,
     effective_radius_factor,
     free_space_elevation_deg,
+    held_beam_spreading_db as held_beam_spreading_db,
 )
-from geoitu.itu.p619._scintillation import effective_diameter_m, scintillation_intensity_db, scintillation_loss_db
+from geoitu.itu.p619._scintillation import (
+    LOWEST_SCINTILLATION_DEG as LOWEST_SCINTILLATION_DEG,
+    LOWEST_SCINTILLATION_GHZ as LOWEST_SCINTILLATION_GHZ,
+    effective_diameter_m,
+    scintillation_intensity_db,
+    scintillation_loss_db,
+)
 from geoitu.itu.p619._totals import free_space_loss_db, multiple_entry_loss_db, single_entry_loss_db
 
 __all__ = [

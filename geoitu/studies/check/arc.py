@@ -6,10 +6,10 @@ import numpy as np
 
 from geoitu._arrays import Array
 from geoitu.itu import f1249
-from geoitu.studies._rays import Origin
+from geoitu.propagation.rays import Origin
+from geoitu.propagation.shielding import Shielding
 from geoitu.studies.check.beam import Beam
 from geoitu.studies.check.results import ArcCheck
-from geoitu.studies.check.shielding import Shielding
 from geoitu.terrain.geodesy import near_lon
 
 # In steps of 0.02°, a beam 0.5° wide is missed by under 0.01 dB.

@@ -7,9 +7,9 @@ import numpy as np
 from geoitu._arrays import Numbers
 from geoitu.errors import TerrainError
 from geoitu.itu import f1249
+from geoitu.propagation.ground import standing_m
+from geoitu.propagation.rays import Origin, link_elevation_deg
 from geoitu.stations.site import Site
-from geoitu.studies._ground import standing_m
-from geoitu.studies._rays import Origin, link_elevation_deg
 from geoitu.terrain import geodesy
 
 

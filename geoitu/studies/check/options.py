@@ -10,7 +10,7 @@ import shapely
 from geoitu._limits import check_limits
 from geoitu.errors import InputError, choices_hint
 from geoitu.itu import f1247, f1249
-from geoitu.itu._editions import editions_of
+from geoitu.itu.editions import editions_of
 from geoitu.stations.obstacle import Building
 from geoitu.terrain.geodesy import half_box_deg
 

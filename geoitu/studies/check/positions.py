@@ -7,11 +7,11 @@ import numpy as np
 
 from geoitu._arrays import Array
 from geoitu.itu import f1249, p619
-from geoitu.studies._rays import Origin
+from geoitu.propagation.rays import Origin
+from geoitu.propagation.shielding import TERRAIN, Shielding
 from geoitu.studies.check.beam import Beam
 from geoitu.studies.check.options import CheckOptions
 from geoitu.studies.check.results import PositionCheck
-from geoitu.studies.check.shielding import TERRAIN, Shielding
 
 # An inclined satellite is followed in steps of 0.02° for the beam, and of 0.1° for the terrain.
 _MOMENTS_PER_DEG, _MOMENTS_PER_RAY = 320, 5

@@ -4,13 +4,14 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 from functools import partial
 from typing import TYPE_CHECKING
 
+from geoitu._progress import Progress, no_progress
 from geoitu.errors import Problem, RegisterError, TerrainError
 from geoitu.itu.f1249 import STRONGEST_AIR
+from geoitu.parallel.spread import by_place, spread, thread_count
+from geoitu.propagation.ground import check_ground, site_origin
 from geoitu.stations.frames import sites_of
 from geoitu.stations.obstacle import Building
 from geoitu.stations.site import Site
-from geoitu.studies._ground import check_ground, site_origin
-from geoitu.studies._parallel import Progress, by_place, no_progress, spread, thread_count
 from geoitu.studies.check.beam import beam_elevation_deg
 from geoitu.studies.check.options import CheckOptions, Positions
 from geoitu.studies.check.results import SiteCheck

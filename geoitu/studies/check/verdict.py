@@ -6,17 +6,17 @@ from typing import NamedTuple
 
 from geoitu.errors import TerrainError
 from geoitu.itu import f1249
+from geoitu.propagation.ground import site_origin
+from geoitu.propagation.rays import Origin
+from geoitu.propagation.shielding import TERRAIN, Shielding
 from geoitu.stations.rules import Rule, rule_for
 from geoitu.stations.site import Site
-from geoitu.studies._ground import site_origin
-from geoitu.studies._rays import Origin
 from geoitu.studies.check.arc import Arc
 from geoitu.studies.check.beam import Beam, beam_elevation_deg
 from geoitu.studies.check.fixes import passing_azimuth_deg
 from geoitu.studies.check.options import CheckOptions
 from geoitu.studies.check.positions import Position, check_positions
 from geoitu.studies.check.results import Fix, PositionCheck, SiteCheck
-from geoitu.studies.check.shielding import TERRAIN, Shielding
 from geoitu.studies.clearance import skyward_clearance
 from geoitu.terrain.model import Terrain
 

@@ -7,10 +7,10 @@ import shapely
 
 from geoitu._arrays import Array
 from geoitu.itu import sf1719
+from geoitu.propagation.ground import site_origin
+from geoitu.propagation.link import Propagation, least_diffraction_db
+from geoitu.propagation.paths import diffraction_to
 from geoitu.stations.site import Site
-from geoitu.studies._ground import site_origin
-from geoitu.studies._link import Propagation, least_diffraction_db
-from geoitu.studies._paths import diffraction_to
 from geoitu.studies.screen.stations import Stations
 from geoitu.terrain import geodesy
 from geoitu.terrain.model import Terrain

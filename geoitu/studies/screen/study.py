@@ -6,13 +6,14 @@ from typing import TYPE_CHECKING, Any, NamedTuple, cast
 
 from geoitu import _defaults
 from geoitu._limits import check_limits
+from geoitu._progress import Progress, no_progress
+from geoitu.parallel.spread import by_place, spread, thread_count
+from geoitu.propagation.ground import check_ground
+from geoitu.propagation.link import Propagation
 from geoitu.stations.earth_station import STATION_COLUMNS, EarthStation, understand_station
 from geoitu.stations.frames import frame_of, records_of, sites_of
 from geoitu.stations.site import Site
 from geoitu.stations.terminal import Terminal, as_terminal
-from geoitu.studies._ground import check_ground
-from geoitu.studies._link import Propagation
-from geoitu.studies._parallel import Progress, by_place, no_progress, spread, thread_count
 from geoitu.studies.screen.receiver import PAIR_FIELDS, RECEIVER_FIELDS, screen_receiver
 from geoitu.studies.screen.stations import Stations
 from geoitu.terrain.model import Terrain

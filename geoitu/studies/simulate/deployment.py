@@ -9,9 +9,9 @@ import numpy as np
 from geoitu._arrays import Array
 from geoitu.errors import InputError
 from geoitu.itu.sf1719 import LONG_TERM_I_OVER_N_DB
+from geoitu.propagation.ground import site_origin
 from geoitu.stations.antenna import DISHES, Antenna
 from geoitu.stations.site import Site
-from geoitu.studies._ground import site_origin
 from geoitu.studies.check.beam import beam_elevation_deg
 from geoitu.studies.simulate.scenario import Cell, CellStation, Links, Terminals
 from geoitu.terrain import geodesy

@@ -8,7 +8,8 @@ from typing import NamedTuple
 import numpy as np
 
 from geoitu._arrays import Array
-from geoitu.studies._parallel import Progress, spread
+from geoitu._progress import Progress
+from geoitu.parallel.spread import spread
 from geoitu.studies.simulate.results import Distribution
 from geoitu.studies.simulate.statistics import Tally, judge, percentile, tally_of
 

@@ -7,8 +7,8 @@ import numpy as np
 
 from geoitu._arrays import Array
 from geoitu.itu import antennas, p619
+from geoitu.parallel.spread import spread
 from geoitu.stations.antenna import DISHES
-from geoitu.studies._parallel import spread
 from geoitu.studies.simulate import deployment, orbits
 from geoitu.studies.simulate.deployment import Transmitters
 from geoitu.studies.simulate.engine import Running, distribution, run_trials

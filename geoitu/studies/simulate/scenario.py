@@ -9,7 +9,7 @@ from pydantic import Field, model_validator
 
 from geoitu import _defaults
 from geoitu._arrays import Array
-from geoitu.stations._records import Record, limited
+from geoitu.stations.records import Record, limited
 from geoitu.stations.site import Site
 
 Share = Annotated[float, Field(ge=0, le=1)]

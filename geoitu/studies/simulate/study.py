@@ -1,8 +1,9 @@
 """Run a simulation."""
 
 from geoitu._limits import check_limits
-from geoitu.itu._editions import editions_of
-from geoitu.studies._parallel import Progress, no_progress, thread_count
+from geoitu._progress import Progress, no_progress
+from geoitu.itu.editions import editions_of
+from geoitu.parallel.spread import thread_count
 from geoitu.studies.simulate import satellites
 from geoitu.studies.simulate.engine import Running
 from geoitu.studies.simulate.results import MapResults, TrialResults

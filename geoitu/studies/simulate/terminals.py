@@ -9,11 +9,11 @@ import shapely
 from geoitu._arrays import Array
 from geoitu.errors import InputError, TerrainError, warn
 from geoitu.itu import p619, p2108, sf1719
+from geoitu.propagation import link
+from geoitu.propagation.ground import check_ground, off_terrain, site_origin
+from geoitu.propagation.paths import diffraction_to
 from geoitu.stations.site import Site
 from geoitu.stations.terminal import Terminal
-from geoitu.studies import _link
-from geoitu.studies._ground import check_ground, off_terrain, site_origin
-from geoitu.studies._paths import diffraction_to
 from geoitu.studies.simulate import deployment, orbits
 from geoitu.studies.simulate.engine import Running, distribution, run_trials
 from geoitu.studies.simulate.results import TrialResults
@@ -38,7 +38,7 @@ def _victim_paths(
 ) -> tuple[Array, Array, set[str]]:
     """One victim's column of Model.coupling and of Model.directions, and the tiles that its paths lacked."""
     terminals, terminal, (lons, lats) = scenario.terminals, _terminal(scenario.terminals), points.T
-    propagation = _link.Propagation(**scenario.model_dump(include={"earth_radius_km", "gas_db_km", "extra_loss_db"}))
+    propagation = link.Propagation(**scenario.model_dump(include={"earth_radius_km", "gas_db_km", "extra_loss_db"}))
     origin = site_origin(site, terrain)
     azimuths_deg, distances_km = geodesy.bearing(site.lon, site.lat, lons, lats)
     distances_km, ground_m = np.maximum(distances_km, 0.001), origin.terrain.heights_m(lons, lats)
@@ -55,9 +55,9 @@ def _victim_paths(
     back_deg, above_m = geodesy.bearing(lons, lats, site.lon, site.lat)[0], origin.altitude_m - ends[3]
     gain_dbi = 0.0 if terminals.constellation else terminal.horizon_gain_dbi
     if terminals.satellite_lon_deg is not None:
-        aim_deg, elevation_deg = _link.satellite_pointing_deg(lons, lats, terminals.satellite_lon_deg)
-        beam = _link.beam_components(aim_deg - back_deg, elevation_deg)
-        gain_dbi = terminal.off_axis_gain_dbi(_link.terminal_off_axis_deg(beam, above_m, distances_km))
+        aim_deg, elevation_deg = link.satellite_pointing_deg(lons, lats, terminals.satellite_lon_deg)
+        beam = link.beam_components(aim_deg - back_deg, elevation_deg)
+        gain_dbi = terminal.off_axis_gain_dbi(link.terminal_off_axis_deg(beam, above_m, distances_km))
     level_dbw = sf1719.interference_dbw(
         power_dbw=terminal.power_dbw,
         terminal_gain_dbi=gain_dbi,

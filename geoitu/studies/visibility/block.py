@@ -4,8 +4,8 @@ import numpy as np
 
 from geoitu._arrays import Array
 from geoitu.itu import p526, p619
-from geoitu.itu.p619._ray import STANDARD_AIR
-from geoitu.studies import _rays
+from geoitu.itu.p619 import STANDARD_AIR
+from geoitu.propagation import rays
 from geoitu.studies.visibility import march
 from geoitu.studies.visibility.grid import STATUSES
 from geoitu.terrain import geodesy
@@ -35,7 +35,7 @@ def _window(terrain: Terrain, lattice: Lattice | None, lons: Array, lats: Array)
 
 def _lengths_km(altitudes_m: Array, elevations_deg: Array) -> Array:
     pairs = zip(altitudes_m.tolist(), elevations_deg.tolist(), strict=True)
-    return np.array([_rays.ray_length_km(altitude, elevation, STANDARD_AIR) for altitude, elevation in pairs])
+    return np.array([rays.ray_length_km(altitude, elevation, STANDARD_AIR) for altitude, elevation in pairs])
 
 
 def block_visibility(
@@ -56,13 +56,13 @@ def block_visibility(
     radius_km = float(geodesy.rough_distance_km(lons[0], lats[0], lons[-1], lats[-1])) / 2 + 0.1
     # No ray runs farther than the lowest one, or than one that just misses sinking into the Earth.
     lowest_deg = max(elevations_deg.min(), -0.5) if elevations_deg.max() > -4 else elevations_deg.max()
-    reach_km = radius_km + _rays.ray_length_km(altitudes_m.min(), lowest_deg, STANDARD_AIR) * (
+    reach_km = radius_km + rays.ray_length_km(altitudes_m.min(), lowest_deg, STANDARD_AIR) * (
         1.5 if lowest_deg < 0 else 1
     )
     highest_m = terrain.highest_m(lons[[len(lons) // 2]], lats[[len(lats) // 2]], np.array([reach_km]))[0]
 
     state = np.zeros((*ground_m.shape, march.STATE_SIZE))
-    state[..., march.NU], state[..., march.LOWEST_UNKNOWN_M], state[..., march.DONE] = _rays.GRAZING_NU, np.inf, unknown
+    state[..., march.NU], state[..., march.LOWEST_UNKNOWN_M], state[..., march.DONE] = rays.GRAZING_NU, np.inf, unknown
     start_km, tiles = 0.0, set()
     while not state[..., march.DONE].all():
         middle = geodesy.travel(
@@ -87,7 +87,7 @@ def block_visibility(
     if len(rows):
         lengths_km = _lengths_km(altitudes_m[doubtful], elevations_deg[doubtful])
         doubtful[rows, cols] = lowest_unknown_m[rows, cols] < terrain.highest_m(lons[cols], lats[rows], lengths_km)
-    cases = {"unassessed": unknown | doubtful, "blocked": (nu >= 0) | sinks, "grazing": nu > _rays.GRAZING_NU}
+    cases = {"unassessed": unknown | doubtful, "blocked": (nu >= 0) | sinks, "grazing": nu > rays.GRAZING_NU}
     status = np.select(list(cases.values()), [STATUSES.index(name) for name in cases], STATUSES.index("clear"))
     loss_db = np.where(unknown | doubtful | sinks, np.nan, p526.knife_edge_loss_db(nu))
     rows, cols = np.nonzero(unknown[::_SPACING, ::_SPACING])

@@ -12,8 +12,7 @@ from geoitu._arrays import Array
 from geoitu._limits import check_limits
 from geoitu.errors import InputError
 from geoitu.stations.frames import frame_of
-from geoitu.studies import _shapes
-from geoitu.terrain import geodesy
+from geoitu.terrain import geodesy, shapes
 from geoitu.terrain.model import Terrain
 
 if TYPE_CHECKING:
@@ -49,15 +48,15 @@ class Visibility:
 
     def rows(self) -> list[dict[str, Any]]:
         """A row of the `visibility` layer for each status that occurs."""
-        from rasterio.features import shapes
+        from rasterio import features
 
         parts: dict[int, list[shapely.Geometry]] = {}
-        for outline, code in shapes(self.status, transform=self.transform):
+        for outline, code in features.shapes(self.status, transform=self.transform):
             parts.setdefault(int(code), []).append(shapely.geometry.shape(outline))
-        wholes = {STATUSES[code]: _shapes.valid_multipolygon(np.array(parts[code])) for code in sorted(parts)}
+        wholes = {STATUSES[code]: shapes.valid_multipolygon(np.array(parts[code])) for code in sorted(parts)}
         return [
             {name: getattr(self, name, None) for name in FIELDS}
-            | {"status": status, "area_km2": _shapes.area_km2(whole), "geometry": _shapes.for_map(whole)}
+            | {"status": status, "area_km2": shapes.area_km2(whole), "geometry": shapes.for_map(whole)}
             for status, whole in wholes.items()
         ]
 

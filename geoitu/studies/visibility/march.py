@@ -6,9 +6,9 @@ import numpy as np
 
 from geoitu._arrays import Array
 from geoitu._jit import formula, kernel
-from geoitu.itu.p619._ray import STANDARD_AIR, STEEP_DEG, diffraction_nu, ray_step, steep_rise_km
-from geoitu.terrain._kernels import bilinear
+from geoitu.itu.p619 import STANDARD_AIR, STEEP_DEG, diffraction_nu, ray_step, steep_rise_km
 from geoitu.terrain.geodesy import LOWEST_LAND_M
+from geoitu.terrain.kernels import bilinear
 
 # What is kept for each cell from one window to the next. The last four follow a traced ray's 1 km steps.
 NU, LOWEST_UNKNOWN_M, DONE, STEPS, NEAR_KM, FAR_KM, ANGLE = range(7)

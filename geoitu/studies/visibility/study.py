@@ -6,8 +6,9 @@ import numpy as np
 
 from geoitu._arrays import Array
 from geoitu._limits import check_limits
-from geoitu.itu._editions import editions_of
-from geoitu.studies._parallel import Progress, no_progress, ordered_map, thread_count
+from geoitu._progress import Progress, no_progress
+from geoitu.itu.editions import editions_of
+from geoitu.parallel.spread import ordered_map, thread_count
 from geoitu.studies.visibility.block import block_visibility
 from geoitu.studies.visibility.grid import Bounds, Visibility, plan_grid
 from geoitu.terrain.model import Terrain

@@ -5,9 +5,9 @@ import numpy as np
 from geoitu._arrays import Array, Numbers
 from geoitu._limits import LIMITS
 from geoitu.itu import sf1719
+from geoitu.propagation import link
+from geoitu.propagation.ground import standing_m
 from geoitu.stations.site import Site
-from geoitu.studies import _link
-from geoitu.studies._ground import standing_m
 from geoitu.studies.zones.options import ZoneOptions
 from geoitu.terrain import geodesy
 from geoitu.terrain.geodesy import HIGHEST_LAND_M, LOWEST_LAND_M
@@ -50,15 +50,15 @@ class Budget:
         is_smooth = self.terrain.is_smooth
         terminal_m = self.options.terminal_height_m + (0.0 if is_smooth else HIGHEST_LAND_M - self._lowest_m)
         heights_m = self.altitude_m - self._lowest_m, terminal_m
-        return _link.least_diffraction_db(
+        return link.least_diffraction_db(
             distances_km, *heights_m, self.options.propagation, self.site.frequency_ghz, level=is_smooth
         )
 
     def _beam(self, azimuths_deg: Array, distances_km: Array) -> tuple[Numbers, Numbers]:
         assert self.options.satellite_lon_deg is not None
         lons, lats, back_deg = geodesy.travel(self.site.lon, self.site.lat, azimuths_deg[:, None], distances_km)
-        azimuth_deg, elevation_deg = _link.satellite_pointing_deg(lons, lats, self.options.satellite_lon_deg)
-        return _link.beam_components(azimuth_deg - back_deg, elevation_deg)
+        azimuth_deg, elevation_deg = link.satellite_pointing_deg(lons, lats, self.options.satellite_lon_deg)
+        return link.beam_components(azimuth_deg - back_deg, elevation_deg)
 
     def terminal_gain_dbi(self, azimuths_deg: Array, distances_km: Array, ground_m: Array) -> Numbers:
         """Toward the site, from each point of each radial."""
@@ -72,7 +72,7 @@ class Budget:
             for part in self._beam(azimuths_deg, 50.0 * np.arange(knots[-1] + 2))
         )
         terminal_m = np.nan_to_num(ground_m, nan=self._lowest_m) + self.options.terminal_height_m
-        off_axis_deg = _link.terminal_off_axis_deg(
+        off_axis_deg = link.terminal_off_axis_deg(
             (toward, up), self.altitude_m - terminal_m, np.maximum(distances_km, 1e-6)
         )
         return self.options.terminal.off_axis_gain_dbi(off_axis_deg)

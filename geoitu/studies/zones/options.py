@@ -5,8 +5,8 @@ from typing import Any
 
 from geoitu import _defaults
 from geoitu._limits import check_limits
+from geoitu.propagation.link import Propagation
 from geoitu.stations.terminal import Terminal
-from geoitu.studies._link import Propagation
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -14,9 +14,9 @@ from shapely import MultiPolygon
 
 from geoitu._arrays import Array
 from geoitu.stations.site import Site
-from geoitu.studies._shapes import valid_multipolygon
 from geoitu.studies.zones.radials import Radials
 from geoitu.terrain.geodesy import travel
+from geoitu.terrain.shapes import valid_multipolygon
 
 Crossing = tuple[int, int]  # a radial, and the step in which a line crosses it
 

@@ -8,7 +8,7 @@ import numpy as np
 
 from geoitu._arrays import Array
 from geoitu.errors import InputError
-from geoitu.studies._link import profile_distances_km
+from geoitu.propagation.link import profile_distances_km
 from geoitu.studies.zones.budget import FARTHEST_KM, OVERRUN, Budget
 from geoitu.terrain.geodesy import KM_PER_DEG
 

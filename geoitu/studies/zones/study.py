@@ -7,13 +7,14 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from geoitu import _defaults
+from geoitu._progress import Progress, no_progress
 from geoitu.errors import listed, warn
+from geoitu.parallel.spread import by_place, spread, thread_count
+from geoitu.propagation.ground import check_ground
+from geoitu.propagation.link import Propagation, satellite_pointing_deg
 from geoitu.stations.frames import frame_of, sites_of
 from geoitu.stations.site import Site
 from geoitu.stations.terminal import Terminal, as_terminal
-from geoitu.studies._ground import check_ground
-from geoitu.studies._link import Propagation, satellite_pointing_deg
-from geoitu.studies._parallel import Progress, by_place, no_progress, spread, thread_count
 from geoitu.studies.zones.budget import FARTHEST_KM, Budget
 from geoitu.studies.zones.options import ZoneOptions
 from geoitu.studies.zones.radials import MOST_POINTS, plan_radials

@@ -7,16 +7,16 @@ import numpy as np
 from shapely import MultiPolygon
 
 from geoitu._arrays import Array
+from geoitu._progress import Progress, no_progress
+from geoitu.parallel.spread import ordered_map
+from geoitu.propagation.sweep import sweep
 from geoitu.stations.site import Site
-from geoitu.studies import _shapes
-from geoitu.studies._parallel import Progress, no_progress, ordered_map
-from geoitu.studies._sweep import sweep
 from geoitu.studies.zones import outlines
 from geoitu.studies.zones.budget import Budget
 from geoitu.studies.zones.margin_map import MarginMap, margin_map
 from geoitu.studies.zones.options import ZoneOptions
 from geoitu.studies.zones.radials import Radials, plan_radials
-from geoitu.terrain import geodesy
+from geoitu.terrain import geodesy, shapes
 from geoitu.terrain.model import Terrain
 
 FIELDS: dict[str, type] = {
@@ -106,13 +106,13 @@ def _row(budget: Budget, radials: Radials, status: str, excess_db: float, shape:
         "terminal": budget.options.terminal.name,
         "status": status,
         "excess_db": excess_db,
-        "area_km2": _shapes.area_km2(shape),
-        "max_distance_km": round(_shapes.farthest_km(shape, site.lon, site.lat), 5),
+        "area_km2": shapes.area_km2(shape),
+        "max_distance_km": round(shapes.farthest_km(shape, site.lon, site.lat), 5),
         "truncated": radials.truncated,
         "frequency_ghz": site.frequency_ghz,
         "bandwidth_mhz": site.bandwidth_mhz,
         "terminal_height_m": float(budget.options.terminal_height_m),
-        "geometry": _shapes.for_map(shape),
+        "geometry": shapes.for_map(shape),
     }
 
 
@@ -139,7 +139,7 @@ def site_zone(
     for index, level_db in enumerate(options.levels_db):
         shape = outlines.polygons_of(block.lines[index] for block in blocks)
         if known is not None:
-            shape, doubtful = _shapes.divide(shape, known)
+            shape, doubtful = shapes.divide(shape, known)
             if index == 0 and not doubtful.is_empty:
                 unassessed.append(_row(budget, radials, "unassessed", 0.0, doubtful))
         rows.append(_row(budget, radials, "excluded", level_db, shape))

@@ -11,9 +11,6 @@ from geoitu._limits import check_limits
 if TYPE_CHECKING:
     from geoitu.terrain.model import Terrain
 
-# Called with the work done so far, and the whole.
-Progress = Callable[[float, float], None]
-
 
 class Located(Protocol):
     @property
@@ -25,10 +22,6 @@ class Located(Protocol):
 Item = TypeVar("Item")
 Place = TypeVar("Place", bound=Located)
 Result = TypeVar("Result")
-
-
-def no_progress(done: float, total: float) -> None:
-    """The default: report nothing."""
 
 
 def thread_count(threads: int | None) -> int:
@@ -67,7 +60,7 @@ def spread(
     """`ordered_map`, on a Dask cluster if a scheduler is given. `terrain` is the one that `function` holds."""
     if scheduler is None:
         return ordered_map(function, items, threads)
-    from geoitu.studies._cluster import cluster_map
+    from geoitu.parallel.cluster import cluster_map
 
     return cluster_map(function, items, scheduler, terrain)
 

@@ -5,9 +5,9 @@ from typing import NamedTuple
 import numpy as np
 
 from geoitu._arrays import Array
-from geoitu.studies._link import profile_distances_km
-from geoitu.studies._rays import Origin, tiles_under
-from geoitu.studies._sweep import sweep
+from geoitu.propagation.link import profile_distances_km
+from geoitu.propagation.rays import Origin, tiles_under
+from geoitu.propagation.sweep import sweep
 from geoitu.terrain import geodesy
 
 _BLOCK_POINTS = 120_000

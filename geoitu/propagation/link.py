@@ -9,8 +9,8 @@ from geoitu._arrays import Array, Numbers
 from geoitu._jit import formula
 from geoitu._limits import check_limits
 from geoitu.itu import p619, sf1719
-from geoitu.itu._editions import editions_of
-from geoitu.studies._sweep import bare_earth_db
+from geoitu.itu.editions import editions_of
+from geoitu.propagation.sweep import bare_earth_db
 from geoitu.terrain.stepping import Span, path_distances_km
 
 EDITIONS = editions_of("SF.1719", "P.526", "P.676", "F.699", "F.1245", "F.1336", "S.465", "P.619")

@@ -11,12 +11,13 @@ import pyproj
 import rasterio
 
 from geoitu._arrays import Array
+from geoitu._progress import Progress, no_progress
+from geoitu.parallel.spread import by_place
+from geoitu.propagation.ground import footing_m
 from geoitu.stations.frames import records_of
 from geoitu.stations.site import COLUMNS, Site
 from geoitu.stations.terminal import Terminal, as_terminal
-from geoitu.stations.understanding import has_role, understand
-from geoitu.studies._ground import footing_m
-from geoitu.studies._parallel import Progress, by_place, no_progress
+from geoitu.stations.validation import has_role, understand
 from geoitu.studies.zones.budget import Budget
 from geoitu.studies.zones.options import ZoneOptions
 from geoitu.terrain import geodesy, suspects

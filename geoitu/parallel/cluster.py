@@ -20,8 +20,8 @@ import numpy as np
 from geoitu._arrays import Array
 from geoitu._version import __version__
 from geoitu.errors import ClusterError, InputError, TerrainError
+from geoitu.parallel.terrain_copies import Description, adopt, description_of, findings_of, reopen
 from geoitu.terrain.model import Terrain
-from geoitu.terrain.workers import Description, adopt, description_of, findings_of, reopen
 
 _CONNECT_S = 3.0
 _FIRST_WORKER_S = 3.0
@@ -97,7 +97,7 @@ def _task() -> Callable[..., bytes | str]:
             return f"worker {name} lacks geoitu. Install geoitu {version} there"
         if own.__version__ != version:
             return f"worker {name} runs geoitu {own.__version__} ({own.__file__}), not {version}"
-        return bytes(import_module("geoitu.studies._cluster").run_batch(name, run, packed, batch))
+        return bytes(import_module("geoitu.parallel.cluster").run_batch(name, run, packed, batch))
 
     return geoitu_batch
 

@@ -8,16 +8,19 @@ import numpy as np
 from geoitu._arrays import Array, Numbers
 from geoitu._limits import check_limits
 from geoitu.errors import Problem, RegisterError, TerrainError, listed, warn
+from geoitu.propagation.rays import Origin
 from geoitu.stations.site import Site
-from geoitu.studies._parallel import Located
-from geoitu.studies._rays import Origin
 from geoitu.terrain.geodesy import near_lon
 from geoitu.terrain.model import Terrain
 
 _MISMATCH_M = 20.0
 
 
-class Station(Located, Protocol):
+class Station(Protocol):
+    @property
+    def lon(self) -> float: ...
+    @property
+    def lat(self) -> float: ...
     @property
     def id(self) -> str: ...
     @property

@@ -8,10 +8,10 @@ from pydantic import ValidationError
 from geoitu._limits import LIMITS
 from geoitu.errors import choices_hint
 from geoitu.itu import antennas, sf1719
-from geoitu.stations._records import faults_of
 from geoitu.stations.antenna import DISHES, PATTERNS, range_error
 from geoitu.stations.pattern_table import PatternTable
 from geoitu.stations.presets import RECEIVERS
+from geoitu.stations.records import faults_of
 from geoitu.stations.rules import rule_for
 from geoitu.stations.site import Site
 from geoitu.terrain.geodesy import bearing

@@ -17,8 +17,8 @@ import pytest
 
 import geoitu
 from geoitu.errors import ClusterError, InputError, RangeError, TerrainError
-from geoitu.studies import _cluster
-from geoitu.studies._parallel import spread, thread_count
+from geoitu.parallel import cluster as dask_map
+from geoitu.parallel.spread import spread, thread_count
 from tests.support import ROOT, SAMPLE_DEM, SAMPLE_SITES, site_frame, write_raster
 
 distributed = pytest.importorskip("distributed")
@@ -138,20 +138,20 @@ def test_a_worker_with_less_terrain_is_refused(address, tmp_path, lost, words):
     for name, west in (("a", 10), ("b", 11)):
         write_raster(tmp_path / f"{name}.tif", np.full((20, 20), 100), west)
     terrain = geoitu.open_terrain(tmp_path, missing="sea")
-    description = _cluster.description_of(terrain)
+    description = dask_map.description_of(terrain)
     for name in lost:
         (tmp_path / f"{name}.tif").unlink()
     with (
         pytest.MonkeyPatch.context() as patch,
         pytest.raises(TerrainError, match=f"worker (first|second) .*{words}") as caught,
     ):
-        patch.setattr(_cluster, "description_of", lambda _: description)  # the client still sees both
+        patch.setattr(dask_map, "description_of", lambda _: description)  # the client still sees both
         list(spread(partial(terrain.heights_m, 10), [50], 1, address, terrain))
     assert str(tmp_path) in str(caught.value)
 
 
 def test_another_version_is_refused(address, monkeypatch):
-    monkeypatch.setattr(_cluster, "__version__", "0.0.0")
+    monkeypatch.setattr(dask_map, "__version__", "0.0.0")
     with pytest.raises(ClusterError, match=r"worker .* runs geoitu .* not 0\.0\.0"):
         list(spread(abs, [1], 1, address))
 
@@ -186,8 +186,8 @@ def test_a_run_outlives_all_its_workers(jacksboro, tmp_path):
 
 
 def test_an_unusable_cluster_gets_one_line(cli, tmp_path, monkeypatch):
-    monkeypatch.setattr(_cluster, "_CONNECT_S", 1.0)
-    monkeypatch.setattr(_cluster, "_FIRST_WORKER_S", 0.3)
+    monkeypatch.setattr(dask_map, "_CONNECT_S", 1.0)
+    monkeypatch.setattr(dask_map, "_FIRST_WORKER_S", 0.3)
     simulate = partial(cli, "simulate", SAMPLES / "scenarios/f1249-tracking.toml", "--scheduler")
     with socket.socket() as silent, scheduler_in(tmp_path) as idle:
         silent.bind(("127.0.0.1", 0))

@@ -10,10 +10,10 @@ from geoitu._arrays import Array
 from geoitu._jit import kernel
 from geoitu.itu import p526, p619
 from geoitu.itu.f1249 import STRONGEST_AIR
-from geoitu.itu.p619._ray import trace
+from geoitu.itu.p619 import trace
+from geoitu.propagation import rays
+from geoitu.propagation.rays import CEILING_M, Origin
 from geoitu.stations.obstacle import Building
-from geoitu.studies import _rays
-from geoitu.studies._rays import CEILING_M, Origin
 from geoitu.terrain import geodesy
 from geoitu.terrain.stepping import path_distances_km
 
@@ -114,11 +114,9 @@ class Shielding:
         """The loss of the one obstacle that gives most, and its name."""
         losses: list[tuple[float, str | None]] = [(0.0, None)]
         if not self._origin.terrain.is_smooth:
-            profile = _rays.skyward_profile(
-                self._origin, azimuth_deg, elevation_deg, self._frequency_ghz, STRONGEST_AIR
-            )
+            profile = rays.skyward_profile(self._origin, azimuth_deg, elevation_deg, self._frequency_ghz, STRONGEST_AIR)
             losses.append(
-                (float(p526.knife_edge_loss_db(_rays.skyward_nu(profile, self._frequency_ghz).max())), TERRAIN)
+                (float(p526.knife_edge_loss_db(rays.skyward_nu(profile, self._frequency_ghz).max())), TERRAIN)
             )
         if self._buildings:
             site, angle = shapely.Point(0, 0), math.radians(azimuth_deg)

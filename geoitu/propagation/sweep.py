@@ -12,18 +12,18 @@ from geoitu._arrays import Array
 from geoitu._jit import formula, kernel
 from geoitu.itu.p526 import (
     LOSSLESS_NU,
-    _bulge_m,
-    _bullington_db,
-    _combined_db,
-    _crossing_nu,
-    _smooth_surface_m,
-    _sphere,
-    _surface_sums,
+    bulge_m,
+    bullington_loss_db,
+    combined_db,
+    crossing_nu,
     knife_edge_nu,
+    smooth_surface_m,
+    sphere_terms,
+    surface_sums,
 )
 
 _DEEPEST_NU, _PER_NU = 100, 8
-_LEAST_DB = np.array([_bullington_db(step / _PER_NU, 0.0) for step in range(_DEEPEST_NU * _PER_NU + 1)])
+_LEAST_DB = np.array([bullington_loss_db(step / _PER_NU, 0.0) for step in range(_DEEPEST_NU * _PER_NU + 1)])
 
 
 @formula
@@ -122,7 +122,7 @@ def sweep(
         for j in range(1, counts[radial]):
             d_km = x[j]
             raw[j] = ground_m[radial, j] - altitude_m
-            bent[j] = raw[j] - _bulge_m(d_km, d_km, radius_km)
+            bent[j] = raw[j] - bulge_m(d_km, d_km, radius_km)
             if math.isnan(raw[j]):
                 first_unknown[radial] = min(first_unknown[radial], j)
                 continue
@@ -132,7 +132,7 @@ def sweep(
                 end_m = bent[j] + terminal_height_m
                 slope = end_m / d_km
                 bent_back, back_slope = _tangent(bent_hull, bent_size, x, bent, d_km, end_m, bent_back)
-                nu = _crossing_nu(bent_slope - slope, back_slope + slope, d_km, frequency_ghz)
+                nu = crossing_nu(bent_slope - slope, back_slope + slope, d_km, frequency_ghz)
                 if bent_slope < slope:
                     # Under a clear ray the same formula bounds the clearance from below.
                     is_close = -nu > LOSSLESS_NU
@@ -142,10 +142,10 @@ def sweep(
             # Deep in shadow, a tabulated lower bound settles it without a logarithm.
             total_db = _LEAST_DB[int(min(nu, _DEEPEST_NU) * _PER_NU)] if nu > 0 else -math.inf
             if total_db < enough_db[radial, j]:
-                total_db = _bullington_db(nu, d_km)
+                total_db = bullington_loss_db(nu, d_km)
 
             if j < first_unknown[radial]:
-                step1, step2 = _surface_sums(x[j - 1], raw[j - 1], d_km, raw[j])
+                step1, step2 = surface_sums(x[j - 1], raw[j - 1], d_km, raw[j])
                 sum1, sum2 = sum1 + step1, sum2 + step2
             if first_wanted <= j < first_unknown[radial] and total_db < enough_db[radial, j]:
                 end_m = raw[j] + terminal_height_m
@@ -155,14 +155,14 @@ def sweep(
                     raw_top, obstruction_m = _highest_above(raw_hull, raw_size, x, raw, slope, raw_top)
                     raw_back, back_slope = _tangent(raw_hull, raw_size, x, raw, d_km, end_m, raw_back)
                     back_angle = back_slope + slope
-                surface1_m, surface2_m = _smooth_surface_m(
+                surface1_m, surface2_m = smooth_surface_m(
                     (sum1, sum2), d_km, obstruction_m, (raw_slope - slope, back_angle), (raw[0], raw[j])
                 )
-                sphere_db, smooth_nu = _sphere(
+                sphere_db, smooth_nu = sphere_terms(
                     d_km, -surface1_m, end_m - surface2_m, radius_km, frequency_ghz, True, 0.0
                 )
                 if sphere_db > 0.0:
-                    total_db = _combined_db(total_db, sphere_db, _bullington_db(smooth_nu, d_km))
+                    total_db = combined_db(total_db, sphere_db, bullington_loss_db(smooth_nu, d_km))
 
             loss_db[radial, j] = total_db
             raw_slope = max(raw_slope, raw[j] / d_km)
@@ -179,7 +179,7 @@ def bare_earth_db(
     """Over a bare sphere: the Bullington loss, and the whole delta-Bullington loss."""
     bullington_db, whole_db = np.empty(len(distances_km)), np.empty(len(distances_km))
     for j, d_km in enumerate(distances_km):
-        sphere_db, nu = _sphere(d_km, height1_m, height2_m, radius_km, frequency_ghz, True, 0.0)
-        bullington_db[j] = _bullington_db(nu, d_km)
-        whole_db[j] = _combined_db(bullington_db[j], sphere_db, bullington_db[j])
+        sphere_db, nu = sphere_terms(d_km, height1_m, height2_m, radius_km, frequency_ghz, True, 0.0)
+        bullington_db[j] = bullington_loss_db(nu, d_km)
+        whole_db[j] = combined_db(bullington_db[j], sphere_db, bullington_db[j])
     return bullington_db, whole_db

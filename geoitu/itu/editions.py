@@ -1,5 +1,7 @@
 """The edition of each Recommendation that is applied, for the record of a run."""
 
+__all__: list[str] = []
+
 _EDITIONS = {
     "F.699": "8",
     "F.1245": "3",

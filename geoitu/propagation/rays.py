@@ -8,7 +8,7 @@ import numpy as np
 from geoitu._arrays import Array, Numbers
 from geoitu._jit import kernel
 from geoitu.itu import p619
-from geoitu.itu.p619._ray import STANDARD_AIR, STEEP_DEG, Air, ray_step, trace
+from geoitu.itu.p619 import STANDARD_AIR, STEEP_DEG, Air, ray_step, trace
 from geoitu.terrain import geodesy
 from geoitu.terrain.geodesy import HIGHEST_LAND_M, LOWEST_LAND_M
 from geoitu.terrain.model import Terrain

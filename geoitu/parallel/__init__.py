@@ -1,0 +1,4 @@
+"""Threads and Dask behind one map.
+
+Private: users import from `geoitu` and `geoitu.itu`.
+"""
