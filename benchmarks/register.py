@@ -7,6 +7,8 @@ from pathlib import Path
 from _common import best_s
 
 from geoitu.io.registers.sites import read_register
+from geoitu.options.shared import RegisterOptions
+from geoitu.stations.roles import RECEIVING
 
 ROWS = 100_000
 FORMS = {
@@ -26,7 +28,7 @@ def main() -> None:
         path = Path(folder) / "register.csv"
         for name, (header, row) in FORMS.items():
             path.write_text("\n".join([header, *(row.format(i, i % 360) for i in range(ROWS))]), encoding="utf-8")
-            print(f"{name}: {best_s(partial(read_register, path, 'rx'), 1):.1f} s")
+            print(f"{name}: {best_s(partial(read_register, path, RECEIVING, RegisterOptions()), 1):.1f} s")
 
 
 if __name__ == "__main__":

@@ -1,9 +1,14 @@
 """Compilation of hot loops, and where the machine code is kept."""
 
 import hashlib
-import logging
+import os
+import re
+import shutil
+import time
 from collections.abc import Callable
+from contextlib import suppress
 from functools import cache
+from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
@@ -11,6 +16,9 @@ from numba.core import event
 from numba.extending import register_jitable
 
 from geoitu._paths import PACKAGE, cache_folder
+from geoitu.errors import note
+
+_KEPT_S = 31 * 86_400
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -23,13 +31,28 @@ class _CompileNotice(event.Listener):  # type: ignore[misc]
     def on_start(self, compiling: Any) -> None:
         if not self.said and compiling.data["dispatcher"].py_func.__module__.startswith("geoitu."):
             self.said = True
-            logging.getLogger("geoitu").info("compiling, which takes a few seconds; later runs will not need to")
+            note("compiling, which takes a few seconds; later runs will not need to")
 
     def on_end(self, compiling: Any) -> None:
         pass
 
 
 event.register("numba:compile", _CompileNotice())
+
+
+def _last_use_s(folder: Path) -> float:
+    """Each version touches its folder. One that does not still leaves the time at which a kernel was read."""
+    return max([folder.stat().st_mtime, *(path.stat().st_atime for path in folder.rglob("*.nb?"))])
+
+
+def _clear_unused(own: Path) -> None:
+    """Mark this version's kernels as used, and remove those that no version has used for a month."""
+    with suppress(OSError):  # a cache may be read-only, or be cleared by another run
+        own.mkdir(parents=True, exist_ok=True)
+        os.utime(own)
+        for folder in own.parent.iterdir():
+            if re.fullmatch("[0-9a-f]{16}", folder.name) and _last_use_s(folder) < time.time() - _KEPT_S:
+                shutil.rmtree(folder, ignore_errors=True)
 
 
 @cache
@@ -40,7 +63,9 @@ def _kernel_folder() -> str:
         source = path.read_bytes()
         if b"geoitu._jit" in source:
             digest.update(source)
-    return str(cache_folder() / "kernels" / digest.hexdigest()[:16])
+    folder = cache_folder() / "kernels" / digest.hexdigest()[:16]
+    _clear_unused(folder)
+    return str(folder)
 
 
 def kernel(function: Function) -> Function:

@@ -1,4 +1,4 @@
-"""The range of each number that users give, under the name it has as a column or an argument."""
+"""The range of each number that has one name in several places: as a column, a scenario's key or an option."""
 
 from geoitu.errors import RangeError
 
@@ -12,10 +12,8 @@ LIMITS: dict[str, tuple[float, float]] = {
     "far_lon": _LON,
     "satellite_lon_deg": _LON,
     "height_m": _HEIGHT,
-    "far_height_m": _HEIGHT,
     "antenna_height_m": _HEIGHT,
     "far_antenna_height_m": _HEIGHT,
-    "terminal_height_m": _HEIGHT,
     "ground_elevation_m": _GROUND,
     "far_ground_elevation_m": _GROUND,
     "frequency_ghz": (0.1, 100.0),
@@ -35,18 +33,10 @@ LIMITS: dict[str, tuple[float, float]] = {
     "earth_radius_km": (2000.0, 1e6),
     "gas_db_km": (0.0, 50.0),
     "extra_loss_db": (0.0, 200.0),
-    "bands_db": (0.0, 200.0),
-    "step_deg": (0.01, 90.0),
     "inclination_deg": (0.0, 15.0),
     "vapour_density_g_m3": (0.0, 40.0),
     "width_m": (0.1, 2000.0),
     "resolution_m": (0.1, 5000.0),
-    "satellite_lat_deg": (-90.0, 90.0),
-    "satellite_altitude_km": (20.0, 2e6),
-    "time_percents": (0.001, 99.999),
-    "wet_refractivity": (0.0, 300.0),
-    "polarisation_db": (0.0, 60.0),
-    "ionospheric_scintillation_db": (-30.0, 60.0),
     "seed": (0, 2**63),
     "trials": (1, 10**10),
     "threads": (1, 1024),

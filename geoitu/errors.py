@@ -1,6 +1,7 @@
 """Every error and warning that geoitu raises."""
 
 import difflib
+import logging
 import warnings
 from collections.abc import Iterable, Sequence
 from typing import NamedTuple
@@ -76,6 +77,11 @@ class GeoituWarning(UserWarning):
 
 def warn(message: str) -> None:
     warnings.warn(message, GeoituWarning, stacklevel=3)
+
+
+def note(message: str) -> None:
+    """News of the work, which casts no doubt on its result."""
+    logging.getLogger("geoitu").info(message)
 
 
 def listed(names: Iterable[str], most: int = 12) -> str:

@@ -12,6 +12,8 @@ import typer
 
 import geoitu
 import geoitu.itu
+import geoitu.jobs
+import geoitu.plots
 from geoitu.cli.main import app
 from geoitu.io.output.schema import LAYERS
 from geoitu.stations.earth_station import STATION_COLUMNS
@@ -57,7 +59,8 @@ def _python(module):
 
 
 def names():
-    yield from _python(geoitu)
+    for module in (geoitu, geoitu.jobs, geoitu.plots):
+        yield from _python(module)
     for module in pkgutil.iter_modules(geoitu.itu.__path__):
         if not module.name.startswith("_"):
             yield from _python(importlib.import_module(f"geoitu.itu.{module.name}"))

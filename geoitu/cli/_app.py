@@ -1,9 +1,11 @@
 """The `geoitu` command, and how errors become exit statuses."""
 
+import logging
 import sys
 import warnings
-from collections.abc import Sequence
-from typing import Annotated, Any
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from typing import Annotated
 
 import typer
 
@@ -25,27 +27,16 @@ from geoitu.cli import (
 )
 from geoitu.errors import GeoituError, GeoituWarning, InputError, RangeError
 from geoitu.io.output.address import hide_passwords
+from geoitu.options.record import options_of
+from geoitu.options.requests import REQUESTS
 
 INTERRUPTED = "interrupted; no unfinished result was written"
-_PART_OF = {"lon": "bounds", "lat": "bounds"}
+_PART_OF = {"lon": "bounds_deg", "lat": "bounds_deg"}
 _THOUSANDS = {"GHZ": "GHz, not MHz", "KM": "kilometres, not metres"}
 
 app = typer.Typer(add_completion=False, rich_markup_mode=None, context_settings={"help_option_names": ["-h", "--help"]})
-for _command in (
-    demo.demo,
-    zones.zones,
-    clearance.clearance,
-    horizon.horizon,
-    visibility.visibility,
-    check.check,
-    screen.screen,
-    loss.loss,
-    heo.heo,
-    simulate.simulate,
-    terrain.terrain,
-    export.export,
-):
-    app.command()(_command)
+for _module in (demo, zones, clearance, horizon, visibility, check, screen, loss, heo, simulate, terrain, export):
+    app.command()(_module.COMMAND)
 
 
 @app.callback(invoke_without_command=True)
@@ -69,25 +60,39 @@ def serve() -> None:
     serve_commands(run)
 
 
-def _range_text(error: RangeError, group: Any, arguments: Sequence[str]) -> str:
-    """Call the number by the flag that the user typed, and notice the wrong unit."""
-    command = group.commands.get(arguments[0])
-    parameters = {each.name: each for each in command.params} if command else {}
-    parameter = parameters.get(error.name) or parameters.get(_PART_OF.get(error.name))
-    if parameter is None:
+def _range_text(error: RangeError, command: str) -> str:
+    """Call the number by the option that the user gave, and notice the wrong unit."""
+    options = options_of(REQUESTS[command]) if command in REQUESTS else {}
+    name = error.name if error.name in options else _PART_OF.get(error.name, "")
+    if name not in options:
         return str(error)
-    text = str(RangeError(parameter.opts[0], error.value, error.low, error.high))
-    if parameter.metavar in _THOUSANDS and error.low <= error.value / 1000 <= error.high:
-        text += f". It takes {_THOUSANDS[parameter.metavar]}: did you mean {error.value / 1000:g}?"
+    text, unit = str(RangeError(f"`{name}`", error.value, error.low, error.high)), options[name].unit
+    if unit in _THOUSANDS and error.low <= error.value / 1000 <= error.high:
+        text += f". It takes {_THOUSANDS[unit]}: did you mean {error.value / 1000:g}?"
     return text
+
+
+@contextmanager
+def _relayed() -> Iterator[None]:
+    """Send the engine's warnings and notes to the console."""
+    logger, handler = logging.getLogger("geoitu"), _console.Notes()
+    level = logger.level
+    logger.addHandler(handler)
+    logger.setLevel(logging.INFO)
+    try:
+        with warnings.catch_warnings():
+            warnings.simplefilter("always", GeoituWarning)
+            warnings.showwarning = lambda message, *_, **__: _console.say("warning", str(message))
+            yield
+    finally:
+        logger.removeHandler(handler)
+        logger.setLevel(level)
 
 
 def run(arguments: Sequence[str]) -> int:
     """Run one command, and return its exit status."""
     group = typer.main.get_command(app)
-    with warnings.catch_warnings():
-        warnings.simplefilter("always", GeoituWarning)
-        warnings.showwarning = lambda message, *_, **__: _console.say("warning", str(message))
+    with _relayed():
         try:
             status = int(group.main(list(arguments), prog_name="geoitu", standalone_mode=False) or 0)
             sys.stdout.flush()
@@ -95,7 +100,7 @@ def run(arguments: Sequence[str]) -> int:
             _console.say("error", f"{hide_passwords(error.format_message(), arguments)} (see --help)")
             return 2
         except GeoituError as error:
-            _console.say("error", _range_text(error, group, arguments) if isinstance(error, RangeError) else str(error))
+            _console.say("error", _range_text(error, arguments[0]) if isinstance(error, RangeError) else str(error))
             return 2 if isinstance(error, InputError) else 1
         except BrokenPipeError:
             return 1

@@ -1,6 +1,7 @@
 """Results to standard output; progress, warnings and errors to standard error."""
 
 import json
+import logging
 import math
 import sys
 import threading
@@ -10,7 +11,8 @@ from contextlib import contextmanager, suppress
 from dataclasses import fields, is_dataclass
 from typing import Any, Protocol
 
-from geoitu.errors import OutputError
+from geoitu.errors import OutputError, Problem
+from geoitu.options.spelling import as_flag, as_label, respelt
 
 _MOST_ROWS = 30
 _LOG_EVERY_S = 5.0
@@ -47,7 +49,7 @@ def write(text: str) -> None:
 
 
 def say(kind: str, message: str) -> None:
-    for line in message.split("\n"):
+    for line in respelt(message, as_label if listener else as_flag).split("\n"):
         if listener:
             listener.say(kind, printable(line))
         else:
@@ -58,7 +60,10 @@ def say(kind: str, message: str) -> None:
 def plain(value: Any) -> Any:
     """As JSON holds it. A record's fields that are hidden from its repr are left out, and NaN is null."""
     if is_dataclass(value):
-        return {field.name: plain(getattr(value, field.name)) for field in fields(value) if field.repr}
+        shown = {field.name: plain(getattr(value, field.name)) for field in fields(value) if field.repr}
+        return {name: item for name, item in shown.items() if item or name != "rejected"}
+    if isinstance(value, Problem):
+        return value._asdict()
     if isinstance(value, Mapping):
         return {key: plain(item) for key, item in value.items()}
     if hasattr(value, "tolist"):
@@ -118,8 +123,19 @@ def progress(label: str) -> Iterator[Callable[[float, float], None]]:
     yield log
 
 
-@contextmanager
-def downloading(text: str) -> Iterator[Callable[[float, float], None]]:
-    say("note", text)
-    with progress("Download") as advance:
-        yield advance
+class Bars:
+    """Shows each stage of a job under its own name."""
+
+    stage = staticmethod(progress)
+
+    def __call__(self, done: float, total: float) -> None:
+        """Work outside any stage is too short to show."""
+
+
+class Notes(logging.Handler):
+    def emit(self, record: logging.LogRecord) -> None:
+        say("note", record.getMessage())
+
+
+def write_counts(output: str, computed: int, kept: int) -> None:
+    write(f"{output}: {computed:,} {'site' if computed == 1 else 'sites'} computed, {kept:,} kept")

@@ -1,18 +1,20 @@
 """geoitu heo"""
 
-from geoitu.cli import _console, _options as shared
+from typing import TYPE_CHECKING
+
+from geoitu.cli import _console
+from geoitu.cli._commands import command
+
+if TYPE_CHECKING:
+    from geoitu.studies.heo import HeoResult
+
+_HELP = """Find the worst interference from highly elliptical systems (S.1673)."""
 
 
-def heo(scenario: shared.Scenario, as_json: shared.Json = False) -> None:
-    """Find the worst interference from highly elliptical systems (S.1673)."""
-    from geoitu.io.scenarios import read_heo_scenario
-    from geoitu.studies.heo import heo_interference
-
-    given = read_heo_scenario(scenario)
-    result = heo_interference(given)
-    if as_json:
-        _console.write_json(result)
-        return
-    _console.write(given.title or str(scenario))
+def show(result: "HeoResult") -> None:
+    _console.write(result.title)
     rows = [(step.system or "", step.name, step.value, step.unit) for step in result.steps]
     _console.write_table({"System": "", "Step": "", "Value": ".3f", "Unit": ""}, rows, len(rows))
+
+
+COMMAND = command("heo", _HELP, show)

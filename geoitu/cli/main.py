@@ -4,7 +4,6 @@ import sys
 
 try:
     import gc
-    import logging
     import os
     import signal
     import threading
@@ -18,11 +17,6 @@ except KeyboardInterrupt:
 __all__ = ["app", "main", "run"]
 
 _REPEAT_S = 0.05
-
-
-class _Notes(logging.Handler):
-    def emit(self, record: logging.LogRecord) -> None:
-        _console.say("note", record.getMessage())
 
 
 def _run_until_interrupted() -> int:
@@ -55,9 +49,6 @@ def _run_until_interrupted() -> int:
 
 
 def main() -> NoReturn:
-    logger = logging.getLogger("geoitu")
-    logger.addHandler(_Notes())
-    logger.setLevel(logging.INFO)
     # Loading the libraries makes many objects and no garbage, and frequent collections only slow it.
     gc.set_threshold(100_000)
     try:

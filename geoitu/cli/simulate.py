@@ -1,16 +1,17 @@
 """geoitu simulate"""
 
-from dataclasses import asdict, replace
-from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING
 
-from typer import Option
-
-from geoitu.cli import _console, _options as shared
-from geoitu.errors import InputError
+from geoitu.cli import _console
+from geoitu.cli._commands import command
 
 if TYPE_CHECKING:
     from geoitu.studies.simulate.results import MapResults, TrialResults
+
+_HELP = """Simulate what many transmitters do together (SF.1719, F.1247, F.1249).
+
+Without --dem, the Earth is smooth.
+"""
 
 
 def _write_trials(results: "TrialResults") -> None:
@@ -58,61 +59,14 @@ def _write_map(results: "MapResults") -> None:
         )
 
 
-@shared.grouped
-def simulate(
-    *,
-    scenario: shared.Scenario,
-    seed: Annotated[int | None, shared.option("--seed", "N", "In place of the scenario's.")] = None,
-    trials: Annotated[int | None, shared.option("--trials", "N", "In place of the scenario's.")] = None,
-    ground: shared.TerrainOptions,
-    output: Annotated[Path | None, Option("--output", "-o", metavar="OUT.tif", help="A low orbit's map.")] = None,
-    plot: shared.Plot = None,
-    overwrite: shared.Overwrite = False,
-    threads: shared.Threads = None,
-    scheduler: shared.Scheduler = None,
-    as_json: shared.Json = False,
-) -> None:
-    """Simulate what many transmitters do together (SF.1719, F.1247, F.1249).
-
-    Without --dem, the Earth is smooth.
-    """
-    from geoitu.io.geotiff import check_geotiff, grid_transform, write_geotiff
-    from geoitu.io.output.runs import Run
-    from geoitu.io.scenarios import read_simulation
-    from geoitu.studies.simulate import study
+def show(results: "TrialResults | MapResults") -> None:
     from geoitu.studies.simulate.results import MapResults
-    from geoitu.studies.simulate.scenario import OrbitScenario, TrackingScenario
 
-    given = read_simulation(scenario, trials=trials)
-    if output:
-        if not isinstance(given.scenario, OrbitScenario):
-            raise InputError("only a low-orbit study has a map for -o; use --plot or --json")
-        check_geotiff(output, overwrite)
-    if ground.dem and isinstance(given.scenario, TrackingScenario):
-        raise InputError("a tracking study has no ground in it; leave out --dem")
-    terrain = (ground if ground.dem else replace(ground, smooth_earth=True)).open()
-    with _console.progress("Simulating") as progress:
-        results = study.simulate(given, terrain, seed=seed, threads=threads, scheduler=scheduler, progress=progress)
-
-    title = given.scenario.title or scenario.name
-    if output and isinstance(results, MapResults):
-        run = Run("simulate", given.scenario.model_dump() | {"seed": results.seed} | asdict(ground), study.EDITIONS)
-        transform = grid_transform((-180, -90, 180, 90), results.levels_dbw_khz.shape)
-        write_geotiff(
-            output,
-            {"interference_dbw_khz": results.levels_dbw_khz},
-            transform,
-            run.row(terrain.rasters_read()),
-        )
-    if plot:
-        from geoitu.io.plots.simulation import plot_simulation
-
-        plot_simulation(plot, results, title, terrain.credit)
-    if as_json:
-        _console.write_json(results)
-        return
-    _console.write(f"{title}, seed {results.seed}")
+    _console.write(f"{results.title}, seed {results.seed}")
     if isinstance(results, MapResults):
         _write_map(results)
     else:
         _write_trials(results)
+
+
+COMMAND = command("simulate", _HELP, show)

@@ -1,16 +1,19 @@
 """geoitu terrain"""
 
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING
 
-from typer import Argument
-
-from geoitu.cli import _console, _options as shared, _registers
-from geoitu.cli._options import option
-from geoitu.errors import InputError, listed, warn
+from geoitu.cli import _console
+from geoitu.cli._commands import command
+from geoitu.errors import listed
 
 if TYPE_CHECKING:
     from geoitu.studies.terrain_description import TerrainDescription
+
+_HELP = """Show what the terrain holds, and which tiles it lacks for a register.
+
+A receiver needs ground as far as its zone for --terminal could reach.
+"""
 
 
 def _write_rasters(found: "TerrainDescription") -> None:
@@ -61,43 +64,10 @@ def _write_sites(found: "TerrainDescription") -> None:
         _console.write(f"Void tiles: {' '.join(found.void_tiles)}")
 
 
-@shared.grouped
-def terrain(
-    *,
-    register_path: Annotated[Path | None, Argument(metavar="[SITES]", help="A register to list tiles for.")] = None,
-    sites: Annotated[Path | None, option("--sites", "SITES", "The same as the argument.")] = None,
-    ground: shared.TerrainOptions,
-    terminal: Annotated[str, shared.TERMINAL] = "leosat-1",
-    max_distance_km: Annotated[
-        float | None, option("--max-distance", "KM", "Look no farther. Round a transmitter, 100 km by default.")
-    ] = None,
-    reading: _registers.RegisterOptions,
-    as_json: shared.Json = False,
-) -> None:
-    """Show what the terrain holds, and which tiles it lacks for a register.
+def show(found: "TerrainDescription") -> None:
+    _write_rasters(found)
+    if found.sites:
+        _write_sites(found)
 
-    A receiver needs ground as far as its zone for --terminal could reach.
-    """
-    from geoitu.io.terminals import read_terminal
-    from geoitu.studies.terrain_description import describe_for_sites
-    from geoitu.studies.zones.options import ZoneOptions
 
-    if register_path and sites:
-        raise InputError("give the register once: as SITES or with --sites")
-    if not ground.dem:
-        raise InputError("give --dem PATH: the terrain to describe")
-    options = ZoneOptions(terminal=read_terminal(terminal), max_distance_km=max_distance_km)
-    registers = [reading.read(path, None) for path in (register_path, sites) if path]
-    for register in registers:
-        if register.rejected:
-            warn(f"skipped in {register.source}: {listed(map(str, register.rejected), 5)}")
-    model, records = ground.open(), [site for register in registers for site in register.sites]
-    with _console.progress("Terrain") as progress:
-        found = describe_for_sites(model, records, options, progress)
-    if as_json:
-        _console.write_json(_console.plain(found) | _registers.rejected_json(*registers))
-    else:
-        _write_rasters(found)
-        if found.sites:
-            _write_sites(found)
-    _registers.exit_if_in_part(*registers)
+COMMAND = command("terrain", _HELP, show)

@@ -17,7 +17,7 @@ ENDINGS = (".tif", ".tiff")
 def check_geotiff(path: Path, overwrite: bool) -> None:
     check_writable(path, ENDINGS)
     if path.exists() and not overwrite:
-        raise InputError(f"{path}: exists. Pass --overwrite to replace it")
+        raise InputError(f"{path}: exists. Pass `overwrite` to replace it")
 
 
 def grid_transform(bounds_deg: tuple[float, float, float, float], shape: tuple[int, ...]) -> Affine:

@@ -7,8 +7,9 @@ from pydantic import Field
 
 from geoitu.errors import InputError
 from geoitu.io.text import read_toml
+from geoitu.rules.rule import Positions
 from geoitu.stations.records import Record
-from geoitu.studies.check.options import CheckOptions, Positions
+from geoitu.studies.check.checking import check_positions_lists
 
 
 class _List(Record):
@@ -29,7 +30,7 @@ def read_positions(path: str | os.PathLike[str]) -> dict[str, Positions]:
     if not positions:
         raise InputError(f"{path}: has neither a table [f1249] nor [f1247]")
     try:
-        CheckOptions(positions=positions)
+        check_positions_lists(positions)
     except InputError as error:
         raise InputError(f"{path}: {error}") from None
     return positions

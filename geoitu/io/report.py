@@ -11,7 +11,7 @@ import jinja2
 from geoitu.io import colours
 from geoitu.io.files import replacing
 from geoitu.io.output.layers import Row
-from geoitu.io.plots.figure import image_of, new_figure
+from geoitu.io.plots.figure import drawing, figure_of, image_of
 from geoitu.io.plots.profile import draw_profile
 from geoitu.io.plots.skyline import draw_skyline, longitude_text
 from geoitu.studies.check.results import SiteCheck
@@ -20,9 +20,9 @@ from geoitu.studies.horizon import Horizon
 
 
 def _picture(draw: Callable[..., None], *subjects: Any) -> str:
-    with new_figure(8, 3.1) as figure:
-        draw(figure.subplots(), *subjects)
-        return "data:image/png;base64," + base64.b64encode(image_of(figure, "png")).decode()
+    with drawing(None, 8, 3.1) as axes:
+        draw(axes, *subjects)
+        return "data:image/png;base64," + base64.b64encode(image_of(figure_of(axes), "png")).decode()
 
 
 def write_report(

@@ -12,8 +12,9 @@ from geoitu.io.output.schema import ZONES
 from geoitu.io.points import read_points
 from geoitu.io.registers.sites import read_register
 from geoitu.io.text import read_toml
-from geoitu.stations.site import Site
-from geoitu.stations.validation import Role, has_role
+from geoitu.options.shared import RegisterOptions
+from geoitu.rules.binding import TRANSMITTING
+from geoitu.stations.roles import RECEIVING, Kind, Role
 from geoitu.studies.heo import HeoScenario
 from geoitu.studies.simulate.scenario import SCENARIOS, MapScenario, Simulation, TerminalScenario
 
@@ -29,9 +30,9 @@ def read_heo_scenario(path: str | os.PathLike[str]) -> HeoScenario:
     return HeoScenario.checked(_values(Path(path)), str(path))
 
 
-def _sites(path: Path, role: Role) -> list[Site]:
-    if not (sites := [site for site in read_register(path, role).sites if has_role(site.role, role)]):
-        raise InputError(f"{path}: holds no site with the role {role!r}")
+def _sites(path: Path, role: Role[Kind]) -> list[Kind]:
+    if not (sites := role.among(read_register(path, role, RegisterOptions()).sites)):
+        raise InputError(f"{path}: holds no site with the role {role.side!r}")
     return sites
 
 
@@ -55,13 +56,15 @@ def read_simulation(path: str | os.PathLike[str], *, trials: int | None = None) 
         layer, keep_out = scenario.terminals.layer, scenario.terminals.keep_out
         return Simulation(
             scenario,
-            _sites(folder / scenario.sites, "rx") if scenario.sites else (),
+            _sites(folder / scenario.sites, RECEIVING) if scenario.sites else (),
             read_points(folder / layer) if layer else None,
             _zones(folder / keep_out) if keep_out else (),
         )
     if isinstance(scenario, MapScenario):
         sites, cities = scenario.links.sites, scenario.links.cities
         return Simulation(
-            scenario, _sites(folder / sites, "tx") if sites else (), read_points(folder / cities) if cities else None
+            scenario,
+            _sites(folder / sites, TRANSMITTING) if sites else (),
+            read_points(folder / cities) if cities else None,
         )
     return Simulation(scenario)

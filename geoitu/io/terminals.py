@@ -7,8 +7,10 @@ from geoitu.io.text import read_toml
 from geoitu.stations.terminal import Terminal, as_terminal
 
 
-def read_terminal(source: str | os.PathLike[str]) -> Terminal:
+def read_terminal(source: str | os.PathLike[str] | Terminal) -> Terminal:
     """A preset by its name, or a .toml file of Terminal's fields. Its name defaults to the file's."""
+    if isinstance(source, Terminal):
+        return source
     path = Path(source)
     if path.suffix.lower() != ".toml":
         return as_terminal(str(source))

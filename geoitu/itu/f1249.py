@@ -11,10 +11,6 @@ from geoitu.itu.antennas import off_axis_deg
 
 __all__ = ["Sighting", "gas_credit_db", "inclined_track_deg", "separation_deg", "sighting"]
 
-BAND_GHZ = (25.25, 27.5)
-CLEAR_SKY_LIMIT_DBW_MHZ = 24.0  # recommends 2.1
-RAIN_LIMIT_DBW_MHZ = 33.0  # recommends 2.2
-ARC_LIMIT_DBW_MHZ = 33.0  # recommends 3.1
 POSITIONS_EDITION = "SA.1276, as F.1249-2 Note 1 lists it"
 POSITIONS_DEG = (
     *(-174.0, -171.0, -170.0, -160.0, -139.0, -62.0, -49.0, -46.0, -44.0, -41.0, -32.0, -16.0, -12.0),

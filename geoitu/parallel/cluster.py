@@ -109,9 +109,9 @@ class _Cluster:
         try:
             self._dask = import_module("distributed")
         except ImportError:
-            raise InputError("--scheduler needs Dask: pip install 'geoitu[cluster]'") from None
+            raise InputError("`scheduler` needs Dask: pip install 'geoitu[cluster]'") from None
         if not address.strip():
-            raise InputError("--scheduler needs an address, such as tcp://HOST:8786")
+            raise InputError("`scheduler` needs an address, such as tcp://HOST:8786")
         self.address, self._counted = address, 0.0
         self.threads: list[str] = []  # a worker's address for each of its threads
         # Made in two steps so that a failed one can be closed. Its finaliser could deadlock the next connection.
@@ -120,7 +120,7 @@ class _Cluster:
             self.client.__init__(address, timeout=_CONNECT_S, set_as_default=False)
         except (ValueError, TypeError, RuntimeError) as error:
             self.client.close()
-            raise InputError(f"--scheduler {address!r} is not a usable address: {error}") from None
+            raise InputError(f"`scheduler` {address!r} is not a usable address: {error}") from None
         except OSError:
             raise ClusterError(f"no Dask scheduler answers at {address}") from None
 

@@ -6,8 +6,8 @@ from typing import Protocol
 import numpy as np
 
 from geoitu._arrays import Array, Numbers
-from geoitu._limits import check_limits
 from geoitu.errors import Problem, RegisterError, TerrainError, listed, warn
+from geoitu.options.rays import Mast
 from geoitu.propagation.rays import Origin
 from geoitu.stations.site import Site
 from geoitu.terrain.geodesy import near_lon
@@ -51,10 +51,13 @@ def standing_m(terrain: Terrain, lon: float, lat: float, surveyed_m: float | Non
 
 
 def origin_at(terrain: Terrain, lon: float, lat: float, height_m: float, ground_elevation_m: float | None) -> Origin:
-    check_limits(lon=lon, lat=lat, height_m=height_m, ground_elevation_m=ground_elevation_m)
     lon = float(near_lon(lon, 0))
     ground_m = standing_m(terrain, lon, lat, ground_elevation_m, "the site")
     return Origin(terrain.levelled(ground_elevation_m), lon, lat, ground_m + height_m)
+
+
+def mast_origin(mast: Mast, terrain: Terrain) -> Origin:
+    return origin_at(terrain, mast.lon, mast.lat, mast.height_m, mast.ground_elevation_m)
 
 
 def site_origin(site: Site, terrain: Terrain) -> Origin:
@@ -83,7 +86,7 @@ def _warn_of_datum(surveyed_m: Array, terrain_m: Array) -> None:
         return
     typical_m = float(np.median(gaps_m))
     causes = {
-        "its heights may be in feet (--dem-units ft)": 0.3048 * terrain_m - surveyed_m,
+        "its heights may be in feet (`dem_units='ft'`)": 0.3048 * terrain_m - surveyed_m,
         "the register's may be in feet": terrain_m - 0.3048 * surveyed_m,
         # The geoid lies within 110 m of the ellipsoid.
         "one of them may have an ellipsoidal datum, where heights above sea level are needed": (

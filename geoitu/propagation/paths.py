@@ -1,39 +1,41 @@
-"""Diffraction from one site to many points, each on its own exact path."""
+"""From one site to many points, each on its own exact path."""
 
 from typing import NamedTuple
 
 import numpy as np
 
 from geoitu._arrays import Array
-from geoitu.propagation.link import profile_distances_km
+from geoitu.propagation.model import PathModel, Profiles, Terms
 from geoitu.propagation.rays import Origin, tiles_under
-from geoitu.propagation.sweep import sweep
 from geoitu.terrain import geodesy
+from geoitu.terrain.stepping import Span, path_distances_km
 
 _BLOCK_POINTS = 120_000
+_STEP_KM = 0.06
 
 
 class Paths(NamedTuple):
     """Where a path is not `complete`, its loss is the least that the known ground allows."""
 
-    diffraction_db: Array
+    terms: Terms
+    site_slope: Array
+    terminal_slope: Array
     complete: Array
     missing_tiles: set[str]
 
 
-def diffraction_to(
-    origin: Origin,
-    azimuths_deg: Array,
-    lengths_km: Array,
-    ground_m: Array,
-    altitudes_m: Array,
-    *,
-    radius_km: float,
-    frequency_ghz: float,
+def profile_distances_km(spans: list[Span], reach_km: float) -> Array:
+    """Steps of a cell at most, and at least 50 of them however short the path."""
+    return path_distances_km(spans, reach_km, least_km=min(_STEP_KM, reach_km / 50))
+
+
+def paths_to(
+    model: PathModel, origin: Origin, azimuths_deg: Array, lengths_km: Array, ground_m: Array, altitudes_m: Array
 ) -> Paths:
     """`ground_m` and `altitudes_m` are those of the ground and the antenna at each far end."""
     terrain, lon, lat, altitude_m = origin
-    paths = Paths(np.zeros(len(lengths_km)), np.ones(len(lengths_km), dtype=bool), set())
+    values = np.zeros((len(Terms._fields) + 2, len(lengths_km)))
+    paths = Paths(Terms(*values[:-2]), values[-2], values[-1], np.ones(len(lengths_km), dtype=bool), set())
     if not len(lengths_km):
         return paths
     if terrain.is_fetched:
@@ -49,21 +51,10 @@ def diffraction_to(
         block, waiting = np.split(waiting, [max(_BLOCK_POINTS // longest, 1)])
         counts, block_km = all_counts[block], distances_km[:longest]
         profiles_m = terrain.profiles_m(lon, lat, azimuths_deg[block], block_km, counts)
-        ends = np.arange(len(block)), counts - 1
-        profiles_m[ends] = ground_m[block]
-        heights_m = altitudes_m[block] - ground_m[block]
-        loss_db, first_unknown = sweep(
-            profiles_m,
-            block_km,
-            counts,
-            altitude_m,
-            heights_m,
-            float(radius_km),
-            frequency_ghz,
-            lengths_km[block],
-            np.full(profiles_m.shape, np.inf),
-        )
-        paths.diffraction_db[block], paths.complete[block] = loss_db[ends], first_unknown == counts
+        profiles_m[np.arange(len(block)), counts - 1] = ground_m[block]
+        profiles = Profiles(profiles_m, block_km, counts, altitude_m, altitudes_m[block] - ground_m[block])
+        terms, first_unknown, *slopes = model.to_ends(profiles, lengths_km[block])
+        values[:, block], paths.complete[block] = [*terms, *slopes], first_unknown == counts
         if (gaps := first_unknown < counts).any():
             paths.missing_tiles.update(tiles_under(origin, azimuths_deg[block][gaps], block_km[first_unknown[gaps]]))
     return paths

@@ -93,8 +93,11 @@ def sweep(
     frequency_ghz: float,
     ends_km: Array,
     enough_db: Array,
-) -> tuple[Array, Array]:
+    with_slopes: bool,
+) -> tuple[Array, Array, Array]:
     """Diffraction loss at the first `counts` points of each radial, and the index of its first unknown point.
+
+    Last come the slopes at which the signal leaves the site and the terminal; they are empty unless asked for.
 
     With `ends_km` not empty, each radial's last point lies at its own distance, and gets a loss alone.
     A loss over `enough_db` may be understated, though never to under it.
@@ -103,6 +106,7 @@ def sweep(
     the known points alone, and 0 for a terminal whose own ground is unknown.
     """
     loss_db = np.zeros(ground_m.shape, dtype=np.float32)
+    slopes = np.zeros((2, len(ground_m) if with_slopes else 0, len(distances_km)), dtype=np.float32)
     first_unknown = counts.copy()
     x, points = distances_km.copy(), len(distances_km)
     # Heights above the antenna: as they are, and with the Earth's curvature taken off
@@ -127,10 +131,9 @@ def sweep(
                 first_unknown[radial] = min(first_unknown[radial], j)
                 continue
 
-            nu = LOSSLESS_NU
+            nu, end_m, back_slope = LOSSLESS_NU, bent[j] + terminal_height_m, -math.inf
+            slope = end_m / d_km
             if bent_size and j >= first_wanted:
-                end_m = bent[j] + terminal_height_m
-                slope = end_m / d_km
                 bent_back, back_slope = _tangent(bent_hull, bent_size, x, bent, d_km, end_m, bent_back)
                 nu = crossing_nu(bent_slope - slope, back_slope + slope, d_km, frequency_ghz)
                 if bent_slope < slope:
@@ -139,6 +142,9 @@ def sweep(
                     nu = LOSSLESS_NU
                     if is_close:
                         nu = _line_of_sight_nu(bent_hull, bent_size, x, bent, d_km, slope, frequency_ghz)
+            if with_slopes:
+                slopes[0, radial, j] = max(bent_slope, slope) / 1000.0
+                slopes[1, radial, j] = max(back_slope, -slope) / 1000.0 - d_km / radius_km
             # Deep in shadow, a tabulated lower bound settles it without a logarithm.
             total_db = _LEAST_DB[int(min(nu, _DEEPEST_NU) * _PER_NU)] if nu > 0 else -math.inf
             if total_db < enough_db[radial, j]:
@@ -169,7 +175,7 @@ def sweep(
             raw_size = _push(raw_hull, raw_size, x, raw, j)
             bent_slope = max(bent_slope, bent[j] / d_km)
             bent_size = _push(bent_hull, bent_size, x, bent, j)
-    return loss_db, first_unknown
+    return loss_db, first_unknown, slopes
 
 
 @kernel

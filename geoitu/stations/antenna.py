@@ -21,7 +21,7 @@ class Antenna:
     pattern: str
     gain_dbi: float
     frequency_ghz: float
-    beamwidth_deg: float | None = None
+    beamwidth_deg: float = 360.0
     azimuth_deg: float | None = None
     elevation_deg: float = 0.0
     table: PatternTable | None = None
@@ -37,7 +37,6 @@ class Antenna:
                 return self.gain_dbi + 0.0 * aside_deg
             return antennas.omni_gain_dbi(elevation_deg, *peak, tilt_deg=-self.elevation_deg)
         if self.pattern == "sector":
-            assert self.beamwidth_deg is not None
             return antennas.sector_gain_dbi(
                 aside_deg,
                 elevation_deg,

@@ -14,11 +14,18 @@ from geoitu.stations.validation import Cells, Fault
 STATION_COLUMNS = COLUMNS | {"terminal": str, "power_dbw": float, "back_lobe_dbi": float, "satellite_lon_deg": float}
 
 
-class EarthStation(Site):
+class Application(Site):
+    """A station as its row gives it, which may leave its equipment to a terminal."""
+
     terminal: str | None = None
     power_dbw: float | None = limited("power_dbw", None)
     back_lobe_dbi: float | None = limited("back_lobe_dbi", None)
     satellite_lon_deg: float | None = limited("satellite_lon_deg", None)
+
+
+class EarthStation(Application):
+    power_dbw: float = limited("power_dbw")
+    bandwidth_mhz: float = limited("bandwidth_mhz")
 
 
 @lru_cache(maxsize=4096)
@@ -32,12 +39,17 @@ def _gain_fault(gain_dbi: float, back_lobe_dbi: float | None, is_aimed: bool) ->
     return None
 
 
-def understand_station(cells: Cells, default: Terminal | None) -> Site | list[Fault]:
-    """The row's own cells come first, then its own preset, then `default`."""
+def understand_application(cells: Cells) -> Application | list[Fault]:
     try:
-        given = EarthStation.model_validate(cells)
+        return Application.model_validate(cells)
     except ValidationError as error:
         return [(column, cause) for column, _, cause in faults_of(error)]
+
+
+def understand_station(cells: Cells, default: Terminal | None) -> Site | list[Fault]:
+    """The row's own cells come first, then its own preset, then `default`."""
+    if isinstance(given := understand_application(cells), list):
+        return given
     try:
         base = as_terminal(given.terminal) if given.terminal else default
     except InputError as error:
@@ -60,13 +72,14 @@ def understand_station(cells: Cells, default: Terminal | None) -> Site | list[Fa
 
     is_aimed = given.satellite_lon_deg is not None or given.azimuth_deg is not None
     needed = ["power_dbw", "bandwidth_mhz"] + ["gain_dbi"] * (is_aimed or values["back_lobe_dbi"] is None)
-    faults = [(name, "is missing: give it, a terminal preset or --terminal") for name in needed if values[name] is None]
+    faults = [(name, "is missing: give it, a terminal preset or `terminal`") for name in needed if values[name] is None]
     if values["gain_dbi"] is not None and (fault := _gain_fault(values["gain_dbi"], values["back_lobe_dbi"], is_aimed)):
         faults.append(fault)
     if (given.azimuth_deg is None) != (given.elevation_deg is None):
         absent = "azimuth_deg" if given.azimuth_deg is None else "elevation_deg"
         faults.append((absent, "is missing: a pointing needs both azimuth_deg and elevation_deg"))
-    return faults or given.model_copy(update=values | {"terminal": base.name if base else None})
+    values["terminal"] = base.name if base else None
+    return faults or EarthStation.model_construct(**dict(given) | values)
 
 
 def terminal_of(station: EarthStation) -> Terminal:

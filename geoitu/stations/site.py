@@ -1,11 +1,12 @@
 """A fixed-service site: one antenna at one frequency."""
 
-from typing import Literal
+from typing import Literal, Self
 
 import numpy as np
 from pydantic import Field
 
 from geoitu._arrays import Numbers
+from geoitu.errors import InputError
 from geoitu.itu import sf1719
 from geoitu.stations.antenna import Antenna
 from geoitu.stations.pattern_table import PatternTable
@@ -46,24 +47,50 @@ class Site(Record):
         """The width within which its `bandwidth_mhz` may lie; 0 if not known."""
         return max(self.bandwidth_mhz or 0.0, self.widest_bandwidth_mhz or 0.0)
 
-    def heard_mhz(self, centres_mhz: Numbers, widths_mhz: Numbers) -> Numbers:
-        """The most of each of these channels that it can receive."""
-        assert self.bandwidth_mhz is not None
-        overlap_mhz = sf1719.overlap_mhz(centres_mhz, widths_mhz, 1000 * self.frequency_ghz, self.occupied_mhz)
-        return np.minimum(overlap_mhz, self.bandwidth_mhz)
+
+class Equipped(Site):
+    """A site whose antenna is known."""
+
+    gain_dbi: float = limited("gain_dbi")
+
+    @classmethod
+    def of(cls, site: Site) -> Self:
+        """A site in this role, or a refusal that says what it lacks."""
+        needed = [name for name, field in cls.model_fields.items() if field.is_required()]
+        needed += ["beamwidth_deg"] * (site.pattern == "sector")
+        if lacking := [name for name in needed if getattr(site, name) is None]:
+            raise InputError(f"site {site.id!r} needs {' and '.join(lacking)}")
+        return cls.model_construct(**dict(site))
 
     def antenna(self, elevation_deg: float = 0.0) -> Antenna:
         """The antenna, raised to `elevation_deg`. Level, it gives the gain from the azimuth alone."""
-        assert self.gain_dbi is not None
         return Antenna(
             self.pattern,
             self.gain_dbi,
             self.frequency_ghz,
-            self.beamwidth_deg,
+            self.beamwidth_deg or 360.0,
             self.azimuth_deg,
             elevation_deg,
             self.pattern_table,
         )
+
+
+class Receiver(Equipped):
+    """A site that can be protected."""
+
+    bandwidth_mhz: float = limited("bandwidth_mhz")
+    max_interference_dbw: float = limited("max_interference_dbw")
+
+    def heard_mhz(self, centres_mhz: Numbers, widths_mhz: Numbers) -> Numbers:
+        """The most of each of these channels that it can receive."""
+        overlap_mhz = sf1719.overlap_mhz(centres_mhz, widths_mhz, 1000 * self.frequency_ghz, self.occupied_mhz)
+        return np.minimum(overlap_mhz, self.bandwidth_mhz)
+
+
+class Transmitter(Equipped):
+    """A site whose level in every direction is known."""
+
+    eirp_density_dbw_mhz: float = limited("eirp_density_dbw_mhz")
 
 
 _TEXT = ("id", "role", "system", "receiver", "pattern")

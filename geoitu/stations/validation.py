@@ -1,7 +1,7 @@
 """From the cells of a row to a Site: presets, derived values, and what each study needs."""
 
-from collections.abc import Iterator
-from typing import Any, Literal
+from collections.abc import Callable, Iterator
+from typing import Any
 
 from pydantic import ValidationError
 
@@ -12,18 +12,16 @@ from geoitu.stations.antenna import DISHES, PATTERNS, range_error
 from geoitu.stations.pattern_table import PatternTable
 from geoitu.stations.presets import RECEIVERS
 from geoitu.stations.records import faults_of
-from geoitu.stations.rules import rule_for
-from geoitu.stations.site import Site
+from geoitu.stations.site import REQUIRED, Site
 from geoitu.terrain.geodesy import bearing
 
-Role = Literal["rx", "tx"]
 Cells = dict[str, Any]
 Fault = tuple[str, str]  # column, cause
 
 _SAME_PLACE_KM = 0.001
 
 
-def _usable(cells: Cells, *names: str) -> bool:
+def is_usable(cells: Cells, *names: str) -> bool:
     return all(
         isinstance(cells.get(name), int | float) and LIMITS[name][0] <= cells[name] <= LIMITS[name][1] for name in names
     )
@@ -49,7 +47,7 @@ def _fill_from_table(cells: Cells) -> Iterator[Fault]:
     elif isinstance(table, PatternTable):
         if table.gain_dbi is not None:
             cells.setdefault("gain_dbi", table.gain_dbi)
-        if table.band_ghz and _usable(cells, "frequency_ghz"):
+        if table.band_ghz and is_usable(cells, "frequency_ghz"):
             low, high = table.band_ghz
             if not low <= cells["frequency_ghz"] <= high:
                 yield "pattern", f"holds from {low:g} to {high:g} GHz, not at {cells['frequency_ghz']:g} GHz"
@@ -61,26 +59,26 @@ def _fill_from_table(cells: Cells) -> Iterator[Fault]:
 
 def _derive(cells: Cells) -> Iterator[Fault]:
     is_dish = cells.get("pattern", "f699") in DISHES
-    if is_dish and "gain_dbi" not in cells and _usable(cells, "beamwidth_deg"):
+    if is_dish and "gain_dbi" not in cells and is_usable(cells, "beamwidth_deg"):
         cells["gain_dbi"] = antennas.gain_from_beamwidth_dbi(cells["beamwidth_deg"])
-    if "max_interference_dbw" not in cells and _usable(cells, "bandwidth_mhz", "noise_figure_db"):
+    if "max_interference_dbw" not in cells and is_usable(cells, "bandwidth_mhz", "noise_figure_db"):
         limit_dbw = sf1719.interference_limit_dbw(cells["bandwidth_mhz"], cells["noise_figure_db"])
         cells["max_interference_dbw"] = float(limit_dbw)
     for name, other in (("far_lat", "far_lon"), ("far_lon", "far_lat")):
         if name not in cells and other in cells:
             yield name, f"is missing, though {other} is given"
-    if "azimuth_deg" not in cells and _usable(cells, "lon", "lat", "far_lon", "far_lat"):
+    if "azimuth_deg" not in cells and is_usable(cells, "lon", "lat", "far_lon", "far_lat"):
         azimuth_deg, length_km = bearing(cells["lon"], cells["lat"], cells["far_lon"], cells["far_lat"])
         if length_km > _SAME_PLACE_KM:
             cells["azimuth_deg"] = float(azimuth_deg)
         elif cells.get("pattern") not in ("sector", "omni"):
             yield "azimuth_deg", "is missing, and the far end lies at the site itself"
     for name in ("lon", "far_lon"):
-        if _usable(cells, name) and cells[name] > 180:
+        if is_usable(cells, name) and cells[name] > 180:
             cells[name] -= 360
 
 
-def _antenna_faults(cells: Cells) -> Iterator[Fault]:
+def antenna_faults(cells: Cells) -> Iterator[Fault]:
     pattern = cells.get("pattern", "f699")
     if "gain_dbi" not in cells:
         yield "gain_dbi", "is missing: give it, or a receiver preset"
@@ -90,44 +88,28 @@ def _antenna_faults(cells: Cells) -> Iterator[Fault]:
         yield "azimuth_deg", "is missing: give it, or far_lat and far_lon"
     if (
         pattern in PATTERNS
-        and _usable(cells, "gain_dbi", "frequency_ghz")
+        and is_usable(cells, "gain_dbi", "frequency_ghz")
         and (error := range_error(pattern, cells["gain_dbi"], cells["frequency_ghz"]))
     ):
         yield error.name, f"{error.cause} for the {pattern} pattern"
 
 
-def _receiver_faults(cells: Cells) -> Iterator[Fault]:
-    yield from _antenna_faults(cells)
+def receiver_faults(cells: Cells) -> Iterator[Fault]:
+    yield from antenna_faults(cells)
     if "bandwidth_mhz" not in cells:
         yield "bandwidth_mhz", "is missing: give it, or a receiver preset"
     if not cells.keys() & {"max_interference_dbw", "noise_figure_db"}:
         yield (
             "max_interference_dbw",
-            "is missing: give it, noise_figure_db or a receiver preset (for all rows: --set noise_figure_db=DB)",
+            "is missing: give it, noise_figure_db or a receiver preset"
+            " (for all rows: `constants={'noise_figure_db': DB}`)",
         )
 
 
-def _transmitter_faults(cells: Cells) -> Iterator[Fault]:
-    if not _usable(cells, "frequency_ghz"):
-        return
-    widths_mhz = [cells[name] for name in ("bandwidth_mhz", "widest_bandwidth_mhz") if _usable(cells, name)]
-    gain_dbi = cells["gain_dbi"] if _usable(cells, "gain_dbi") else None
-    rule = rule_for(cells["frequency_ghz"], max(widths_mhz, default=0.0), cells.get("system", "p-p"), gain_dbi)
-    if rule.reason is None and "eirp_density_dbw_mhz" not in cells:
-        yield "eirp_density_dbw_mhz", f"is missing, and {rule.recommendation} limits it"
-    if rule.position_limit_dbw_mhz is not None:
-        yield from _antenna_faults(cells)
-
-
-def has_role(role: str, wanted: Role | None) -> bool:
-    return wanted is None or role in (wanted, "both")
-
-
-def understand(cells: Cells, role: Role | None) -> Site | list[Fault]:
-    """Make a Site from a row's filled cells, or list all that is wrong with them.
-
-    With `role`, a site that has that role must also hold what studies of that role need.
-    """
+def understand(
+    cells: Cells, record: type[Site] = Site, needs: Callable[[Cells], Iterator[Fault]] | None = None
+) -> Site | list[Fault]:
+    """Make a record from a row's filled cells, or list all that is wrong with them and all that `needs` misses."""
     cells = dict(cells)
     for name in ("role", "system", "receiver", "pattern"):
         if name in cells:
@@ -137,10 +119,12 @@ def understand(cells: Cells, role: Role | None) -> Site | list[Fault]:
     faults = list(_fill_from_preset(cells)) if "receiver" in cells else []
     preset_is_known = not faults
     faults += [*table_faults, *_derive(cells)]
-    if role and preset_is_known and has_role(cells.get("role", "both"), role):
-        faults += _receiver_faults(cells) if role == "rx" else _transmitter_faults(cells)
+    if needs and preset_is_known:
+        faults += needs(cells)
     try:
-        site = Site.model_validate(cells)
+        site = record.model_validate(cells)
     except ValidationError as error:
-        return [(column, cause) for column, _, cause in faults_of(error)] + faults
+        # What a role lacks has been said already, with its remedy, or follows from another fault.
+        own = [(name, cause) for name, _, cause in faults_of(error) if name in cells or name in REQUIRED]
+        return own + faults or [(name, cause) for name, _, cause in faults_of(error)]
     return faults or site

@@ -6,15 +6,16 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from geoitu._arrays import Array
-from geoitu._limits import check_limits
 from geoitu.errors import InputError
 from geoitu.itu import p526, p619
 from geoitu.itu.p619 import LOWEST_ELEVATION_DEG, STANDARD_AIR, Air
+from geoitu.options.rays import ClearanceOptions
+from geoitu.options.record import takes
 from geoitu.propagation import rays
-from geoitu.propagation.ground import origin_at, standing_m
+from geoitu.propagation.ground import mast_origin, standing_m
 from geoitu.propagation.rays import Origin, Profile, Status
+from geoitu.studies.calls import OverTerrain
 from geoitu.terrain import geodesy
-from geoitu.terrain.model import Terrain
 
 _LONGEST_LINK_KM = 500.0
 
@@ -132,50 +133,32 @@ def _link_clearance(
     return _judge(origin, azimuth_deg, elevation_deg, profile, nu, np.isnan(ground_m), [])
 
 
-def ray_clearance(
-    terrain: Terrain,
-    *,
-    lon: float,
-    lat: float,
-    height_m: float,
-    frequency_ghz: float,
-    satellite_lon_deg: float | None = None,
-    azimuth_deg: float | None = None,
-    elevation_deg: float | None = None,
-    far_lon: float | None = None,
-    far_lat: float | None = None,
-    far_height_m: float | None = None,
-    ground_elevation_m: float | None = None,
-) -> Clearance:
+class _Call(ClearanceOptions, OverTerrain):
+    pass
+
+
+@takes(_Call)
+def ray_clearance(call: _Call) -> Clearance:
     """Trace a ray over the terrain by P.619 Annex E, and find its worst obstacle by equation 12.
 
     Give one target: a geostationary `satellite_lon_deg`; an `azimuth_deg` and apparent
     `elevation_deg`; or the far end of a link. Heights are above ground. The loss is that of the
     worst obstacle as one knife edge (P.526 §4.1).
     """
-    check_limits(
-        frequency_ghz=frequency_ghz,
-        satellite_lon_deg=satellite_lon_deg,
-        azimuth_deg=azimuth_deg,
-        elevation_deg=elevation_deg,
-        far_lon=far_lon,
-        far_lat=far_lat,
-        far_height_m=far_height_m,
-    )
-    given = sum(v is not None for v in (satellite_lon_deg, azimuth_deg, elevation_deg, far_lon, far_lat, far_height_m))
-    origin = origin_at(terrain, lon, lat, height_m, ground_elevation_m)
-    if given == 1 and satellite_lon_deg is not None:
-        altitude_km = origin.altitude_m / 1000
-        look = p619.look_angles(lon=lon, lat=lat, altitude_km=altitude_km, satellite_lon_deg=satellite_lon_deg)
-        answer, tiles = satellite_clearance(origin, look, frequency_ghz)
-    elif given == 2 and azimuth_deg is not None and elevation_deg is not None:
-        answer, tiles = skyward_clearance(origin, float(azimuth_deg), float(elevation_deg), frequency_ghz, [])
-    elif given == 3 and far_lon is not None and far_lat is not None and far_height_m is not None:
-        answer, tiles = _link_clearance(origin, far_lon, far_lat, far_height_m, frequency_ghz)
+    aim = call.satellite_lon_deg, call.azimuth_deg, call.elevation_deg, call.far_lon, call.far_lat, call.far_height_m
+    given, origin = sum(value is not None for value in aim), mast_origin(call, call.terrain)
+    if given == 1 and call.satellite_lon_deg is not None:
+        place = {"lon": call.lon, "lat": call.lat, "altitude_km": origin.altitude_m / 1000}
+        look = p619.look_angles(**place, satellite_lon_deg=call.satellite_lon_deg)
+        answer, tiles = satellite_clearance(origin, look, call.frequency_ghz)
+    elif given == 2 and call.azimuth_deg is not None and call.elevation_deg is not None:
+        answer, tiles = skyward_clearance(origin, call.azimuth_deg, call.elevation_deg, call.frequency_ghz, [])
+    elif given == 3 and call.far_lon is not None and call.far_lat is not None and call.far_height_m is not None:
+        answer, tiles = _link_clearance(origin, call.far_lon, call.far_lat, call.far_height_m, call.frequency_ghz)
     else:
         raise InputError(
             "give one target: a satellite's longitude; an azimuth and an elevation;"
             " or the far end's latitude, longitude and height"
         )
-    terrain.warn_of_doubts(tiles)
+    call.terrain.warn_of_doubts(tiles)
     return answer

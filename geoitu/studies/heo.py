@@ -1,7 +1,7 @@
 """S.1673: the worst that highly elliptical systems do to a geostationary network, step by step."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Literal, Self
 
 from pydantic import Field, model_validator
@@ -83,6 +83,7 @@ class HeoResult:
     epfd_dbw_m2: float | None
     reference_bandwidth_khz: float | None
     steps: tuple[Step, ...]
+    title: str = field(default="", repr=False, compare=False)
 
 
 def _system_steps(scenario: HeoScenario, system: System) -> list[Step]:

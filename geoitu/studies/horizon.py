@@ -5,18 +5,19 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from geoitu import _defaults
 from geoitu._arrays import Array
 from geoitu._jit import kernel
-from geoitu._limits import check_limits
 from geoitu._progress import Progress, no_progress
 from geoitu.itu import p619
 from geoitu.itu.p619 import STANDARD_AIR, STEEP_DEG, steep_rise_km, trace
+from geoitu.options.rays import HorizonOptions
+from geoitu.options.record import takes
+from geoitu.options.shared import Watched
 from geoitu.propagation import rays
-from geoitu.propagation.ground import origin_at
+from geoitu.propagation.ground import mast_origin
 from geoitu.propagation.rays import Origin, Profile
+from geoitu.studies.calls import OverTerrain
 from geoitu.terrain.geodesy import LOWEST_LAND_M, near_lon
-from geoitu.terrain.model import Terrain
 
 _FIRST_LOOK_KM = 30.0
 # From 10 km up, past the horizon, to the highest land
@@ -129,18 +130,13 @@ def horizon_of(origin: Origin, step_deg: float, progress: Progress = no_progress
     return Horizon(tuple(points), _arc(origin, points), origin.lon, origin.lat, origin.altitude_m), tiles
 
 
-def radio_horizon(
-    terrain: Terrain,
-    *,
-    lon: float,
-    lat: float,
-    height_m: float,
-    step_deg: float = _defaults.HORIZON_STEP_DEG,
-    ground_elevation_m: float | None = None,
-    progress: Progress = no_progress,
-) -> Horizon:
+class _Call(HorizonOptions, Watched, OverTerrain):
+    pass
+
+
+@takes(_Call)
+def radio_horizon(call: _Call) -> Horizon:
     """At each azimuth from 0° up to 360°, the lowest P.619 Annex E ray that clears. It may point below level."""
-    check_limits(step_deg=step_deg)
-    horizon, tiles = horizon_of(origin_at(terrain, lon, lat, height_m, ground_elevation_m), step_deg, progress)
-    terrain.warn_of_doubts(tiles)
+    horizon, tiles = horizon_of(mast_origin(call, call.terrain), call.step_deg, call.progress)
+    call.terrain.warn_of_doubts(tiles)
     return horizon

@@ -1,22 +1,23 @@
 """The itemised loss from a site to a satellite (P.619 equation 14)."""
 
-from collections.abc import Iterable
 from dataclasses import dataclass
 
 import numpy as np
 
 from geoitu import _defaults
-from geoitu._limits import check_limits
-from geoitu.errors import InputError
+from geoitu.errors import InputError, warn
 from geoitu.itu import p619, p676
 from geoitu.itu.p619 import LOWEST_SCINTILLATION_DEG, LOWEST_SCINTILLATION_GHZ, held_beam_spreading_db
+from geoitu.options.rays import LossOptions
+from geoitu.options.record import takes
 from geoitu.propagation import climate_maps
-from geoitu.propagation.ground import origin_at
+from geoitu.propagation.ground import mast_origin
 from geoitu.propagation.rays import Origin, Status
+from geoitu.studies.calls import OverTerrain
 from geoitu.studies.clearance import Clearance, Obstacle, satellite_clearance
-from geoitu.terrain.model import Terrain
 
 _SPACE_KM = 100.0
+_DOUBTFUL_ALTITUDE_KM = 100_000
 
 
 @dataclass(frozen=True)
@@ -101,99 +102,69 @@ def _source_note(what: str, given: float | None, default: float, from_maps: bool
     return f"{what}: from the map of {maps}." if from_maps else f"{what}: the default of {default:g}."
 
 
-def path_loss(
-    terrain: Terrain,
-    *,
-    lon: float,
-    lat: float,
-    height_m: float,
-    frequency_ghz: float,
-    satellite_lon_deg: float,
-    satellite_lat_deg: float = 0.0,
-    satellite_altitude_km: float = _defaults.GEOSTATIONARY_ALTITUDE_KM,
-    time_percents: Iterable[float] = (_defaults.TIME_PERCENT,),
-    vapour_density_g_m3: float | None = None,
-    wet_refractivity: float | None = None,
-    climate: bool = True,
-    gain_dbi: float | None = None,
-    polarisation_db: float = 0.0,
-    ionospheric_scintillation_db: float | None = None,
-    ground_elevation_m: float | None = None,
-) -> PathLoss:
-    """The clear-air loss between isotropic antennas, with the obstacle taken from the terrain.
+class _Call(LossOptions, OverTerrain):
+    pass
 
-    Parameters
-    ----------
-    time_percents
-        Each gets a budget: the loss not exceeded for that share of time.
-    vapour_density_g_m3, wet_refractivity
-        At the surface. Where not given, they come from the ITU's maps if `climate` is true and
-        that extra is installed, and else from the reference atmosphere.
-    gain_dbi
-        Of the site's antenna, whose aperture averages scintillation out. Without it, none is.
-    ionospheric_scintillation_db
-        Added as it is. Negative is a gain.
-    """
-    check_limits(
-        frequency_ghz=frequency_ghz,
-        satellite_lon_deg=satellite_lon_deg,
-        satellite_lat_deg=satellite_lat_deg,
-        satellite_altitude_km=satellite_altitude_km,
-        vapour_density_g_m3=vapour_density_g_m3,
-        wet_refractivity=wet_refractivity,
-        gain_dbi=gain_dbi,
-        polarisation_db=polarisation_db,
-        ionospheric_scintillation_db=ionospheric_scintillation_db,
-    )
-    time_percents = list(time_percents)
-    for time_percent in time_percents:
-        check_limits(time_percents=time_percent)
-    origin = origin_at(terrain, lon, lat, height_m, ground_elevation_m)
-    altitude_km, ground_km = origin.altitude_m / 1000, max((origin.altitude_m - height_m) / 1000, -0.5)
-    orbit = {"satellite_lon_deg": satellite_lon_deg, "satellite_lat_deg": satellite_lat_deg}
+
+@takes(_Call)
+def path_loss(call: _Call) -> PathLoss:
+    """The clear-air loss between isotropic antennas, with the obstacle taken from the terrain."""
+    frequency_ghz, wet_refractivity = call.frequency_ghz, call.wet_refractivity
+    if call.satellite_altitude_km > _DOUBTFUL_ALTITUDE_KM:
+        warn(
+            f"`satellite_altitude_km` is taken as {call.satellite_altitude_km:,.0f} km,"
+            " far beyond the geostationary orbit"
+        )
+    origin = mast_origin(call, call.terrain)
+    altitude_km, ground_km = origin.altitude_m / 1000, max((origin.altitude_m - call.height_m) / 1000, -0.5)
+    orbit = {"satellite_lon_deg": call.satellite_lon_deg, "satellite_lat_deg": call.satellite_lat_deg}
     look = p619.look_angles(
-        lon=lon, lat=lat, altitude_km=altitude_km, satellite_altitude_km=satellite_altitude_km, **orbit
+        lon=call.lon, lat=call.lat, altitude_km=altitude_km, satellite_altitude_km=call.satellite_altitude_km, **orbit
     )
     ray, tiles = satellite_clearance(origin, look, frequency_ghz)
-    terrain.warn_of_doubts(tiles)
+    call.terrain.warn_of_doubts(tiles)
 
-    maps = climate and climate_maps.has_maps()
+    maps = call.climate and climate_maps.has_maps()
     notes = [
         _source_note(
-            "Vapour density (g/m³)", vapour_density_g_m3, _defaults.VAPOUR_DENSITY_G_M3, maps, "P.836, held under 1 %"
+            "Vapour density (g/m³)",
+            call.vapour_density_g_m3,
+            _defaults.VAPOUR_DENSITY_G_M3,
+            maps,
+            "P.836, held under 1 %",
         ),
         _source_note("Wet refractivity (N)", wet_refractivity, _defaults.WET_REFRACTIVITY, maps, "P.453"),
         *ray.notes,
         *_range_notes(
-            ray, look.elevation_deg, origin.altitude_m, frequency_ghz, ionospheric_scintillation_db is not None
+            ray, look.elevation_deg, origin.altitude_m, frequency_ghz, call.ionospheric_scintillation_db is not None
         ),
     ]
-    if satellite_altitude_km < _SPACE_KM:
+    if call.satellite_altitude_km < _SPACE_KM:
         notes.append(
             f"The satellite is under {_SPACE_KM:g} km, but its ray is bent and diffracted as one to space"
             " (Annex B, equation 12). Near the horizon that overstates its elevation and its clearance."
         )
     if wet_refractivity is None:
-        wet_refractivity = climate_maps.wet_refractivity(origin.lon, lat) if maps else _defaults.WET_REFRACTIVITY
+        wet_refractivity = climate_maps.wet_refractivity(origin.lon, call.lat) if maps else _defaults.WET_REFRACTIVITY
     intensity_db = 0.0
     if frequency_ghz >= LOWEST_SCINTILLATION_GHZ:
-        diameter_m = 0.0 if gain_dbi is None else p619.effective_diameter_m(gain_dbi, frequency_ghz)
+        diameter_m = 0.0 if call.gain_dbi is None else p619.effective_diameter_m(call.gain_dbi, frequency_ghz)
         held_deg = max(ray.elevation_deg, LOWEST_SCINTILLATION_DEG)
         intensity_db = p619.scintillation_intensity_db(frequency_ghz, held_deg, wet_refractivity, diameter_m)
 
     budgets = []
-    for time_percent in time_percents:
-        vapour_g_m3 = _defaults.VAPOUR_DENSITY_G_M3 if vapour_density_g_m3 is None else vapour_density_g_m3
-        if vapour_density_g_m3 is None and maps:
-            vapour_g_m3 = min(climate_maps.vapour_density_g_m3(origin.lon, lat, ground_km, time_percent), 40)
+    for time_percent in call.time_percents:
+        vapour_g_m3 = _defaults.VAPOUR_DENSITY_G_M3 if call.vapour_density_g_m3 is None else call.vapour_density_g_m3
+        if call.vapour_density_g_m3 is None and maps:
+            vapour_g_m3 = min(climate_maps.vapour_density_g_m3(origin.lon, call.lat, ground_km, time_percent), 40)
         terms = {
             "free_space_db": float(p619.free_space_loss_db(look.range_km, frequency_ghz)),
-            "polarisation_db": float(polarisation_db),
+            "polarisation_db": float(call.polarisation_db),
             "beam_spreading_db": float(held_beam_spreading_db(look.elevation_deg, altitude_km)),
             "scintillation_db": float(p619.scintillation_loss_db(intensity_db, time_percent))
-            + (ionospheric_scintillation_db or 0.0),
+            + (call.ionospheric_scintillation_db or 0.0),
         }
-        gas_db = _gas_db(origin, ray.elevation_deg, frequency_ghz, vapour_g_m3, ground_km, satellite_altitude_km)
+        gas_db = _gas_db(origin, ray.elevation_deg, frequency_ghz, vapour_g_m3, ground_km, call.satellite_altitude_km)
         diffraction_db, total_db = _diffraction_db(origin, ray, frequency_ghz, time_percent), None
         if gas_db is not None and diffraction_db is not None:
             total_db = p619.single_entry_loss_db(**terms, gas_db=gas_db, diffraction_db=diffraction_db)

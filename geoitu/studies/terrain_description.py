@@ -3,8 +3,6 @@
 import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from functools import partial
-from typing import TYPE_CHECKING
 
 import numpy as np
 import pyproj
@@ -14,19 +12,13 @@ from geoitu._arrays import Array
 from geoitu._progress import Progress, no_progress
 from geoitu.parallel.spread import by_place
 from geoitu.propagation.ground import footing_m
-from geoitu.stations.frames import records_of
-from geoitu.stations.site import COLUMNS, Site
-from geoitu.stations.terminal import Terminal, as_terminal
-from geoitu.stations.validation import has_role, understand
-from geoitu.studies.zones.budget import Budget
-from geoitu.studies.zones.options import ZoneOptions
+from geoitu.stations.roles import RECEIVING
+from geoitu.stations.site import Site
+from geoitu.studies.zones.surroundings import Surroundings, Zoning
 from geoitu.terrain import geodesy, suspects
 from geoitu.terrain.lattice import Lattice
 from geoitu.terrain.model import Terrain
 from geoitu.terrain.raster import GDAL_OPTIONS, Raster
-
-if TYPE_CHECKING:
-    from geopandas import GeoDataFrame
 
 PLAIN_RADIUS_KM = 100.0
 _MOST_CELLS = 60_000_000  # read for the range of heights: a few seconds
@@ -160,22 +152,23 @@ class _Unmapped(Terrain):
         return False
 
 
-def _reaches_km(site: Site, options: ZoneOptions, ground_m: float) -> tuple[Array, Array]:
+def _reaches_km(site: Site, zoning: Zoning, ground_m: float) -> tuple[Array, Array]:
     """Azimuths, and how far ground can matter along each."""
     # Starting on the boresight puts a radial on the peak of the narrowest beam.
     azimuths_deg = (site.azimuth_deg or 0.0) + _AZIMUTHS_DEG
     cells = {name: value for name, value in site if value is not None}
-    if not has_role(site.role, "rx") or not isinstance(understand(cells, "rx"), Site):
-        return azimuths_deg, np.full(len(azimuths_deg), options.max_distance_km or PLAIN_RADIUS_KM)
+    if not isinstance(receiver := RECEIVING.understand(cells), RECEIVING.record):
+        return azimuths_deg, np.full(len(azimuths_deg), zoning.options.max_distance_km or PLAIN_RADIUS_KM)
     if math.isnan(ground_m):
         ground_m = geodesy.HIGHEST_LAND_M if site.ground_elevation_m is None else site.ground_elevation_m
-    budget = Budget(site, options, _Unmapped([], elsewhere_m=ground_m))
-    return azimuths_deg, budget.radial_lengths_km(azimuths_deg)
+    around = Surroundings(receiver, zoning._replace(terrain=_Unmapped([], elsewhere_m=ground_m)))
+    return azimuths_deg, around.radial_lengths_km(azimuths_deg)
 
 
-def _site_coverage(site: Site, options: ZoneOptions, terrain: Terrain) -> SiteCoverage:
+def _site_coverage(site: Site, zoning: Zoning) -> SiteCoverage:
+    terrain = zoning.terrain
     ground_m = float(footing_m(terrain, site.lon, site.lat))
-    azimuths_deg, reaches_km = _reaches_km(site, options, ground_m)
+    azimuths_deg, reaches_km = _reaches_km(site, zoning, ground_m)
     reach_km = float(reaches_km.max())
     distances_km = np.linspace(0, reach_km, min(math.ceil(reach_km / _STEP_KM), _MOST_STEPS) + 1)
     counts = np.minimum(np.searchsorted(distances_km, reaches_km) + 1, len(distances_km))
@@ -196,9 +189,8 @@ def _site_coverage(site: Site, options: ZoneOptions, terrain: Terrain) -> SiteCo
     return SiteCoverage(site.id, not math.isnan(ground_m), reach_km, tuple(sorted(missing)), tuple(sorted(void)))
 
 
-def describe_for_sites(
-    terrain: Terrain, sites: Sequence[Site], options: ZoneOptions, progress: Progress = no_progress
-) -> TerrainDescription:
+def describe_for_sites(sites: Sequence[Site], zoning: Zoning, progress: Progress = no_progress) -> TerrainDescription:
+    terrain = zoning.terrain
     bounds_deg, fetched = terrain.bounds_deg, terrain.is_fetched
     if fetched:  # reading it would download it
         bounds_deg, terrain = (-180, -90, 180, 90), terrain.without_downloads()
@@ -206,35 +198,10 @@ def describe_for_sites(
     rasters = tuple(_raster_groups(terrain, lambda done, total: progress(done / total, steps)))
     found = {}
     for done, site in enumerate(by_place(sites), 1):
-        found[site.id] = _site_coverage(site, options, terrain)
+        found[site.id] = _site_coverage(site, zoning._replace(terrain=terrain))
         progress(1 + done / len(sites), steps)
     terrain.warn_of_doubts()
     missing = {tile for site in found.values() for tile in site.missing_tiles}
     void = {tile for site in found.values() for tile in site.void_tiles} - missing
     coverages = tuple(found[site.id] for site in sites)
     return TerrainDescription(bounds_deg, fetched, rasters, coverages, tuple(sorted(missing)), tuple(sorted(void)))
-
-
-def describe_terrain(
-    terrain: Terrain,
-    sites: "GeoDataFrame | None" = None,
-    *,
-    terminal: str | Terminal = "leosat-1",
-    max_distance_km: float | None = None,
-    progress: Progress = no_progress,
-) -> TerrainDescription:
-    """What a terrain holds, and which 1° tiles it lacks for each site.
-
-    Parameters
-    ----------
-    sites
-        As `read_sites` returns. They may lie off the terrain.
-    terminal
-        A receiver needs ground as far as its zone for this terminal could reach, azimuth by azimuth.
-    max_distance_km
-        Cuts that reach. It is also the radius round a row that is no receiver: 100 km by default.
-    """
-    options = ZoneOptions(terminal=as_terminal(terminal), max_distance_km=max_distance_km)
-    columns = COLUMNS | {"pattern_table": object}
-    records = [] if sites is None else records_of(sites, columns, partial(understand, role=None), "sites")
-    return describe_for_sites(terrain, records, options, progress)

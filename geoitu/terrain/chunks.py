@@ -74,7 +74,7 @@ class ChunkStore:
         elif (window[rows[at_sea], cols[at_sea]] < sea_floor.SURELY_DEPTH_M).any():
             self.reader.notes.add(
                 "the terrain seems to hold sea-floor depths, which were taken as dry ground."
-                " Pass --sea-floor surface to take the sea's surface"
+                " Pass `sea_floor='surface'` to take the sea's surface"
             )
         return window
 

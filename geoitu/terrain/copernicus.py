@@ -45,7 +45,7 @@ class Product(NamedTuple):
 
 GLO_30 = Product("GLO-30", "copernicus-dem-30m", "Copernicus_DSM_COG_10", 3600)
 GLO_90 = Product("GLO-90", "copernicus-dem-90m", "Copernicus_DSM_COG_30", 1200)
-# What each `--dem` draws on. GLO-30 lacks some land, so only GLO-90 can say what is sea.
+# What each `dem` draws on. GLO-30 lacks some land, so only GLO-90 can say what is sea.
 SOURCES = {"copernicus": (GLO_30, GLO_90), "copernicus-90": (GLO_90,)}
 
 

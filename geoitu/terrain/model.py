@@ -267,5 +267,5 @@ class Terrain:
         if missing_tiles := sorted(missing_tiles):
             warn(
                 f"unknown ground leaves part of the result unassessed. Get terrain for {listed(missing_tiles, 40)},"
-                " or pass --missing sea if it is sea"
+                " or pass `missing='sea'` if it is sea"
             )

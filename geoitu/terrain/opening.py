@@ -78,7 +78,7 @@ def open_terrain(
     try:
         undeclared = Undeclared(pyproj.CRS(dem_crs) if dem_crs else None, METRES_PER_UNIT.get(dem_units or ""))
     except pyproj.exceptions.CRSError:
-        raise InputError(f"--dem-crs {dem_crs!r} is not a known coordinate system") from None
+        raise InputError(f"`dem_crs` {dem_crs!r} is not a known coordinate system") from None
     fine: list[Lattice] = []
     for source in sources:
         if not (isinstance(source, str) and source in SOURCES):

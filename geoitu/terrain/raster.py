@@ -100,7 +100,7 @@ def describe(uri: str, name: str, container: Path, undeclared: Undeclared) -> Ra
         if dataset.transform.is_identity:
             raise TerrainError(f"{name}: has no position on the Earth")
         if crs is None:
-            raise TerrainError(f"{name}: has no coordinate system. Give it with --dem-crs, such as EPSG:4326")
+            raise TerrainError(f"{name}: has no coordinate system. Give it with `dem_crs`, such as EPSG:4326")
         files = _data_files(dataset) or (container,)
         grid = (crs.srs, dataset.transform, dataset.width, dataset.height)
         scale, offset_m = dataset.scales[0] * (metres or 1), dataset.offsets[0] * (metres or 1)
@@ -143,6 +143,6 @@ class WindowReader:
             if "foot" in _parse_crs(raster.crs_wkt).axis_info[0].unit_name:
                 self.notes.add(
                     f"{raster.name}: is mapped in feet, but heights were taken as metres."
-                    " If they are feet, pass --dem-units ft"
+                    " If they are feet, pass `dem_units='ft'`"
                 )
         return heights_m

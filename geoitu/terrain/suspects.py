@@ -32,7 +32,7 @@ class PictureError(TerrainError):
         super().__init__(name, kind)
 
     def __str__(self) -> str:
-        override = "" if "colour" in self.args[1] else ". If it does hold heights, say so with --dem-units"
+        override = "" if "colour" in self.args[1] else ". If it does hold heights, say so with `dem_units`"
         return f"{self.args[0]}: is {self.args[1]}, not a terrain model{override}"
 
 
@@ -80,6 +80,6 @@ def undeclared_voids(values: Array, heights_m: Array, name: str) -> Array:
     if (too_high := (heights_m > HIGHEST_LAND_M + 150) & ~voids).any():
         raise TerrainError(
             f"{name}: holds a height of {heights_m[too_high].max():,.0f} m, above all land."
-            " If its heights are in feet, pass --dem-units ft; if that value means no data, declare it in the file"
+            " If its heights are in feet, pass `dem_units='ft'`; if that value means no data, declare it in the file"
         )
     return np.asarray(voids)

@@ -68,9 +68,8 @@ class TerrainChooser(QWidget):
 
 
 def name_boxes(message: str) -> str:
-    """The engine's message, with the dock's boxes in place of the command line's options."""
-    for flag, text in _BOX_FOR.items():
-        message = re.sub(f"(pass )?{flag}", f"tick “{text}”", message, flags=re.IGNORECASE)
+    """The engine's message, asking for a tick where it names one of the dock's boxes."""
+    message = re.sub(f"(?:pass )?(“(?:{'|'.join(_BOX_FOR.values())})”)", r"tick \1", message, flags=re.IGNORECASE)
     return message.replace(". tick", ". Tick")
 
 

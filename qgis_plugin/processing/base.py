@@ -104,15 +104,15 @@ class GeoituAlgorithm(QgsProcessingAlgorithm):
             advanced(QgsProcessingParameterBoolean("SMOOTH_EARTH", "No terrain: a smooth Earth", False)),
         )
         self.add_option(
-            "--missing=sea", advanced(QgsProcessingParameterBoolean("MISSING_SEA", "Ground without data is sea", False))
+            "--missing=sea", advanced(QgsProcessingParameterBoolean("MISSING_SEA", "No data is sea", False))
         )
         for flag, name, label in (
-            ("--dem-units=ft", "DEM_FEET", "Heights that declare no unit are in feet (--dem-units ft)"),
-            ("--sea-floor=surface", "SEA_SURFACE", "Take the sea's surface, not its floor (--sea-floor surface)"),
+            ("--dem-units=ft", "DEM_FEET", "Heights are in feet, where the terrain declares no unit"),
+            ("--sea-floor=surface", "SEA_SURFACE", "Level the sea floor"),
         ):
             self.add_option(flag, advanced(QgsProcessingParameterBoolean(name, label, False)))
         self.add_option(
-            "--resolution", advanced(number("RESOLUTION", "Coarsen the terrain to (m, --resolution)", optional=True))
+            "--resolution", advanced(number("RESOLUTION", "Resolution: coarsen finer terrain to (m)", optional=True))
         )
 
     def options(self, job: Job) -> list[str]:

@@ -57,7 +57,7 @@ class Zones(GeoituAlgorithm):
         self.add_option(
             "--terminal-height", number("TERMINAL_HEIGHT", "Terminal height (m)", DEFAULTS["TERMINAL_HEIGHT_M"])
         )
-        self.add_option("--max-distance", number("MAX_DISTANCE", "Cut zones at (km)", optional=True))
+        self.add_option("--max-distance", number("MAX_DISTANCE", "Maximum distance (km)", optional=True))
         self.add_option(
             "--bands", QgsProcessingParameterString("BANDS", "Bands (dB over the limit, as 10,20)", optional=True)
         )

@@ -6,8 +6,9 @@ import pytest
 
 from geoitu.errors import GeoituWarning
 from geoitu.io.registers.fcc import fcc_rows, is_fcc
+from geoitu.rules.binding import TRANSMITTING
+from geoitu.stations.roles import RECEIVING
 from geoitu.stations.site import COLUMNS, Site
-from geoitu.stations.validation import understand
 from tests.support import GEOD, reference
 
 
@@ -23,7 +24,8 @@ def test_the_sample_loads_from_a_folder_and_a_zip(tmp_path):
     assert {row["bandwidth_mhz"] for row in licensed if row["role"] == "rx"} == {34.4}
     assert [row["pattern"] for row in rows.values() if row["call_sign"] == "WQRH431"] == ["omni"] * 4
     for row in rows.values():
-        site = understand({k: v for k, v in row.items() if k in COLUMNS} | {"noise_figure_db": 5}, row["role"])
+        role = RECEIVING if row["role"] == "rx" else TRANSMITTING
+        site = role.understand({k: v for k, v in row.items() if k in COLUMNS} | {"noise_figure_db": 5})
         assert isinstance(site, Site), site
 
 

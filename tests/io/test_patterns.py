@@ -4,7 +4,8 @@ import pytest
 
 from geoitu.errors import InputError
 from geoitu.io.patterns import read_pattern
-from geoitu.stations.frames import sites_of
+from geoitu.io.registers.frames import sites_of
+from geoitu.stations.roles import RECEIVING
 from tests.support import reference, site_frame
 
 NSMA = "LOWFRQ:,27500\nHGHFRQ:,29500\nGUNITS:,DBD/DBR\nMDGAIN:,37.85\nPATCUT:,AZ\nPOLARI:,H/H\n0,0\n2,-20\n180,-60\n"
@@ -19,14 +20,14 @@ def read(path, text):
 def test_a_dish_is_round_and_takes_its_worst_copolar_cut(tmp_path):
     table = pickle.loads(pickle.dumps(read(tmp_path / "a.adf", NSMA)))
     frame = site_frame(pattern="a.adf", pattern_table=table, azimuth_deg=90)
-    [site] = sites_of(frame, "rx")
+    [site] = sites_of(frame, RECEIVING)
     assert site.antenna().gain_toward_dbi([90, 88, 270, 90], [0, 0, 0, 2]) == pytest.approx([40, 20, -10, 20])
     assert site.antenna(5).gain_toward_dbi(90, 5) == pytest.approx(40)
-    assert sites_of(frame.assign(gain_dbi=30), "rx")[0].antenna().gain_toward_dbi(92) == pytest.approx(10)
+    assert sites_of(frame.assign(gain_dbi=30), RECEIVING)[0].antenna().gain_toward_dbi(92) == pytest.approx(10)
     with pytest.raises(InputError, match="not at 18 GHz"):
-        sites_of(frame.assign(frequency_ghz=18), "rx")
+        sites_of(frame.assign(frequency_ghz=18), RECEIVING)
     with pytest.raises(InputError, match="read_sites"):
-        sites_of(frame.drop(columns="pattern_table"), "rx")
+        sites_of(frame.drop(columns="pattern_table"), RECEIVING)
 
 
 def test_msi_angles_count_clockwise_and_downward():

@@ -8,13 +8,15 @@ from geoitu.errors import InputError
 from geoitu.io.obstacles import read_obstacles
 from geoitu.io.registers.sites import read_register
 from geoitu.io.registers.spellings import coordinate, number
+from geoitu.options.shared import RegisterOptions
+from geoitu.stations.roles import ANY_SITE
 
 HEAD = "id,lat,lon,antenna_height_m,frequency_ghz\n"
 
 
 def read(folder, text, **options):
     (folder / "r.csv").write_text(text, encoding="utf-8")
-    return read_register(folder / "r.csv", None, **options)
+    return read_register(folder / "r.csv", ANY_SITE, RegisterOptions(**options))
 
 
 @given(
@@ -89,7 +91,7 @@ def test_a_link_in_a_workbook(tmp_path, ending):
     row = {"L.p.": 7, "Dl_geo_Tx": "21E00'00''", "Sz_geo_Tx": "52N00'00''", "Dl_geo_Rx": 21, "Sz_geo_Rx": 52.1}
     row |= {"f [GHz]": "28,5", "Szer_kan [MHz]": 100, "EIRP [dBm]": 60, "H_ant_Tx [m npt]": 30, "H_ant_Rx [m npt]": 9}
     pd.DataFrame([row]).to_excel(f"{tmp_path}/r.{ending}", index=False)
-    tx, rx = read_register(tmp_path / f"r.{ending}", None).sites
+    tx, rx = read_register(tmp_path / f"r.{ending}", ANY_SITE, RegisterOptions()).sites
     assert (tx.id, tx.role, tx.eirp_density_dbw_mhz, tx.far_antenna_height_m) == ("7-tx", "tx", 10, 9)
     assert (rx.id, rx.role, rx.azimuth_deg) == ("7-rx", "rx", 180)
 
@@ -98,7 +100,7 @@ def test_a_projected_line_gives_both_ends(tmp_path):
     line = shapely.LineString([(15, 50), (15, 50.1)])
     frame = geopandas.GeoDataFrame({"id": ["x"], "height": [9], "freq_ghz": [28]}, geometry=[line], crs=4326)
     frame.to_crs(32633).to_file(tmp_path / "r.gpkg")
-    sites = read_register(tmp_path / "r.gpkg", None).sites
+    sites = read_register(tmp_path / "r.gpkg", ANY_SITE, RegisterOptions()).sites
     assert {site.id: site.far_lat for site in sites} == pytest.approx({"x-a": 50.1, "x-b": 50})
 
 

@@ -8,9 +8,7 @@ import numpy as np
 import pyogrio
 import pytest
 
-from geoitu.errors import Problem
 from geoitu.io.output import _gpkg_sql
-from geoitu.io.registers import sites
 from tests.support import site_frame, write_csv, write_raster
 
 ZONES = "zones s.csv --terminal leosat-1 --max-distance 0.1"
@@ -64,13 +62,12 @@ def test_a_site_that_left_is_named_and_removed_only_when_asked(cli):
     assert sql("SELECT site_id FROM zones") == sql("SELECT id FROM sites") == [("s0",)]
 
 
-def test_a_rejected_site_is_listed_and_not_pruned(cli, monkeypatch):
-    write_csv("s.csv", site_frame())
-    register = sites.read_register(Path("s.csv"), "rx")._replace(rejected=[Problem(3, "s1", "lat", "x", "no number")])
-    with monkeypatch.context() as patch:
-        patch.setattr(sites, "read_register", lambda *_, **__: register)
-        assert "out of date: 's1'" in cli(RUN, "--update --prune").err
+def test_a_rejected_site_is_listed_and_not_pruned(cli):
+    good = Path("s.csv").read_text()
+    write_csv("s.csv", site_frame({}, {"lat": "x"}))
+    assert "out of date: 's1'" in cli(RUN, "--update --prune --skip-invalid").err
     assert [len(sql(f"SELECT * FROM {name}")) for name in ("zones", "sites", "rejected")] == [2, 2, 1]
+    Path("s.csv").write_text(good)
     cli(RUN, "--update")
     assert not sql("SELECT * FROM rejected")
 

@@ -7,7 +7,7 @@ from pytest import approx
 
 import geoitu
 from geoitu.errors import RegisterError
-from geoitu.propagation.link import profile_distances_km
+from geoitu.propagation.paths import profile_distances_km
 from tests import slow
 from tests.support import ROOT, SAMPLE_DEM, SAMPLE_SITES, away, site_frame, write_csv, write_shape
 

@@ -6,8 +6,7 @@ from pytest import approx
 
 import geoitu
 from geoitu.errors import GeoituWarning, InputError, RegisterError
-from geoitu.itu import p526, p619
-from geoitu.propagation.sweep import sweep
+from geoitu.itu import p619
 from tests import slow
 from tests.support import GEOD, away, site_frame, write_shape
 
@@ -22,30 +21,6 @@ def zone(terrain, terminal="leosat-1", site=(), **options):
 
 def shape(zones, status="excluded", excess_db=0):
     return zones[(zones.status == status) & (zones.excess_db == excess_db)].geometry.item()
-
-
-@pytest.mark.parametrize("frequency_ghz", [0.9, 6, 28])
-def test_the_sweep_gives_the_loss_of_each_path_alone(jacksboro, frequency_ghz):
-    distances = np.arange(180) * 0.07
-    real = jacksboro.profiles_m(-84.24, 36.59, np.arange(0, 360, 40.0), distances)
-    ground = np.vstack([real, real / 60]).astype(np.float32)  # hills, and a plain where Fresnel zones matter
-    for profile in ground:
-        found, _ = sweep(
-            profile[None],
-            distances,
-            np.array([180]),
-            profile[0] + 12.0,
-            np.array([5.0]),
-            8500.0,
-            frequency_ghz,
-            np.empty(0),
-            np.full((1, 180), np.inf),
-        )
-        expected = [
-            p526.delta_bullington(distances[: j + 1], profile[: j + 1], 12, 5, frequency_ghz, radius_km=8500).loss_db
-            for j in range(5, 180)
-        ]
-        assert found[0, 5:] == approx(expected, abs=0.05)
 
 
 def test_zones_agree_with_paths_taken_one_by_one(sudetes):

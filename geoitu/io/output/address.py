@@ -63,7 +63,7 @@ def parse_address(url: str, schema: str | None = None) -> Address:
         raise InputError(_MALFORMED) from None
     schemas |= set() if schema is None else {schema}
     if len(schemas) > 1:
-        raise InputError("two different schemas are named; give either --schema or ?schema= in the URL")
+        raise InputError("two different schemas are named; give either `schema` or ?schema= in the URL")
     name = schemas.pop() if schemas else "public"
     if not name.isprintable() or not 0 < len(name.encode()) <= MOST_NAME_BYTES:
         raise InputError(f"a schema's name must be printable, and from 1 to {MOST_NAME_BYTES} bytes long")

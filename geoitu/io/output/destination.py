@@ -34,13 +34,13 @@ def open_store(target: str, schema: str | None = None) -> tuple[Store, Path]:
 
 def check_mode(*, overwrite: bool, update: bool) -> None:
     if overwrite and update:
-        raise InputError("give --overwrite or --update, not both")
+        raise InputError("give `overwrite` or `update`, not both")
 
 
 def already_held(store: Store, name: str, update_verb: str | None) -> InputError:
-    """`update_verb` is what --update would do, for a command that has it."""
-    update = f", or --update to {update_verb} only what is new or changed" if update_verb else ""
-    return InputError(f"{store.label}: already holds the layer {name!r}. Pass --overwrite to replace it{update}")
+    """`update_verb` is what `update` would do, for a command that has it."""
+    update = f", or `update` to {update_verb} only what is new or changed" if update_verb else ""
+    return InputError(f"{store.label}: already holds the layer {name!r}. Pass `overwrite` to replace it{update}")
 
 
 def check_format_version(store: Store) -> None:

@@ -80,7 +80,7 @@ def _change(source: Store, target: Store, layer: Layer, overwrite: bool, names: 
         stale += [key for key in gone if key[0] not in wanted]
     elif gone and layer.name not in (RUNS.name, SITES.name):
         ids = listed(sorted({repr(key[0]) for key in gone}))
-        warn(f"{layer.name}: rows that {source.label} lacks were kept; --overwrite removes them: {ids}")
+        warn(f"{layer.name}: rows that {source.label} lacks were kept; `overwrite` removes them: {ids}")
     return Change(layer, _rows(source, layer, keys), stale, replace=whole), sum(len(new[key]) for key in keys)
 
 
@@ -99,7 +99,7 @@ def _check_target(target: Store, names: Collection[str], *, overwrite: bool, upd
 
 def _export_csv(source: Store, layer: Layer, path: Path, overwrite: bool) -> int:
     if path.exists() and not overwrite:
-        raise InputError(f"{path}: exists, and a CSV file is only written whole. Pass --overwrite to replace it")
+        raise InputError(f"{path}: exists, and a CSV file is only written whole. Pass `overwrite` to replace it")
     write_csv(path, layer, source.rows(layer.name))
     return sum(1 for _ in source.rows(layer.name, layer.key))
 
@@ -123,7 +123,7 @@ def export_layers(
     if is_file:
         check_writable(Path(target), [*FORMATS, ".csv"])
         if schema is not None:
-            raise InputError("--schema goes with a postgresql:// URL")
+            raise InputError("`schema` goes with a postgresql:// URL")
         if not is_database(source) and Path(source).resolve() == Path(target).resolve():
             raise InputError(f"{target}: is both the input and the output")
     origin = open_source(source)

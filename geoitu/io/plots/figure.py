@@ -5,31 +5,42 @@ import textwrap
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
+from typing import Any
 
 import matplotlib
+from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from geoitu.io.files import replacing
+from geoitu.options.option import Location
+
+# Users' names are text, even with dollar signs in them.
+_STYLE: Any = {"text.parse_math": False, "font.size": 9, "legend.fontsize": 8}
 
 
 @contextmanager
-def new_figure(width_in: float, height_in: float) -> Iterator[Figure]:
-    # Users' names are text, even with dollar signs in them.
-    with matplotlib.rc_context({"text.parse_math": False, "font.size": 9, "legend.fontsize": 8}):
-        yield Figure(figsize=(width_in, height_in), dpi=130, layout="constrained")
+def drawing(ax: Axes | None, width_in: float, height_in: float) -> Iterator[Axes]:
+    """The caller's axes, or those of a new figure that pyplot does not keep."""
+    with matplotlib.rc_context(_STYLE):
+        yield ax or Figure(figsize=(width_in, height_in), dpi=130, layout="constrained").subplots()
+
+
+def figure_of(axes: Axes) -> Figure:
+    return axes.figure.figure
 
 
 def image_of(figure: Figure, kind: str) -> bytes:
     buffer = io.BytesIO()
-    figure.savefig(buffer, format=kind)
+    with matplotlib.rc_context(_STYLE):
+        figure.savefig(buffer, format=kind)
     return buffer.getvalue()
 
 
-def save(figure: Figure, path: Path, credit: str | None = None) -> None:
+def save(figure: Figure, path: Location, credit: str | None = None) -> None:
     if credit:
         # At the top, since a legend below the axes ignores any strip left for it there
         strip = 0.25 / figure.get_figheight()
         figure.set_layout_engine("constrained", rect=(0, 0, 1, 1 - strip))
         figure.text(0.5, 1 - strip / 2, textwrap.fill(credit, 140), ha="center", va="center", fontsize=6)
-    with replacing(path) as scratch:
-        scratch.write_bytes(image_of(figure, path.suffix[1:].lower()))
+    with replacing(Path(path)) as scratch:
+        scratch.write_bytes(image_of(figure, Path(path).suffix[1:].lower()))

@@ -1,12 +1,9 @@
 """A ray over the ground."""
 
-from pathlib import Path
-
 import numpy as np
 from matplotlib.axes import Axes
 
 from geoitu.io import colours
-from geoitu.io.plots.figure import new_figure, save
 from geoitu.studies.clearance import Clearance
 
 
@@ -57,9 +54,3 @@ def draw_profile(axes: Axes, ray: Clearance) -> None:
     )
     axes.margins(x=0.01)
     axes.legend(loc="upper center", bbox_to_anchor=(0.5, -0.16), ncols=3, frameon=False)
-
-
-def plot_profile(path: Path, ray: Clearance, credit: str | None = None) -> None:
-    with new_figure(8, 4) as figure:
-        draw_profile(figure.subplots(), ray)
-        save(figure, path, credit)

@@ -1,14 +1,12 @@
 """A simulation's distribution or map."""
 
 from itertools import cycle
-from pathlib import Path
 
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.ticker import FormatStrFormatter
 
 from geoitu.io import colours
-from geoitu.io.plots.figure import new_figure, save
 from geoitu.studies.simulate.results import MapResults, TrialResults
 from geoitu.studies.simulate.statistics import EDGES_DB, exceeded_percent
 
@@ -60,12 +58,9 @@ def _draw_map(axes: Axes, results: MapResults) -> None:
     axes.set(xlabel=x_label, ylabel=y_label, aspect="equal")
 
 
-def plot_simulation(path: Path, results: TrialResults | MapResults, title: str, credit: str | None) -> None:
-    with new_figure(8, 4.2) as figure:
-        axes = figure.subplots()
-        if isinstance(results, MapResults):
-            _draw_map(axes, results)
-        else:
-            _draw_distribution(axes, results)
-        axes.set_title(f"{title} (seed {results.seed})")
-        save(figure, path, credit)
+def draw_simulation(axes: Axes, results: TrialResults | MapResults) -> None:
+    if isinstance(results, MapResults):
+        _draw_map(axes, results)
+    else:
+        _draw_distribution(axes, results)
+    axes.set_title(f"{results.title or results.study} (seed {results.seed})")

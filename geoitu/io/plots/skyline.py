@@ -1,13 +1,10 @@
 """A skyline with the geostationary arc across it."""
 
-from pathlib import Path
-
 import numpy as np
 from matplotlib.axes import Axes
 
 from geoitu._arrays import Numbers
 from geoitu.io import colours
-from geoitu.io.plots.figure import new_figure, save
 from geoitu.studies.check.results import SiteCheck
 from geoitu.studies.horizon import Horizon
 
@@ -89,9 +86,3 @@ def draw_skyline(axes: Axes, horizon: Horizon, check: SiteCheck | None = None) -
     axes.set_title(f"Radio horizon at {horizon.lat:.5f}, {horizon.lon:.5f}, {horizon.altitude_m:.0f} m above sea level")
     axes.grid(alpha=0.3)
     axes.legend(loc="upper center", bbox_to_anchor=(0.5, -0.16), ncols=4, frameon=False)
-
-
-def plot_skyline(path: Path, horizon: Horizon, check: SiteCheck | None = None, credit: str | None = None) -> None:
-    with new_figure(8, 4) as figure:
-        draw_skyline(figure.subplots(), horizon, check)
-        save(figure, path, credit)

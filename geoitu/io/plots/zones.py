@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Sequence
-from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -11,14 +10,16 @@ from matplotlib import patheffects
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.colors import LightSource
+from matplotlib.figure import Figure
 from matplotlib.patches import Patch
 from matplotlib.ticker import FuncFormatter
 from mpl_toolkits.axes_grid1.anchored_artists import AnchoredSizeBar
 from shapely.plotting import patch_from_polygon
 
+from geoitu.errors import InputError
 from geoitu.io import colours
 from geoitu.io.output.layers import Row
-from geoitu.io.plots.figure import new_figure, save
+from geoitu.io.plots.figure import drawing, figure_of
 from geoitu.stations.site import Site
 from geoitu.terrain.geodesy import KM_PER_DEG, near_lon
 from geoitu.terrain.model import Terrain
@@ -62,20 +63,23 @@ def _draw_scale_bar(axes: Axes, bounds: Bounds, squeeze: float) -> None:
     )
 
 
-def plot_zones(path: Path, rows: Sequence[Row], sites: Sequence[Site], terrain: Terrain) -> None:
+def zones_figure(ax: Axes | None, rows: Sequence[Row], sites: Sequence[Site], terrain: Terrain | None) -> Figure:
     """The frame fits the excluded ground; unassessed ground may run out of it."""
+    if not rows:
+        raise InputError("there are no zones to draw")
+    first_lon = sites[0].lon if sites else rows[0]["geometry"].bounds[0]
 
     def unbroken(shape: shapely.Geometry) -> shapely.Geometry:
-        return shapely.transform(shape, lambda xy: np.column_stack([near_lon(xy[:, 0], sites[0].lon), xy[:, 1]]))
+        return shapely.transform(shape, lambda xy: np.column_stack([near_lon(xy[:, 0], first_lon), xy[:, 1]]))
 
     shapes = [(row["status"], row["excess_db"], unbroken(row["geometry"])) for row in rows]
     levels_db = sorted({level for status, level, _ in shapes if status == "excluded"})
     bounds = _frame([shape for status, _, shape in shapes if status == "excluded"])
     squeeze = math.cos(math.radians((bounds[1] + bounds[3]) / 2))
     tallness = (bounds[3] - bounds[1]) / ((bounds[2] - bounds[0]) * squeeze)
-    with new_figure(8, 0.9 + 7.3 * tallness) as figure:
-        axes = figure.subplots()
-        _draw_hillshade(axes, terrain, bounds, squeeze)
+    with drawing(ax, 8, 0.9 + 7.3 * tallness) as axes:
+        if terrain:
+            _draw_hillshade(axes, terrain, bounds, squeeze)
         legend: list[Artist] = []
         for level_db, colour in zip(levels_db, colours.band_colours(len(levels_db)), strict=True):
             style: dict[str, Any] = {"facecolor": colour, "alpha": 0.55, "linewidth": 0}
@@ -86,8 +90,9 @@ def plot_zones(path: Path, rows: Sequence[Row], sites: Sequence[Site], terrain: 
             axes.add_artist(patch_from_polygon(shape, **_HATCHED))
         legend.append(Patch(label="Unassessed", **_HATCHED))
 
-        lons, lats = [near_lon(site.lon, sites[0].lon) for site in sites], [site.lat for site in sites]
-        legend += axes.plot(lons, lats, "^", color="black", markeredgecolor="white", markersize=7, label="Receiver")
+        lons, lats = [near_lon(site.lon, first_lon) for site in sites], [site.lat for site in sites]
+        if sites:
+            legend += axes.plot(lons, lats, "^", color="black", markeredgecolor="white", markersize=7, label="Receiver")
         names: dict[tuple[float, float], list[str]] = {}
         for site, position in zip(sites, zip(lons, lats, strict=True), strict=True):
             names.setdefault(position, []).append(site.id[:30])
@@ -99,7 +104,10 @@ def plot_zones(path: Path, rows: Sequence[Row], sites: Sequence[Site], terrain: 
         axes.set(xlim=bounds[::2], ylim=bounds[1::2], aspect=1 / squeeze)
         axes.xaxis.set_major_formatter(FuncFormatter(lambda lon, _: f"{near_lon(lon, 0):g}°"))
         axes.yaxis.set_major_formatter(FuncFormatter(lambda lat, _: f"{lat:g}°"))
-        cut = ", cut at --max-distance" if any(row["truncated"] for row in rows) else ""
+        cut = ", cut short" if any(row["truncated"] for row in rows) else ""
         axes.set_title(f"SF.1719 exclusion zones: {rows[0]['terminal']} at {rows[0]['terminal_height_m']:g} m{cut}")
-        figure.legend(handles=legend, loc="outside lower center", ncols=min(len(legend), 5), frameon=False)
-        save(figure, path, terrain.credit)
+        if ax:
+            axes.legend(handles=legend, loc="upper right")
+        else:
+            axes.figure.legend(handles=legend, loc="outside lower center", ncols=min(len(legend), 5), frameon=False)
+    return figure_of(axes)

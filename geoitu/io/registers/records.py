@@ -165,7 +165,7 @@ def _settle(
         group.sort(key=lambda claim: PARTS.index(claim[1].part))
         headers = " and ".join(repr(names[place]) for place, _ in group)
         if len({meaning.part for _, meaning in group}) < len(group):
-            raise InputError(f"{path}: {headers} both give {column}; rename one, or choose with --mapping")
+            raise InputError(f"{path}: {headers} both give {column}; rename one, or choose with `mapping`")
         if group[0][1].unit is None:
             if squeeze(names[group[0][0]]) == "elevation":
                 warn(
@@ -174,7 +174,7 @@ def _settle(
                 continue
             raise InputError(
                 f"{path}: column {headers} has no known unit; name it {column}, add the unit in brackets "
-                f"({listed(filter(None, units_of(column)), 5)}), or give it with --mapping"
+                f"({listed(filter(None, units_of(column)), 5)}), or give it with `mapping`"
             )
         if group[0][1].part == "deg":
             settled[key] = group
@@ -191,8 +191,7 @@ def _joined(row: list[Any], group: list[tuple[int, Meaning]]) -> str:
 
 
 def read_sheet(path: Path, vocabulary: Vocabulary, layout: Layout) -> Sheet:
-    columns = vocabulary.columns
-    mapped = {squeeze(str(name)) for name, _ in mapped_columns(layout, columns)}
+    mapped = {squeeze(str(name)) for name, _ in mapped_columns(layout, vocabulary.columns)}
 
     @cache
     def is_header(cell: str) -> bool:
@@ -205,7 +204,20 @@ def read_sheet(path: Path, vocabulary: Vocabulary, layout: Layout) -> Sheet:
     if not rows:
         return Sheet([], {}, [])
     scores = [0] if rows[0][0] == 0 else [score(row) for _, row in rows[:HEADER_WITHIN_ROWS]]
-    names, units, data = _split_header(rows, scores, layout.header_row)
+    return sheet_of(path, *_split_header(rows, scores, layout.header_row), shapes, vocabulary, layout)
+
+
+def sheet_of(
+    path: Path,
+    names: list[str],
+    units: list[str],
+    data: Rows,
+    shapes: Mapping[int, Any],
+    vocabulary: Vocabulary,
+    layout: Layout,
+) -> Sheet:
+    """The rows under a header, wherever they came from."""
+    columns = vocabulary.columns
     claims = _claims(path, names, units, layout, vocabulary)
     if shapes:
         claims = [(place, m) for place, m in claims if m.column not in ("lat", "lon") or m.rank < 2]

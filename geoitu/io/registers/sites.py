@@ -1,28 +1,26 @@
 """A register file as sites."""
 
 import math
-import os
 import statistics
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Iterator, Mapping
 from functools import cache, partial
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import Any, NamedTuple
 
 import shapely
 
-from geoitu.errors import InputError, Problem, RegisterError, listed, warn
+from geoitu.errors import InputError, Problem, RegisterError, listed
 from geoitu.io.registers.headers import Vocabulary
 from geoitu.io.registers.links import ends_of
 from geoitu.io.registers.mapping import read_layout
 from geoitu.io.registers.records import Entry, Sheet, free_names, read_sheet, typed_constants
+from geoitu.options.shared import RegisterOptions
 from geoitu.stations.antenna import PATTERNS
-from geoitu.stations.frames import frame_of
-from geoitu.stations.site import COLUMNS, REQUIRED, Site
-from geoitu.stations.validation import Cells, Fault, Role, understand
+from geoitu.stations.roles import Role
+from geoitu.stations.site import REQUIRED, Site
+from geoitu.stations.validation import Cells, Fault
 
-if TYPE_CHECKING:
-    from geopandas import GeoDataFrame
-
+TOTAL_EIRP = {"eirp_dbw": float}
 _SWAPPED = "latitude and longitude look swapped"
 
 
@@ -74,16 +72,18 @@ def _check_columns(path: Path, sheet: Sheet, constants: Cells, columns: Mapping[
     given = {column for _, column in sheet.places} | constants.keys() | ({"lat", "lon"} if sheet.has_shapes else set())
     if absent := [name for name in REQUIRED if name in columns and name not in given]:
         unknown = f" (not recognised: {listed(sheet.extra_names)})" if sheet.extra_names else ""
-        raise InputError(f"{path}: has no column {', '.join(absent)}{unknown}; rename one, or use --mapping or --set")
+        raise InputError(
+            f"{path}: has no column {', '.join(absent)}{unknown}; rename one, or use `mapping` or `constants`"
+        )
 
 
-def _density_faults(cells: Cells) -> Iterator[Fault]:
+def density_faults(cells: Cells) -> Iterator[Fault]:
     """Spread a total e.i.r.p. evenly over the bandwidth."""
-    eirp_dbw, bandwidth_mhz = cells.pop("eirp_dbw"), cells.get("bandwidth_mhz")
-    if isinstance(eirp_dbw, float) and "eirp_density_dbw_mhz" not in cells:
+    eirp_dbw, bandwidth_mhz = cells.pop("eirp_dbw", None), cells.get("bandwidth_mhz")
+    if isinstance(eirp_dbw, int | float) and "eirp_density_dbw_mhz" not in cells:
         if bandwidth_mhz is None:
             yield "bandwidth_mhz", "is missing, and the total e.i.r.p. needs it to give a density"
-        elif isinstance(bandwidth_mhz, float) and bandwidth_mhz > 0:
+        elif isinstance(bandwidth_mhz, int | float) and bandwidth_mhz > 0:
             # No megahertz holds more than the whole of a narrower carrier.
             cells["eirp_density_dbw_mhz"] = eirp_dbw - 10 * math.log10(max(bandwidth_mhz, 1))
 
@@ -111,26 +111,14 @@ def _swapped(sites: list[Site]) -> list[Site]:
     return [site for site in far if math.dist((site.lon, site.lat), middle) < 3] if 3 * len(far) <= len(sites) else []
 
 
-def read_register(
-    path: Path,
-    role: Role | None,
-    *,
-    mapping: Path | None = None,
-    constants: Mapping[str, str] | None = None,
-    layer: str | None = None,
-    encoding: str | None = None,
-    skip_invalid: bool = False,
-    columns: Mapping[str, type] = COLUMNS,
-    understand_row: Callable[[Cells], Site | list[Fault]] | None = None,
-) -> Register:
+def read_register(path: Path, role: Role[Site], options: RegisterOptions) -> Register:
     """Read every row, then refuse all bad ones at once or, with `skip_invalid`, list them in `rejected`."""
-    layout = read_layout(mapping)
-    layout = layout.model_copy(update={"layer": layer or layout.layer, "encoding": encoding or layout.encoding})
-    vocabulary = Vocabulary({**columns, "eirp_dbw": float})
-    defaults = typed_constants({**layout.constants, **(constants or {})}, vocabulary)
+    layout, columns = read_layout(Path(options.mapping) if options.mapping else None), role.columns
+    chosen = {"layer": options.layer or layout.layer, "encoding": options.encoding or layout.encoding}
+    layout, vocabulary = layout.model_copy(update=chosen), Vocabulary({**columns, **TOTAL_EIRP})
+    defaults = typed_constants({**layout.constants, **(options.constants or {})}, vocabulary)
     sheet = _fcc_sheet(path, columns) or read_sheet(path, vocabulary, layout)
     _check_columns(path, sheet, defaults, columns)
-    understand_row = understand_row or partial(understand, role=role)
     pattern_of = cache(partial(_pattern_in, path.parent))
     register = Register(str(path), [], {}, dict.fromkeys(sheet.extra_names, str), [], {})
     for entry in sheet.entries:
@@ -138,12 +126,12 @@ def read_register(
         for end, cells in ends_of(entry):
             faults = {column: cause for (at, column), cause in entry.faults.items() if at in ("", end)}
             if "eirp_dbw" in cells:
-                faults = dict(_density_faults(cells)) | faults
+                faults = dict(density_faults(cells)) | faults
             if isinstance(table := pattern_of(cells.get("pattern", PATTERNS[0])), Exception):
                 faults["pattern"] = str(table)
             elif table is not None:
                 cells["pattern_table"] = table
-            site_id, site = cells.get("id"), understand_row(cells)
+            site_id, site = cells.get("id"), role.understand(cells)
             if site_id in register.row_of:
                 faults["id"] = f"is used twice, first in row {register.row_of[site_id]}"
             elif site_id is not None:
@@ -165,42 +153,6 @@ def read_register(
         cause = f"lies far from the other sites: {_SWAPPED}"
         register.rejected.extend(Problem(register.row_of[i], i, "lat", str(s.lat), cause) for i, s in swapped.items())
         register.rejected.sort(key=lambda problem: problem.row or 0)
-    if register.rejected and not (skip_invalid and register.sites):
+    if register.rejected and not (options.skip_invalid and register.sites):
         raise RegisterError(str(path), register.rejected)
     return register
-
-
-def read_sites(
-    path: str | os.PathLike[str],
-    *,
-    role: Role | None = None,
-    mapping: str | os.PathLike[str] | None = None,
-    constants: Mapping[str, str] | None = None,
-    layer: str | None = None,
-    encoding: str | None = None,
-    skip_invalid: bool = False,
-) -> "GeoDataFrame":
-    """Read a register: a text table, a workbook, a vector layer or the FCC's tables.
-
-    With `role`, its sites must also hold what studies of that role need. `mapping` is a TOML file that describes the
-    layout, and `constants` fill missing cells. With `skip_invalid`, bad rows are left out with a warning.
-    """
-    register = read_register(
-        Path(path),
-        role,
-        mapping=None if mapping is None else Path(mapping),
-        constants=constants,
-        layer=layer,
-        encoding=encoding,
-        skip_invalid=skip_invalid,
-    )
-    if register.rejected:
-        warn(f"{path}: skipped {listed(f'[{problem}]' for problem in register.rejected)}")
-    rows = register.rows()
-    frame = frame_of(rows, COLUMNS | register.extra_fields, [row["geometry"] for row in rows])
-    tables = [getattr(site, "pattern_table", None) for site in register.sites]
-    if any(table is not None for table in tables):
-        import pandas
-
-        frame["pattern_table"] = pandas.Series(tables, dtype=object)
-    return frame

@@ -66,7 +66,7 @@ def _choose(path: Path, layer: str | None, names: list[str], candidates: Callabl
             raise InputError(f"{path}: has no sheet or layer {layer!r}, only {listed(names)}")
         return found[0]
     if len(found := candidates() or names) != 1:
-        raise InputError(f"{path}: holds {listed(found) or 'no layer'}; choose one with --layer")
+        raise InputError(f"{path}: holds {listed(found) or 'no layer'}; choose one with `layer`")
     return found[0]
 
 

@@ -1,1 +1,1 @@
-"""A transmitter against F.1249 and F.1247."""
+"""A transmitter against the limits that bind it."""

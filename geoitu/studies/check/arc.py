@@ -1,4 +1,4 @@
-"""The geostationary arc as a transmitter sees it (F.1249 recommends 3.1)."""
+"""The geostationary arc as a transmitter sees it."""
 
 from collections.abc import Iterator
 
@@ -8,6 +8,7 @@ from geoitu._arrays import Array
 from geoitu.itu import f1249
 from geoitu.propagation.rays import Origin
 from geoitu.propagation.shielding import Shielding
+from geoitu.rules.rule import Clause
 from geoitu.studies.check.beam import Beam
 from geoitu.studies.check.results import ArcCheck
 from geoitu.terrain.geodesy import near_lon
@@ -49,11 +50,11 @@ class Arc:
                 return int(visible[0])
         return None
 
-    def levels_dbw_mhz(self, turn_deg: float | Array = 0.0, where: int | slice = slice(None)) -> Array:
-        """With power control at its most, and the beam turned clockwise by `turn_deg`."""
+    def levels_dbw_mhz(self, clause: Clause, turn_deg: float | Array = 0.0, where: int | slice = slice(None)) -> Array:
+        """With the power control that the clause counts, and the beam turned clockwise by `turn_deg`."""
         elevations_deg = self.seen.nearest_deg(self._beam.elevation_deg)[where]
         levels = self._beam.eirp_dbw_mhz(self.seen.azimuth_deg[where] - turn_deg, elevations_deg)
-        return np.asarray(levels + (self._beam.site.atpc_range_db or 0.0))
+        return np.asarray(levels + clause.raised_db)
 
     def separation_only(self) -> ArcCheck:
         if (nearest := self.nearest) is None:
@@ -61,9 +62,9 @@ class Arc:
         separation_deg = float(self._separations_deg[nearest])
         return ArcCheck(separation_deg, separation_deg, float(self._lons[nearest]))
 
-    def against_limit(self) -> tuple[ArcCheck, int | None, bool]:
+    def against(self, clause: Clause) -> tuple[ArcCheck, int | None, bool]:
         """The check, its worst direction, and whether it would fail without the terrain."""
-        levels, limit = self.levels_dbw_mhz(), f1249.ARC_LIMIT_DBW_MHZ
+        levels, limit = self.levels_dbw_mhz(clause), clause.limit_dbw_mhz
         open_deg, rests_on_terrain = self.separation_only().open_separation_deg, bool((levels > limit).any())
         worst = self.first_visible(np.lexsort((self._separations_deg, -levels)))
         if worst is None:

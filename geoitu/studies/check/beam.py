@@ -1,6 +1,7 @@
 """A transmitter's beam."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -9,7 +10,7 @@ from geoitu.errors import TerrainError
 from geoitu.itu import f1249
 from geoitu.propagation.ground import standing_m
 from geoitu.propagation.rays import Origin, link_elevation_deg
-from geoitu.stations.site import Site
+from geoitu.stations.site import Site, Transmitter
 from geoitu.terrain import geodesy
 
 
@@ -17,6 +18,10 @@ from geoitu.terrain import geodesy
 class Beam:
     site: Site
     elevation_deg: float
+
+    @cached_property
+    def _transmitter(self) -> Transmitter:
+        return Transmitter.of(self.site)
 
     @property
     def all_round(self) -> bool:
@@ -29,8 +34,9 @@ class Beam:
 
     def eirp_dbw_mhz(self, azimuths_deg: Numbers, elevations_deg: Numbers) -> Numbers:
         """The density toward these directions, in clear sky."""
-        gain_dbi = self.site.antenna(self.elevation_deg).gain_toward_dbi(azimuths_deg, elevations_deg)
-        return self.site.eirp_density_dbw_mhz + gain_dbi - self.site.gain_dbi
+        site = self._transmitter
+        gain_dbi = site.antenna(self.elevation_deg).gain_toward_dbi(azimuths_deg, elevations_deg)
+        return site.eirp_density_dbw_mhz + gain_dbi - site.gain_dbi
 
 
 def beam_elevation_deg(site: Site, origin: Origin) -> float | None:

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from geoitu.itu import f1249
+from geoitu.rules.rule import Limits
 from geoitu.studies.check.arc import Arc
 from geoitu.studies.check.beam import Beam
 from geoitu.studies.check.positions import Position, levels_dbw_mhz
@@ -12,8 +13,9 @@ from geoitu.studies.check.positions import Position, levels_dbw_mhz
 _AZIMUTHS_DEG = np.arange(3600) / 10
 
 
-def passing_azimuth_deg(beam: Beam, positions: Sequence[Position], rain_db: float, arc: Arc | None) -> float | None:
-    """To 0.1°, at the same elevation. `rain_db` is what power control takes off each position's margin."""
+def passing_azimuth_deg(beam: Beam, positions: Sequence[Position], arc: Arc, limits: Limits) -> float | None:
+    """To 0.1°, at the same elevation."""
+    rain_db, clause = limits.positions.raised_db if limits.positions else 0.0, limits.arc
     if beam.all_round or beam.site.azimuth_deg is None:
         return None
     turns_deg = (_AZIMUTHS_DEG - beam.site.azimuth_deg + 180) % 360 - 180
@@ -28,11 +30,11 @@ def passing_azimuth_deg(beam: Beam, positions: Sequence[Position], rain_db: floa
             if levels.max() + rain_db > check.limit_dbw_mhz:
                 worst = f1249.Sighting(*(part[levels.argmax()] for part in track))
                 turns_deg = turns_deg[levels_dbw_mhz(beam, worst, turns_deg) + rain_db <= check.limit_dbw_mhz]
-        if arc is not None and len(turns_deg) == before:
-            levels = arc.levels_dbw_mhz(turn_deg)
-            over = np.flatnonzero(levels > f1249.ARC_LIMIT_DBW_MHZ)
+        if clause and len(turns_deg) == before:
+            levels = arc.levels_dbw_mhz(clause, turn_deg)
+            over = np.flatnonzero(levels > clause.limit_dbw_mhz)
             if (direction := arc.first_visible(over[np.argsort(-levels[over])])) is not None:
-                turns_deg = turns_deg[arc.levels_dbw_mhz(turns_deg, direction) <= f1249.ARC_LIMIT_DBW_MHZ]
+                turns_deg = turns_deg[arc.levels_dbw_mhz(clause, turns_deg, direction) <= clause.limit_dbw_mhz]
         if len(turns_deg) == before:
             return round((beam.site.azimuth_deg + turn_deg) % 360, 1) % 360
     return None

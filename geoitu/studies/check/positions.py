@@ -7,10 +7,10 @@ import numpy as np
 
 from geoitu._arrays import Array
 from geoitu.itu import f1249, p619
+from geoitu.options.check import CheckOptions
 from geoitu.propagation.rays import Origin
 from geoitu.propagation.shielding import TERRAIN, Shielding
 from geoitu.studies.check.beam import Beam
-from geoitu.studies.check.options import CheckOptions
 from geoitu.studies.check.results import PositionCheck
 
 # An inclined satellite is followed in steps of 0.02° for the beam, and of 0.1° for the terrain.
@@ -73,10 +73,17 @@ def _gas_credits_db(origin: Origin, beam: Beam, options: CheckOptions, elevation
 
 
 def check_positions(
-    origin: Origin, beam: Beam, shielding: Shielding, options: CheckOptions, recommendation: str, limit_dbw_mhz: float
+    origin: Origin,
+    beam: Beam,
+    shielding: Shielding,
+    options: CheckOptions,
+    longitudes_deg: Sequence[float],
+    limit_dbw_mhz: float,
+    *,
+    is_credited: bool,
 ) -> list[Position]:
-    """F.1249 gives credit for gas and diffraction. F.1247 gives none, but leaves out what terrain hides."""
-    lons = [float(lon) for lon in options.positions_of(recommendation).longitudes_deg]
+    """With credit for gas and diffraction; or else with none, and without what terrain hides."""
+    lons = [float(lon) for lon in longitudes_deg]
     seen = _day_of_sightings(origin, lons, options.inclination_deg)
     up = ~np.isnan(seen.highest_deg)
     levels, separations_deg = np.full(up.shape, -np.inf), beam.separation_deg(seen)
@@ -86,7 +93,7 @@ def check_positions(
     risen = np.flatnonzero(up.any(axis=1))
     peaks = _part(seen, (risen, np.nanargmax(seen.highest_deg[risen], axis=1)))
     gas_db, shielded, counted = np.zeros(len(risen)), np.zeros(len(risen), dtype=bool), up.copy()
-    if recommendation == "F.1249":
+    if is_credited:
         gas_db = _gas_credits_db(origin, beam, options, peaks.highest_deg)
         shielded = shielding.may_shield(peaks.azimuth_deg, peaks.highest_deg)
     else:

@@ -1,26 +1,58 @@
 """What all the stations do to one receiver."""
 
+from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 import numpy as np
 import shapely
 
 from geoitu._arrays import Array
-from geoitu.itu import sf1719
+from geoitu.options.shared import PathOptions
+from geoitu.propagation.budget import link_budget, path_model
 from geoitu.propagation.ground import site_origin
-from geoitu.propagation.link import Propagation, least_diffraction_db
-from geoitu.propagation.paths import diffraction_to
-from geoitu.stations.site import Site
+from geoitu.propagation.model import Relief, Terms
+from geoitu.propagation.paths import paths_to
+from geoitu.stations.site import Receiver, Site
+from geoitu.studies.rows import fields_of
 from geoitu.studies.screen.stations import Stations
 from geoitu.terrain import geodesy
 from geoitu.terrain.model import Terrain
 
-_BUDGET = ("distance_km", "power_dbw", "terminal_gain_dbi", "free_space_db", "gas_db", "diffraction_db", "path_loss_db")
-_BUDGET_END = ("extra_loss_db", "receiver_gain_dbi", "bandwidth_correction_db", "interference_dbw", "margin_db")
-PAIR_FIELDS: dict[str, type] = {"station_id": str, "site_id": str, "verdict": str}
-PAIR_FIELDS |= dict.fromkeys((*_BUDGET, *_BUDGET_END), float)
-RECEIVER_FIELDS: dict[str, type] = {"site_id": str, "verdict": str, "stations": int}
-RECEIVER_FIELDS |= dict.fromkeys(("interference_dbw", "max_interference_dbw", "margin_db"), float)
+
+@dataclass(frozen=True)
+class Pair:
+    """One station into one receiver. `path_loss_db` is free space, gas and diffraction."""
+
+    station_id: str
+    site_id: str
+    verdict: str
+    distance_km: float
+    power_dbw: float
+    terminal_gain_dbi: float
+    free_space_db: float
+    gas_db: float
+    diffraction_db: float
+    path_loss_db: float
+    extra_loss_db: float
+    receiver_gain_dbi: float
+    bandwidth_correction_db: float
+    interference_dbw: float
+    margin_db: float
+
+
+@dataclass(frozen=True)
+class ReceiverTotal:
+    """All the stations together into one receiver. `stations` counts those that are listed as pairs."""
+
+    site_id: str
+    verdict: str
+    stations: int
+    interference_dbw: float
+    max_interference_dbw: float
+    margin_db: float
+
+
+PAIR_FIELDS, RECEIVER_FIELDS = fields_of(Pair), fields_of(ReceiverTotal)
 
 LISTED_DB = 20.0
 # Beyond those that could be listed, this many more paths are traced while the rest could add up.
@@ -54,19 +86,14 @@ def _line(lon: float, lat: float, site: Site) -> shapely.MultiLineString:
     return shapely.MultiLineString([[(lon, lat), (edge, edge_lat)], [(-edge, edge_lat), (site.lon, site.lat)]])
 
 
-def screen_receiver(site: Site, stations: Stations, terrain: Terrain, propagation: Propagation) -> Screened:
-    limit_dbw, frequency_ghz = site.max_interference_dbw, site.frequency_ghz
-    assert limit_dbw is not None and site.gain_dbi is not None
-    origin = site_origin(site, terrain)
-    lowest_m = min(geodesy.LOWEST_LAND_M, origin.altitude_m)
-    above_m = origin.altitude_m - lowest_m, np.fmax(stations.ground_m, stations.surveyed_m).max() - lowest_m
-    floor_db = least_diffraction_db(
-        _TABLE_KM, above_m[0], max(above_m[1], above_m[0]) + stations.height_m.max(), propagation, frequency_ghz
-    )
+def screen_receiver(site: Receiver, stations: Stations, terrain: Terrain, options: PathOptions) -> Screened:
+    limit_dbw, origin, model = site.max_interference_dbw, site_origin(site, terrain), path_model(site, options)
+    highest_m = max(np.fmax(stations.ground_m, stations.surveyed_m).max(), origin.altitude_m) + stations.height_m.max()
+    relief = Relief(origin.altitude_m, min(geodesy.LOWEST_LAND_M, origin.altitude_m), highest_m)
 
     # Farther out, all the stations together stay under the listing level, even in the main beam.
     allowance_db = stations.most_eirp_dbw + 10 * np.log10(len(stations.ids)) + site.gain_dbi - limit_dbw + LISTED_DB
-    table_db = propagation.open_path_db(_TABLE_KM, frequency_ghz) + floor_db
+    table_db = model.bound(_TABLE_KM, relief).path_loss_db + options.extra_loss_db
     which = stations.near(site, 1.02 * np.interp(allowance_db, table_db, _TABLE_KM))
     overlap_mhz = site.heard_mhz(stations.centre_mhz[which], stations.occupied_mhz[which])
     which, overlap_mhz = which[overlap_mhz > 0], overlap_mhz[overlap_mhz > 0]
@@ -83,37 +110,37 @@ def screen_receiver(site: Site, stations: Stations, terrain: Terrain, propagatio
         else stations.ground_m[which]
     )
     altitudes_m = np.fmax(ground_m, stations.surveyed_m[which]) + stations.height_m[which]
-    gains = {
-        "power_dbw": stations.power_dbw[which],
-        "terminal_gain_dbi": stations.gain_toward_dbi(which, site, origin.altitude_m - altitudes_m, distances_km),
-        "receiver_gain_dbi": site.antenna().gain_toward_dbi(azimuths_deg),
-        "bandwidth_correction_db": sf1719.bandwidth_correction_db(stations.bandwidth_mhz[which], overlap_mhz),
-    }
-    open_dbw = sf1719.interference_dbw(**gains, path_loss_db=propagation.open_path_db(distances_km, frequency_ghz))
+    least = model.bound(distances_km, relief)
+    budget = link_budget(
+        site,
+        options,
+        azimuths_deg,
+        power_dbw=stations.power_dbw[which],
+        bandwidth_mhz=stations.bandwidth_mhz[which],
+        heard_mhz=overlap_mhz,
+        terminal_gain_dbi=stations.gain_toward_dbi(which, site, origin.altitude_m - altitudes_m, distances_km),
+        path_loss_db=least.path_loss_db,
+    )
 
     # Trace the strongest. The rest count at a level that no terrain could exceed.
-    diffraction_db = floor_db[np.searchsorted(_TABLE_KM, distances_km, side="right") - 1]
-    order = np.argsort(diffraction_db - open_dbw, kind="stable")
-    listable = int((open_dbw - diffraction_db >= limit_dbw - LISTED_DB).sum())
-    traced = order[: listable + _SPARE_PATHS]
-    ends = (values[traced] for values in (azimuths_deg, distances_km, ground_m, altitudes_m))
-    paths = diffraction_to(origin, *ends, radius_km=propagation.earth_radius_km, frequency_ghz=frequency_ghz)
-    diffraction_db[traced] = np.maximum(paths.diffraction_db, diffraction_db[traced])
-    levels_dbw = open_dbw - diffraction_db
+    most_db = budget.excess_db
+    traced = np.argsort(-most_db, kind="stable")[: int((most_db >= -LISTED_DB).sum()) + _SPARE_PATHS]
+    paths = paths_to(model, origin, *(values[traced] for values in (azimuths_deg, distances_km, ground_m, altitudes_m)))
+    losses_db = np.array(least)
+    losses_db[:, traced] = np.maximum(losses_db[:, traced], np.array(paths.terms))
+    terms = Terms(*losses_db)
+    budget = budget._replace(path_loss_db=terms.path_loss_db)
+    levels_dbw = budget.interference_dbw
     known_dbw = np.full(len(which), -np.inf)
     known_dbw[traced[paths.complete]] = levels_dbw[traced[paths.complete]]
 
     listed = np.flatnonzero(levels_dbw >= limit_dbw - LISTED_DB)
-    losses = {
-        "free_space_db": sf1719.free_space_loss_db(distances_km, frequency_ghz),
-        "gas_db": propagation.gas_db(distances_km, frequency_ghz),
-        "diffraction_db": diffraction_db,
-    }
-    budget: dict[str, Any] = gains | losses | {"distance_km": distances_km, "path_loss_db": sum(losses.values())}
-    budget |= {"interference_dbw": levels_dbw, "margin_db": limit_dbw - levels_dbw}
+    columns = budget._asdict() | terms._asdict() | {"distance_km": distances_km}
+    columns |= {"interference_dbw": levels_dbw, "margin_db": limit_dbw - levels_dbw}
+    columns = {name: np.broadcast_to(values, len(which)) for name, values in columns.items() if name in PAIR_FIELDS}
     pairs = [
-        {name: float(values[i]) for name, values in budget.items()}
-        | {"station_id": stations.ids[which[i]], "site_id": site.id, "extra_loss_db": float(propagation.extra_loss_db)}
+        {name: float(values[i]) for name, values in columns.items()}
+        | {"station_id": stations.ids[which[i]], "site_id": site.id}
         | {"verdict": _verdict(limit_dbw - levels_dbw[i], limit_dbw - known_dbw[i])}
         | {"geometry": _line(stations.lon[which[i]], stations.lat[which[i]], site)}
         for i in listed

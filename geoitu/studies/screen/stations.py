@@ -6,7 +6,7 @@ import numpy as np
 import shapely
 
 from geoitu._arrays import Array
-from geoitu.propagation import link
+from geoitu.propagation import pointing
 from geoitu.propagation.ground import footing_m
 from geoitu.stations.earth_station import EarthStation, terminal_of
 from geoitu.stations.site import Site
@@ -38,8 +38,8 @@ class Stations:
         )
         satellites[np.isnan(satellites)] = satellite_lon_deg
         tracks = np.isnan(self._azimuth_deg) & ~np.isnan(satellites)
-        pointing = link.satellite_pointing_deg(self.lon[tracks], self.lat[tracks], satellites[tracks])
-        self._azimuth_deg[tracks], self._elevation_deg[tracks] = pointing
+        aim_deg = pointing.satellite_pointing_deg(self.lon[tracks], self.lat[tracks], satellites[tracks])
+        self._azimuth_deg[tracks], self._elevation_deg[tracks] = aim_deg
 
         kinds: dict[tuple[float | None, float | None], tuple[int, Terminal]] = {}
         for station in stations:
@@ -64,8 +64,8 @@ class Stations:
         if len(aimed):
             own = which[aimed]
             back_deg, _ = geodesy.bearing(self.lon[own], self.lat[own], site.lon, site.lat)
-            beam = link.beam_components(self._azimuth_deg[own] - back_deg, self._elevation_deg[own])
-            off_axis_deg = link.terminal_off_axis_deg(beam, site_above_m[aimed], distances_km[aimed])
+            beam = pointing.beam_components(self._azimuth_deg[own] - back_deg, self._elevation_deg[own])
+            off_axis_deg = pointing.terminal_off_axis_deg(beam, site_above_m[aimed], distances_km[aimed])
             for kind in np.unique(self._kind[own]):
                 same = self._kind[own] == kind
                 gains_dbi[aimed[same]] = self._terminals[kind].off_axis_gain_dbi(off_axis_deg[same])

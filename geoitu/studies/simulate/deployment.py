@@ -11,7 +11,7 @@ from geoitu.errors import InputError
 from geoitu.itu.sf1719 import LONG_TERM_I_OVER_N_DB
 from geoitu.propagation.ground import site_origin
 from geoitu.stations.antenna import DISHES, Antenna
-from geoitu.stations.site import Site
+from geoitu.stations.site import Receiver, Site, Transmitter
 from geoitu.studies.check.beam import beam_elevation_deg
 from geoitu.studies.simulate.scenario import Cell, CellStation, Links, Terminals
 from geoitu.terrain import geodesy
@@ -47,11 +47,11 @@ def scattered_terminals(rng: np.random.Generator, terminals: Terminals, lon: flo
     return np.column_stack(geodesy.travel(lon, lat, *offsets)[:2])
 
 
-def cell_sites(rng: np.random.Generator, cell: Cell, lon: float, lat: float) -> list[Site]:
+def cell_sites(rng: np.random.Generator, cell: Cell, lon: float, lat: float) -> list[Receiver]:
     """The hub's sectors, the first facing north, and then the subscribers, each on its sector's frequency."""
     width_deg = 360 / len(cell.frequencies_ghz)
 
-    def site(station: CellStation, sector: int, **own: object) -> Site:
+    def site(station: CellStation, sector: int, **own: object) -> Receiver:
         values = {
             "antenna_height_m": station.height_m,
             "gain_dbi": station.gain_dbi,
@@ -61,7 +61,7 @@ def cell_sites(rng: np.random.Generator, cell: Cell, lon: float, lat: float) -> 
             "frequency_ghz": cell.frequencies_ghz[sector],
             "max_interference_dbw": station.noise_dbw + LONG_TERM_I_OVER_N_DB,
         }
-        return Site.checked(values | own, "cell")
+        return Receiver.checked(values | own, "cell")
 
     hub = {"lon": lon, "lat": lat, "system": "p-mp-hub", "pattern": "sector", "beamwidth_deg": width_deg}
     sites = [
@@ -115,9 +115,7 @@ def links_of_register(sites: Sequence[Site], terrain: Terrain, frequency_ghz: fl
         half_ghz = site.occupied_mhz / 2000 or frequency_ghz / 100
         if abs(site.frequency_ghz - frequency_ghz) > half_ghz:
             continue
-        if site.eirp_density_dbw_mhz is None or site.gain_dbi is None:
-            lacking = [name for name in ("eirp_density_dbw_mhz", "gain_dbi") if getattr(site, name) is None]
-            raise InputError(f"site {site.id!r} needs {' and '.join(lacking)}")
+        site = Transmitter.of(site)
         if site.azimuth_deg is None and site.pattern not in ("omni", "sector"):
             raise InputError(f"site {site.id!r} needs azimuth_deg, or pattern omni or sector if it is a hub")
         origin = site_origin(site, terrain)

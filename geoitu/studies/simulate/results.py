@@ -33,6 +33,7 @@ class TrialResults:
     sources: int
     kept_out: int
     victims: tuple[Distribution, ...]
+    title: str = field(default="", repr=False, compare=False)
 
 
 @dataclass(frozen=True)
@@ -53,3 +54,4 @@ class MapResults:
     x_deg: Array = field(repr=False, compare=False)
     y_deg: Array = field(repr=False, compare=False)
     levels_dbw_khz: Array = field(repr=False, compare=False)
+    title: str = field(default="", repr=False, compare=False)

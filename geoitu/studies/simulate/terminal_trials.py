@@ -7,7 +7,7 @@ import numpy as np
 
 from geoitu._arrays import Array
 from geoitu._jit import formula, kernel
-from geoitu.propagation.link import off_axis_cosine
+from geoitu.propagation.pointing import off_axis_cosine
 from geoitu.studies.simulate.orbits import on_orbit
 
 

@@ -9,10 +9,13 @@ import shapely
 from geoitu._arrays import Array
 from geoitu.errors import InputError, TerrainError, warn
 from geoitu.itu import p619, p2108, sf1719
-from geoitu.propagation import link
+from geoitu.options.record import options_of
+from geoitu.options.shared import PathOptions
+from geoitu.propagation import pointing
+from geoitu.propagation.budget import link_budget, path_model
 from geoitu.propagation.ground import check_ground, off_terrain, site_origin
-from geoitu.propagation.paths import diffraction_to
-from geoitu.stations.site import Site
+from geoitu.propagation.paths import paths_to
+from geoitu.stations.site import Receiver
 from geoitu.stations.terminal import Terminal
 from geoitu.studies.simulate import deployment, orbits
 from geoitu.studies.simulate.engine import Running, distribution, run_trials
@@ -34,17 +37,17 @@ def _terminal(terminals: Terminals) -> Terminal:
 
 
 def _victim_paths(
-    scenario: TerminalScenario, site: Site, points: Array, terrain: Terrain, rng: np.random.Generator
+    scenario: TerminalScenario, site: Receiver, points: Array, terrain: Terrain, rng: np.random.Generator
 ) -> tuple[Array, Array, set[str]]:
     """One victim's column of Model.coupling and of Model.directions, and the tiles that its paths lacked."""
     terminals, terminal, (lons, lats) = scenario.terminals, _terminal(scenario.terminals), points.T
-    propagation = link.Propagation(**scenario.model_dump(include={"earth_radius_km", "gas_db_km", "extra_loss_db"}))
+    options = PathOptions(**scenario.model_dump(include=set(options_of(PathOptions))))
     origin = site_origin(site, terrain)
     azimuths_deg, distances_km = geodesy.bearing(site.lon, site.lat, lons, lats)
     distances_km, ground_m = np.maximum(distances_km, 0.001), origin.terrain.heights_m(lons, lats)
     ends = azimuths_deg, distances_km, ground_m, ground_m + terminals.height_m
-    paths = diffraction_to(origin, *ends, radius_km=propagation.earth_radius_km, frequency_ghz=site.frequency_ghz)
-    loss_db = propagation.open_path_db(distances_km, site.frequency_ghz) + paths.diffraction_db
+    paths = paths_to(path_model(site, options), origin, *ends)
+    loss_db = paths.terms.path_loss_db
     if scenario.clutter:
         percents = rng.uniform(1e-9, 100 - 1e-9, len(points))
         clutter_db = p2108.terrestrial_clutter_db(
@@ -55,17 +58,21 @@ def _victim_paths(
     back_deg, above_m = geodesy.bearing(lons, lats, site.lon, site.lat)[0], origin.altitude_m - ends[3]
     gain_dbi = 0.0 if terminals.constellation else terminal.horizon_gain_dbi
     if terminals.satellite_lon_deg is not None:
-        aim_deg, elevation_deg = link.satellite_pointing_deg(lons, lats, terminals.satellite_lon_deg)
-        beam = link.beam_components(aim_deg - back_deg, elevation_deg)
-        gain_dbi = terminal.off_axis_gain_dbi(link.terminal_off_axis_deg(beam, above_m, distances_km))
-    level_dbw = sf1719.interference_dbw(
+        aim_deg, elevation_deg = pointing.satellite_pointing_deg(lons, lats, terminals.satellite_lon_deg)
+        beam = pointing.beam_components(aim_deg - back_deg, elevation_deg)
+        gain_dbi = terminal.off_axis_gain_dbi(pointing.terminal_off_axis_deg(beam, above_m, distances_km))
+    # All its power counts here; each trial takes the share that its channel overlaps.
+    widths_mhz = dict.fromkeys(("bandwidth_mhz", "heard_mhz"), terminal.bandwidth_mhz)
+    budget = link_budget(
+        site,
+        options,
+        azimuths_deg,
         power_dbw=terminal.power_dbw,
         terminal_gain_dbi=gain_dbi,
         path_loss_db=loss_db,
-        receiver_gain_dbi=site.antenna().gain_toward_dbi(azimuths_deg),
-        bandwidth_correction_db=0.0,
+        **widths_mhz,
     )
-    ratios = 10 ** ((level_dbw - site.max_interference_dbw + sf1719.LONG_TERM_I_OVER_N_DB) / 10)
+    ratios = 10 ** ((budget.excess_db + sf1719.LONG_TERM_I_OVER_N_DB) / 10)
     back_rad = np.radians(back_deg)
     return (
         ratios,
@@ -91,7 +98,7 @@ def _rain(terminals: Terminals) -> tuple[Array, Array]:
 
 
 def _model(
-    scenario: TerminalScenario, sites: Sequence[Site], points: Array, terrain: Terrain, rng: np.random.Generator
+    scenario: TerminalScenario, sites: Sequence[Receiver], points: Array, terrain: Terrain, rng: np.random.Generator
 ) -> Model:
     terminals, constellation = scenario.terminals, scenario.terminals.constellation
     coupling = np.empty((len(points), len(sites)))
@@ -132,7 +139,11 @@ def terminals_into_receivers(
     scenario: TerminalScenario, given: Simulation, terrain: Terrain, running: Running
 ) -> TrialResults:
     rng, lon, lat = running.stream(0), scenario.lon or 0.0, scenario.lat or 0.0
-    sites = deployment.cell_sites(rng, scenario.cell, lon, lat) if scenario.cell else given.sites
+    sites = (
+        deployment.cell_sites(rng, scenario.cell, lon, lat)
+        if scenario.cell
+        else [Receiver.of(site) for site in given.sites]
+    )
     placed = deployment.scattered_terminals(rng, scenario.terminals, lon, lat) if given.points is None else given.points
     placed = np.column_stack([geodesy.near_lon(placed[:, 0], 0), placed[:, 1]])
     inside = shapely.STRtree(shapely.points(placed)).query(

@@ -62,31 +62,31 @@ class Visibility:
 
     def polygons(self) -> "GeoDataFrame":
         rows = self.rows()
-        return frame_of(rows, FIELDS, [row["geometry"] for row in rows])
+        return frame_of(rows, FIELDS)
 
 
 def plan_grid(terrain: Terrain, bounds_deg: Bounds | None) -> tuple[Affine, tuple[int, int]]:
     """The terrain's own cells where it is in WGS 84, else square cells of its size."""
     if bounds_deg is None and terrain.is_smooth:
-        raise InputError("a smooth Earth has no extent: give --bounds")
+        raise InputError("a smooth Earth has no extent: give `bounds_deg`")
     if bounds_deg is None and terrain.is_fetched:
-        raise InputError("Copernicus covers the whole Earth: give --bounds")
+        raise InputError("Copernicus covers the whole Earth: give `bounds_deg`")
     if bounds_deg is not None and len(bounds_deg) != 4:
-        raise InputError("--bounds takes four numbers: west, south, east, north")
+        raise InputError("`bounds_deg` takes four numbers: west, south, east, north")
     west, south, east, north = bounds_deg or terrain.bounds_deg
     if bounds_deg is not None:
         check_limits(lon=west, lat=south)
         check_limits(lon=east, lat=north)
     east += 360 * (east < west)  # across the antimeridian
     if south >= north or not 0 < east - west <= 361:
-        raise InputError("--bounds must be west, south, east, north, and enclose some area")
+        raise InputError("`bounds_deg` must be west, south, east, north, and enclose some area")
 
     lon, lat = (west + east) / 2, (south + north) / 2
     lattice = terrain.finest_lattice(
         lon, lat, geodesy.rough_distance_km(lon, lat, west, np.array([south, north])).max()
     )
     if lattice is None and not terrain.is_smooth:
-        raise InputError(f"the area within --bounds lies off the terrain, {terrain.extent_text}")
+        raise InputError(f"the area within `bounds_deg` lies off the terrain, {terrain.extent_text}")
     if lattice is None:
         wide_deg, tall_deg = (east - west) / _SMOOTH_CELLS, (north - south) / _SMOOTH_CELLS
     elif lattice.is_wgs84:
@@ -101,6 +101,6 @@ def plan_grid(terrain: Terrain, bounds_deg: Bounds | None) -> tuple[Affine, tupl
         fitting_m = math.ceil(1300 * geodesy.KM_PER_DEG * tall_deg * math.sqrt(cells / _MOST_CELLS))
         raise InputError(
             f"the map would have {cells:,} cells, and the most is {_MOST_CELLS:,}: "
-            f"give smaller --bounds, or --resolution {fitting_m}"
+            f"give smaller `bounds_deg`, or `resolution_m={fitting_m}`"
         )
     return Affine(wide_deg, 0, west, 0, -tall_deg, north), shape

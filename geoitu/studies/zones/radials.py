@@ -8,8 +8,8 @@ import numpy as np
 
 from geoitu._arrays import Array
 from geoitu.errors import InputError
-from geoitu.propagation.link import profile_distances_km
-from geoitu.studies.zones.budget import FARTHEST_KM, OVERRUN, Budget
+from geoitu.propagation.paths import profile_distances_km
+from geoitu.studies.zones.surroundings import FARTHEST_KM, OVERRUN, Surroundings
 from geoitu.terrain.geodesy import KM_PER_DEG
 
 _SURVEY_DEG = np.linspace(0, 360, 18_001)
@@ -39,22 +39,22 @@ class Radials(NamedTuple):
                 first, longest = last, count
 
 
-def plan_radials(budget: Budget) -> Radials:
-    site, cut_km = budget.site, budget.options.max_distance_km
+def plan_radials(around: Surroundings) -> Radials:
+    site, cut_km = around.site, around.options.max_distance_km
     # Starting on the boresight puts a radial on the peak of the narrowest beam.
     survey_deg = (site.azimuth_deg or 0.0) + _SURVEY_DEG
-    allowance_db = budget.allowance_db(survey_deg)
-    reaches_km = budget.reach_km(survey_deg, allowance_db)
+    allowance_db = around.allowance_db(survey_deg)
+    reaches_km = around.reach_km(survey_deg, allowance_db)
     truncated = cut_km is not None and bool(reaches_km.max() > cut_km)
     reaches_km = np.minimum(OVERRUN * reaches_km, cut_km or np.inf)
     reach_km = float(reaches_km.max())
     if reach_km > min(FARTHEST_KM, (89.9 - abs(site.lat)) * KM_PER_DEG):
         raise InputError(
             f"site {site.id!r}: its zone could reach {reach_km:,.0f} km, past {FARTHEST_KM:,.0f} km or a pole."
-            " Check max_interference_dbw, or pass --max-distance"
+            " Check max_interference_dbw, or pass `max_distance_km`"
         )
 
-    spans = budget.terrain.spans(site.lon, site.lat, reach_km)
+    spans = around.terrain.spans(site.lon, site.lat, reach_km)
     ends_km = np.maximum(reaches_km[:-1], reaches_km[1:])
     per_step = np.maximum(np.abs(np.diff(allowance_db)) / _GAIN_STEP_DB, _SURVEY_DEG[1] / _WIDEST_DEG)
     for span in spans:
@@ -72,6 +72,6 @@ def plan_radials(budget: Budget) -> Radials:
         fitting_m = math.ceil(1500 * min(span.cell_km for span in spans) * math.sqrt(points / MOST_POINTS))
         raise InputError(
             f"site {site.id!r}: its zone needs {points / 1e9:,.1f} billion samples of this terrain, and the most is"
-            f" {MOST_POINTS / 1e9:g}. Pass --resolution {fitting_m}, or --max-distance"
+            f" {MOST_POINTS / 1e9:g}. Pass `resolution_m={fitting_m}`, or `max_distance_km`"
         )
     return Radials(azimuths_deg, distances_km, np.append(counts, counts[0]), reach_km, truncated)

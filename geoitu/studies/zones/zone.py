@@ -1,5 +1,6 @@
 """The zone of one site."""
 
+from dataclasses import dataclass
 from functools import partial
 from typing import Any, NamedTuple
 
@@ -9,28 +10,33 @@ from shapely import MultiPolygon
 from geoitu._arrays import Array
 from geoitu._progress import Progress, no_progress
 from geoitu.parallel.spread import ordered_map
-from geoitu.propagation.sweep import sweep
-from geoitu.stations.site import Site
+from geoitu.propagation.model import Profiles
+from geoitu.stations.site import Receiver, Site
+from geoitu.studies.rows import fields_of
 from geoitu.studies.zones import outlines
-from geoitu.studies.zones.budget import Budget
 from geoitu.studies.zones.margin_map import MarginMap, margin_map
-from geoitu.studies.zones.options import ZoneOptions
 from geoitu.studies.zones.radials import Radials, plan_radials
+from geoitu.studies.zones.surroundings import Surroundings, Zoning
 from geoitu.terrain import geodesy, shapes
-from geoitu.terrain.model import Terrain
 
-FIELDS: dict[str, type] = {
-    "site_id": str,
-    "terminal": str,
-    "status": str,
-    "excess_db": float,
-    "area_km2": float,
-    "max_distance_km": float,
-    "truncated": bool,
-    "frequency_ghz": float,
-    "bandwidth_mhz": float,
-    "terminal_height_m": float,
-}
+
+@dataclass(frozen=True)
+class ZoneRow:
+    """The ground that is `excess_db` or more over one site's limit, or that unknown ground leaves "unassessed"."""
+
+    site_id: str
+    terminal: str
+    status: str
+    excess_db: float
+    area_km2: float
+    max_distance_km: float
+    truncated: bool
+    frequency_ghz: float
+    bandwidth_mhz: float
+    terminal_height_m: float
+
+
+FIELDS = fields_of(ZoneRow)
 _FAR_FROM_LIMIT_DB = 1000.0
 # Farther under the limit than this, a margin may be understated, which can only widen a zone within its last step.
 _EXACT_WITHIN_DB = 6.0
@@ -61,31 +67,24 @@ def _missing_tiles(site: Site, azimuths_deg: Array, distances_km: Array, unknown
     return geodesy.tile_names(lons, lats)
 
 
-def _sweep_block(budget: Budget, radials: Radials, floor_db: Array, keep: bool, span: tuple[int, int]) -> _Block:
-    site, options = budget.site, budget.options
+def _sweep_block(around: Surroundings, radials: Radials, floor_db: Array, keep: bool, span: tuple[int, int]) -> _Block:
+    site, options = around.site, around.options
     # The closing radial takes the first one's very azimuth, so that their lines meet exactly.
     indices = np.arange(span[0], span[1] + 1) % (len(radials.counts) - 1)
     azimuths_deg, counts = radials.azimuths_deg[indices], radials.counts[indices]
     distances_km = radials.distances_km[: counts.max()]
-    ground_m = budget.terrain.profiles_m(site.lon, site.lat, azimuths_deg, distances_km, counts)
-    open_db = budget.open_path_db(distances_km) - budget.terminal_gain_dbi(azimuths_deg, distances_km, ground_m)
-    open_excess_db = budget.allowance_db(azimuths_deg)[:, None] - open_db
-    diffraction_db, first_unknown = sweep(
-        ground_m,
-        distances_km,
-        counts,
-        budget.altitude_m,
-        np.full(len(counts), float(options.terminal_height_m)),
-        float(options.propagation.earth_radius_km),
-        site.frequency_ghz,
-        np.empty(0),
-        open_excess_db + (np.inf if keep else _EXACT_WITHIN_DB),
+    ground_m = around.terrain.profiles_m(site.lon, site.lat, azimuths_deg, distances_km, counts)
+    gain_dbi = around.terminal_gain_dbi(azimuths_deg, distances_km, ground_m)
+    budget = around.budget(azimuths_deg[:, None])._replace(terminal_gain_dbi=gain_dbi)
+    profiles = Profiles(
+        ground_m, distances_km, counts, around.altitude_m, np.full(len(counts), options.terminal_height_m)
     )
+    walk = around.model.along(profiles, budget.excess_db + (np.inf if keep else _EXACT_WITHIN_DB), slopes=False)
+    loss_db, first_unknown = np.maximum(walk.terms.path_loss_db, floor_db[: len(distances_km)]), walk.first_unknown
 
     excess_db = np.full((len(counts), len(distances_km) + 1), -_FAR_FROM_LIMIT_DB)
     on_radial = np.arange(len(distances_km)) < counts[:, None]
-    diffraction_db = np.maximum(diffraction_db, floor_db[: len(distances_km)].astype(np.float32))
-    np.subtract(open_excess_db, diffraction_db, out=excess_db[:, :-1], where=on_radial)
+    np.copyto(excess_db[:, :-1], budget._replace(path_loss_db=loss_db).excess_db, where=on_radial)
     excess_db[:, 0] = _FAR_FROM_LIMIT_DB
 
     tiles: set[str] = set()
@@ -99,11 +98,11 @@ def _sweep_block(budget: Budget, radials: Radials, floor_db: Array, keep: bool, 
     return _Block(lines, first_unknown[:-1], tiles, margins_db[:-1])
 
 
-def _row(budget: Budget, radials: Radials, status: str, excess_db: float, shape: MultiPolygon) -> dict[str, Any]:
-    site = budget.site
+def _row(around: Surroundings, radials: Radials, status: str, excess_db: float, shape: MultiPolygon) -> dict[str, Any]:
+    site = around.site
     return {
         "site_id": site.id,
-        "terminal": budget.options.terminal.name,
+        "terminal": around.terminal.name,
         "status": status,
         "excess_db": excess_db,
         "area_km2": shapes.area_km2(shape),
@@ -111,23 +110,22 @@ def _row(budget: Budget, radials: Radials, status: str, excess_db: float, shape:
         "truncated": radials.truncated,
         "frequency_ghz": site.frequency_ghz,
         "bandwidth_mhz": site.bandwidth_mhz,
-        "terminal_height_m": float(budget.options.terminal_height_m),
+        "terminal_height_m": around.options.terminal_height_m,
         "geometry": shapes.for_map(shape),
     }
 
 
 def site_zone(
-    site: Site,
-    options: ZoneOptions,
-    terrain: Terrain,
+    site: Receiver,
+    zoning: Zoning,
     *,
     keep_margins: bool = False,
     threads: int = 1,
     progress: Progress = no_progress,
 ) -> Zone:
-    budget = Budget(site, options, terrain)
-    radials = plan_radials(budget)
-    work = partial(_sweep_block, budget, radials, budget.least_diffraction_db(radials.distances_km), keep_margins)
+    around, options = Surroundings(site, zoning), zoning.options
+    radials = plan_radials(around)
+    work = partial(_sweep_block, around, radials, around.least_loss(radials.distances_km).path_loss_db, keep_margins)
     spans, blocks = list(radials.blocks()), []
     for block in ordered_map(work, spans, threads):
         blocks.append(block)
@@ -141,8 +139,8 @@ def site_zone(
         if known is not None:
             shape, doubtful = shapes.divide(shape, known)
             if index == 0 and not doubtful.is_empty:
-                unassessed.append(_row(budget, radials, "unassessed", 0.0, doubtful))
-        rows.append(_row(budget, radials, "excluded", level_db, shape))
+                unassessed.append(_row(around, radials, "unassessed", 0.0, doubtful))
+        rows.append(_row(around, radials, "excluded", level_db, shape))
 
     tiles = {tile for block in blocks for tile in block.missing_tiles} if unassessed else set()
     margins_db = [row for block in blocks for row in block.margins_db]

@@ -3,15 +3,15 @@
 import re
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
-from typing import Any, NamedTuple
+from typing import Any, Generic, NamedTuple
 
 from geoitu._version import __version__
-from geoitu.cli import _console
-from geoitu.errors import InputError, listed, warn
+from geoitu.errors import listed, note, warn
 from geoitu.io.output.destination import Destination, fingerprints
 from geoitu.io.output.layers import Change, Key, Row, fingerprint
 from geoitu.io.output.runs import Run
 from geoitu.io.registers.sites import Register
+from geoitu.stations.roles import Kind
 from geoitu.stations.site import Site
 from geoitu.terrain.model import Terrain
 from geoitu.terrain.raster import Raster
@@ -19,10 +19,10 @@ from geoitu.terrain.raster import Raster
 _LINK_END = re.compile(r"[\W_][^\W_]+$")
 
 
-class Task(NamedTuple):
+class Task(NamedTuple, Generic[Kind]):
     """One site's work. `rasters` are those that could bear on it."""
 
-    site: Site
+    site: Kind
     key: Key
     fingerprint: str
     rasters: list[Raster]
@@ -34,35 +34,26 @@ class Outcome(NamedTuple):
     kept: int
     missing_tiles: set[str]
 
-    def text(self, destination: Destination) -> str:
-        sites = "site" if self.computed == 1 else "sites"
-        return f"{destination.store.label}: {self.computed:,} {sites} computed, {self.kept:,} kept"
-
 
 # For each site given: the site, its rows, and the tiles that it lacked
-Compute = Callable[[Sequence[Site]], Iterable[tuple[Site, list[Row], set[str]]]]
+Compute = Callable[[Sequence[Kind]], Iterable[tuple[Site, list[Row], set[str]]]]
 
 
-def task_for(site: Site, key: Key, settings: Mapping[str, Any], terrain: Terrain, reach_km: float) -> Task:
+def task_for(site: Kind, key: Key, settings: Mapping[str, Any], terrain: Terrain, reach_km: float) -> Task[Kind]:
     rasters = terrain.rasters_near(site.lon, site.lat, reach_km)
     ground = [terrain.settings, [raster.identity for raster in rasters]]
     pattern = [site.pattern_table.digest] if site.pattern_table else []
     return Task(site, key, fingerprint(__version__, site.model_dump(), settings, ground, *pattern), rasters, terrain)
 
 
-def check_prune(prune: bool, update: bool) -> None:
-    if prune and not update:
-        raise InputError("--prune goes with --update")
-
-
 @contextmanager
-def after_saving(destination: Destination | None, flag: str) -> Iterator[None]:
+def after_saving(destination: Destination | None, option: str) -> Iterator[None]:
     """Round what is drawn once the output is written, so that its failure is not taken for the whole run's."""
     try:
         yield
     except (OSError, KeyboardInterrupt):
         if destination:
-            _console.say("note", f"{destination.store.label} is complete; run again with --update for {flag}")
+            note(f"{destination.store.label} is complete; run again with `update` for `{option}`")
         raise
 
 
@@ -70,7 +61,7 @@ def _ids(keys: Iterable[Key]) -> str:
     return listed(sorted({repr(key[0]) for key in keys}))
 
 
-def _absent(held: Iterable[Key], register: Register, tasks: Sequence[Task]) -> tuple[list[Key], list[Key]]:
+def _absent(held: Iterable[Key], register: Register, tasks: Sequence[Task[Kind]]) -> tuple[list[Key], list[Key]]:
     """The keys of sites that have left the register, and of those whose row in it was rejected."""
     present, refused = {task.site.id for task in tasks}, {problem.site_id for problem in register.rejected}
     gone: list[Key] = []
@@ -93,8 +84,8 @@ def _alters(destination: Destination, change: Change) -> bool:
 def run_batch(
     destination: Destination,
     register: Register,
-    tasks: Sequence[Task],
-    compute: Compute,
+    tasks: Sequence[Task[Kind]],
+    compute: Compute[Kind],
     run: Run,
     *,
     prune: bool,
@@ -103,7 +94,7 @@ def run_batch(
     changed = [task for task in tasks if held.get(task.key) != task.fingerprint]
     gone, rejected = _absent(held, register, tasks)
     if gone:
-        fate = "were removed" if prune else "were kept; --prune removes them"
+        fate = "were removed" if prune else "were kept; `prune` removes them"
         warn(f"these have left the register, and their rows {fate}: {_ids(gone)}")
     if rejected:
         warn(f"these were rejected, so their old rows were kept and are out of date: {_ids(rejected)}")
@@ -113,7 +104,7 @@ def run_batch(
         finished = journal.notes()
         pending = {task.site.id: task for task in changed if task.fingerprint not in finished}
         if len(pending) < len(changed):
-            _console.say("note", f"resuming: {len(changed) - len(pending):,} sites were done by a run that was cut off")
+            note(f"resuming: {len(changed) - len(pending):,} sites were done by a run that was cut off")
         for site, rows, tiles in compute([task.site for task in pending.values()]):
             journal.add(pending[site.id].fingerprint, rows, sorted(tiles))
 

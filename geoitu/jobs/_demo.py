@@ -1,0 +1,73 @@
+"""The job `demo`."""
+
+import shutil
+from collections.abc import Callable
+from contextlib import chdir
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from geoitu._paths import sample_data_folder
+from geoitu.io.files import make_folder, replacing
+from geoitu.jobs._check import check
+from geoitu.jobs._rays import clearance
+from geoitu.jobs._zones import zones
+from geoitu.options.files import DemoRequest
+from geoitu.options.record import takes
+
+_INPUTS = {
+    "jacksboro.tif": "the terrain",
+    "jacksboro-links.csv": "receivers, made up",
+    "jacksboro-transmitters.csv": "transmitters, made up",
+    "jacksboro-stations.csv": "earth stations to screen, made up",
+    "scenarios": "the Recommendations' own studies",
+}
+_DEM = {"dem": "jacksboro.tif"}
+_STEPS: dict[Callable[..., Any], dict[str, Any]] = {
+    zones: {"sites": "jacksboro-links.csv", **_DEM, "terminal": "leosat-1", "bands_db": (10, 20)}
+    | {"output": "demo-zones.gpkg", "overwrite": True, "plot": "demo-zones.png"},
+    clearance: {**_DEM, "lat": 36.601, "lon": -84.185, "height_m": 15, "frequency_ghz": 28}
+    | {"satellite_lon_deg": -160, "plot": "demo-clearance.png"},
+    check: {"sites": "jacksboro-transmitters.csv", **_DEM, "report": "demo-check.html"},
+}
+_RESULTS = {
+    "demo-zones.gpkg": "the zones, for QGIS",
+    "demo-zones.png": "their map",
+    "demo-clearance.png": "a ray toward a low satellite",
+    "demo-check.html": "the report of the check",
+}
+
+
+@dataclass(frozen=True)
+class DemoResult:
+    """What each file holds, by its path."""
+
+    files: dict[str, str]
+
+
+@takes(DemoRequest)
+def demo(request: DemoRequest) -> DemoResult:
+    """Copy the sample terrain and made-up registers to a folder, and run three jobs on them there.
+
+    Parameters
+    ----------
+    on_step
+        Called before each job with its name and keywords. What it returns is called with the job's result.
+    """
+    folder = Path(request.folder)
+    make_folder(folder)
+    for name in _INPUTS:
+        source = sample_data_folder() / name
+        for file in source.iterdir() if source.is_dir() else [source]:
+            copy = folder / file.relative_to(sample_data_folder())
+            if not copy.exists():  # a user may have edited it
+                make_folder(copy.parent)
+                with replacing(copy) as scratch:
+                    shutil.copyfile(file, scratch)
+    with chdir(folder):
+        for job, keywords in _STEPS.items():
+            on_result = request.on_step and request.on_step(job.__name__, keywords)
+            result = job(**keywords, progress=request.progress)
+            if on_result:
+                on_result(result)
+    return DemoResult({str(folder.resolve() / name): what for name, what in (_RESULTS | _INPUTS).items()})

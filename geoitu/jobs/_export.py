@@ -1,0 +1,20 @@
+"""The job `export`."""
+
+from dataclasses import dataclass
+
+from geoitu.io.output.export import export_layers
+from geoitu.options.files import ExportRequest
+from geoitu.options.record import takes
+
+
+@dataclass(frozen=True)
+class ExportResult:
+    """By layer."""
+
+    rows_written: dict[str, int]
+
+
+@takes(ExportRequest)
+def export(request: ExportRequest) -> ExportResult:
+    """Copy results to PostGIS, or convert them to another format."""
+    return ExportResult(export_layers(**request.keywords()))

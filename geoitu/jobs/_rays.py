@@ -1,0 +1,68 @@
+"""The jobs that look from one mast: `clearance`, `horizon` and `loss`."""
+
+from dataclasses import dataclass, replace
+from typing import Any
+
+from geoitu._progress import stage
+from geoitu.jobs._setup import check_outputs, terrain_of
+from geoitu.options.rays import (
+    ClearanceOptions,
+    ClearanceRequest,
+    HorizonOptions,
+    HorizonRequest,
+    LossOptions,
+    LossRequest,
+)
+from geoitu.options.record import takes
+from geoitu.studies.clearance import Clearance, ray_clearance
+from geoitu.studies.horizon import Horizon, radio_horizon
+from geoitu.studies.loss import LossBudget, PathLoss, path_loss
+
+_CURVE_PERCENTS = [step * 10.0**power for power in range(-3, 2) for step in (1, 2, 3, 5)]
+
+
+@dataclass(frozen=True)
+class LossResult(PathLoss, LossBudget):
+    """The path, with the terms of its first budget at hand."""
+
+
+@takes(ClearanceRequest)
+def clearance(request: ClearanceRequest) -> Clearance:
+    """Tell whether a ray clears the terrain, as `ray_clearance` does."""
+    check_outputs(request)
+    terrain = terrain_of(request, request.progress, "highest")
+    ray = ray_clearance(terrain, **request.keywords(ClearanceOptions))
+    if request.plot:
+        from geoitu.io.plots import figure, pictures
+
+        figure.save(pictures.clearance(ray), request.plot, terrain.credit)
+    return ray
+
+
+@takes(HorizonRequest)
+def horizon(request: HorizonRequest) -> Horizon:
+    """Find the radio horizon all round, as `radio_horizon` does."""
+    check_outputs(request)
+    terrain = terrain_of(request, request.progress, "highest")
+    with stage(request.progress, "Horizon") as progress:
+        found = radio_horizon(terrain, **request.keywords(HorizonOptions), progress=progress)
+    if request.plot:
+        from geoitu.io.plots import figure, pictures
+
+        figure.save(pictures.horizon(found), request.plot, terrain.credit)
+    return found
+
+
+@takes(LossRequest)
+def loss(request: LossRequest) -> LossResult:
+    """Itemise the loss from a site to a satellite, as `path_loss` does."""
+    check_outputs(request)
+    terrain, percents = terrain_of(request, request.progress), list(request.time_percents)
+    wanted: dict[str, Any] = {"time_percents": [*percents, *(_CURVE_PERCENTS if request.plot else ())]}
+    curve = path_loss(terrain, **request.keywords(LossOptions) | wanted)
+    found = replace(curve, budgets=curve.budgets[: len(percents)])
+    if request.plot:
+        from geoitu.io.plots import figure, pictures
+
+        figure.save(pictures.loss(found, curve=curve), request.plot, terrain.credit)
+    return LossResult(**vars(found.budgets[0]), **vars(found))

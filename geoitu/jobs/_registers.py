@@ -1,0 +1,42 @@
+"""The sites of a register that a job can work on."""
+
+from collections.abc import Callable, Iterable, Sequence
+
+from geoitu.errors import InputError, Problem, RegisterError, warn
+from geoitu.io.registers.sites import Register
+from geoitu.options.shared import RegisterOptions
+from geoitu.propagation.ground import check_ground, off_terrain_problems
+from geoitu.stations.roles import Kind, Role
+from geoitu.terrain.model import Terrain
+
+_MOST_WARNINGS = 20
+
+
+def usable(
+    register: Register,
+    role: Role[Kind],
+    terrain: Terrain,
+    options: RegisterOptions,
+    further_problems: Callable[[Terrain, Sequence[Kind]], Iterable[Problem]] = lambda terrain, sites: (),
+) -> list[Kind]:
+    """The sites of this role. Those that the terrain cannot serve are refused, or moved to `rejected`."""
+    sites = role.among(register.sites)
+    problems = off_terrain_problems(terrain, sites)
+    off = {problem.site_id for problem in problems}
+    problems += further_problems(terrain, [site for site in sites if site.id not in off])
+    problems = [problem._replace(row=register.row_of.get(problem.site_id or "")) for problem in problems]
+    if problems and not options.skip_invalid:
+        raise RegisterError(register.source, problems)
+    bad = {problem.site_id for problem in problems}
+    register.rejected.extend(problems)
+    register.sites[:] = [site for site in register.sites if site.id not in bad]
+    if not (sites := [site for site in sites if site.id not in bad]):
+        if register.rejected:
+            raise RegisterError(register.source, register.rejected)
+        raise InputError(f"{register.source}: holds no {role.noun}")
+    for problem in register.rejected[:_MOST_WARNINGS]:
+        warn(f"skipped {register.source}: {problem}")
+    if len(register.rejected) > _MOST_WARNINGS:
+        warn(f"{len(register.rejected):,} faults in all; `rejected`, in the result and the output, lists them")
+    check_ground(terrain, sites, register.source)
+    return sites

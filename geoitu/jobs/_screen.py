@@ -1,0 +1,73 @@
+"""The job `screen`."""
+
+from dataclasses import dataclass
+from pathlib import Path
+
+from geoitu._progress import stage
+from geoitu.errors import Problem
+from geoitu.io.output.destination import Destination
+from geoitu.io.output.layers import Change
+from geoitu.io.output.runs import Run
+from geoitu.io.output.schema import PAIRS, RECEIVERS
+from geoitu.io.registers.sites import read_register
+from geoitu.io.terminals import read_terminal
+from geoitu.jobs._registers import usable
+from geoitu.jobs._setup import check_outputs, terrain_of
+from geoitu.options.record import takes
+from geoitu.options.screen import ScreenOptions, ScreenRequest
+from geoitu.options.shared import RegisterOptions
+from geoitu.propagation.sf1719 import EDITIONS
+from geoitu.stations.roles import RECEIVING, station_role
+from geoitu.studies.rows import record_of
+from geoitu.studies.screen.receiver import Pair, ReceiverTotal
+from geoitu.studies.screen.study import screened_rows
+
+
+@dataclass(frozen=True)
+class ScreenResult:
+    """Both are sorted worst first."""
+
+    pairs: tuple[Pair, ...]
+    receivers: tuple[ReceiverTotal, ...]
+    rejected: tuple[Problem, ...]
+
+
+@takes(ScreenRequest)
+def screen(request: ScreenRequest) -> ScreenResult:
+    """Screen proposed earth stations against the receivers of a register (SF.1719)."""
+    check_outputs(request)
+    default, destination = read_terminal(request.terminal) if request.terminal else None, None
+    if request.output:
+        destination = Destination(str(request.output), [PAIRS, RECEIVERS], overwrite=request.overwrite)
+    reading = RegisterOptions(
+        mapping=request.stations_mapping, encoding=request.encoding, skip_invalid=request.skip_invalid
+    )
+    applications = read_register(Path(request.stations), applying := station_role(default), reading)
+    register, terrain = read_register(Path(request.sites), RECEIVING, request), terrain_of(request, request.progress)
+    applicants, receivers = (
+        usable(applications, applying, terrain, reading),
+        usable(register, RECEIVING, terrain, request),
+    )
+    rejected = [*applications.rejected, *register.rejected]
+    named = {"terminal": default and default.model_dump(), "output": destination and destination.store.label}
+    run = Run("screen", request.recorded() | named, EDITIONS)
+    with stage(request.progress, "Screening") as progress:
+        pairs, totals = screened_rows(
+            applicants, receivers, terrain, request.part(ScreenOptions), **request.spread(progress)
+        )
+
+    if destination:
+        stamp = {"run_id": run.id, "fingerprint": run.id}
+        changes = [
+            Change(layer, [row | stamp for row in rows], replace=request.overwrite)
+            for layer, rows in ((PAIRS, pairs), (RECEIVERS, totals))
+        ]
+        if destination.store.single_layer:
+            changes = changes[:1]
+        changes += destination.rejected_change(register._replace(rejected=rejected), run.id)
+        destination.commit(changes, run.row(terrain.rasters_read()))
+    return ScreenResult(
+        tuple(record_of(Pair, row) for row in pairs),
+        tuple(record_of(ReceiverTotal, row) for row in totals),
+        tuple(rejected),
+    )

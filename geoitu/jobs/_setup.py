@@ -1,0 +1,54 @@
+"""What a job does before its study: check where it will write, and open the terrain."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+from geoitu._progress import Progress, stage
+from geoitu.errors import InputError, note, warn
+from geoitu.io.files import check_writable
+from geoitu.io.output.address import is_database
+from geoitu.options.record import Options, options_of
+from geoitu.options.shared import TerrainOptions
+from geoitu.terrain.coarse import Pooling
+from geoitu.terrain.model import Terrain
+from geoitu.terrain.opening import open_terrain, smooth_earth
+
+
+def _check_spares_inputs(values: dict[str, Any]) -> None:
+    """Only a GeoPackage can hold both an input and a result."""
+    output = values.get("output")
+    if not output or is_database(output) or not Path(output).is_file() or Path(output).suffix.lower() == ".gpkg":
+        return
+    paths = [*(value for value in values.values() if isinstance(value, Path)), *map(Path, values["dem"] or ())]
+    if any(path.exists() and path.samefile(output) for path in paths):
+        raise InputError(f"{output}: is both an input and the output")
+
+
+def check_outputs(request: Options) -> None:
+    values = request.keywords()
+    for name, option in options_of(type(request)).items():
+        if option.endings and values[name]:
+            check_writable(values[name], option.endings)
+    _check_spares_inputs(values)
+
+
+def terrain_of(request: TerrainOptions, progress: Progress, pooling: Pooling = "mean") -> Terrain:
+    """A job that asks whether a ray clears pools by "highest", so that no ridge is shaved."""
+
+    @contextmanager
+    def downloading(text: str) -> Iterator[Progress]:
+        note(text)
+        with stage(progress, "Download") as advance:
+            yield advance
+
+    reading = request.keywords(TerrainOptions)
+    if bool(request.dem) == request.smooth_earth:
+        raise InputError("give either `dem` or `smooth_earth`")
+    if request.dem:
+        del reading["smooth_earth"]
+        return open_terrain(**reading, pooling=pooling, on_download=downloading)
+    if reading != TerrainOptions(smooth_earth=True).keywords():
+        warn("the Earth is smooth, so the options for reading terrain have no effect; they go with `dem`")
+    return smooth_earth()

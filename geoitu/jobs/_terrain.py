@@ -1,0 +1,40 @@
+"""The job `terrain`."""
+
+from dataclasses import dataclass
+from pathlib import Path
+
+from geoitu._progress import stage
+from geoitu.errors import Problem, listed, warn
+from geoitu.io.registers.sites import read_register
+from geoitu.io.terminals import read_terminal
+from geoitu.jobs._setup import terrain_of
+from geoitu.options.files import TerrainRequest
+from geoitu.options.record import takes
+from geoitu.options.zones import ZoneOptions
+from geoitu.stations.roles import ANY_SITE
+from geoitu.stations.site import Site
+from geoitu.studies.terrain_description import TerrainDescription, describe_for_sites
+from geoitu.studies.zones.surroundings import Zoning
+
+
+@dataclass(frozen=True)
+class TerrainResult(TerrainDescription):
+    rejected: tuple[Problem, ...]
+
+
+@takes(TerrainRequest)
+def terrain(request: TerrainRequest) -> TerrainResult:
+    """Tell what the terrain holds, and which tiles it lacks for a register."""
+    terminal, path = read_terminal(request.terminal), request.register_path or request.sites
+    sites: list[Site] = []
+    rejected: list[Problem] = []
+    if path:
+        register = read_register(Path(path), ANY_SITE, request)
+        sites, rejected = register.sites, register.rejected
+    if rejected:
+        warn(f"skipped in {path}: {listed(map(str, rejected), 5)}")
+    zoning = Zoning(
+        terminal, ZoneOptions(max_distance_km=request.max_distance_km), terrain_of(request, request.progress)
+    )
+    with stage(request.progress, "Terrain") as progress:
+        return TerrainResult(**vars(describe_for_sites(sites, zoning, progress)), rejected=tuple(rejected))

@@ -1,0 +1,108 @@
+"""The job `zones`."""
+
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass, field
+from pathlib import Path
+
+from geoitu._progress import stage
+from geoitu.errors import Problem
+from geoitu.io.files import make_folder, safe_name
+from geoitu.io.geotiff import grid_transform, write_geotiff
+from geoitu.io.output.destination import Destination
+from geoitu.io.output.layers import Row
+from geoitu.io.output.runs import Run
+from geoitu.io.output.schema import SITES, ZONES
+from geoitu.io.registers.sites import read_register
+from geoitu.io.terminals import read_terminal
+from geoitu.jobs._batch import after_saving, run_batch, task_for
+from geoitu.jobs._registers import usable
+from geoitu.jobs._setup import check_outputs, terrain_of
+from geoitu.options.record import takes
+from geoitu.options.zones import ZoneOptions, ZonesRequest
+from geoitu.propagation.sf1719 import EDITIONS
+from geoitu.stations.roles import RECEIVING
+from geoitu.stations.site import Receiver, Site
+from geoitu.studies.rows import fields_of, record_of
+from geoitu.studies.zones import study
+from geoitu.studies.zones.margin_map import MarginMap
+from geoitu.studies.zones.surroundings import Zoning
+from geoitu.studies.zones.zone import ZoneRow
+from geoitu.terrain.model import Terrain
+
+
+@dataclass(frozen=True)
+class StoredZone(ZoneRow):
+    run_id: str
+
+
+@dataclass(frozen=True)
+class ZonesResult:
+    """`computed` and `kept` count sites. `zones` holds the rows of both, without their shapes."""
+
+    computed: int
+    kept: int
+    zones: tuple[StoredZone, ...]
+    rejected: tuple[Problem, ...]
+    # The output's name, free of passwords
+    output: str = field(repr=False, compare=False)
+    # Reads the rows with their shapes, and gives what else a map needs
+    mapped: Callable[[], tuple[list[Row], Sequence[Site], Terrain]] = field(repr=False, compare=False)
+
+
+def _write_margins(folder: Path, margins: MarginMap, site: Site, zoning: Zoning, run: Run) -> None:
+    name, credit = zoning.terminal.name, zoning.terrain.credit
+    tags = {"site_id": site.id, "terminal": name, "run_id": run.id} | ({"credit": credit} if credit else {})
+    transform = grid_transform(margins.bounds_deg, margins.margin_db.shape)
+    write_geotiff(folder / f"{safe_name(f'{site.id}_{name}')}.tif", {"margin_db": margins.margin_db}, transform, tags)
+
+
+@takes(ZonesRequest)
+def zones(request: ZonesRequest) -> ZonesResult:
+    """Write the exclusion zones of a register's receivers to `output` (SF.1719 §4.1)."""
+    check_outputs(request)
+    terminal = read_terminal(request.terminal)
+    destination = Destination(str(request.output), [ZONES, SITES], overwrite=request.overwrite, update=request.update)
+    register, terrain = read_register(Path(request.sites), RECEIVING, request), terrain_of(request, request.progress)
+    receivers, zoning = (
+        usable(register, RECEIVING, terrain, request),
+        Zoning(terminal, request.part(ZoneOptions), terrain),
+    )
+    if request.raster:
+        make_folder(Path(request.raster))
+
+    settings, store = zoning.options.recorded() | {"terminal": terminal.model_dump()}, destination.store
+    run = Run("zones", request.recorded() | settings | {"output": store.label}, EDITIONS)
+    tasks = [
+        task_for(site, (site.id, terminal.name), settings, terrain, reach_km)
+        for site, reach_km in zip(receivers, study.reaches_km(receivers, zoning), strict=True)
+    ]
+
+    def compute(pending: Sequence[Receiver]) -> Iterator[tuple[Site, list[Row], set[str]]]:
+        with stage(request.progress, "Zones") as progress:
+            for zone in study.each_zone(pending, zoning, keep_margins=bool(request.raster), **request.spread(progress)):
+                if request.raster and zone.margins:
+                    _write_margins(Path(request.raster), zone.margins, zone.site, zoning, run)
+                yield zone.site, zone.rows, zone.missing_tiles
+
+    outcome = run_batch(destination, register, tasks, compute, run, prune=request.prune)
+    keys = {task.key for task in tasks}
+
+    def stored(fields: Sequence[str] | None = None) -> list[Row]:
+        return [row for row in store.rows(ZONES.name, fields) if ZONES.key_of(row) in keys]
+
+    rows = tuple(record_of(StoredZone, row) for row in stored(list(fields_of(StoredZone))))
+    study.warn_of_doubts(receivers, zoning, (row.site_id for row in rows if row.truncated), outcome.missing_tiles)
+    if request.plot:
+        from geoitu.io.plots.figure import save
+        from geoitu.io.plots.zones import zones_figure
+
+        with after_saving(destination, "plot"):
+            save(zones_figure(None, stored(), receivers, terrain), request.plot, terrain.credit)
+    return ZonesResult(
+        outcome.computed,
+        outcome.kept,
+        rows,
+        tuple(register.rejected),
+        store.label,
+        lambda: (stored(), receivers, terrain),
+    )

@@ -1,0 +1,149 @@
+"""The studies of registers for callers who hold data frames, and want no file written."""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import field
+from typing import TYPE_CHECKING, NamedTuple
+
+from geoitu._progress import Progress, no_progress
+from geoitu.errors import RegisterError
+from geoitu.io.registers.frames import sites_of
+from geoitu.io.terminals import read_terminal
+from geoitu.options.check import CheckOptions
+from geoitu.options.record import takes
+from geoitu.options.screen import ScreenOptions
+from geoitu.options.shared import AnyTerminal, Spread
+from geoitu.options.zones import ZoneOptions
+from geoitu.propagation.ground import check_ground
+from geoitu.rules.binding import TRANSMITTING
+from geoitu.rules.rule import Positions
+from geoitu.stations.frames import frame_of
+from geoitu.stations.obstacle import Building
+from geoitu.stations.roles import ANY_SITE, RECEIVING, station_role
+from geoitu.studies.check.checking import Checking
+from geoitu.studies.check.results import SiteCheck
+from geoitu.studies.check.study import each_check, far_end_problems
+from geoitu.studies.screen.receiver import PAIR_FIELDS, RECEIVER_FIELDS
+from geoitu.studies.screen.study import screened_rows
+from geoitu.studies.terrain_description import TerrainDescription, describe_for_sites
+from geoitu.studies.zones import study
+from geoitu.studies.zones.surroundings import Zoning
+from geoitu.studies.zones.zone import FIELDS
+from geoitu.terrain.model import Terrain
+
+if TYPE_CHECKING:
+    from geopandas import GeoDataFrame
+
+
+class _Zones(ZoneOptions, Spread):
+    sites: "GeoDataFrame" = field(kw_only=False)
+    terminal: AnyTerminal = field(kw_only=False)
+    terrain: Terrain = field(kw_only=False)
+
+
+class _Screen(ScreenOptions, Spread):
+    stations: "GeoDataFrame" = field(kw_only=False)
+    sites: "GeoDataFrame" = field(kw_only=False)
+    terrain: Terrain = field(kw_only=False)
+    terminal: "AnyTerminal | None" = None
+
+
+class _Check(CheckOptions, Spread):
+    sites: "GeoDataFrame" = field(kw_only=False)
+    terrain: Terrain = field(kw_only=False)
+    obstacles: Iterable[Building] = ()
+    positions: Mapping[str, Positions] | None = None
+
+
+class Screening(NamedTuple):
+    """Both are sorted worst first."""
+
+    pairs: "GeoDataFrame"
+    receivers: "GeoDataFrame"
+
+
+@takes(_Zones)
+def exclusion_zones(call: _Zones) -> "GeoDataFrame":
+    """The ground from which one terminal would put a receiver over its limit (SF.1719 §4.1).
+
+    Parameters
+    ----------
+    sites
+        As `read_sites` returns. Rows whose role is "tx" are left out.
+    terminal
+        The name of a preset, or a `Terminal`. It radiates its back lobe, unless `satellite_lon_deg` points it.
+
+    Returns
+    -------
+    A row for each site, status and band, in EPSG:4326. The status is "excluded", or "unassessed"
+    where unknown ground leaves the answer open.
+    """
+    zoning = Zoning(read_terminal(call.terminal), call.part(ZoneOptions), call.terrain)
+    receivers = sites_of(call.sites, RECEIVING)
+    check_ground(call.terrain, receivers)
+    study.reaches_km(receivers, zoning)
+    zones = {zone.site.id: zone for zone in study.each_zone(receivers, zoning, **call.spread())}
+    rows = [row for site in receivers for row in zones[site.id].rows]
+    tiles = {tile for zone in zones.values() for tile in zone.missing_tiles}
+    study.warn_of_doubts(receivers, zoning, (row["site_id"] for row in rows if row["truncated"]), tiles)
+    return frame_of(rows, FIELDS)
+
+
+@takes(_Screen)
+def screen_stations(call: _Screen) -> Screening:
+    """The SF.1719 link budget from earth stations into receivers, pair by pair and summed at each receiver.
+
+    `terminal` and `satellite_lon_deg` serve the stations that do not give their own. Pairs are listed
+    down to 20 dB under the limit.
+    """
+    default = None if call.terminal is None else read_terminal(call.terminal)
+    applicants, receivers = sites_of(call.stations, station_role(default), "stations"), sites_of(call.sites, RECEIVING)
+    check_ground(call.terrain, applicants, "stations")
+    check_ground(call.terrain, receivers)
+    pairs, totals = screened_rows(applicants, receivers, call.terrain, call.part(ScreenOptions), **call.spread())
+    return Screening(frame_of(pairs, PAIR_FIELDS), frame_of(totals, RECEIVER_FIELDS))
+
+
+@takes(_Check)
+def check_sites(call: _Check) -> list[SiteCheck]:
+    """Check each transmitter against F.1249 or F.1247, by its band, with credit for terrain.
+
+    Parameters
+    ----------
+    sites
+        As `read_sites` returns. Rows whose role is "rx" are left out.
+    obstacles
+        Buildings, as `read_obstacles` returns.
+    positions
+        Newer lists of satellite positions, as `read_positions` returns.
+    """
+    checking = Checking(call.part(CheckOptions), tuple(call.obstacles), call.positions or {})
+    transmitters = sites_of(call.sites, TRANSMITTING)
+    check_ground(call.terrain, transmitters)
+    if problems := list(far_end_problems(call.terrain, transmitters)):
+        raise RegisterError("sites", problems)
+    found = {check.site_id: check for check in each_check(transmitters, checking, call.terrain, **call.spread())}
+    call.terrain.warn_of_doubts()
+    return [found[site.id] for site in transmitters]
+
+
+def describe_terrain(
+    terrain: Terrain,
+    sites: "GeoDataFrame | None" = None,
+    *,
+    terminal: AnyTerminal = "leosat-1",
+    max_distance_km: float | None = None,
+    progress: Progress = no_progress,
+) -> TerrainDescription:
+    """What a terrain holds, and which 1° tiles it lacks for each site.
+
+    Parameters
+    ----------
+    sites
+        As `read_sites` returns. They may lie off the terrain.
+    terminal
+        A receiver needs ground as far as its zone for this terminal could reach, azimuth by azimuth.
+    max_distance_km
+        Cuts that reach. It is also the radius round a row that is no receiver: 100 km by default.
+    """
+    zoning = Zoning(read_terminal(terminal), ZoneOptions(max_distance_km=max_distance_km), terrain)
+    return describe_for_sites([] if sites is None else sites_of(sites, ANY_SITE), zoning, progress)

@@ -1,0 +1,65 @@
+"""The options of the jobs that look after files: `terrain`, `export` and `demo`."""
+
+from collections.abc import Callable
+from dataclasses import field
+from typing import Annotated, Any
+
+from geoitu.errors import InputError
+from geoitu.options import shared
+from geoitu.options.option import Location, Option, path
+from geoitu.options.record import Options
+from geoitu.options.shared import (
+    AnyTerminal,
+    RegisterOptions,
+    TerrainOptions,
+    Watched,
+)
+
+
+class TerrainRequest(TerrainOptions, RegisterOptions, Watched):
+    register_path: Annotated[Location | None, path("", "[SITES]", "Sites", "A register to list tiles for.")] = field(
+        default=None, kw_only=False
+    )
+    sites: Annotated[Location | None, path("--sites", "SITES", "Sites", "The same as the argument.")] = None
+    terminal: Annotated[AnyTerminal, shared.TERMINAL] = "leosat-1"
+    max_distance_km: Annotated[
+        float | None, shared.MAX_DISTANCE._replace(help="Look no farther. Round a transmitter, 100 km by default.")
+    ] = None
+
+    def check(self) -> None:
+        super().check()
+        if self.register_path and self.sites:
+            raise InputError("give the register once: as the argument or with `sites`")
+        if not self.dem:
+            raise InputError("give `dem`: the terrain to describe")
+
+
+class ExportRequest(Options):
+    source: Annotated[Location, Option("address", "", "IN.gpkg", "Source", "Results that geoitu wrote.")] = field(
+        kw_only=False
+    )
+    target: Annotated[
+        Location, Option("address", "", "OUT", "Target", "A postgresql:// URL, or .gpkg, .geojson, .kmz or .csv.")
+    ] = field(kw_only=False)
+    layer: Annotated[
+        str | None,
+        Option(
+            "text", "--layer", "NAME", "Layer", "Only this layer. By default all, or the first where only one fits."
+        ),
+    ] = None
+    schema: Annotated[
+        str | None, Option("text", "--schema", "NAME", "Schema", "The database's schema. By default, public.")
+    ] = None
+    overwrite: Annotated[
+        bool, shared.OVERWRITE._replace(help="Replace these layers in the output, and keep others.")
+    ] = False
+    update: Annotated[bool, shared.UPDATE._replace(help="Copy only what is new or changed. A database's default.")] = (
+        False
+    )
+
+
+class DemoRequest(Watched):
+    folder: Annotated[Location, path("", "[FOLDER]", "Folder", "Made if need be.")] = field(
+        default="geoitu-demo", kw_only=False
+    )
+    on_step: Callable[[str, dict[str, Any]], Callable[[Any], None]] | None = None

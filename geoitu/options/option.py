@@ -1,0 +1,94 @@
+"""What is said once about an option, for every door: its kind, flag, unit, label, help and range."""
+
+import os
+from collections.abc import Iterable, Mapping
+from pathlib import Path
+from typing import Any, Literal, NamedTuple
+
+from geoitu._limits import LIMITS
+from geoitu.errors import InputError, RangeError, choices_hint
+
+Kind = Literal["number", "count", "numbers", "switch", "choice", "text", "path", "address", "sources", "pairs"]
+Location = str | os.PathLike[str]
+
+
+class Option(NamedTuple):
+    """An "address" is a file or a database's URL, and "pairs" are values by name."""
+
+    kind: Kind
+    # Empty for an argument that goes by its place
+    flag: str
+    # Or, for what has none, the form of its value
+    unit: str
+    label: str
+    help: str
+    # A column or a scenario's key of the same name shares its range, which then stands in LIMITS.
+    limits: tuple[float, float] | None = None
+    # Each value, and its label if it is more than the default
+    choices: Mapping[str, str] = {}
+    # For a file that is written: how its name may end
+    endings: tuple[str, ...] = ()
+    short_flag: str = ""
+    is_repeatable: bool = False
+    is_recorded: bool = True
+
+    def _number(self, name: str, value: Any) -> float:
+        try:
+            size = float(value)
+        except (TypeError, ValueError):
+            raise InputError(f"`{name}` must be a number, not {value!r}") from None
+        low, high = self.limits or LIMITS[name]
+        if not low <= size <= high:
+            raise RangeError(name, size, low, high)
+        return size
+
+    def checked(self, name: str, value: Any) -> Any:
+        """The value in one form, whichever door it came through, or a refusal."""
+        if value is None:
+            return None
+        match self.kind:
+            case "number":
+                return self._number(name, value)
+            case "count":
+                if self._number(name, value) % 1:
+                    raise InputError(f"`{name}` must be a whole number, not {value!r}")
+                return int(value)
+            case "numbers":
+                is_one = isinstance(value, str) or not isinstance(value, Iterable)
+                return tuple(self._number(name, part) for part in ([value] if is_one else value))
+            case "switch":
+                if value not in (True, False):
+                    raise InputError(f"`{name}` must be True or False, not {value!r}")
+                return bool(value)
+            case "choice" if value not in self.choices:
+                raise InputError(f"`{name}` cannot be {value!r}: {choices_hint(str(value), self.choices)}")
+            case "path":
+                return Path(value)
+            case "address":
+                return os.fspath(value)
+            case "sources":
+                # A Path is always a file, even one named like a source that is downloaded.
+                return ([value] if isinstance(value, str | os.PathLike) else list(value)) or None
+            case "pairs":
+                return {str(key).strip(): str(item) for key, item in value.items()} or None
+        return value
+
+    def recorded(self, value: Any) -> Any:
+        """As the row of a run holds it."""
+        return [f"{key}={item}" for key, item in value.items()] if self.kind == "pairs" and value else value
+
+
+def number(flag: str, unit: str, label: str, text: str, limits: tuple[float, float] | None = None) -> Option:
+    return Option("number", flag, unit, label, text, limits)
+
+
+def switch(flag: str, label: str, text: str) -> Option:
+    return Option("switch", flag, "", label, text)
+
+
+def choice(flag: str, label: str, text: str, choices: Mapping[str, str]) -> Option:
+    return Option("choice", flag, "|".join(choices), label, text, choices=choices)
+
+
+def path(flag: str, form: str, label: str, text: str, endings: tuple[str, ...] = ()) -> Option:
+    return Option("path", flag, form, label, text, endings=endings)

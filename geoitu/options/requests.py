@@ -1,0 +1,19 @@
+"""The request of each job, by the name that the job has at every door."""
+
+from geoitu.options import check, files, rays, scenarios, screen, zones
+from geoitu.options.record import Options
+
+REQUESTS: dict[str, type[Options]] = {
+    "demo": files.DemoRequest,
+    "zones": zones.ZonesRequest,
+    "clearance": rays.ClearanceRequest,
+    "horizon": rays.HorizonRequest,
+    "visibility": rays.VisibilityRequest,
+    "check": check.CheckRequest,
+    "screen": screen.ScreenRequest,
+    "loss": rays.LossRequest,
+    "heo": scenarios.HeoRequest,
+    "simulate": scenarios.SimulateRequest,
+    "terrain": files.TerrainRequest,
+    "export": files.ExportRequest,
+}

@@ -1,0 +1,49 @@
+"""The options of `zones`."""
+
+from collections.abc import Iterable
+from dataclasses import field
+from typing import Annotated, Any
+
+from geoitu import _defaults
+from geoitu.options import shared
+from geoitu.options.option import Location, Option, number, path
+from geoitu.options.shared import (
+    AnyTerminal,
+    PathOptions,
+    Plotted,
+    RegisterOptions,
+    Spread,
+    TerrainOptions,
+    Updating,
+)
+
+
+class ZoneOptions(PathOptions):
+    """What a zone depends on, besides its site, the terminal and the terrain."""
+
+    terminal_height_m: Annotated[
+        float, number("--terminal-height", "M", "Terminal height", "Above ground.", (0, 10_000))
+    ] = _defaults.TERMINAL_HEIGHT_M
+    satellite_lon_deg: Annotated[float | None, shared.SATELLITE] = None
+    max_distance_km: Annotated[float | None, shared.MAX_DISTANCE] = None
+    bands_db: Annotated[
+        Iterable[float],
+        Option("numbers", "--bands", "DB,DB,...", "Bands", "Add the ground this far over the limit.", (0, 200)),
+    ] = ()
+
+    @property
+    def levels_db(self) -> list[float]:
+        """The limit itself, then each band above it."""
+        return sorted({0.0, *self.bands_db})
+
+    def recorded(self) -> dict[str, Any]:
+        return super().recorded() | {"bands_db": self.levels_db[1:]}
+
+
+class ZonesRequest(ZoneOptions, TerrainOptions, Plotted, RegisterOptions, Updating, Spread):
+    sites: Annotated[Location, shared.SITES] = field(kw_only=False)
+    terminal: Annotated[AnyTerminal, shared.TERMINAL]
+    output: Annotated[Location, shared.OUTPUT]
+    raster: Annotated[
+        Location | None, path("--raster", "FOLDER", "Margin rasters", "Write each site's margin as a GeoTIFF.")
+    ] = None

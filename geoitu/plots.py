@@ -1,0 +1,38 @@
+"""A picture of each study's result.
+
+Each function draws on `ax`, or else on a new figure, and returns the figure: `plots.horizon(found).savefig("a.png")`.
+"""
+
+from typing import TYPE_CHECKING
+
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from geoitu.io.plots.pictures import clearance, horizon, loss, simulation
+from geoitu.io.plots.zones import zones_figure
+from geoitu.io.registers.frames import sites_of
+from geoitu.jobs import ZonesResult
+from geoitu.stations.roles import RECEIVING
+from geoitu.terrain.model import Terrain
+
+if TYPE_CHECKING:
+    from geopandas import GeoDataFrame
+
+__all__ = ["clearance", "horizon", "loss", "simulation", "zones"]
+
+
+def zones(
+    result: "ZonesResult | GeoDataFrame",
+    ax: Axes | None = None,
+    *,
+    sites: "GeoDataFrame | None" = None,
+    terrain: Terrain | None = None,
+) -> Figure:
+    """A map of what `jobs.zones` or `exclusion_zones` returns.
+
+    For the second, `sites` adds the receivers and `terrain` a hillshade.
+    """
+    if isinstance(result, ZonesResult):
+        return zones_figure(ax, *result.mapped())
+    receivers = [] if sites is None else sites_of(sites, RECEIVING)
+    return zones_figure(ax, result.to_crs("EPSG:4326").to_dict("records"), receivers, terrain)

@@ -1,0 +1,55 @@
+"""What a register is read for: which of its rows count, and the record that each becomes."""
+
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import dataclass, field
+from functools import partial
+from typing import Generic, Literal, TypeVar
+
+from geoitu.stations.earth_station import (
+    STATION_COLUMNS,
+    Application,
+    EarthStation,
+    understand_application,
+    understand_station,
+)
+from geoitu.stations.site import COLUMNS, Receiver, Site
+from geoitu.stations.terminal import Terminal
+from geoitu.stations.validation import Cells, Fault, receiver_faults, understand
+
+Kind = TypeVar("Kind", bound=Site)
+_Made = TypeVar("_Made", bound=Site, covariant=True)
+
+
+@dataclass(frozen=True)
+class Role(Generic[_Made]):
+    """`side` is the value of the column `role` that it wants; rows of the other side need only be sites."""
+
+    noun: str
+    record: type[_Made]
+    make: Callable[[Cells], Site | list[Fault]]
+    side: Literal["rx", "tx"] | None = None
+    columns: Mapping[str, type] = field(default_factory=lambda: COLUMNS)
+
+    def _wants(self, side: str) -> bool:
+        return self.side is None or side in (self.side, "both")
+
+    def understand(self, cells: Cells) -> Site | list[Fault]:
+        return self.make(cells) if self._wants(str(cells.get("role", "both")).strip().lower()) else understand(cells)
+
+    def among(self, sites: Iterable[Site]) -> list[_Made]:
+        return [site for site in sites if isinstance(site, self.record) and self._wants(site.role)]
+
+
+ANY_SITE = Role("sites", Site, understand)
+RECEIVING = Role("receivers", Receiver, partial(understand, record=Receiver, needs=receiver_faults), "rx")
+# For stations whose terminal is named later. A row that names its own is filled in at once.
+APPLYING = Role(
+    "stations",
+    Application,
+    lambda cells: understand_station(cells, None) if "terminal" in cells else understand_application(cells),
+    columns=STATION_COLUMNS,
+)
+
+
+def station_role(default: Terminal | None) -> Role[EarthStation]:
+    return Role("stations", EarthStation, partial(understand_station, default=default), columns=STATION_COLUMNS)
