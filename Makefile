@@ -5,7 +5,7 @@ BIN := $(VENV)/bin
 # The Python that QGIS runs on
 QGIS_PYTHON ?= /usr/bin/python3
 
-.PHONY: demo test test-engine test-plugin lint plugin peers bench
+.PHONY: demo test test-engine test-plugin lint plugin peers bench bench-short
 
 demo: $(VENV)/.run
 	$(BIN)/geoitu demo
@@ -39,6 +39,9 @@ peers:
 
 bench: $(VENV)/.run
 	$(BIN)/python benchmarks/peers.py $(ARGS)
+
+bench-short:
+	$(PYTHON) benchmarks/against_release.py $(ARGS)
 
 $(BIN)/python:
 	$(PYTHON) -m venv $(VENV)

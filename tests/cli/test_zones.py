@@ -95,7 +95,7 @@ def test_every_bad_row_is_reported_at_once(cli):
 @pytest.mark.parametrize(
     ("arguments", "words"),
     [
-        (f"{ZONES} -o z.gpkg", "--dem PATH or --smooth-earth"),
+        (f"{ZONES} -o z.gpkg", "--dem or --smooth-earth"),
         (f"{SMOOTH} -o z.shp", "must end in .gpkg"),
         (f"{SMOOTH} -o no/z.gpkg", "does not exist"),
         (f"{SMOOTH} -o z.gpkg --plot z.bmp", "must end in .png"),

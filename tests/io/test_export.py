@@ -22,7 +22,7 @@ def _result(cli):
 @pytest.mark.parametrize("name", ["o.gpkg", "o.geojson", "o.kmz", "o.csv"])
 def test_ogrinfo_opens_each_format(name):
     export_layers("z.gpkg", name)
-    with pytest.raises(InputError, match="--overwrite"):
+    with pytest.raises(InputError, match="`overwrite`"):
         export_layers("z.gpkg", name)
     assert export_layers("z.gpkg", name, overwrite=True)["zones"] == 2
     info = tool("ogrinfo", "-al", name)

@@ -187,4 +187,4 @@ def test_a_pass_that_rests_on_coarsened_terrain_says_so(tmp_path):
     path = write_shape(tmp_path / "a.tif", lambda e, n: 400.0 * (e > 3), half_deg=0.1)
     with pytest.warns(GeoituWarning, match="coarsened"):
         result = check(geoitu.open_terrain(path, resolution_m=600))
-    assert (result.verdict, "without --resolution" in result.conditions[0]) == ("pass", True)
+    assert (result.verdict, "coarsened" in result.conditions[0]) == ("pass", True)

@@ -34,7 +34,7 @@ def test_no_data_that_is_not_declared_is_unknown_and_named(tmp_path, value, dtyp
 
 def test_heights_above_all_land_suggest_feet(tmp_path):
     path = write_raster(tmp_path / "a.tif", np.full((80, 80), 14_000))
-    with pytest.raises(TerrainError, match="--dem-units ft"):
+    with pytest.raises(TerrainError, match="dem_units='ft'"):
         geoitu.open_terrain(path).heights_m(*MIDDLE)
     assert geoitu.open_terrain(path, dem_units="ft").heights_m(*MIDDLE) == approx(4267.2)
 
@@ -77,12 +77,12 @@ def test_a_truncated_file_is_named(tmp_path, name, profile):
 def test_only_the_sea_floor_is_warned_of_and_levelled(tmp_path, lon, lat, ground_m, levelled_m):
     path = write_shape(tmp_path / "a.tif", ground_m, lon, lat)
     height_m, said = notes(geoitu.open_terrain(path), lon, lat)
-    assert (height_m, "--sea-floor surface" in said) == (-300, levelled_m == 0)
+    assert (height_m, "sea_floor='surface'" in said) == (-300, levelled_m == 0)
     assert notes(geoitu.open_terrain(path, sea_floor="surface"), lon, lat) == (levelled_m, "")
 
 
 @pytest.mark.parametrize(
-    ("survey", "hint"), [(lambda m: 0.3048 * m, "--dem-units ft"), (lambda m: m + 35, "ellipsoidal")]
+    ("survey", "hint"), [(lambda m: 0.3048 * m, "dem_units='ft'"), (lambda m: m + 35, "ellipsoidal")]
 )
 def test_disagreement_throughout_gets_its_likely_cause(jacksboro, survey, hint):
     sites = site_frame(*({"lon": lon} for lon in (-84.3, -84.25, -84.15)))
