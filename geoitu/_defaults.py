@@ -8,6 +8,5 @@ HORIZON_STEP_DEG = 1.0
 
 GEOSTATIONARY_ALTITUDE_KM = 35786.0
 TIME_PERCENT = 50.0
-# Those of P.835's reference atmosphere at sea level
+# That of P.835's reference atmosphere at sea level
 VAPOUR_DENSITY_G_M3 = 7.5
-WET_REFRACTIVITY = 47.5

@@ -6,13 +6,14 @@ import math
 import sys
 import threading
 import time
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager, suppress
 from dataclasses import fields, is_dataclass
 from typing import Any, Protocol
 
 from geoitu.errors import OutputError, Problem
 from geoitu.options.spelling import as_flag, as_label, respelt
+from geoitu.stations.assumption import Assumption
 
 _MOST_ROWS = 30
 _LOG_EVERY_S = 5.0
@@ -139,3 +140,16 @@ class Notes(logging.Handler):
 
 def write_counts(output: str, computed: int, kept: int) -> None:
     write(f"{output}: {computed:,} {'site' if computed == 1 else 'sites'} computed, {kept:,} kept")
+
+
+def write_assumptions(of_each: Sequence[Iterable[Assumption]], noun: str) -> None:
+    """Each once, with the count of results that rest on it."""
+    values: dict[tuple[str, str], list[Assumption]] = {}
+    for assumption in (assumption for assumptions in of_each for assumption in assumptions):
+        values.setdefault((assumption.name, assumption.reason), []).append(assumption)
+    if values:
+        write("")
+        write(f"Assumed, and for how many of the {len(of_each):,} {noun}:" if len(of_each) > 1 else "Assumed:")
+    for (name, reason), alike in values.items():
+        text = str(alike[0]) if len(set(alike)) == 1 else f"{name}: {reason}"
+        write(f"  {text}" + f" ({len(alike):,})" * (len(of_each) > 1))

@@ -4,12 +4,14 @@ from typing import TYPE_CHECKING
 
 from geoitu.cli import _console
 from geoitu.cli._commands import command
+from geoitu.stations.assumption import from_text
 
 if TYPE_CHECKING:
     from geoitu.jobs import CheckResult
 
 _HELP = """Check transmitters against F.1249 and F.1247, with credit for terrain."""
 _MOST_DETAILS = 10
+_URGENCY = {"fail": 0, "unassessed": 1}
 
 
 def show(result: "CheckResult") -> None:
@@ -22,12 +24,13 @@ def show(result: "CheckResult") -> None:
         "From arc (°)": ".2f",
     }
     names = ("site_id", "verdict", "recommendation", "clause", "margin_db", "arc_separation_deg")
-    failing_first = sorted(result.rows, key=lambda row: row["verdict"] != "fail")
+    failing_first = sorted(result.rows, key=lambda row: _URGENCY.get(row["verdict"], 2))
     _console.write_table(columns, [[row[name] for name in names] for row in failing_first])
-    for check in sorted(result.sites, key=lambda check: check.verdict != "fail")[:_MOST_DETAILS]:
-        notes = [f"To pass, {check.fix.text}"] if check.fix else [check.reason] if check.reason else []
+    for check in sorted(result.sites, key=lambda check: _URGENCY.get(check.verdict, 2))[:_MOST_DETAILS]:
+        notes = filter(None, [check.reason, check.fix and f"To pass, {check.fix.text}"])
         for line in ["", f"{check.site_id}:", *(f"  {note}" for note in (*notes, *check.conditions))]:
             _console.write(line)
+    _console.write_assumptions([from_text(row["assumptions"]) for row in result.rows], "checks")
     if result.output:
         _console.write_counts(result.output, result.computed, result.kept)
 

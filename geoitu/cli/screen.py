@@ -25,6 +25,10 @@ def show(result: "ScreenResult") -> None:
         {"Receiver": "", "Stations": "d"} | level,
         [(r.site_id, r.stations, r.interference_dbw, r.margin_db, r.verdict) for r in result.receivers],
     )
+    if result.pairs:
+        _console.write_assumptions([pair.assumptions for pair in result.pairs], "pairs")
+    else:
+        _console.write_assumptions([total.assumptions for total in result.receivers], "receivers")
 
 
 COMMAND = command("screen", _HELP, show)

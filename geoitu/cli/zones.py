@@ -24,6 +24,7 @@ def show(result: "ZonesResult") -> None:
             if (z.status, z.excess_db) == ("excluded", 0)
         ],
     )
+    _console.write_assumptions(list({zone.site_id: zone.assumptions for zone in result.zones}.values()), "zones")
     _console.write_counts(result.output, result.computed, result.kept)
 
 

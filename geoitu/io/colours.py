@@ -3,7 +3,7 @@
 # Okabe and Ito's palette
 VERMILION, BLUE, ORANGE, GREY = "#d55e00", "#0072b2", "#e69f00", "#666666"
 EXCLUDED, UNASSESSED = VERMILION, BLUE
-VERDICTS = {"pass": BLUE, "fail": VERMILION, "not_applicable": GREY}
+VERDICTS = {"pass": BLUE, "fail": VERMILION, "unassessed": ORANGE, "not_applicable": GREY}
 GROUND, GROUND_EDGE = "#cbbfa8", "#6b5d45"
 _BANDS = ("#f08a24", "#d9480f", "#a61e4d", "#5f1a6b", "#240a45")
 

@@ -11,7 +11,6 @@ def read_terminal(source: str | os.PathLike[str] | Terminal) -> Terminal:
     """A preset by its name, or a .toml file of Terminal's fields. Its name defaults to the file's."""
     if isinstance(source, Terminal):
         return source
-    path = Path(source)
-    if path.suffix.lower() != ".toml":
+    if (path := Path(str(source))).suffix.lower() != ".toml":
         return as_terminal(str(source))
     return Terminal.checked({"name": path.stem} | read_toml(path), str(path))

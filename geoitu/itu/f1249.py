@@ -31,7 +31,7 @@ class Sighting(NamedTuple):
     lowest_deg: Numbers
     highest_deg: Numbers
 
-    def nearest_deg(self, beam_elevation_deg: float) -> Numbers:
+    def nearest_deg(self, beam_elevation_deg: Numbers) -> Numbers:
         """The elevation that refraction can bring nearest to the beam (Annex 2, equation 8)."""
         return np.minimum(np.maximum(beam_elevation_deg, self.lowest_deg), self.highest_deg)
 
@@ -78,7 +78,7 @@ def sighting(
     return Sighting(np.degrees(np.arctan2(east, north)) % 360, np.minimum(lowest_deg, 90), np.minimum(highest_deg, 90))
 
 
-def separation_deg(satellite: Sighting, beam_azimuth_deg: Numbers, beam_elevation_deg: float) -> Numbers:
+def separation_deg(satellite: Sighting, beam_azimuth_deg: Numbers, beam_elevation_deg: Numbers) -> Numbers:
     """The least angle between a beam and a satellite (Annex 2, equations 8 and 9)."""
     nearest_deg = satellite.nearest_deg(beam_elevation_deg)
     return off_axis_deg(beam_azimuth_deg, beam_elevation_deg, satellite.azimuth_deg, nearest_deg)

@@ -16,6 +16,8 @@ from geoitu.stations.site import Site
 from geoitu.terrain.model import Terrain
 from geoitu.terrain.raster import Raster
 
+# Raised whenever a result changes within a version, so that an update computes it again
+_METHODS = 2
 _LINK_END = re.compile(r"[\W_][^\W_]+$")
 
 
@@ -43,7 +45,8 @@ def task_for(site: Kind, key: Key, settings: Mapping[str, Any], terrain: Terrain
     rasters = terrain.rasters_near(site.lon, site.lat, reach_km)
     ground = [terrain.settings, [raster.identity for raster in rasters]]
     pattern = [site.pattern_table.digest] if site.pattern_table else []
-    return Task(site, key, fingerprint(__version__, site.model_dump(), settings, ground, *pattern), rasters, terrain)
+    row = site.model_dump(), sorted(site.given or ())
+    return Task(site, key, fingerprint(__version__, _METHODS, row, settings, ground, *pattern), rasters, terrain)
 
 
 @contextmanager

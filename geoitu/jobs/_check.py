@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
+from functools import partial
 from pathlib import Path
 
 from geoitu._progress import stage
@@ -23,6 +24,7 @@ from geoitu.stations.site import Site
 from geoitu.studies.check import study
 from geoitu.studies.check.checking import EDITIONS, Checking
 from geoitu.studies.check.results import SiteCheck
+from geoitu.studies.check.verdict import site_assumptions
 from geoitu.studies.horizon import FARTHEST_KM
 from geoitu.terrain.model import Terrain
 
@@ -71,7 +73,8 @@ def check(request: CheckRequest) -> CheckResult:
         )
         label = destination.store.label
     register, terrain = read_register(Path(request.sites), TRANSMITTING, request), terrain_of(request, request.progress)
-    transmitters = usable(register, TRANSMITTING, terrain, request, study.far_end_problems)
+    assumed = partial(site_assumptions, terrain=terrain)
+    transmitters = usable(register, TRANSMITTING, terrain, request, assumed if request.strict else None)
     run = Run("check", request.recorded() | checking.recorded() | {"output": label}, EDITIONS)
     found: dict[str, SiteCheck] = {}
 

@@ -30,7 +30,7 @@ class LossResult(PathLoss, LossBudget):
 def clearance(request: ClearanceRequest) -> Clearance:
     """Tell whether a ray clears the terrain, as `ray_clearance` does."""
     check_outputs(request)
-    terrain = terrain_of(request, request.progress, "highest")
+    terrain = terrain_of(request, request.progress)
     ray = ray_clearance(terrain, **request.keywords(ClearanceOptions))
     if request.plot:
         from geoitu.io.plots import figure, pictures
@@ -43,7 +43,7 @@ def clearance(request: ClearanceRequest) -> Clearance:
 def horizon(request: HorizonRequest) -> Horizon:
     """Find the radio horizon all round, as `radio_horizon` does."""
     check_outputs(request)
-    terrain = terrain_of(request, request.progress, "highest")
+    terrain = terrain_of(request, request.progress)
     with stage(request.progress, "Horizon") as progress:
         found = radio_horizon(terrain, **request.keywords(HorizonOptions), progress=progress)
     if request.plot:

@@ -1,15 +1,25 @@
 """The sites of a register that a job can work on."""
 
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable
 
 from geoitu.errors import InputError, Problem, RegisterError, warn
 from geoitu.io.registers.sites import Register
 from geoitu.options.shared import RegisterOptions
 from geoitu.propagation.ground import check_ground, off_terrain_problems
+from geoitu.stations.assumption import Assumption
 from geoitu.stations.roles import Kind, Role
 from geoitu.terrain.model import Terrain
 
 _MOST_WARNINGS = 20
+
+
+def strict_problems(sites: Iterable[Kind], assumed: Callable[[Kind], Iterable[Assumption]] | None) -> list[Problem]:
+    return [
+        Problem(None, site.id, assumption.name, None, f"`strict` refuses to assume it. {assumption.reason}")
+        for site in (sites if assumed else ())
+        for assumption in (assumed(site) if assumed else ())
+        if assumption.is_own
+    ]
 
 
 def usable(
@@ -17,13 +27,16 @@ def usable(
     role: Role[Kind],
     terrain: Terrain,
     options: RegisterOptions,
-    further_problems: Callable[[Terrain, Sequence[Kind]], Iterable[Problem]] = lambda terrain, sites: (),
+    assumed: Callable[[Kind], Iterable[Assumption]] | None,
 ) -> list[Kind]:
-    """The sites of this role. Those that the terrain cannot serve are refused, or moved to `rejected`."""
+    """The sites of this role. Those that the terrain cannot serve are refused, or moved to `rejected`.
+
+    So are those that need one of `assumed` about themselves, if that is given.
+    """
     sites = role.among(register.sites)
     problems = off_terrain_problems(terrain, sites)
     off = {problem.site_id for problem in problems}
-    problems += further_problems(terrain, [site for site in sites if site.id not in off])
+    problems += strict_problems((site for site in sites if site.id not in off), assumed)
     problems = [problem._replace(row=register.row_of.get(problem.site_id or "")) for problem in problems]
     if problems and not options.skip_invalid:
         raise RegisterError(register.source, problems)

@@ -1,6 +1,7 @@
 """The job `screen`."""
 
 from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
 
 from geoitu._progress import stage
@@ -17,9 +18,11 @@ from geoitu.options.record import takes
 from geoitu.options.screen import ScreenOptions, ScreenRequest
 from geoitu.options.shared import RegisterOptions
 from geoitu.propagation.sf1719 import EDITIONS
+from geoitu.stations.assumed import of_receiver
 from geoitu.stations.roles import RECEIVING, station_role
 from geoitu.studies.rows import record_of
 from geoitu.studies.screen.receiver import Pair, ReceiverTotal
+from geoitu.studies.screen.stations import station_assumptions
 from geoitu.studies.screen.study import screened_rows
 
 
@@ -44,10 +47,9 @@ def screen(request: ScreenRequest) -> ScreenResult:
     )
     applications = read_register(Path(request.stations), applying := station_role(default), reading)
     register, terrain = read_register(Path(request.sites), RECEIVING, request), terrain_of(request, request.progress)
-    applicants, receivers = (
-        usable(applications, applying, terrain, reading),
-        usable(register, RECEIVING, terrain, request),
-    )
+    of_station = partial(station_assumptions, satellite_lon_deg=request.satellite_lon_deg)
+    applicants = usable(applications, applying, terrain, reading, of_station if request.strict else None)
+    receivers = usable(register, RECEIVING, terrain, request, of_receiver if request.strict else None)
     rejected = [*applications.rejected, *register.rejected]
     named = {"terminal": default and default.model_dump(), "output": destination and destination.store.label}
     run = Run("screen", request.recorded() | named, EDITIONS)

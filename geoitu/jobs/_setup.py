@@ -11,7 +11,6 @@ from geoitu.io.files import check_writable
 from geoitu.io.output.address import is_database
 from geoitu.options.record import Options, options_of
 from geoitu.options.shared import TerrainOptions
-from geoitu.terrain.coarse import Pooling
 from geoitu.terrain.model import Terrain
 from geoitu.terrain.opening import open_terrain, smooth_earth
 
@@ -34,8 +33,8 @@ def check_outputs(request: Options) -> None:
     _check_spares_inputs(values)
 
 
-def terrain_of(request: TerrainOptions, progress: Progress, pooling: Pooling = "mean") -> Terrain:
-    """A job that asks whether a ray clears pools by "highest", so that no ridge is shaved."""
+def terrain_of(request: TerrainOptions, progress: Progress, *, is_mapped: bool = False) -> Terrain:
+    """Only a job that maps an area has a use for coarser cells."""
 
     @contextmanager
     def downloading(text: str) -> Iterator[Progress]:
@@ -48,7 +47,9 @@ def terrain_of(request: TerrainOptions, progress: Progress, pooling: Pooling = "
         raise InputError("give either `dem` or `smooth_earth`")
     if request.dem:
         del reading["smooth_earth"]
-        return open_terrain(**reading, pooling=pooling, on_download=downloading)
+        if not is_mapped and reading.pop("resolution_m"):
+            note("`resolution_m` is for maps; single paths are followed over the terrain's own cells")
+        return open_terrain(**reading, on_download=downloading)
     if reading != TerrainOptions(smooth_earth=True).keywords():
         warn("the Earth is smooth, so the options for reading terrain have no effect; they go with `dem`")
     return smooth_earth()

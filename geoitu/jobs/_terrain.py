@@ -34,7 +34,9 @@ def terrain(request: TerrainRequest) -> TerrainResult:
     if rejected:
         warn(f"skipped in {path}: {listed(map(str, rejected), 5)}")
     zoning = Zoning(
-        terminal, ZoneOptions(max_distance_km=request.max_distance_km), terrain_of(request, request.progress)
+        terminal,
+        ZoneOptions(max_distance_km=request.max_distance_km),
+        terrain_of(request, request.progress, is_mapped=True),
     )
     with stage(request.progress, "Terrain") as progress:
         return TerrainResult(**vars(describe_for_sites(sites, zoning, progress)), rejected=tuple(rejected))

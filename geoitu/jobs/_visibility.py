@@ -37,7 +37,7 @@ def visibility(request: VisibilityRequest) -> VisibilityResult:
     run = Run(
         "visibility", request.recorded() | {"output": destination.store.label if destination else output}, EDITIONS
     )
-    terrain = terrain_of(request, request.progress, "highest")
+    terrain = terrain_of(request, request.progress, is_mapped=True)
     with stage(request.progress, "Visibility") as progress:
         found = satellite_visibility(
             terrain, **request.keywords(VisibilityOptions), threads=request.threads, progress=progress

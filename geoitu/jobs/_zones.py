@@ -1,14 +1,17 @@
 """The job `zones`."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
+from typing import Any, NamedTuple
 
 from geoitu._progress import stage
-from geoitu.errors import Problem
+from geoitu.errors import InputError, Problem
 from geoitu.io.files import make_folder, safe_name
 from geoitu.io.geotiff import grid_transform, write_geotiff
+from geoitu.io.output.address import is_database
 from geoitu.io.output.destination import Destination
+from geoitu.io.output.export import open_source
 from geoitu.io.output.layers import Row
 from geoitu.io.output.runs import Run
 from geoitu.io.output.schema import SITES, ZONES
@@ -20,6 +23,7 @@ from geoitu.jobs._setup import check_outputs, terrain_of
 from geoitu.options.record import takes
 from geoitu.options.zones import ZoneOptions, ZonesRequest
 from geoitu.propagation.sf1719 import EDITIONS
+from geoitu.stations.assumed import of_receiver
 from geoitu.stations.roles import RECEIVING
 from geoitu.stations.site import Receiver, Site
 from geoitu.studies.rows import fields_of, record_of
@@ -28,11 +32,18 @@ from geoitu.studies.zones.margin_map import MarginMap
 from geoitu.studies.zones.surroundings import Zoning
 from geoitu.studies.zones.zone import ZoneRow
 from geoitu.terrain.model import Terrain
+from geoitu.terrain.opening import open_terrain, smooth_earth
 
 
 @dataclass(frozen=True)
 class StoredZone(ZoneRow):
     run_id: str
+
+
+class _Source(NamedTuple):
+    address: str
+    receivers: Sequence[Site]
+    terrain_recipe: Mapping[str, Any] | None
 
 
 @dataclass(frozen=True)
@@ -45,8 +56,16 @@ class ZonesResult:
     rejected: tuple[Problem, ...]
     # The output's name, free of passwords
     output: str = field(repr=False, compare=False)
-    # Reads the rows with their shapes, and gives what else a map needs
-    mapped: Callable[[], tuple[list[Row], Sequence[Site], Terrain]] = field(repr=False, compare=False)
+    _source: _Source = field(repr=False, compare=False)
+
+    def mapped(self) -> tuple[list[Row], Sequence[Site], Terrain]:
+        """For a map: its rows with their shapes, read from the output; the receivers; and the terrain."""
+        address, receivers, recipe = self._source
+        wanted = {(zone.site_id, zone.terminal, zone.run_id) for zone in self.zones}
+        rows = [row for row in open_source(address).rows(ZONES.name) if (*ZONES.key_of(row), row["run_id"]) in wanted]
+        if len(rows) != len(self.zones):
+            raise InputError(f"{self.output}: no longer holds these zones, since a later run replaced them")
+        return rows, receivers, open_terrain(**recipe) if recipe else smooth_earth()
 
 
 def _write_margins(folder: Path, margins: MarginMap, site: Site, zoning: Zoning, run: Run) -> None:
@@ -61,12 +80,12 @@ def zones(request: ZonesRequest) -> ZonesResult:
     """Write the exclusion zones of a register's receivers to `output` (SF.1719 §4.1)."""
     check_outputs(request)
     terminal = read_terminal(request.terminal)
-    destination = Destination(str(request.output), [ZONES, SITES], overwrite=request.overwrite, update=request.update)
-    register, terrain = read_register(Path(request.sites), RECEIVING, request), terrain_of(request, request.progress)
-    receivers, zoning = (
-        usable(register, RECEIVING, terrain, request),
-        Zoning(terminal, request.part(ZoneOptions), terrain),
-    )
+    output = str(request.output)
+    destination = Destination(output, [ZONES, SITES], overwrite=request.overwrite, update=request.update)
+    register = read_register(Path(request.sites), RECEIVING, request)
+    terrain = terrain_of(request, request.progress, is_mapped=True)
+    receivers = usable(register, RECEIVING, terrain, request, of_receiver if request.strict else None)
+    zoning = Zoning(terminal, request.part(ZoneOptions), terrain)
     if request.raster:
         make_folder(Path(request.raster))
 
@@ -104,5 +123,5 @@ def zones(request: ZonesRequest) -> ZonesResult:
         rows,
         tuple(register.rejected),
         store.label,
-        lambda: (stored(), receivers, terrain),
+        _Source(output if is_database(output) else str(Path(output).absolute()), receivers, terrain.recipe),
     )

@@ -1,28 +1,34 @@
 """The studies of registers for callers who hold data frames, and want no file written."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import field
+from functools import partial
 from typing import TYPE_CHECKING, NamedTuple
 
 from geoitu._progress import Progress, no_progress
 from geoitu.errors import RegisterError
 from geoitu.io.registers.frames import sites_of
 from geoitu.io.terminals import read_terminal
+from geoitu.jobs._registers import strict_problems
 from geoitu.options.check import CheckOptions
 from geoitu.options.record import takes
 from geoitu.options.screen import ScreenOptions
-from geoitu.options.shared import AnyTerminal, Spread
+from geoitu.options.shared import AnyTerminal, Spread, Strict
 from geoitu.options.zones import ZoneOptions
 from geoitu.propagation.ground import check_ground
 from geoitu.rules.binding import TRANSMITTING
 from geoitu.rules.rule import Positions
+from geoitu.stations.assumed import of_receiver
+from geoitu.stations.assumption import Assumption
 from geoitu.stations.frames import frame_of
 from geoitu.stations.obstacle import Building
-from geoitu.stations.roles import ANY_SITE, RECEIVING, station_role
+from geoitu.stations.roles import ANY_SITE, RECEIVING, Kind, station_role
 from geoitu.studies.check.checking import Checking
 from geoitu.studies.check.results import SiteCheck
-from geoitu.studies.check.study import each_check, far_end_problems
+from geoitu.studies.check.study import each_check
+from geoitu.studies.check.verdict import site_assumptions
 from geoitu.studies.screen.receiver import PAIR_FIELDS, RECEIVER_FIELDS
+from geoitu.studies.screen.stations import station_assumptions
 from geoitu.studies.screen.study import screened_rows
 from geoitu.studies.terrain_description import TerrainDescription, describe_for_sites
 from geoitu.studies.zones import study
@@ -34,20 +40,20 @@ if TYPE_CHECKING:
     from geopandas import GeoDataFrame
 
 
-class _Zones(ZoneOptions, Spread):
+class _Zones(ZoneOptions, Strict, Spread):
     sites: "GeoDataFrame" = field(kw_only=False)
     terminal: AnyTerminal = field(kw_only=False)
     terrain: Terrain = field(kw_only=False)
 
 
-class _Screen(ScreenOptions, Spread):
+class _Screen(ScreenOptions, Strict, Spread):
     stations: "GeoDataFrame" = field(kw_only=False)
     sites: "GeoDataFrame" = field(kw_only=False)
     terrain: Terrain = field(kw_only=False)
     terminal: "AnyTerminal | None" = None
 
 
-class _Check(CheckOptions, Spread):
+class _Check(CheckOptions, Strict, Spread):
     sites: "GeoDataFrame" = field(kw_only=False)
     terrain: Terrain = field(kw_only=False)
     obstacles: Iterable[Building] = ()
@@ -59,6 +65,13 @@ class Screening(NamedTuple):
 
     pairs: "GeoDataFrame"
     receivers: "GeoDataFrame"
+
+
+def _refuse_assumed(
+    call: Strict, sites: Iterable[Kind], assumed: Callable[[Kind], Iterable[Assumption]], source: str = "sites"
+) -> None:
+    if call.strict and (problems := strict_problems(sites, assumed)):
+        raise RegisterError(source, problems)
 
 
 @takes(_Zones)
@@ -80,6 +93,7 @@ def exclusion_zones(call: _Zones) -> "GeoDataFrame":
     zoning = Zoning(read_terminal(call.terminal), call.part(ZoneOptions), call.terrain)
     receivers = sites_of(call.sites, RECEIVING)
     check_ground(call.terrain, receivers)
+    _refuse_assumed(call, receivers, of_receiver)
     study.reaches_km(receivers, zoning)
     zones = {zone.site.id: zone for zone in study.each_zone(receivers, zoning, **call.spread())}
     rows = [row for site in receivers for row in zones[site.id].rows]
@@ -98,7 +112,11 @@ def screen_stations(call: _Screen) -> Screening:
     default = None if call.terminal is None else read_terminal(call.terminal)
     applicants, receivers = sites_of(call.stations, station_role(default), "stations"), sites_of(call.sites, RECEIVING)
     check_ground(call.terrain, applicants, "stations")
+    _refuse_assumed(
+        call, applicants, partial(station_assumptions, satellite_lon_deg=call.satellite_lon_deg), "stations"
+    )
     check_ground(call.terrain, receivers)
+    _refuse_assumed(call, receivers, of_receiver)
     pairs, totals = screened_rows(applicants, receivers, call.terrain, call.part(ScreenOptions), **call.spread())
     return Screening(frame_of(pairs, PAIR_FIELDS), frame_of(totals, RECEIVER_FIELDS))
 
@@ -119,8 +137,7 @@ def check_sites(call: _Check) -> list[SiteCheck]:
     checking = Checking(call.part(CheckOptions), tuple(call.obstacles), call.positions or {})
     transmitters = sites_of(call.sites, TRANSMITTING)
     check_ground(call.terrain, transmitters)
-    if problems := list(far_end_problems(call.terrain, transmitters)):
-        raise RegisterError("sites", problems)
+    _refuse_assumed(call, transmitters, partial(site_assumptions, terrain=call.terrain))
     found = {check.site_id: check for check in each_check(transmitters, checking, call.terrain, **call.spread())}
     call.terrain.warn_of_doubts()
     return [found[site.id] for site in transmitters]

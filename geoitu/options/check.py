@@ -9,6 +9,7 @@ from geoitu.options.record import Options
 from geoitu.options.shared import (
     RegisterOptions,
     Spread,
+    Strict,
     TerrainOptions,
     Updating,
 )
@@ -25,7 +26,7 @@ class CheckOptions(Options):
     ] = 0.0
 
 
-class CheckRequest(CheckOptions, TerrainOptions, RegisterOptions, Updating, Spread):
+class CheckRequest(CheckOptions, TerrainOptions, RegisterOptions, Strict, Updating, Spread):
     sites: Annotated[Location, shared.SITES] = field(kw_only=False)
     output: Annotated[Location | None, shared.OUTPUT] = None
     report: Annotated[

@@ -11,6 +11,12 @@ from geoitu.errors import InputError, RangeError, choices_hint
 Kind = Literal["number", "count", "numbers", "switch", "choice", "text", "path", "address", "sources", "pairs"]
 Location = str | os.PathLike[str]
 
+_HUGE = 1e300
+
+
+def _is_location(value: Any, *, several: bool) -> bool:
+    return isinstance(value, str | os.PathLike) or (several and isinstance(value, Iterable))
+
 
 class Option(NamedTuple):
     """An "address" is a file or a database's URL, and "pairs" are values by name."""
@@ -37,7 +43,7 @@ class Option(NamedTuple):
             size = float(value)
         except (TypeError, ValueError):
             raise InputError(f"`{name}` must be a number, not {value!r}") from None
-        low, high = self.limits or LIMITS[name]
+        low, high = self.limits or LIMITS.get(name, (-_HUGE, _HUGE))
         if not low <= size <= high:
             raise RangeError(name, size, low, high)
         return size
@@ -62,6 +68,8 @@ class Option(NamedTuple):
                 return bool(value)
             case "choice" if value not in self.choices:
                 raise InputError(f"`{name}` cannot be {value!r}: {choices_hint(str(value), self.choices)}")
+            case "path" | "address" | "sources" if not _is_location(value, several=self.kind == "sources"):
+                raise InputError(f"`{name}` takes the name of a file, not a {type(value).__name__}")
             case "path":
                 return Path(value)
             case "address":

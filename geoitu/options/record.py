@@ -7,6 +7,7 @@ from dataclasses import MISSING, Field, field
 from functools import cache
 from typing import Any, ParamSpec, TypeVar, cast, dataclass_transform
 
+from geoitu.errors import InputError
 from geoitu.options.option import Option
 
 Keywords = ParamSpec("Keywords")
@@ -63,7 +64,7 @@ class Options:
         for name, value in given.arguments.items():
             default = given.signature.parameters[name].default
             if value is None and default is inspect.Parameter.empty and name in options:
-                raise TypeError(f"{name} is needed, and cannot be None")
+                raise InputError(f"`{name}` is needed, and cannot be None")
             if name in options:
                 value = options[name].checked(name, default if value is None else value)
             vars(self)[name] = value
@@ -103,11 +104,17 @@ def takes(record: Callable[Keywords, Record]) -> Callable[[Callable[[Record], Re
 
     def decorate(function: Callable[[Record], Result]) -> Callable[Keywords, Result]:
         def call(*arguments: Keywords.args, **keywords: Keywords.kwargs) -> Result:
+            try:
+                signature.bind(*arguments, **keywords)
+            except TypeError as error:
+                raise TypeError(f"{function.__name__}() {error}") from None
             return function(record(*arguments, **keywords))
 
         kind: Any = record
         signature = _signature(kind).replace(return_annotation=inspect.signature(function).return_annotation)
         vars(call)["__signature__"] = signature
+        call.__annotations__ = {name: p.annotation for name, p in signature.parameters.items()}
+        call.__annotations__["return"] = signature.return_annotation
         call.__name__, call.__qualname__ = function.__name__, function.__qualname__
         call.__module__, call.__doc__ = function.__module__, _documented(function.__doc__ or "", kind)
         return call

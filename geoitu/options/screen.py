@@ -11,6 +11,7 @@ from geoitu.options.shared import (
     PathOptions,
     RegisterOptions,
     Spread,
+    Strict,
     TerrainOptions,
 )
 
@@ -19,7 +20,7 @@ class ScreenOptions(PathOptions):
     satellite_lon_deg: Annotated[float | None, shared.SATELLITE] = None
 
 
-class ScreenRequest(ScreenOptions, TerrainOptions, RegisterOptions, Overwriting, Spread):
+class ScreenRequest(ScreenOptions, TerrainOptions, RegisterOptions, Strict, Overwriting, Spread):
     stations: Annotated[Location, path("", "STATIONS", "Stations", "The proposed earth stations.")] = field(
         kw_only=False
     )

@@ -65,6 +65,12 @@ class Spread(Threaded):
         return {"threads": self.threads, "scheduler": self.scheduler, "progress": progress or self.progress}
 
 
+class Strict(Options):
+    strict: Annotated[
+        bool, switch("--strict", "Strict", "Refuse a row that needs an assumption about its own equipment or geometry.")
+    ] = False
+
+
 class Plotted(Options):
     plot: Annotated[
         Location | None,
@@ -131,7 +137,7 @@ class TerrainOptions(Options):
         ),
     ] = "keep"
     resolution_m: Annotated[
-        float | None, number("--resolution", "M", "Resolution", "Coarsen finer terrain to this cell size.")
+        float | None, number("--resolution", "M", "Resolution", "For maps: coarsen finer terrain to this cell size.")
     ] = None
 
 
@@ -140,7 +146,8 @@ class PathOptions(Options):
         float, number("--earth-radius", "KM", "Effective Earth radius", "The effective Earth radius.")
     ] = _defaults.EARTH_RADIUS_KM
     gas_db_km: Annotated[
-        float | None, number("--gas-db-km", "X", "Gas loss", "In dB/km. By default, P.676 at 7.2 g/m3 and 20 C.")
+        float | None,
+        number("--gas-db-km", "X", "Gas loss", "In dB/km. By default, P.676 in P.835's air at each path's altitude."),
     ] = None
     extra_loss_db: Annotated[
         float, number("--extra-loss", "DB", "Feeder or other loss", "Feeder or other loss on every path.")

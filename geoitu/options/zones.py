@@ -13,6 +13,7 @@ from geoitu.options.shared import (
     Plotted,
     RegisterOptions,
     Spread,
+    Strict,
     TerrainOptions,
     Updating,
 )
@@ -40,7 +41,7 @@ class ZoneOptions(PathOptions):
         return super().recorded() | {"bands_db": self.levels_db[1:]}
 
 
-class ZonesRequest(ZoneOptions, TerrainOptions, Plotted, RegisterOptions, Updating, Spread):
+class ZonesRequest(ZoneOptions, TerrainOptions, Plotted, RegisterOptions, Strict, Updating, Spread):
     sites: Annotated[Location, shared.SITES] = field(kw_only=False)
     terminal: Annotated[AnyTerminal, shared.TERMINAL]
     output: Annotated[Location, shared.OUTPUT]

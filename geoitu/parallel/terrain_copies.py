@@ -6,7 +6,6 @@ from typing import Any, NamedTuple, cast
 
 from geoitu.errors import InputError, TerrainError, listed
 from geoitu.terrain.chunks import Reading
-from geoitu.terrain.coarse import CoarseLattice
 from geoitu.terrain.model import Terrain
 from geoitu.terrain.opening import open_terrain
 from geoitu.terrain.raster import Raster
@@ -59,7 +58,6 @@ class Findings(NamedTuple):
     reading: Reading
     rasters: list[int]
     fetched: list[Raster]
-    most_changes_m: list[float]
 
 
 def findings_of(terrain: Terrain, names: Sequence[str]) -> Findings:
@@ -75,7 +73,6 @@ def findings_of(terrain: Terrain, names: Sequence[str]) -> Findings:
         reading._replace(notes=notes),
         [place for place, raster in enumerate(terrain.rasters) if raster in read],
         fetched,
-        [lattice.most_change_m for lattice in terrain.lattices if isinstance(lattice, CoarseLattice)],
     )
 
 
@@ -87,6 +84,3 @@ def adopt(terrain: Terrain, findings: Findings) -> None:
     read.update(rasters[place] for place in findings.rasters)
     known = {raster.name for raster in read.copy()}
     read.update(raster for raster in findings.fetched if raster.name not in known)
-    coarse = [lattice for lattice in terrain.lattices if isinstance(lattice, CoarseLattice)]
-    for lattice, change_m in zip(coarse, findings.most_changes_m, strict=True):
-        lattice.most_change_m = max(lattice.most_change_m, change_m)

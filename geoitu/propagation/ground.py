@@ -34,12 +34,8 @@ def off_terrain(terrain: Terrain, lon: float, lat: float) -> str:
 
 
 def footing_m(terrain: Terrain, lon: Numbers, lat: Numbers) -> Numbers:
-    """The terrain under antennas. A coarse cell's mean would sink one on a summit, so the finer ground counts too."""
-    ground_m = terrain.heights_m(lon, lat)
-    if not terrain.is_coarsened:
-        return ground_m
-    fine_m = terrain.uncoarsened.heights_m(lon, lat)
-    return np.where(fine_m > ground_m, fine_m, ground_m)
+    """The terrain under antennas. A coarse cell would sink one on a summit, and lift one in a valley."""
+    return terrain.uncoarsened.heights_m(lon, lat)
 
 
 def standing_m(terrain: Terrain, lon: float, lat: float, surveyed_m: float | None, name: str) -> float:
@@ -51,9 +47,10 @@ def standing_m(terrain: Terrain, lon: float, lat: float, surveyed_m: float | Non
 
 
 def origin_at(terrain: Terrain, lon: float, lat: float, height_m: float, ground_elevation_m: float | None) -> Origin:
+    """Single paths are cheap, so they run over the rasters' own cells."""
     lon = float(near_lon(lon, 0))
     ground_m = standing_m(terrain, lon, lat, ground_elevation_m, "the site")
-    return Origin(terrain.levelled(ground_elevation_m), lon, lat, ground_m + height_m)
+    return Origin(terrain.uncoarsened.levelled(ground_elevation_m), lon, lat, ground_m + height_m)
 
 
 def mast_origin(mast: Mast, terrain: Terrain) -> Origin:
@@ -67,7 +64,7 @@ def site_origin(site: Site, terrain: Terrain) -> Origin:
 def _terrain_heights_m(terrain: Terrain, stations: Sequence[Station]) -> Array:
     lons, lats = [s.lon for s in stations], [s.lat for s in stations]
     terrain.fetch(lons, lats)
-    return np.asarray(terrain.heights_m(lons, lats))
+    return np.asarray(footing_m(terrain, lons, lats))
 
 
 def off_terrain_problems(terrain: Terrain, stations: Sequence[Station]) -> list[Problem]:

@@ -2,6 +2,8 @@
 
 from typing import NamedTuple, Protocol
 
+import numpy as np
+
 from geoitu._arrays import Array, Numbers
 
 
@@ -14,6 +16,8 @@ class Profiles(NamedTuple):
     altitude_m: float
     # Above the ground, one for each row
     terminal_heights_m: Array
+    # At each point, the ground that a terminal stands on where that is higher; or empty
+    tops_m: Array = np.empty((0, 0), dtype=np.float32)
 
 
 class Relief(NamedTuple):
@@ -24,6 +28,8 @@ class Relief(NamedTuple):
     terminal_m: float
     # Whether all ground is known to lie at `lowest_m`
     is_level: bool = False
+    # The highest that a terminal is likely to be, for the air; by default, `terminal_m`
+    likely_m: float | None = None
 
 
 class Terms(NamedTuple):
@@ -52,7 +58,7 @@ class Walk(NamedTuple):
 class PathModel(Protocol):
     """The paths into one receiver."""
 
-    def along(self, profiles: Profiles, enough_db: Numbers, *, slopes: bool) -> Walk:
+    def along(self, profiles: Profiles, enough_db: Numbers) -> Walk:
         """A terminal at every point. A path loss over `enough_db` may be understated, though never to under it."""
 
     def to_ends(self, profiles: Profiles, lengths_km: Array) -> Walk:

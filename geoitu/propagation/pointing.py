@@ -4,7 +4,16 @@ import numpy as np
 
 from geoitu._arrays import Numbers
 from geoitu._jit import formula
-from geoitu.itu import p619
+from geoitu.itu import p526, p619
+from geoitu.stations.terminal import Terminal
+
+# How much of a terminal's beam points level toward the site, and how much up
+Beam = tuple[Numbers, Numbers]
+
+_NEAREST_CREST_M = 10.0
+_SHARES = np.linspace(0, 1, 25)
+_NU = np.append(0, np.geomspace(0.1, 1000, 100))
+_CREST_DB = np.array([p526.bullington_loss_db(nu, 0.0) for nu in _NU])
 
 
 def satellite_pointing_deg(lon: Numbers, lat: Numbers, satellite_lon_deg: Numbers) -> tuple[Numbers, Numbers]:
@@ -13,19 +22,36 @@ def satellite_pointing_deg(lon: Numbers, lat: Numbers, satellite_lon_deg: Number
     return look.azimuth_deg, p619.apparent_elevation_deg(look.elevation_deg, 0.0)
 
 
-def beam_components(aside_deg: Numbers, elevation_deg: Numbers) -> tuple[Numbers, Numbers]:
-    """How much of a terminal's beam points level toward the site, and how much up."""
+def beam_components(aside_deg: Numbers, elevation_deg: Numbers) -> Beam:
     elevation_rad = np.radians(elevation_deg)
     return np.cos(elevation_rad) * np.cos(np.radians(aside_deg)), np.sin(elevation_rad)
 
 
 @formula
 def off_axis_cosine(toward: Numbers, up: Numbers, slope: Numbers) -> Numbers:
-    """From a terminal's beam to the site: uphill where the site is higher, else level."""
-    slope = np.maximum(slope, 0.0)
-    # A low beam can pass under the site; the level direction is then the nearer.
+    """From a terminal's beam to where the signal leaves, or to the level direction where that is nearer."""
     return np.maximum((toward + up * slope) / np.sqrt(1.0 + slope * slope), toward)
 
 
-def terminal_off_axis_deg(beam: tuple[Numbers, Numbers], site_above_m: Numbers, distance_km: Numbers) -> Numbers:
-    return np.degrees(np.arccos(np.clip(off_axis_cosine(*beam, site_above_m / (1000 * distance_km)), -1, 1)))
+def terminal_gain_dbi(terminal: Terminal, beam: Beam, slope: Numbers) -> Numbers:
+    """For a signal that leaves at this slope."""
+    return terminal.off_axis_gain_dbi(np.degrees(np.arccos(np.clip(off_axis_cosine(*beam, slope), -1, 1))))
+
+
+def best_slope(beam: Beam) -> Numbers:
+    """The slope that passes nearest to the beam."""
+    return beam[1] / np.maximum(beam[0], 1e-3)
+
+
+def crest_bonus_db(terminal: Terminal, beam: Beam, frequency_ghz: float, slack_deg: float = 0.0) -> Numbers:
+    """The most that a crest can add, over the gain toward the level, by lifting the signal into the beam.
+
+    It is net of the crest's own loss, which is least when it stands close by. `slack_deg` widens the beam.
+    """
+    toward, up = (np.asarray(part)[..., None] for part in beam)
+    angles_rad = np.arctan(np.maximum(best_slope((toward, up)), 0)) * _SHARES
+    off_axis_deg = np.degrees(np.arccos(np.clip(off_axis_cosine(toward, up, np.tan(angles_rad)), -1, 1)))
+    gains_dbi = terminal.off_axis_gain_dbi(np.maximum(off_axis_deg - slack_deg, 0))
+    nu = p619.diffraction_nu(_NEAREST_CREST_M * np.tan(angles_rad), _NEAREST_CREST_M / 1000, frequency_ghz)
+    net_dbi = gains_dbi - np.interp(nu, _NU, _CREST_DB)
+    return np.maximum(net_dbi.max(axis=-1) - gains_dbi[..., 0], 0)

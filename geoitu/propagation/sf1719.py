@@ -7,11 +7,14 @@ import numpy as np
 from geoitu._arrays import Array, Numbers
 from geoitu.itu import sf1719
 from geoitu.itu.editions import editions_of
+from geoitu.itu.p526 import bullington_loss_db
 from geoitu.options.shared import PathOptions
+from geoitu.propagation.air import gas_at_db_km, gas_table_db_km
 from geoitu.propagation.model import Profiles, Relief, Terms, Walk
 from geoitu.propagation.sweep import bare_earth_db, sweep
 
-EDITIONS = editions_of("SF.1719", "P.526", "P.676", "F.699", "F.1245", "F.1336", "S.465", "P.619")
+EDITIONS = editions_of("SF.1719", "P.526", "P.676", "F.699", "F.1245", "F.1336", "S.465", "P.619", "P.835")
+_GRAZE_DB = bullington_loss_db(0.0, 0.0)
 
 
 @dataclass(frozen=True)
@@ -21,26 +24,27 @@ class Sf1719:
     options: PathOptions
     frequency_ghz: float
 
-    def _open_air(self, distances_km: Array) -> Terms:
-        distances_km, given = np.maximum(distances_km, 1e-6), self.options.gas_db_km
-        gas_db = distances_km * (sf1719.gas_db_km(self.frequency_ghz) if given is None else given)
-        return Terms(sf1719.free_space_loss_db(distances_km, self.frequency_ghz), gas_db, 0.0)
+    @property
+    def _gas_table_db_km(self) -> Array:
+        return gas_table_db_km(self.frequency_ghz, self.options.gas_db_km)
 
-    def _sweep(self, profiles: Profiles, ends_km: Array, enough_db: Array, slopes: bool) -> tuple[Array, Array, Array]:
-        return sweep(*profiles, self.options.earth_radius_km, self.frequency_ghz, ends_km, enough_db, slopes)
+    def _free_space_db(self, distances_km: Array) -> Numbers:
+        return sf1719.free_space_loss_db(np.maximum(distances_km, 1e-6), self.frequency_ghz)
 
-    def along(self, profiles: Profiles, enough_db: Numbers, *, slopes: bool) -> Walk:
-        terms = self._open_air(profiles.distances_km)
-        enough_db = np.subtract(enough_db, terms.path_loss_db, out=np.empty(profiles.ground_m.shape))
-        diffraction_db, first_unknown, both = self._sweep(profiles, np.empty(0), enough_db, slopes)
-        return Walk(terms._replace(diffraction_db=diffraction_db), first_unknown, *both)
+    def _sweep(self, profiles: Profiles, ends_km: Array, enough_db: Array) -> tuple[Array, Array]:
+        air = self.options.earth_radius_km, self.frequency_ghz, self._gas_table_db_km
+        return sweep(*profiles, *air, ends_km, enough_db)
+
+    def along(self, profiles: Profiles, enough_db: Numbers) -> Walk:
+        free_space_db = self._free_space_db(profiles.distances_km)
+        enough_db = np.subtract(enough_db, free_space_db, out=np.empty(profiles.ground_m.shape))
+        found, first_unknown = self._sweep(profiles, np.empty(0), enough_db)
+        return Walk(Terms(free_space_db, *found[:2]), first_unknown, *found[2:])
 
     def to_ends(self, profiles: Profiles, lengths_km: Array) -> Walk:
-        exact = np.full(profiles.ground_m.shape, np.inf)
-        diffraction_db, first_unknown, both = self._sweep(profiles, lengths_km, exact, True)
-        ends = np.arange(len(lengths_km)), profiles.counts - 1
-        terms = self._open_air(lengths_km)._replace(diffraction_db=diffraction_db[ends])
-        return Walk(terms, first_unknown, both[0][ends], both[1][ends])
+        found, first_unknown = self._sweep(profiles, lengths_km, np.full(profiles.ground_m.shape, np.inf))
+        found = found[:, np.arange(len(lengths_km)), profiles.counts - 1]
+        return Walk(Terms(self._free_space_db(lengths_km), *found[:2]), first_unknown, *found[2:])
 
     def bound(self, distances_km: Array, relief: Relief) -> Terms:
         """Ground above a bare sphere only adds to the sphere's own Bullington loss."""
@@ -48,4 +52,12 @@ class Sf1719:
         bullington_db, whole_db = bare_earth_db(
             np.maximum(distances_km, 1e-6), *heights_m, self.options.earth_radius_km, self.frequency_ghz
         )
-        return self._open_air(distances_km)._replace(diffraction_db=whole_db if relief.is_level else bullington_db)
+        diffraction_db = whole_db if relief.is_level else bullington_db
+        # A clear ray lies halfway between its ends. One over a crest may run higher, but pays for the crest.
+        top_m = relief.terminal_m if relief.likely_m is None else relief.likely_m
+        clear_db, over_db = (
+            distances_km * gas_at_db_km(self._gas_table_db_km, altitude_m)
+            for altitude_m in ((relief.site_m + top_m) / 2, max(relief.site_m, top_m))
+        )
+        gas_db = np.minimum(clear_db, over_db + np.maximum(_GRAZE_DB - diffraction_db, 0))
+        return Terms(self._free_space_db(distances_km), gas_db, diffraction_db)

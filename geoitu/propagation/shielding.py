@@ -20,28 +20,32 @@ from geoitu.terrain.stepping import path_distances_km
 TERRAIN = "terrain"
 # Most rays are settled near the site, so farther ground is read only for the rest.
 _STAGES_KM = (3.9, 23.9, 80.0, 600.0)
+# In a shadow this deep, 30 dB, a farther and higher obstacle is not looked for.
+_DEEP_RADII = 5.0
 
 
 @kernel
 def _meet_ground(
-    altitude_m: float, elevations_deg: Array, distances_km: Array, ground_m: Array, fresnel_m: Array
+    altitude_m: float, elevations_deg: Array, distances_km: Array, ground_m: Array, fresnel_m: Array, is_close: bool
 ) -> tuple[Array, Array]:
-    """Whether each ray meets its row of ground, and whether it ends above all land.
+    """How many Fresnel radii the ground stands over each ray, or -inf; and whether the ray ends above all land.
 
-    With a Fresnel radius above 0, ground that may come within it between two samples counts too.
+    With `is_close`, ground that may come within 0.6 radii between two samples counts as touching.
     """
-    met, escaped = np.zeros(len(ground_m), dtype=np.bool_), np.zeros(len(ground_m), dtype=np.bool_)
+    radii, escaped = np.full(len(ground_m), -np.inf), np.zeros(len(ground_m), dtype=np.bool_)
     last = len(distances_km) - 1
     for ray, row_m in enumerate(ground_m):
         ray_m = trace(altitude_m, elevations_deg[ray], distances_km, STRONGEST_AIR)
         escaped[ray] = ray_m[-1] > max(CEILING_M, ray_m[0])
         for j in range(last + 1):
-            before, after = max(j - 1, 0), min(j + 1, last)
-            met[ray] |= row_m[j] > ray_m[j]
-            if fresnel_m[after] > 0:
+            if row_m[j] > ray_m[j] and fresnel_m[j] > 0:
+                radii[ray] = max(radii[ray], (row_m[j] - ray_m[j]) / fresnel_m[j])
+            if is_close:
+                before, after = max(j - 1, 0), min(j + 1, last)
                 crest_m = row_m[j] + abs(row_m[j] - row_m[before]) + abs(row_m[j] - row_m[after])
-                met[ray] |= crest_m + fresnel_m[after] > min(ray_m[before], ray_m[after])
-    return met, escaped
+                if crest_m + 0.6 * fresnel_m[after] > min(ray_m[before], ray_m[after]):
+                    radii[ray] = max(radii[ray], 0.0)
+    return radii, escaped
 
 
 def _outline_km(origin: Origin, building: Building) -> shapely.Geometry:
@@ -68,17 +72,18 @@ class Shielding:
         self._buildings = buildings
         self._outlines = np.array([_outline_km(origin, building) for building in buildings], dtype=object)
 
-    def hidden(self, azimuths_deg: Array, elevations_deg: Array) -> Array:
-        """Whether known terrain blocks each ray. Whole-cell steps may shave a crest, which only hides less."""
-        return self._meeting(azimuths_deg, elevations_deg, 0.0)
+    def hiding_loss_db(self, azimuths_deg: Array, elevations_deg: Array) -> Array:
+        """The loss of each ray that known terrain blocks, else 0. Whole-cell steps may shave a crest: less loss."""
+        nu = math.sqrt(2) * self._meeting(azimuths_deg, elevations_deg, is_close=False)
+        return np.asarray(p526.knife_edge_loss_db(nu))
 
     def may_shield(self, azimuths_deg: Array, elevations_deg: Array) -> Array:
         """A quick test of many rays at once: false where `loss_db` would find nothing."""
-        return self._meeting(azimuths_deg, elevations_deg, 0.6) | bool(self._buildings)
+        return (self._meeting(azimuths_deg, elevations_deg, is_close=True) >= 0) | bool(self._buildings)
 
-    def _meeting(self, azimuths_deg: Array, elevations_deg: Array, fresnel_radii: float) -> Array:
+    def _meeting(self, azimuths_deg: Array, elevations_deg: Array, *, is_close: bool) -> Array:
         terrain, lon, lat, altitude_m = self._origin
-        met, open_rays = np.zeros(len(azimuths_deg), dtype=bool), np.arange(len(azimuths_deg))
+        radii, open_rays = np.full(len(azimuths_deg), -np.inf), np.arange(len(azimuths_deg))
         spans = terrain.spans(lon, lat, _STAGES_KM[-1])
         for start_km, end_km in zip((0.0, *_STAGES_KM), _STAGES_KM, strict=False):
             if not len(open_rays) or all(span.far_km < start_km for span in spans):
@@ -86,12 +91,13 @@ class Shielding:
             distances_km = path_distances_km(spans, end_km, least_km=0.03)
             distances_km = distances_km[max(int(np.searchsorted(distances_km, start_km)) - 1, 0) :]
             ground_m = terrain.profiles_m(lon, lat, azimuths_deg[open_rays], distances_km)
-            fresnel_m = fresnel_radii * p619.fresnel_radius_m(distances_km, self._frequency_ghz)
-            met[open_rays], escaped = _meet_ground(
-                altitude_m, elevations_deg[open_rays], distances_km, ground_m, fresnel_m
+            fresnel_m = p619.fresnel_radius_m(distances_km, self._frequency_ghz)
+            met, escaped = _meet_ground(
+                altitude_m, elevations_deg[open_rays], distances_km, ground_m, fresnel_m, is_close
             )
-            open_rays = open_rays[~met[open_rays] & ~escaped]
-        return met
+            radii[open_rays] = np.maximum(radii[open_rays], met)
+            open_rays = open_rays[(radii[open_rays] < (0 if is_close else _DEEP_RADII)) & ~escaped]
+        return radii
 
     def _screen_db(self, index: int, azimuth_deg: float, elevation_deg: float, entry_km: float) -> float:
         building, (terrain, _, _, altitude_m) = self._buildings[index], self._origin

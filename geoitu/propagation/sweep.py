@@ -21,6 +21,7 @@ from geoitu.itu.p526 import (
     sphere_terms,
     surface_sums,
 )
+from geoitu.propagation.air import gas_at_db_km
 
 _DEEPEST_NU, _PER_NU = 100, 8
 _LEAST_DB = np.array([bullington_loss_db(step / _PER_NU, 0.0) for step in range(_DEEPEST_NU * _PER_NU + 1)])
@@ -89,31 +90,31 @@ def sweep(
     counts: Array,
     altitude_m: float,
     terminal_heights_m: Array,
+    tops_m: Array,
     radius_km: float,
     frequency_ghz: float,
+    gas_table_db_km: Array,
     ends_km: Array,
     enough_db: Array,
-    with_slopes: bool,
-) -> tuple[Array, Array, Array]:
-    """Diffraction loss at the first `counts` points of each radial, and the index of its first unknown point.
+) -> tuple[Array, Array]:
+    """Four grids for the first `counts` points of each radial, and the index of its first unknown point.
 
-    Last come the slopes at which the signal leaves the site and the terminal; they are empty unless asked for.
+    They are the gas loss, the diffraction loss, and the slopes at which the signal leaves the site and the terminal.
 
     With `ends_km` not empty, each radial's last point lies at its own distance, and gets a loss alone.
-    A loss over `enough_db` may be understated, though never to under it.
+    Where the two losses pass `enough_db`, diffraction may be understated, though never to under it.
 
     Unknown ground shields nothing, so from there on the loss is a lower bound: Bullington over
     the known points alone, and 0 for a terminal whose own ground is unknown.
     """
-    loss_db = np.zeros(ground_m.shape, dtype=np.float32)
-    slopes = np.zeros((2, len(ground_m) if with_slopes else 0, len(distances_km)), dtype=np.float32)
-    first_unknown = counts.copy()
+    found = np.zeros((4, len(ground_m), len(distances_km)), dtype=np.float32)
+    first_unknown, curvature = counts.copy(), 1 / radius_km
     x, points = distances_km.copy(), len(distances_km)
     # Heights above the antenna: as they are, and with the Earth's curvature taken off
     raw, bent = np.empty(points), np.empty(points)
     raw_hull, bent_hull = np.empty(points, dtype=np.uint32), np.empty(points, dtype=np.uint32)
     for radial in range(len(ground_m)):
-        terminal_height_m, first_wanted = terminal_heights_m[radial], 1
+        first_wanted = 1
         if len(ends_km):
             first_wanted = counts[radial] - 1
             x[:] = distances_km
@@ -121,7 +122,7 @@ def sweep(
         # Each search of a hull starts where the last ended, since the answer seldom moves far.
         raw_size = bent_size = raw_top = raw_back = bent_back = 0
         raw_slope = bent_slope = -math.inf
-        sum1 = sum2 = 0.0
+        sum1 = sum2 = highest_m = 0.0
         raw[0] = ground_m[radial, 0] - altitude_m
         for j in range(1, counts[radial]):
             d_km = x[j]
@@ -131,8 +132,11 @@ def sweep(
                 first_unknown[radial] = min(first_unknown[radial], j)
                 continue
 
+            terminal_height_m = terminal_heights_m[radial]
+            if len(tops_m) and tops_m[radial, j] > ground_m[radial, j]:
+                terminal_height_m += tops_m[radial, j] - ground_m[radial, j]
             nu, end_m, back_slope = LOSSLESS_NU, bent[j] + terminal_height_m, -math.inf
-            slope = end_m / d_km
+            slope, mean_m = end_m / d_km, (raw[j] + terminal_height_m) / 2
             if bent_size and j >= first_wanted:
                 bent_back, back_slope = _tangent(bent_hull, bent_size, x, bent, d_km, end_m, bent_back)
                 nu = crossing_nu(bent_slope - slope, back_slope + slope, d_km, frequency_ghz)
@@ -142,18 +146,25 @@ def sweep(
                     nu = LOSSLESS_NU
                     if is_close:
                         nu = _line_of_sight_nu(bent_hull, bent_size, x, bent, d_km, slope, frequency_ghz)
-            if with_slopes:
-                slopes[0, radial, j] = max(bent_slope, slope) / 1000.0
-                slopes[1, radial, j] = max(back_slope, -slope) / 1000.0 - d_km / radius_km
+                elif bent_slope + back_slope > 0:
+                    # The signal climbs to where the two horizon rays cross, which may lie above all the ground.
+                    apex_m = d_km * (bent_slope - slope) * (back_slope + slope) / (bent_slope + back_slope)
+                    mean_m = min(mean_m + apex_m / 2, max(highest_m, 2 * mean_m))
+            highest_m = max(highest_m, raw[j])
+            gas_db = d_km * gas_at_db_km(gas_table_db_km, altitude_m + mean_m)
+            wanted_db = enough_db[radial, j] - gas_db
+            found[0, radial, j] = gas_db
+            found[2, radial, j] = max(bent_slope, slope) * 0.001
+            found[3, radial, j] = max(back_slope, -slope) * 0.001 - d_km * curvature
             # Deep in shadow, a tabulated lower bound settles it without a logarithm.
             total_db = _LEAST_DB[int(min(nu, _DEEPEST_NU) * _PER_NU)] if nu > 0 else -math.inf
-            if total_db < enough_db[radial, j]:
+            if total_db < wanted_db:
                 total_db = bullington_loss_db(nu, d_km)
 
             if j < first_unknown[radial]:
                 step1, step2 = surface_sums(x[j - 1], raw[j - 1], d_km, raw[j])
                 sum1, sum2 = sum1 + step1, sum2 + step2
-            if first_wanted <= j < first_unknown[radial] and total_db < enough_db[radial, j]:
+            if first_wanted <= j < first_unknown[radial] and total_db < wanted_db:
                 end_m = raw[j] + terminal_height_m
                 slope = end_m / d_km
                 obstruction_m = back_angle = 0.0
@@ -170,12 +181,12 @@ def sweep(
                 if sphere_db > 0.0:
                     total_db = combined_db(total_db, sphere_db, bullington_loss_db(smooth_nu, d_km))
 
-            loss_db[radial, j] = total_db
+            found[1, radial, j] = total_db
             raw_slope = max(raw_slope, raw[j] / d_km)
             raw_size = _push(raw_hull, raw_size, x, raw, j)
             bent_slope = max(bent_slope, bent[j] / d_km)
             bent_size = _push(bent_hull, bent_size, x, bent, j)
-    return loss_db, first_unknown, slopes
+    return found, first_unknown
 
 
 @kernel

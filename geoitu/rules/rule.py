@@ -52,7 +52,7 @@ class Limits(NamedTuple):
     positions: Clause | None = None
     arc: Clause | None = None
     axis: Clause | None = None
-    # Toward the positions. Without them, a position that terrain hides is left out, by `hiding_clause`.
+    # Toward the positions. Without them, only terrain that hides a position earns its loss, by `hiding_clause`.
     credits: Credits | None = None
     hiding_clause: str | None = None
     # What the rule asks that a register does not hold

@@ -1,6 +1,6 @@
 """A fixed-service antenna as it is mounted."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import lru_cache
 
 import numpy as np
@@ -25,8 +25,26 @@ class Antenna:
     azimuth_deg: float | None = None
     elevation_deg: float = 0.0
     table: PatternTable | None = None
+    # Another that it may be: the higher gain counts.
+    or_pattern: str | None = None
+
+    def tilted_gain_dbi(self, azimuth_deg: Numbers, elevation_deg: Numbers, tilts_deg: tuple[float, float]) -> Numbers:
+        """The gain of a level antenna that is tilted toward each direction, as far as `tilts_deg` allow."""
+        aside_deg = azimuth_deg - (own_deg := self.azimuth_deg or 0.0)
+        tilt_deg = antennas.nearest_tilt_deg(aside_deg, elevation_deg, tilts_deg)
+        if self.pattern in DISHES and not self.or_pattern:  # round, so only the angle from its axis counts
+            return self._dish_dbi(antennas.off_axis_deg(aside_deg, elevation_deg, 0.0, tilt_deg))
+        aside_deg, above_deg = antennas.in_tilted_frame_deg(aside_deg, elevation_deg, tilt_deg)
+        return self.gain_toward_dbi(own_deg + aside_deg, above_deg)
+
+    def _dish_dbi(self, off_axis_deg: Numbers) -> Numbers:
+        dish = antennas.f699_gain_dbi if self.pattern == "f699" else antennas.f1245_gain_dbi
+        return dish(off_axis_deg, self.gain_dbi, self.frequency_ghz)
 
     def gain_toward_dbi(self, azimuth_deg: Numbers, elevation_deg: Numbers = 0.0) -> Numbers:
+        if self.or_pattern:
+            both = (replace(self, pattern=pattern, or_pattern=None) for pattern in (self.pattern, self.or_pattern))
+            return np.maximum(*(antenna.gain_toward_dbi(azimuth_deg, elevation_deg) for antenna in both))
         azimuth_deg, elevation_deg = np.broadcast_arrays(azimuth_deg, elevation_deg)
         aside_deg = 0.0 * azimuth_deg if self.azimuth_deg is None else azimuth_deg - self.azimuth_deg
         if self.table is not None:
@@ -44,8 +62,9 @@ class Antenna:
                 beamwidth_deg=self.beamwidth_deg,
                 tilt_deg=-self.elevation_deg,
             )
-        dish = antennas.f699_gain_dbi if self.pattern == "f699" else antennas.f1245_gain_dbi
-        return dish(antennas.off_axis_deg(aside_deg, elevation_deg, 0.0, self.elevation_deg), *peak)
+        if not self.elevation_deg and not elevation_deg.any():
+            return self._dish_dbi(np.minimum(np.abs(antennas.wrapped_deg(aside_deg)), 180))
+        return self._dish_dbi(antennas.off_axis_deg(aside_deg, elevation_deg, 0.0, self.elevation_deg))
 
 
 @lru_cache(maxsize=65536)

@@ -3,9 +3,10 @@
 import math
 from functools import lru_cache
 
-from pydantic import ValidationError
+from pydantic import Field, ValidationError
 
 from geoitu.errors import InputError, RangeError
+from geoitu.stations.assumption import Assumption, Assumptions
 from geoitu.stations.records import faults_of, limited
 from geoitu.stations.site import COLUMNS, Site
 from geoitu.stations.terminal import Terminal, as_terminal
@@ -26,6 +27,8 @@ class Application(Site):
 class EarthStation(Application):
     power_dbw: float = limited("power_dbw")
     bandwidth_mhz: float = limited("bandwidth_mhz")
+    # Of what its terminal lends it
+    assumed: Assumptions = Field(default=(), exclude=True, repr=False)
 
 
 @lru_cache(maxsize=4096)
@@ -41,7 +44,7 @@ def _gain_fault(gain_dbi: float, back_lobe_dbi: float | None, is_aimed: bool) ->
 
 def understand_application(cells: Cells) -> Application | list[Fault]:
     try:
-        return Application.model_validate(cells)
+        return Application.model_validate(cells | {"given": frozenset(cells)})
     except ValidationError as error:
         return [(column, cause) for column, _, cause in faults_of(error)]
 
@@ -55,20 +58,27 @@ def understand_station(cells: Cells, default: Terminal | None) -> Site | list[Fa
     except InputError as error:
         return [("terminal", str(error))]
     values = {name: getattr(given, name) for name in ("power_dbw", "bandwidth_mhz", "gain_dbi", "back_lobe_dbi")}
-    density = given.eirp_density_dbw_mhz
+    density, assumed = given.eirp_density_dbw_mhz, []
     if base is not None:
         inherited = base.model_dump()
         if given.gain_dbi is not None:  # another antenna has another back lobe
             inherited["back_lobe_dbi"] = None
         if density is not None:
             inherited["power_dbw"] = None
-        values = {name: inherited[name] if value is None else value for name, value in values.items()}
+        if taken := [name for name, value in values.items() if value is None and inherited[name] is not None]:
+            assumed.append(Assumption("terminal", base.name, f"The terminal gives {', '.join(taken)}."))
+        values |= {name: inherited[name] for name in taken}
+        if "power_dbw" in taken and values["bandwidth_mhz"] != base.bandwidth_mhz:
+            values["power_dbw"] += 10 * math.log10(max(values["bandwidth_mhz"] / base.bandwidth_mhz, 1))
+            reason = "Not given for this bandwidth, so the terminal keeps its power or its density, whichever is more."
+            assumed.append(Assumption("power_dbw", values["power_dbw"], reason, is_own=True))
     if (
         values["power_dbw"] is None
         and density is not None
         and None not in (values["bandwidth_mhz"], values["gain_dbi"])
     ):
-        values["power_dbw"] = density + 10 * math.log10(values["bandwidth_mhz"]) - values["gain_dbi"]
+        # The density is the most in any 1 MHz, and that holds the whole of a narrower carrier.
+        values["power_dbw"] = density + 10 * math.log10(max(values["bandwidth_mhz"], 1)) - values["gain_dbi"]
 
     is_aimed = given.satellite_lon_deg is not None or given.azimuth_deg is not None
     needed = ["power_dbw", "bandwidth_mhz"] + ["gain_dbi"] * (is_aimed or values["back_lobe_dbi"] is None)
@@ -78,7 +88,7 @@ def understand_station(cells: Cells, default: Terminal | None) -> Site | list[Fa
     if (given.azimuth_deg is None) != (given.elevation_deg is None):
         absent = "azimuth_deg" if given.azimuth_deg is None else "elevation_deg"
         faults.append((absent, "is missing: a pointing needs both azimuth_deg and elevation_deg"))
-    values["terminal"] = base.name if base else None
+    values |= {"terminal": base.name if base else None, "assumed": tuple(assumed)}
     return faults or EarthStation.model_construct(**dict(given) | values)
 
 

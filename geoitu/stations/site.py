@@ -1,5 +1,6 @@
 """A fixed-service site: one antenna at one frequency."""
 
+from dataclasses import replace
 from typing import Literal, Self
 
 import numpy as np
@@ -8,9 +9,11 @@ from pydantic import Field
 from geoitu._arrays import Numbers
 from geoitu.errors import InputError
 from geoitu.itu import sf1719
-from geoitu.stations.antenna import Antenna
+from geoitu.stations.antenna import Antenna, range_error
 from geoitu.stations.pattern_table import PatternTable
 from geoitu.stations.records import Record, limited
+
+_WIDE_DEG = 20.0
 
 
 class Site(Record):
@@ -41,6 +44,16 @@ class Site(Record):
     atpc_range_db: float | None = limited("atpc_range_db", None)
     widest_bandwidth_mhz: float | None = limited("widest_bandwidth_mhz", None)
     pattern_table: PatternTable | None = Field(default=None, exclude=True, repr=False)
+    # The columns that its row filled. None for a record that came from no row.
+    given: frozenset[str] | None = Field(default=None, exclude=True, repr=False)
+
+    def is_filled_in(self, column: str) -> bool:
+        """Whether the value is a preset's, a default or derived."""
+        return self.given is not None and column not in self.given and getattr(self, column) is not None
+
+    @property
+    def is_all_round(self) -> bool:
+        return self.pattern == "omni" or (self.pattern == "sector" and self.azimuth_deg is None)
 
     @property
     def occupied_mhz(self) -> float:
@@ -73,6 +86,22 @@ class Equipped(Site):
             elevation_deg,
             self.pattern_table,
         )
+
+    @property
+    def other_pattern(self) -> str | None:
+        """What an antenna with no stated pattern may be besides a dish, by its width or its system."""
+        if self.receiver or not self.is_filled_in("pattern"):
+            return None
+        if self.beamwidth_deg is None:
+            other = "omni" if self.system == "p-mp-hub" else None
+        else:
+            other = "omni" if self.beamwidth_deg == 360 else "sector" if self.beamwidth_deg >= _WIDE_DEG else None
+        return None if range_error("sector", self.gain_dbi, self.frequency_ghz) else other
+
+    def envelope(self, elevation_deg: float = 0.0) -> Antenna:
+        """The antenna with its side lobes at their peaks, as a limit on one path needs it."""
+        pattern = "f699" if self.pattern == "f1245" else self.pattern
+        return replace(self.antenna(elevation_deg), pattern=pattern, or_pattern=self.other_pattern)
 
 
 class Receiver(Equipped):

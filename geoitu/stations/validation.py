@@ -33,7 +33,8 @@ def _fill_from_preset(cells: Cells) -> Iterator[Fault]:
         yield "receiver", f"is not a preset: {choices_hint(cells['receiver'], RECEIVERS)}"
         return
     values = preset._asdict()
-    if "noise_figure_db" in cells:
+    # The preset's limit is a tenth of the noise in its own bandwidth, at its own noise figure.
+    if "noise_figure_db" in cells or cells.get("bandwidth_mhz", preset.bandwidth_mhz) != preset.bandwidth_mhz:
         del values["max_interference_dbw"]
     if preset.pattern == "sector":
         values["system"] = "p-mp-hub"
@@ -110,7 +111,7 @@ def understand(
     cells: Cells, record: type[Site] = Site, needs: Callable[[Cells], Iterator[Fault]] | None = None
 ) -> Site | list[Fault]:
     """Make a record from a row's filled cells, or list all that is wrong with them and all that `needs` misses."""
-    cells = dict(cells)
+    cells = cells | {"given": frozenset(cells)}
     for name in ("role", "system", "receiver", "pattern"):
         if name in cells:
             text = str(cells[name]).strip()

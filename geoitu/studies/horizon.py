@@ -17,9 +17,11 @@ from geoitu.propagation import rays
 from geoitu.propagation.ground import mast_origin
 from geoitu.propagation.rays import Origin, Profile
 from geoitu.studies.calls import OverTerrain
+from geoitu.studies.clearance import skyward_clearance
 from geoitu.terrain.geodesy import LOWEST_LAND_M, near_lon
 
 _FIRST_LOOK_KM = 30.0
+_THIN_RAY_GHZ = 100.0
 # From 10 km up, past the horizon, to the highest land
 FARTHEST_KM = 900.0
 
@@ -105,14 +107,16 @@ def _arc(origin: Origin, points: list[HorizonPoint]) -> tuple[ArcPoint, ...]:
 
     skyline_deg = along_arc([p.elevation_deg for p in points])
     doubts = [0.0 if p.complete else 1.0 for p in points]
+    # Between two azimuths the skyline is not known, so a satellite near it gets a ray of its own.
+    near_deg = 2 + 360 / len(points)
     arc = []
     for lon, azimuth_deg, elevation_deg, skyline, doubt in zip(
         near_lon(lons, 0), look.azimuth_deg, elevations_deg, skyline_deg, along_arc(doubts), strict=True
     ):
         visible: bool | None = bool(elevation_deg > skyline)
-        if visible and doubt:
-            profile = rays.skyward_profile(origin, azimuth_deg, elevation_deg, 1.0)
-            visible = None if rays.doubtful_points(origin, profile).any() else True
+        if elevation_deg > -3 and (abs(elevation_deg - skyline) < near_deg or (visible and doubt)):
+            status = skyward_clearance(origin, azimuth_deg, elevation_deg, _THIN_RAY_GHZ, [])[0].status
+            visible = None if status == "unassessed" else status != "blocked"
         if elevation_deg > -3:
             arc.append(ArcPoint(float(lon), float(azimuth_deg), float(elevation_deg), visible))
     return tuple(arc)

@@ -4,9 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from geoitu import _defaults
 from geoitu.errors import InputError, warn
-from geoitu.itu import p619, p676
+from geoitu.itu import p619, p676, p835
 from geoitu.itu.p619 import LOWEST_SCINTILLATION_DEG, LOWEST_SCINTILLATION_GHZ, held_beam_spreading_db
 from geoitu.options.rays import LossOptions
 from geoitu.options.record import takes
@@ -96,10 +95,21 @@ def _range_notes(
     return [note for note, applies in cases.items() if applies]
 
 
+def _reference_air(ground_km: float) -> tuple[float, float]:
+    """The vapour density and wet refractivity of P.835's atmosphere at this height."""
+    temperature_k, _, vapour_g_m3 = p835.reference_atmosphere(max(ground_km, 0.0))
+    wet = p835.wet_refractivity(p676.vapour_pressure_hpa(vapour_g_m3, temperature_k), temperature_k)
+    return round(float(vapour_g_m3), 2), round(float(wet), 1)
+
+
 def _source_note(what: str, given: float | None, default: float, from_maps: bool, maps: str) -> str:
     if given is not None:
         return f"{what}: {given:g}, as given."
-    return f"{what}: from the map of {maps}." if from_maps else f"{what}: the default of {default:g}."
+    return (
+        f"{what}: from the map of {maps}."
+        if from_maps
+        else f"{what}: the default of {default:g}, by P.835 at this altitude."
+    )
 
 
 class _Call(LossOptions, OverTerrain):
@@ -125,15 +135,16 @@ def path_loss(call: _Call) -> PathLoss:
     call.terrain.warn_of_doubts(tiles)
 
     maps = call.climate and climate_maps.has_maps()
+    default_g_m3, default_wet = _reference_air(ground_km)
     notes = [
         _source_note(
             "Vapour density (g/m³)",
             call.vapour_density_g_m3,
-            _defaults.VAPOUR_DENSITY_G_M3,
+            default_g_m3,
             maps,
             "P.836, held under 1 %",
         ),
-        _source_note("Wet refractivity (N)", wet_refractivity, _defaults.WET_REFRACTIVITY, maps, "P.453"),
+        _source_note("Wet refractivity (N)", wet_refractivity, default_wet, maps, "P.453"),
         *ray.notes,
         *_range_notes(
             ray, look.elevation_deg, origin.altitude_m, frequency_ghz, call.ionospheric_scintillation_db is not None
@@ -145,7 +156,7 @@ def path_loss(call: _Call) -> PathLoss:
             " (Annex B, equation 12). Near the horizon that overstates its elevation and its clearance."
         )
     if wet_refractivity is None:
-        wet_refractivity = climate_maps.wet_refractivity(origin.lon, call.lat) if maps else _defaults.WET_REFRACTIVITY
+        wet_refractivity = climate_maps.wet_refractivity(origin.lon, call.lat) if maps else default_wet
     intensity_db = 0.0
     if frequency_ghz >= LOWEST_SCINTILLATION_GHZ:
         diameter_m = 0.0 if call.gain_dbi is None else p619.effective_diameter_m(call.gain_dbi, frequency_ghz)
@@ -154,7 +165,7 @@ def path_loss(call: _Call) -> PathLoss:
 
     budgets = []
     for time_percent in call.time_percents:
-        vapour_g_m3 = _defaults.VAPOUR_DENSITY_G_M3 if call.vapour_density_g_m3 is None else call.vapour_density_g_m3
+        vapour_g_m3 = default_g_m3 if call.vapour_density_g_m3 is None else call.vapour_density_g_m3
         if call.vapour_density_g_m3 is None and maps:
             vapour_g_m3 = min(climate_maps.vapour_density_g_m3(origin.lon, call.lat, ground_km, time_percent), 40)
         terms = {

@@ -2,16 +2,20 @@
 
 from collections.abc import Callable, Mapping
 from dataclasses import fields
+from functools import cache
 from typing import Any, TypeVar
+
+from geoitu.stations.assumption import from_text
 
 Record = TypeVar("Record")
 
 
+@cache
 def fields_of(record: Any) -> dict[str, type]:
-    """A dataclass's fields, as a layer's."""
-    return {field.name: field.type for field in fields(record) if isinstance(field.type, type)}
+    """A dataclass's fields, as a layer's, which holds assumptions as text."""
+    return {field.name: field.type if isinstance(field.type, type) else str for field in fields(record)}
 
 
 def record_of(record: Callable[..., Record], row: Mapping[str, Any]) -> Record:
     """A row as a dataclass, without its geometry."""
-    return record(**{name: row[name] for name in fields_of(record)})
+    return record(**{name: row[name] for name in fields_of(record)} | {"assumptions": from_text(row["assumptions"])})

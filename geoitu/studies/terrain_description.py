@@ -193,7 +193,7 @@ def describe_for_sites(sites: Sequence[Site], zoning: Zoning, progress: Progress
     terrain = zoning.terrain
     bounds_deg, fetched = terrain.bounds_deg, terrain.is_fetched
     if fetched:  # reading it would download it
-        bounds_deg, terrain = (-180, -90, 180, 90), terrain.without_downloads()
+        bounds_deg, terrain = (-180, -90, 180, 90), terrain.without_downloads
     steps = 2 if sites else 1
     rasters = tuple(_raster_groups(terrain, lambda done, total: progress(done / total, steps)))
     found = {}

@@ -9,7 +9,7 @@ import numpy as np
 from geoitu._arrays import Array
 from geoitu.terrain import kernels, sea_floor
 from geoitu.terrain.geodesy import near_lon
-from geoitu.terrain.kernels import CHUNK
+from geoitu.terrain.kernels import CHUNK, SIDE
 from geoitu.terrain.lattice import Lattice
 from geoitu.terrain.raster import Raster, WindowReader
 
@@ -17,7 +17,8 @@ WIDEST_VOID_M = 500.0
 _KEPT_CHUNKS = 512  # 135 MB
 _CHUNKS_AT_ONCE = 64
 _MOST_NOTES = 10
-_SIDE = CHUNK + 1  # one shared row and column, so that interpolation needs no neighbour
+
+NO_TOPS = np.empty(0, dtype=np.float32)
 
 Key = tuple[Lattice, int, int]
 
@@ -27,7 +28,6 @@ class Reading(NamedTuple):
 
     notes: set[str]
     void_cells: dict[tuple[int, int, int], int]
-    lattices: list[int]
 
 
 class ChunkStore:
@@ -41,16 +41,13 @@ class ChunkStore:
         self._highest_m: dict[Key, float] = {}
         self._void_cells: dict[Key, int] = {}
         self._voids_used: set[Key] = set()
-        self._lattices_read: set[Lattice] = set()
         self.rasters_read: set[Raster] = set()
 
     def _read_raw(self, key: Key, halo: int) -> Array:
         lattice, col, row = key
-        side = _SIDE + 2 * halo
+        side = CHUNK + 1 + 2 * halo
         window, rasters = lattice.read(self.reader, col * CHUNK - halo, row * CHUNK - halo, side, side)
         self.rasters_read.update(rasters)
-        if rasters:
-            self._lattices_read.add(lattice)
         return window
 
     @staticmethod
@@ -82,7 +79,7 @@ class ChunkStore:
         """The chunk with its narrow voids interpolated, the same wherever chunk borders fall."""
         sides_m = self._sides_m(key)
         longest = [round(WIDEST_VOID_M / max(side_m, 0.5)) for side_m in sides_m]
-        halo = max(longest) + 1
+        halo = max(longest) + 2
         window = self._read(key, halo)
         sums, weights = np.zeros(window.shape), np.zeros(window.shape)
         kernels.bridge_gaps(window, longest[0], sums, weights, sides_m[0])
@@ -90,7 +87,7 @@ class ChunkStore:
         filled = weights > 0
         window[filled] = sums[filled] / weights[filled]
         self._void_cells[key] = int(filled[halo : halo + CHUNK, halo : halo + CHUNK].sum())
-        return window[halo:-halo, halo:-halo].copy()
+        return window[halo - 1 : halo - 1 + SIDE, halo - 1 : halo - 1 + SIDE].copy()
 
     def _chunk(self, key: Key, filled: bool) -> Array | None:
         """None where the chunk has no data."""
@@ -99,7 +96,7 @@ class ChunkStore:
                 return None
             chunk = self._kept.pop((key, filled), None)
             if chunk is None:
-                chunk = self._read_filled(key) if filled else self._read(key, 0)
+                chunk = self._read_filled(key) if filled else self._read(key, 1)
                 if not filled:
                     self._highest_m[key] = float(np.fmax.reduce(chunk, axis=None, initial=-np.inf))
                     if self._highest_m[key] == -np.inf:
@@ -125,8 +122,10 @@ class ChunkStore:
         )
         return left, top, right - left + 1, bottom - top + 1
 
-    def sample(self, lattice: Lattice, cols: Array, rows: Array, heights_m: Array, *, filled: bool) -> None:
-        """Fill in the NaNs of `heights_m` where the lattice has data. The arrays are flat."""
+    def sample(
+        self, lattice: Lattice, cols: Array, rows: Array, heights_m: Array, *, filled: bool, tops_m: Array = NO_TOPS
+    ) -> None:
+        """Fill in the NaNs of `heights_m`, and of `tops_m` as `sample_chunks` does. The arrays are flat."""
         left, top, width, height = self._span(lattice, cols, rows)
         wanted = np.zeros((height, width), dtype=bool)
         kernels.wanted_chunks(cols, rows, heights_m, left, top, wanted)
@@ -141,7 +140,7 @@ class ChunkStore:
                     chunks.append(chunk)
             if chunks:
                 stack = chunks[0] if len(chunks) == 1 else np.concatenate(chunks)
-                kernels.sample_chunks(cols, rows, heights_m, left, top, slots, stack, filled)
+                kernels.sample_chunks(cols, rows, heights_m, tops_m, left, top, slots, stack, filled)
 
     def raise_to_highest(self, lattice: Lattice, cols: Array, rows: Array, highest_m: Array) -> None:
         """Raise each of `highest_m` to the top of the chunks under the box round that row's points."""
@@ -161,16 +160,15 @@ class ChunkStore:
         kernels.box_maxima(table, lefts, tops, rights, bottoms, highest_m)
 
     def reading(self, lattices: list[Lattice]) -> Reading:
-        places = {lattice: place for place, lattice in enumerate(lattices)}
+        places = {lattice.fine: place for place, lattice in enumerate(lattices)}
         with self._lock:
-            voids = {(places[key[0]], *key[1:]): n for key in self._voids_used if (n := self._void_cells[key])}
-            return Reading(set(self.reader.notes), voids, [places[lattice] for lattice in self._lattices_read])
+            voids = {(places[key[0].fine], *key[1:]): n for key in self._voids_used if (n := self._void_cells[key])}
+            return Reading(set(self.reader.notes), voids)
 
     def adopt(self, reading: Reading, lattices: list[Lattice]) -> None:
         """Take in what another store has met. A void that both met counts once."""
         with self._lock:
             self.reader.notes |= reading.notes
-            self._lattices_read.update(lattices[place] for place in reading.lattices)
             for (place, col, row), count in reading.void_cells.items():
                 self._void_cells[lattices[place], col, row] = count
                 self._voids_used.add((lattices[place], col, row))
@@ -179,9 +177,9 @@ class ChunkStore:
         """What a result should say of the ground read. Voids are counted since the last call."""
         with self._lock:
             used, self._voids_used = self._voids_used, set()
-            notes = sorted(self.reader.notes)[:_MOST_NOTES] + sorted({lat.note or "" for lat in self._lattices_read})
+            notes = sorted(self.reader.notes)[:_MOST_NOTES]
             if count := sum(self._void_cells[key] for key in used):
                 notes.append(
                     f"interpolated {count:,} void cells of the terrain, in voids up to {WIDEST_VOID_M:g} m across"
                 )
-        return [note for note in notes if note]
+        return notes

@@ -5,21 +5,24 @@ from typing import Literal
 
 import numpy as np
 from affine import Affine
+from numpy.lib.stride_tricks import sliding_window_view
 
 from geoitu._arrays import Array
 from geoitu.terrain.lattice import Lattice
 from geoitu.terrain.raster import Raster, WindowReader
 
 Pooling = Literal["mean", "highest"]
+# A surface that lies nowhere above the fine one, or nowhere under it
+Envelope = Literal["floor", "ceiling"]
 _STRIP_CELLS = 2_000_000
 
 
 class CoarseLattice(Lattice):
     """Each cell pools a block of fine ones. It is unknown if over half of them are."""
 
-    def __init__(self, fine: Lattice, factors: tuple[int, int], pooling: Pooling) -> None:
+    def __init__(self, fine: Lattice, factors: tuple[int, int], pooling: Pooling | Envelope) -> None:
         super().__init__(fine.rasters[0])
-        self.fine, self._factors, self._pooling = fine, factors, pooling
+        self._fine, self.factors, self._pooling = fine, factors, pooling
         self.coarsening = (*factors, pooling)
         across, down = factors
         a, b, c, d, e, f = tuple(fine.transform)[:6]
@@ -27,19 +30,30 @@ class CoarseLattice(Lattice):
         self.rasters, self._inverse, self._centre_x = fine.rasters, ~self.transform, fine._centre_x
         self.boxes_deg, self.pixel_extent = fine.boxes_deg, fine.pixel_extent // (*factors, *factors) + (0, 0, 1, 1)
         self.cells_m = np.minimum(*(fine.middle_sides_m * np.array(factors)[:, None]))
-        self.most_change_m = 0.0
 
     @property
-    def note(self) -> str | None:
-        if self._pooling == "highest":
-            effect = f"top raises ground and antennas by up to {self.most_change_m:.1f} m, so it proves no shielding"
-        else:
-            effect = f"mean shaves crests by up to {self.most_change_m:.1f} m, so it proves no clearance,"
-            effect += " and a zone may miss a summit"
-        return f"the terrain was coarsened to {self.cells_m.min():.0f} m. Taking each cell's {effect}"
+    def fine(self) -> Lattice:
+        return self._fine
+
+    def _pooled(self, reader: WindowReader, col: int, row: int, width: int, height: int) -> tuple[Array, list[Raster]]:
+        across, down = self.factors
+        # Interpolation carries a cell's height as far as its neighbours' centres, so an envelope pools that far.
+        left, top = ((factor + 1) // 2 * (self._pooling in ("floor", "ceiling")) for factor in self.factors)
+        fine_m, rasters = self._fine.read(
+            reader, col * across - left, row * down - top, width * across + 2 * left, height * down + 2 * top
+        )
+        blocks_m = sliding_window_view(fine_m, (down + 2 * top, across + 2 * left))[::down, ::across]
+        known = np.isnan(blocks_m[..., top : top + down, left : left + across]).mean(axis=(2, 3)) <= 0.5
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore", RuntimeWarning)  # blocks with no data
+            if self._pooling == "mean":
+                pooled_m = np.nanmean(blocks_m, axis=(2, 3))
+            else:
+                pooled_m = (np.fmin if self._pooling == "floor" else np.fmax).reduce(blocks_m, axis=(2, 3))
+        return np.where(known, pooled_m, np.nan), rasters
 
     def read(self, reader: WindowReader, col: int, row: int, width: int, height: int) -> tuple[Array, list[Raster]]:
-        across, down = self._factors
+        across, down = self.factors
         window, rasters = np.full((height, width), np.nan, dtype=np.float32), []
         left, top = np.maximum(self.pixel_extent[:2], (col, row)).tolist()
         right, bottom = np.minimum(self.pixel_extent[2:], (col + width, row + height)).tolist()
@@ -47,17 +61,8 @@ class CoarseLattice(Lattice):
         side = max(int((_STRIP_CELLS / (across * down)) ** 0.5), 1)
         for y, x in ((y, x) for y in range(top, bottom, side) for x in range(left, right, side)):
             tall, wide = min(side, bottom - y), min(side, right - x)
-            fine_m, under = self.fine.read(reader, x * across, y * down, wide * across, tall * down)
+            window[y - row : y - row + tall, x - col : x - col + wide], under = self._pooled(reader, x, y, wide, tall)
             rasters += under
-            blocks_m = fine_m.reshape(tall, down, wide, across)
-            with warnings.catch_warnings():
-                warnings.simplefilter("ignore", RuntimeWarning)  # blocks with no data
-                highest_m = np.nanmax(blocks_m, axis=(1, 3))
-                lower_m = (np.nanmin if self._pooling == "highest" else np.nanmean)(blocks_m, axis=(1, 3))
-            self.most_change_m = float(np.fmax.reduce(highest_m - lower_m, axis=None, initial=self.most_change_m))
-            known = np.isnan(blocks_m).mean(axis=(1, 3)) <= 0.5
-            pooled_m = np.where(known, highest_m if self._pooling == "highest" else lower_m, np.nan)
-            window[y - row : y - row + tall, x - col : x - col + wide] = pooled_m
         return window, rasters
 
 

@@ -9,6 +9,8 @@ from geoitu._jit import formula, kernel
 
 CHUNK_BITS = 8
 CHUNK = 1 << CHUNK_BITS
+# A chunk is stored with the next one's first row and column and a rim of one, so that it needs no neighbour.
+SIDE = CHUNK + 3
 
 
 @formula
@@ -30,6 +32,25 @@ def bilinear(heights_m: Array, col: int, row: int, across: float, down: float, t
                 total += weight * heights_m[row + i, col + j]
                 weights += weight
     return total / weights if to_edge or weights > 0.999 else math.nan
+
+
+@formula
+def _summit_m(heights_m: Array, col: int, row: int) -> float:
+    """The highest corner of the cell from pixel (col, row) to the next, if none of its neighbours is higher."""
+    top_col, top_row = col, row
+    for i in range(2):
+        for j in range(2):
+            if heights_m[row + i, col + j] > heights_m[top_row, top_col]:
+                top_col, top_row = col + j, row + i
+    top_m: float = heights_m[top_row, top_col]
+    # The far corner first: on a slope, that settles it.
+    if heights_m[3 * top_row - 2 * row - 1, 3 * top_col - 2 * col - 1] > top_m:
+        return -math.inf
+    for i in range(top_row - 1, top_row + 2):
+        for j in range(top_col - 1, top_col + 2):
+            if heights_m[i, j] > top_m:
+                return -math.inf
+    return top_m
 
 
 @kernel
@@ -67,17 +88,30 @@ def wanted_chunks(cols: Array, rows: Array, heights_m: Array, left: int, top: in
 
 @kernel
 def sample_chunks(
-    cols: Array, rows: Array, heights_m: Array, left: int, top: int, slots: Array, chunks: Array, to_edge: bool
+    cols: Array,
+    rows: Array,
+    heights_m: Array,
+    tops_m: Array,
+    left: int,
+    top: int,
+    slots: Array,
+    chunks: Array,
+    to_edge: bool,
 ) -> None:
-    """Fill in unknown heights. `slots` gives each chunk's place in the stack `chunks`, or -1."""
+    """Fill in unknown heights. `slots` gives each chunk's place in the stack `chunks`, or -1.
+
+    `tops_m`, unless empty, gets the height of any summit within a cell of the point, and else -inf.
+    """
     for i in range(len(cols)):
         x, y = cols[i] - left * CHUNK, rows[i] - top * CHUNK
         if math.isnan(heights_m[i]) and 0 <= x < slots.shape[1] * CHUNK and 0 <= y < slots.shape[0] * CHUNK:
             col, row = int(x), int(y)
             slot = slots[row >> CHUNK_BITS, col >> CHUNK_BITS]
             if slot >= 0:
-                stacked_row = slot * (CHUNK + 1) + (row & (CHUNK - 1))
-                heights_m[i] = bilinear(chunks, col & (CHUNK - 1), stacked_row, x - col, y - row, to_edge)
+                own_col, own_row = (col & (CHUNK - 1)) + 1, slot * SIDE + (row & (CHUNK - 1)) + 1
+                heights_m[i] = bilinear(chunks, own_col, own_row, x - col, y - row, to_edge)
+                if len(tops_m):
+                    tops_m[i] = _summit_m(chunks, own_col, own_row)
 
 
 @kernel

@@ -134,9 +134,9 @@ class Lattice:
         return np.asarray(self.middle_sides_m.min(axis=0))
 
     @property
-    def note(self) -> str | None:
-        """What a result should say of heights read from here."""
-        return None
+    def fine(self) -> "Lattice":
+        """The lattice of the rasters' own cells."""
+        return self
 
     def read(self, reader: WindowReader, col: int, row: int, width: int, height: int) -> tuple[Array, list[Raster]]:
         """A window of heights in m, and the rasters under it. The first with data at a pixel wins."""

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from functools import cached_property, lru_cache
-from typing import Any
+from typing import Any, get_args
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -11,8 +11,8 @@ from geoitu._arrays import Array, Numbers
 from geoitu.errors import listed, warn
 from geoitu.terrain import geodesy, kernels
 from geoitu.terrain.belts import Belt
-from geoitu.terrain.chunks import ChunkStore
-from geoitu.terrain.coarse import CoarseLattice
+from geoitu.terrain.chunks import NO_TOPS, ChunkStore
+from geoitu.terrain.coarse import CoarseLattice, Envelope
 from geoitu.terrain.credit import credit_for
 from geoitu.terrain.lattice import Lattice
 from geoitu.terrain.raster import Raster
@@ -36,6 +36,7 @@ class Terrain:
         level_sea: bool = False,
         belts: Mapping[Lattice, Belt] | None = None,
         recipe: Mapping[str, Any] | None = None,
+        store: ChunkStore | None = None,
     ) -> None:
         """`belts` gives the source of each lattice that is downloaded as it is read.
 
@@ -46,7 +47,7 @@ class Terrain:
         self._level_sea = level_sea
         self.lattices = list(lattices)
         self._elsewhere_m = elsewhere_m
-        self.store = ChunkStore(level_sea=level_sea)
+        self.store = store or ChunkStore(level_sea=level_sea)
         self._distances_km = lru_cache(maxsize=64)(self._measure_distances_km)
         self._rasters = [raster for lattice in lattices for raster in lattice.rasters]
         self._boxes_deg = np.vstack([np.empty((0, 4)), *(lattice.boxes_deg for lattice in lattices)])
@@ -95,21 +96,42 @@ class Terrain:
         """Whether a raster has data there, so that the height is neither a void's interpolation nor assumed."""
         return bool(self._measured(self.lattices, np.array([lon]), np.array([lat]))[0])
 
-    @property
+    @cached_property
     def is_coarsened(self) -> bool:
         return any(isinstance(lattice, CoarseLattice) for lattice in self.lattices)
 
+    def _seen_through(self, lattices: Sequence[Lattice]) -> "Terrain":
+        """The same rasters in other cells. What it reads counts as read by this terrain."""
+        belts = {new: self._belts[old] for old, new in zip(self.lattices, lattices, strict=True) if old in self._belts}
+        return Terrain(
+            lattices, elsewhere_m=self._elsewhere_m, level_sea=self._level_sea, belts=belts, store=self.store
+        )
+
     @cached_property
+    def _uncoarsened(self) -> "Terrain":
+        return self._seen_through([lattice.fine for lattice in self.lattices])
+
+    @property
     def uncoarsened(self) -> "Terrain":
         """The same ground in its rasters' own cells."""
-        fine = [lattice.fine if isinstance(lattice, CoarseLattice) else lattice for lattice in self.lattices]
-        belts: dict[Lattice, Belt] = {belt: belt for belt in self._belts.values()}
-        return Terrain(fine, elsewhere_m=self._elsewhere_m, level_sea=self._level_sea, belts=belts)
+        return self._uncoarsened if self.is_coarsened else self
 
+    @cached_property
+    def _envelopes(self) -> list["Terrain"]:
+        def pooled(lattice: Lattice, side: Envelope) -> Lattice:
+            return CoarseLattice(lattice.fine, lattice.factors, side) if isinstance(lattice, CoarseLattice) else lattice
+
+        return [self._seen_through([pooled(lattice, side) for lattice in self.lattices]) for side in get_args(Envelope)]
+
+    @property
+    def takes_gaps_for_sea(self) -> bool:
+        return not self.is_smooth and self._elsewhere_m is not None
+
+    @cached_property
     def without_downloads(self) -> "Terrain":
         """The local rasters alone, with unknown ground round them."""
         local = [lattice for lattice in self.lattices if lattice not in self._belts]
-        return Terrain(local, elsewhere_m=None, level_sea=self._level_sea)
+        return Terrain(local, elsewhere_m=None, level_sea=self._level_sea, store=self.store)
 
     @property
     def settings(self) -> dict[str, object]:
@@ -157,6 +179,25 @@ class Terrain:
 
         With `counts`, only that many columns of each row are meaningful.
         """
+        return self._profiles(lon, lat, azimuths_deg, distances_km, counts, NO_TOPS)
+
+    def profiles_and_tops_m(
+        self, lon: float, lat: float, azimuths_deg: Array, distances_km: Array, counts: Array
+    ) -> tuple[Array, Array]:
+        """Profiles that invent no shielding; and where a mast near a point may stand higher, that ground, else -inf.
+
+        A summit seldom lies on a profile, and a coarse cell holds both low ground and high.
+        """
+        tops_m = np.full((len(azimuths_deg), len(distances_km)), -np.inf, dtype=np.float32)
+        where = lon, lat, azimuths_deg, distances_km, counts
+        if not self.is_coarsened:
+            return self._profiles(*where, tops_m.ravel()), tops_m
+        floor, ceiling = self._envelopes
+        return floor.profiles_m(*where), np.fmax(ceiling._profiles(*where, tops_m.ravel()), tops_m)
+
+    def _profiles(
+        self, lon: float, lat: float, azimuths_deg: Array, distances_km: Array, counts: Array | None, tops_m: Array
+    ) -> Array:
         near_km, far_km = self._distances_km(lon, lat)
         reached = near_km <= distances_km[-1]
         lattices = [self.lattices[index] for index in np.unique(self._owners[reached])]
@@ -172,7 +213,7 @@ class Terrain:
             return kernels.between_knots(cols, positions, counts), kernels.between_knots(rows, positions, counts)
 
         shape = len(azimuths_deg), len(distances_km)
-        return self._sample(lattices if mapped else [], pixels, shape[0] * shape[1]).reshape(shape)
+        return self._sample(lattices if mapped else [], pixels, shape[0] * shape[1], tops_m).reshape(shape)
 
     def crest_profile(self, lon: float, lat: float, azimuth_deg: float, length_km: float) -> tuple[Array, Array]:
         """Distances along one geodesic, and the ground there, missing no crest.
@@ -198,7 +239,11 @@ class Terrain:
         return self.lattices[self._owners[near[self._cells_m[near].argmin()]]] if len(near) else None
 
     def _sample(
-        self, lattices: Iterable[Lattice], pixels: Callable[[Lattice], tuple[Array, Array]], size: int
+        self,
+        lattices: Iterable[Lattice],
+        pixels: Callable[[Lattice], tuple[Array, Array]],
+        size: int,
+        tops_m: Array = NO_TOPS,
     ) -> Array:
         heights_m = np.full(size, np.nan, dtype=np.float32)
         last: tuple[Lattice, Array, Array] | None = None
@@ -207,7 +252,7 @@ class Terrain:
             for lattice in lattices:
                 if last is None or last[0] is not lattice:
                     last = (lattice, *pixels(lattice))
-                self.store.sample(lattice, last[1].ravel(), last[2].ravel(), heights_m, filled=filled)
+                self.store.sample(lattice, last[1].ravel(), last[2].ravel(), heights_m, filled=filled, tops_m=tops_m)
                 if not np.isnan(heights_m).any():
                     return heights_m
         if self._elsewhere_m is not None:

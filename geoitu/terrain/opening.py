@@ -61,8 +61,8 @@ def open_terrain(
     sea_floor
         "surface" raises the floor of the sea to 0 m. Open pits and dry basins keep their heights.
     resolution_m, pooling
-        Coarsen finer rasters to about this cell size. "mean" never raises a crest, which suits
-        studies of shielding; "highest" never shaves one, which suits studies of clearance.
+        Coarsen finer rasters to about this cell size. `pooling` shapes only `heights_m`:
+        the studies bound the fine ground in their own ways, so that coarsening decides no verdict.
     on_download
         Takes a line that says what is about to be downloaded, and returns a context manager that
         yields a progress function.

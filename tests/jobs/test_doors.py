@@ -1,9 +1,11 @@
 """The command line and Python are two doors to one engine."""
 
 import json
+import pickle
 import sqlite3
 from contextlib import closing
 
+import pandas as pd
 import pytest
 from matplotlib.figure import Figure
 from pytest import approx
@@ -93,3 +95,30 @@ def test_each_result_is_drawn_on_the_callers_axes(tmp_path, jacksboro):
         axes = figure.add_subplot()
         assert draw(result, axes) is figure
         assert axes.has_data()
+
+
+@pytest.mark.parametrize(
+    "change",
+    [{"terminal": "usameo-1-90cm"}, {"eirp_density_dbw_mhz": 50.0}, {"Power (dBm)": 45}, {"TX power (dBm)": 10}],
+)
+def test_an_edited_frame_gives_what_the_edited_file_gives(cli, change):
+    station = site_frame(lat=36.6, terminal="leosat-2-dth").drop(columns="receiver")
+    write_csv("before.csv", station)
+    write_csv("after.csv", station.assign(**change))
+    sites = geoitu.read_sites(write_csv("s.csv", site_frame()))
+    expected_db = cli("screen after.csv --sites s.csv --smooth-earth --json").json["receivers"][0]["margin_db"]
+    other = geoitu.read_stations(write_csv("other.csv", station.assign(id="far", frequency_ghz=20, power_dbw=0)))
+    edited = geoitu.read_stations("before.csv").assign(**change)
+    for frame in (edited, pd.concat([other, edited]), geoitu.read_sites("after.csv")):
+        assert geoitu.screen_stations(frame, sites, geoitu.smooth_earth()).receivers.margin_db.item() == approx(
+            expected_db
+        )
+
+
+def test_a_result_never_draws_a_later_runs_zones(tmp_path):
+    keywords = {"terminal": "leosat-1", "smooth_earth": True, "max_distance_km": 1, "output": tmp_path / "z.gpkg"}
+    first = pickle.loads(pickle.dumps(jobs.zones(SAMPLE_SITES, **keywords)))
+    assert plots.zones(first).axes
+    jobs.zones(SAMPLE_SITES, **keywords, extra_loss_db=40, update=True)
+    with pytest.raises(geoitu.InputError, match="a later run"):
+        plots.zones(first)

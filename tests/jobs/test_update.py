@@ -73,8 +73,8 @@ def test_a_rejected_site_is_listed_and_not_pruned(cli):
 
 
 def test_a_newer_format_is_refused(cli):
-    sql("UPDATE runs SET format_version = 2")
-    assert cli(RUN, "--update").refused("format version 2")
+    sql("UPDATE runs SET format_version = 3")
+    assert cli(RUN, "--update").refused("format version 3")
 
 
 @pytest.mark.parametrize("lock", ["IMMEDIATE", "EXCLUSIVE"])

@@ -23,7 +23,7 @@ def model(frequency_ghz):
 
 def walk(ground_m, frequency_ghz=28):
     profiles = Profiles(ground_m[None], DISTANCES_KM, np.array([180]), ground_m[0] + 12.0, np.array([5.0]))
-    return model(frequency_ghz).along(profiles, np.inf, slopes=True)
+    return model(frequency_ghz).along(profiles, np.inf)
 
 
 @pytest.mark.parametrize("frequency_ghz", [0.9, 6, 28])

@@ -10,7 +10,7 @@ from typing import Any, Protocol
 Row = dict[str, Any]
 Key = tuple[Any, ...]
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
 # Every row says which run wrote it, and from what: the same fingerprint means the same result.
 STAMP: dict[str, type] = {"run_id": str, "fingerprint": str}
 

@@ -36,6 +36,7 @@ _UNITS: dict[str, dict[str, Unit]] = {
     "lat": _DEGREES,
     "lon": _DEGREES,
 }
+PER_HERTZ = [unit for name, unit in _UNITS["_dbw_mhz"].items() if name not in ("dbwmhz", "dbmmhz")]
 _ALIASES = {
     "id": "siteid stationid linkid identifier lp",
     "lat": "latitude szgeo sidlat y",

@@ -5,6 +5,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Literal
 
 from geoitu.errors import InputError, choices_hint, listed, warn
+from geoitu.io.registers.frames import FILLED_IN, filled_in
 from geoitu.io.registers.sites import read_register
 from geoitu.options.option import Location
 from geoitu.options.record import takes
@@ -32,7 +33,8 @@ def _frame(file: _File, role: Role[Site]) -> "GeoDataFrame":
     register = read_register(Path(file.path), role, file)
     if register.rejected:
         warn(f"{file.path}: skipped {listed(f'[{problem}]' for problem in register.rejected)}")
-    frame = frame_of(register.rows(), {**role.columns, **register.extra_fields})
+    rows = [row | {FILLED_IN: filled_in(site, row)} for site, row in zip(register.sites, register.rows(), strict=True)]
+    frame = frame_of(rows, {**role.columns, **register.extra_fields, FILLED_IN: str})
     tables = [site.pattern_table for site in register.sites]
     if any(table is not None for table in tables):
         import pandas

@@ -8,13 +8,25 @@ from typing import Any, NamedTuple
 
 from geoitu.errors import InputError, choices_hint, listed, warn
 from geoitu.io.registers import spellings
-from geoitu.io.registers.headers import PARTS, SAME, Meaning, Vocabulary, hemispheres_of, is_unit, squeeze, units_of
+from geoitu.io.registers.headers import (
+    PARTS,
+    PER_HERTZ,
+    SAME,
+    Meaning,
+    Vocabulary,
+    hemispheres_of,
+    is_unit,
+    squeeze,
+    units_of,
+)
 from geoitu.io.registers.mapping import Layout, mapped_columns
 from geoitu.io.registers.tables import HEADER_WITHIN_ROWS, Rows, read_table
 from geoitu.stations.site import REQUIRED
 
 Key = tuple[str, str]  # end of the link, column
-_RESERVED = ("fid", "geom", "geometry", "run_id", "fingerprint", "pattern_table")
+# Marks cells whose density was given per hertz or kilohertz
+IS_SPECTRAL = "is_spectral"
+_RESERVED = ("fid", "geom", "geometry", "run_id", "fingerprint", "pattern_table", "filled_in")
 _WITH_UNIT = re.compile(r"(.*\d)\s*([^\d\s.,]+)")
 _NOTHING = frozenset(["n/a", "na", "null", "-", "\u2013", "\u2014"])
 
@@ -250,6 +262,8 @@ def sheet_of(
                     cells[end][column] = _convert(
                         _joined(row, group) if group else value, column, meaning.unit or SAME, marks
                     )
+                    if column == "eirp_density_dbw_mhz" and meaning.unit in PER_HERTZ:
+                        cells[end][IS_SPECTRAL] = True
                 except ValueError as error:
                     if str(value).lower() not in _NOTHING:
                         cells[end][column], faults[end, column] = str(value), str(error)

@@ -13,12 +13,12 @@ from geoitu.errors import InputError, Problem, RegisterError, listed
 from geoitu.io.registers.headers import Vocabulary
 from geoitu.io.registers.links import ends_of
 from geoitu.io.registers.mapping import read_layout
-from geoitu.io.registers.records import Entry, Sheet, free_names, read_sheet, typed_constants
+from geoitu.io.registers.records import IS_SPECTRAL, Entry, Sheet, free_names, read_sheet, typed_constants
 from geoitu.options.shared import RegisterOptions
 from geoitu.stations.antenna import PATTERNS
 from geoitu.stations.roles import Role
 from geoitu.stations.site import REQUIRED, Site
-from geoitu.stations.validation import Cells, Fault
+from geoitu.stations.validation import Cells, Fault, is_usable
 
 TOTAL_EIRP = {"eirp_dbw": float}
 _SWAPPED = "latitude and longitude look swapped"
@@ -78,8 +78,10 @@ def _check_columns(path: Path, sheet: Sheet, constants: Cells, columns: Mapping[
 
 
 def density_faults(cells: Cells) -> Iterator[Fault]:
-    """Spread a total e.i.r.p. evenly over the bandwidth."""
+    """Make the density the most in any 1 MHz. A total e.i.r.p. is spread evenly over the bandwidth."""
     eirp_dbw, bandwidth_mhz = cells.pop("eirp_dbw", None), cells.get("bandwidth_mhz")
+    if cells.pop(IS_SPECTRAL, False) and is_usable(cells, "eirp_density_dbw_mhz", "bandwidth_mhz"):
+        cells["eirp_density_dbw_mhz"] += 10 * math.log10(min(cells["bandwidth_mhz"], 1))
     if isinstance(eirp_dbw, int | float) and "eirp_density_dbw_mhz" not in cells:
         if bandwidth_mhz is None:
             yield "bandwidth_mhz", "is missing, and the total e.i.r.p. needs it to give a density"
@@ -125,7 +127,7 @@ def read_register(path: Path, role: Role[Site], options: RegisterOptions) -> Reg
         entry.cells[""] = defaults | entry.cells[""]
         for end, cells in ends_of(entry):
             faults = {column: cause for (at, column), cause in entry.faults.items() if at in ("", end)}
-            if "eirp_dbw" in cells:
+            if "eirp_dbw" in cells or IS_SPECTRAL in cells:
                 faults = dict(density_faults(cells)) | faults
             if isinstance(table := pattern_of(cells.get("pattern", PATTERNS[0])), Exception):
                 faults["pattern"] = str(table)

@@ -5,6 +5,7 @@
       <rule key="rule0" symbol="0" label="Not applicable" filter="verdict = 'not_applicable'"/>
       <rule key="rule1" symbol="1" label="Pass" filter="verdict = 'pass'"/>
       <rule key="rule2" symbol="2" label="Fail" filter="verdict = 'fail'"/>
+      <rule key="rule3" symbol="3" label="Unassessed" filter="verdict = 'unassessed'"/>
     </rules>
     <symbols>
       <symbol name="0" type="marker">
@@ -34,6 +35,17 @@
           <Option type="Map">
             <Option type="QString" name="color" value="213,94,0,255"/>
             <Option type="QString" name="name" value="diamond"/>
+            <Option type="QString" name="size" value="3.6"/>
+            <Option type="QString" name="outline_color" value="255,255,255,255"/>
+            <Option type="QString" name="outline_width" value="0.3"/>
+          </Option>
+        </layer>
+      </symbol>
+      <symbol name="3" type="marker">
+        <layer class="SimpleMarker" pass="3">
+          <Option type="Map">
+            <Option type="QString" name="color" value="230,159,0,255"/>
+            <Option type="QString" name="name" value="triangle"/>
             <Option type="QString" name="size" value="3.6"/>
             <Option type="QString" name="outline_color" value="255,255,255,255"/>
             <Option type="QString" name="outline_width" value="0.3"/>

@@ -8,7 +8,12 @@ from geoitu.itu.antennas._dish import (
     s465_gain_dbi,
 )
 from geoitu.itu.antennas._f1336 import omni_gain_dbi, sector_gain_dbi
-from geoitu.itu.antennas._pointing import off_axis_deg, wrapped_deg
+from geoitu.itu.antennas._pointing import (
+    in_tilted_frame_deg as in_tilted_frame_deg,
+    nearest_tilt_deg as nearest_tilt_deg,
+    off_axis_deg,
+    wrapped_deg,
+)
 from geoitu.itu.antennas._s672 import s672_gain_dbi
 
 __all__ = [

@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from geoitu._arrays import Array, Numbers, within
-from geoitu.itu.antennas._pointing import off_axis_deg, wrapped_deg
+from geoitu.itu.antennas._pointing import in_tilted_frame_deg, off_axis_deg, wrapped_deg
 
 _TINY = 1e-12  # keeps the logarithms finite on the axis
 
@@ -90,11 +90,8 @@ def sector_gain_dbi(
     """
     within("frequency_ghz", frequency_ghz, 0.4, 70)
     within("beamwidth_deg", beamwidth_deg, 0.05, 360)
-    z = np.radians(np.abs(wrapped_deg(np.asarray(azimuth_deg, dtype=float))))
-    e, tilt = np.radians(within("elevation_deg", elevation_deg, -90, 90)), math.radians(tilt_deg)
-    ahead, aside, up = np.cos(e) * np.cos(z), np.cos(e) * np.sin(z), np.sin(e)
-    ahead, up = ahead * math.cos(tilt) - up * math.sin(tilt), up * math.cos(tilt) + ahead * math.sin(tilt)
-    z, e = np.degrees(np.arctan2(aside, ahead)), np.degrees(np.arctan2(up, np.hypot(ahead, aside)))
+    aside_deg = np.abs(wrapped_deg(np.asarray(azimuth_deg, dtype=float)))
+    z, e = in_tilted_frame_deg(aside_deg, within("elevation_deg", elevation_deg, -90, 90), -tilt_deg)
 
     vertical_width_deg = min(31000 * 10 ** (-0.1 * gain_dbi) / beamwidth_deg, 180)
     relative_db = _low_band_db if frequency_ghz < 6 else _high_band_db

@@ -34,7 +34,7 @@ class Arc:
         self._lons, self.seen = near_lon(lons[up], 0), f1249.Sighting(*(part[up] for part in seen))
         self._beam, self._shielding = beam, shielding
         self._separations_deg = beam.separation_deg(self.seen)
-        self._hidden = np.full(len(self._lons), -1, dtype=np.int8)
+        self._losses_db = np.full(len(self._lons), np.nan)
 
     @property
     def nearest(self) -> int | None:
@@ -42,19 +42,36 @@ class Arc:
         known = len(self._lons) and not np.isnan(self._separations_deg[0])
         return int(self._separations_deg.argmin()) if known else None
 
-    def first_visible(self, order: Array) -> int | None:
+    def _first_visible(self, order: Array) -> int | None:
         for batch in _batches(order):
-            if len(new := batch[self._hidden[batch] < 0]):
-                self._hidden[new] = self._shielding.hidden(self.seen.azimuth_deg[new], self.seen.highest_deg[new])
-            if len(visible := batch[self._hidden[batch] == 0]):
+            if len(new := batch[np.isnan(self._losses_db[batch])]):
+                self._losses_db[new] = self._shielding.hiding_loss_db(
+                    self.seen.azimuth_deg[new], self.seen.highest_deg[new]
+                )
+            if len(visible := batch[self._losses_db[batch] == 0]):
                 return int(visible[0])
         return None
 
+    def worst(self, levels_dbw_mhz: Array, among: Array) -> int:
+        """The direction with the highest level after the loss of what hides it."""
+        self._first_visible(order := among[np.lexsort((self._separations_deg[among], -levels_dbw_mhz[among]))])
+        # Those that were not looked at are weaker than one in plain sight.
+        return int(order[np.nanargmax(levels_dbw_mhz[order] - self._losses_db[order])])
+
+    def limit_dbw_mhz(self, clause: Clause, direction: int) -> float:
+        """Toward a direction that `worst` gave. The ground takes only so much from a ray that it hides."""
+        return clause.limit_dbw_mhz + float(self._losses_db[direction])
+
     def levels_dbw_mhz(self, clause: Clause, turn_deg: float | Array = 0.0, where: int | slice = slice(None)) -> Array:
         """With the power control that the clause counts, and the beam turned clockwise by `turn_deg`."""
-        elevations_deg = self.seen.nearest_deg(self._beam.elevation_deg)[where]
-        levels = self._beam.eirp_dbw_mhz(self.seen.azimuth_deg[where] - turn_deg, elevations_deg)
-        return np.asarray(levels + clause.raised_db)
+        return (
+            self._beam.eirp_dbw_mhz(f1249.Sighting(*(part[where] for part in self.seen)), turn_deg) + clause.raised_db
+        )
+
+    def ray_deg(self, direction: int | None) -> tuple[float, float] | None:
+        if direction is None:
+            return None
+        return float(self.seen.azimuth_deg[direction]), float(self.seen.highest_deg[direction])
 
     def separation_only(self) -> ArcCheck:
         if (nearest := self.nearest) is None:
@@ -64,12 +81,14 @@ class Arc:
 
     def against(self, clause: Clause) -> tuple[ArcCheck, int | None, bool]:
         """The check, its worst direction, and whether it would fail without the terrain."""
-        levels, limit = self.levels_dbw_mhz(clause), clause.limit_dbw_mhz
-        open_deg, rests_on_terrain = self.separation_only().open_separation_deg, bool((levels > limit).any())
-        worst = self.first_visible(np.lexsort((self._separations_deg, -levels)))
-        if worst is None:
-            return ArcCheck(open_separation_deg=open_deg, limit_dbw_mhz=limit), None, rests_on_terrain
-        nearest = self.first_visible(np.argsort(self._separations_deg))
-        separation_deg, level = float(self._separations_deg[nearest]), float(levels[worst])
+        levels, open_deg = self.levels_dbw_mhz(clause), self.separation_only().open_separation_deg
+        if not len(levels):
+            return ArcCheck(limit_dbw_mhz=clause.limit_dbw_mhz), None, False
+        worst, nearest = (
+            self.worst(levels, np.arange(len(levels))),
+            self._first_visible(np.argsort(self._separations_deg)),
+        )
+        separation_deg = None if nearest is None else float(self._separations_deg[nearest])
+        level, limit = float(levels[worst]), self.limit_dbw_mhz(clause, worst)
         check = ArcCheck(separation_deg, open_deg, float(self._lons[worst]), level, limit, limit - level)
-        return check, worst, rests_on_terrain and level <= limit
+        return check, worst, bool((levels > clause.limit_dbw_mhz).any()) and level <= limit

@@ -8,7 +8,7 @@ from geoitu.itu import f1249
 from geoitu.rules.rule import Limits
 from geoitu.studies.check.arc import Arc
 from geoitu.studies.check.beam import Beam
-from geoitu.studies.check.positions import Position, levels_dbw_mhz
+from geoitu.studies.check.positions import Position
 
 _AZIMUTHS_DEG = np.arange(3600) / 10
 
@@ -16,7 +16,7 @@ _AZIMUTHS_DEG = np.arange(3600) / 10
 def passing_azimuth_deg(beam: Beam, positions: Sequence[Position], arc: Arc, limits: Limits) -> float | None:
     """To 0.1°, at the same elevation."""
     rain_db, clause = limits.positions.raised_db if limits.positions else 0.0, limits.arc
-    if beam.all_round or beam.site.azimuth_deg is None:
+    if beam.site.is_all_round or beam.site.azimuth_deg is None:
         return None
     turns_deg = (_AZIMUTHS_DEG - beam.site.azimuth_deg + 180) % 360 - 180
     turns_deg = turns_deg[np.argsort(np.abs(turns_deg), kind="stable")]
@@ -26,15 +26,16 @@ def passing_azimuth_deg(beam: Beam, positions: Sequence[Position], arc: Arc, lim
         for check, track, _ in positions:
             if check.limit_dbw_mhz is None:
                 continue
-            levels = levels_dbw_mhz(beam, track, turn_deg)
+            levels = beam.eirp_dbw_mhz(track, turn_deg)
             if levels.max() + rain_db > check.limit_dbw_mhz:
                 worst = f1249.Sighting(*(part[levels.argmax()] for part in track))
-                turns_deg = turns_deg[levels_dbw_mhz(beam, worst, turns_deg) + rain_db <= check.limit_dbw_mhz]
+                turns_deg = turns_deg[beam.eirp_dbw_mhz(worst, turns_deg) + rain_db <= check.limit_dbw_mhz]
         if clause and len(turns_deg) == before:
             levels = arc.levels_dbw_mhz(clause, turn_deg)
-            over = np.flatnonzero(levels > clause.limit_dbw_mhz)
-            if (direction := arc.first_visible(over[np.argsort(-levels[over])])) is not None:
-                turns_deg = turns_deg[arc.levels_dbw_mhz(clause, turns_deg, direction) <= clause.limit_dbw_mhz]
+            if len(over := np.flatnonzero(levels > clause.limit_dbw_mhz)):
+                limit = arc.limit_dbw_mhz(clause, direction := arc.worst(levels, over))
+                if levels[direction] > limit:
+                    turns_deg = turns_deg[arc.levels_dbw_mhz(clause, turns_deg, direction) <= limit]
         if len(turns_deg) == before:
             return round((beam.site.azimuth_deg + turn_deg) % 360, 1) % 360
     return None

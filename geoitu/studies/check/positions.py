@@ -6,15 +6,16 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from geoitu._arrays import Array
-from geoitu.itu import f1249, p619
+from geoitu.itu import f1249, p526, p619
 from geoitu.options.check import CheckOptions
 from geoitu.propagation.rays import Origin
-from geoitu.propagation.shielding import TERRAIN, Shielding
+from geoitu.propagation.shielding import Shielding
 from geoitu.studies.check.beam import Beam
 from geoitu.studies.check.results import PositionCheck
 
 # An inclined satellite is followed in steps of 0.02° for the beam, and of 0.1° for the terrain.
 _MOMENTS_PER_DEG, _MOMENTS_PER_RAY = 320, 5
+_HIDDEN_DB = float(p526.knife_edge_loss_db(0.0))
 
 
 class Position(NamedTuple):
@@ -56,10 +57,6 @@ def _least_loss(track: f1249.Sighting, shielding: Shielding) -> tuple[float, str
     return least
 
 
-def levels_dbw_mhz(beam: Beam, track: f1249.Sighting, turn_deg: float | Array = 0.0) -> Array:
-    return np.asarray(beam.eirp_dbw_mhz(track.azimuth_deg - turn_deg, track.nearest_deg(beam.elevation_deg)))
-
-
 def _gas_credits_db(origin: Origin, beam: Beam, options: CheckOptions, elevations_deg: Array) -> Array:
     # Raising a ray to Annex C's range can only lessen the credit.
     losses_db = p619.gas_loss_db(
@@ -82,35 +79,30 @@ def check_positions(
     *,
     is_credited: bool,
 ) -> list[Position]:
-    """With credit for gas and diffraction; or else with none, and without what terrain hides."""
+    """With credit for gas and diffraction; or else only for the loss of what hides a position."""
     lons = [float(lon) for lon in longitudes_deg]
     seen = _day_of_sightings(origin, lons, options.inclination_deg)
     up = ~np.isnan(seen.highest_deg)
     levels, separations_deg = np.full(up.shape, -np.inf), beam.separation_deg(seen)
-    levels[up] = levels_dbw_mhz(beam, _part(seen, up))
+    levels[up] = beam.eirp_dbw_mhz(_part(seen, up))
 
     # Each position at its highest, where gas and terrain give least
     risen = np.flatnonzero(up.any(axis=1))
     peaks = _part(seen, (risen, np.nanargmax(seen.highest_deg[risen], axis=1)))
-    gas_db, shielded, counted = np.zeros(len(risen)), np.zeros(len(risen), dtype=bool), up.copy()
-    if is_credited:
-        gas_db = _gas_credits_db(origin, beam, options, peaks.highest_deg)
-        shielded = shielding.may_shield(peaks.azimuth_deg, peaks.highest_deg)
-    else:
-        counted[up] = ~shielding.hidden(seen.azimuth_deg[up], seen.highest_deg[up])
+    gas_db = _gas_credits_db(origin, beam, options, peaks.highest_deg) if is_credited else np.zeros(len(risen))
+    shielded = shielding.may_shield(peaks.azimuth_deg, peaks.highest_deg)
 
     positions = [Position(PositionCheck(lon), _part(seen, (0, slice(0))), np.inf) for lon in lons]
     for peak, row in enumerate(risen):
-        track, gas = _part(seen, (row, counted[row])), float(gas_db[peak])
-        direction = float(peaks.azimuth_deg[peak]), float(peaks.highest_deg[peak])
-        loss_db, cause = 0.0, None if (counted[row] == up[row]).all() else TERRAIN
+        track, gas = _part(seen, (row, up[row])), float(gas_db[peak])
+        direction, loss_db, cause = (float(peaks.azimuth_deg[peak]), float(peaks.highest_deg[peak])), 0.0, None
         if shielded[peak]:
             loss_db, cause, moment = _least_loss(track, shielding)
             direction = float(track.azimuth_deg[moment]), float(track.highest_deg[moment])
-        check = PositionCheck(lons[row], azimuth_deg=direction[0], elevation_deg=direction[1], shielded_by=cause)
-        if counted[row].any():
-            level, limit = float(levels[row, counted[row]].max()), limit_dbw_mhz + gas + loss_db
-            separation = float(separations_deg[row, counted[row]].min())
-            check = PositionCheck(lons[row], separation, level, gas, loss_db, limit, limit - level, *direction, cause)
-        positions[row] = Position(check, track, limit_dbw_mhz + gas - levels[row].max())
+        if not is_credited and loss_db < _HIDDEN_DB:
+            loss_db, cause = 0.0, None
+        level, limit = float(levels[row].max()), limit_dbw_mhz + gas + loss_db
+        separation = float(separations_deg[row, up[row]].min())
+        check = PositionCheck(lons[row], separation, level, gas, loss_db, limit, limit - level, *direction, cause)
+        positions[row] = Position(check, track, limit_dbw_mhz + gas - level)
     return positions

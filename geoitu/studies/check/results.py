@@ -5,6 +5,7 @@ from typing import Any, Literal
 
 import shapely
 
+from geoitu.stations.assumption import Assumptions, as_text
 from geoitu.stations.site import Site
 
 FIELDS: dict[str, type] = {
@@ -18,6 +19,7 @@ FIELDS: dict[str, type] = {
     "passing_azimuth_deg": float,
     "reason": str,
     "conditions": str,
+    "assumptions": str,
 }
 
 
@@ -40,10 +42,19 @@ class PositionCheck:
     # "terrain", or the building that earns the credit
     shielded_by: str | None = None
 
+    @property
+    def ray_deg(self) -> tuple[float, float] | None:
+        if self.azimuth_deg is None or self.elevation_deg is None:
+            return None
+        return self.azimuth_deg, self.elevation_deg
+
 
 @dataclass(frozen=True)
 class ArcCheck:
-    """The geostationary arc. `open_separation_deg` also counts directions that terrain hides."""
+    """The geostationary arc. `open_separation_deg` also counts directions that terrain hides.
+
+    The limit includes the loss of any terrain that hides the worst direction.
+    """
 
     separation_deg: float | None = None
     open_separation_deg: float | None = None
@@ -69,15 +80,19 @@ class Fix:
 
 @dataclass(frozen=True, kw_only=True)
 class SiteCheck:
-    """`conditions` lists what the verdict assumes and no column can show."""
+    """`conditions` lists what a licence must require for the verdict to hold.
+
+    `reason` explains one with no margin, or "unassessed".
+    """
 
     site_id: str
     recommendation: str | None
-    verdict: Literal["pass", "fail", "not_applicable"]
+    verdict: Literal["pass", "fail", "unassessed", "not_applicable"]
     clause: str | None
     margin_db: float | None
     reason: str | None
     conditions: tuple[str, ...]
+    assumptions: Assumptions
     fix: Fix | None
     beam_azimuth_deg: float | None
     beam_elevation_deg: float
@@ -95,5 +110,6 @@ class SiteCheck:
             "back_off_db": self.fix.back_off_db if self.fix else None,
             "passing_azimuth_deg": self.fix.azimuth_deg if self.fix else None,
             "conditions": "\n".join(self.conditions),
+            "assumptions": as_text(self.assumptions),
             "geometry": shapely.Point(self.site.lon, self.site.lat),
         }

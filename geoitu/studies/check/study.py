@@ -1,32 +1,19 @@
 """The checks of a register."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from functools import partial
 
 from geoitu._progress import Progress, no_progress
-from geoitu.errors import Problem, TerrainError
 from geoitu.itu.f1249 import STRONGEST_AIR
 from geoitu.parallel.spread import by_place, spread, thread_count
 from geoitu.propagation.ground import site_origin
-from geoitu.rules.binding import limits_of
 from geoitu.stations.site import Site
-from geoitu.studies.check.beam import beam_elevation_deg
 from geoitu.studies.check.checking import Checking
 from geoitu.studies.check.results import SiteCheck
 from geoitu.studies.check.verdict import check_site
 from geoitu.studies.clearance import Clearance, skyward_clearance
 from geoitu.studies.horizon import Horizon, horizon_of
 from geoitu.terrain.model import Terrain
-
-
-def far_end_problems(terrain: Terrain, sites: Iterable[Site]) -> Iterator[Problem]:
-    """Sites whose verdict needs the beam's elevation, where that cannot be worked out."""
-    for site in sites:
-        if site.elevation_deg is None and site.far_lat is not None and limits_of(site).positions:
-            try:
-                beam_elevation_deg(site, site_origin(site, terrain))
-            except TerrainError as error:
-                yield Problem(None, site.id, "elevation_deg", None, f"is missing, and {error}")
 
 
 def each_check(

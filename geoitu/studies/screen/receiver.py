@@ -8,10 +8,13 @@ import shapely
 
 from geoitu._arrays import Array
 from geoitu.options.shared import PathOptions
-from geoitu.propagation.budget import link_budget, path_model
+from geoitu.propagation import assumed
+from geoitu.propagation.budget import link_budget, most_receiver_gain_dbi, path_model, receiver_gain_dbi
 from geoitu.propagation.ground import site_origin
 from geoitu.propagation.model import Relief, Terms
 from geoitu.propagation.paths import paths_to
+from geoitu.stations.assumed import of_receiver
+from geoitu.stations.assumption import Assumptions, as_text
 from geoitu.stations.site import Receiver, Site
 from geoitu.studies.rows import fields_of
 from geoitu.studies.screen.stations import Stations
@@ -38,6 +41,7 @@ class Pair:
     bandwidth_correction_db: float
     interference_dbw: float
     margin_db: float
+    assumptions: Assumptions
 
 
 @dataclass(frozen=True)
@@ -50,6 +54,7 @@ class ReceiverTotal:
     interference_dbw: float
     max_interference_dbw: float
     margin_db: float
+    assumptions: Assumptions
 
 
 PAIR_FIELDS, RECEIVER_FIELDS = fields_of(Pair), fields_of(ReceiverTotal)
@@ -110,15 +115,16 @@ def screen_receiver(site: Receiver, stations: Stations, terrain: Terrain, option
         else stations.ground_m[which]
     )
     altitudes_m = np.fmax(ground_m, stations.surveyed_m[which]) + stations.height_m[which]
-    least = model.bound(distances_km, relief)
+    least, slopes = model.bound(distances_km, relief), (origin.altitude_m - altitudes_m) / (1000 * distances_km)
+    is_open = np.full(len(which), not terrain.is_smooth)
     budget = link_budget(
         site,
         options,
-        azimuths_deg,
+        receiver_gain_dbi=most_receiver_gain_dbi(site, azimuths_deg),
         power_dbw=stations.power_dbw[which],
         bandwidth_mhz=stations.bandwidth_mhz[which],
         heard_mhz=overlap_mhz,
-        terminal_gain_dbi=stations.gain_toward_dbi(which, site, origin.altitude_m - altitudes_m, distances_km),
+        terminal_gain_dbi=stations.gain_dbi(which, site, slopes, is_open),
         path_loss_db=least.path_loss_db,
     )
 
@@ -127,9 +133,13 @@ def screen_receiver(site: Receiver, stations: Stations, terrain: Terrain, option
     traced = np.argsort(-most_db, kind="stable")[: int((most_db >= -LISTED_DB).sum()) + _SPARE_PATHS]
     paths = paths_to(model, origin, *(values[traced] for values in (azimuths_deg, distances_km, ground_m, altitudes_m)))
     losses_db = np.array(least)
-    losses_db[:, traced] = np.maximum(losses_db[:, traced], np.array(paths.terms))
+    losses_db[:, traced] = paths.terms._replace(
+        diffraction_db=np.maximum(paths.terms.diffraction_db, least.diffraction_db[traced])
+    )
     terms = Terms(*losses_db)
     budget = budget._replace(path_loss_db=terms.path_loss_db)
+    budget.terminal_gain_dbi[traced] = stations.gain_dbi(which[traced], site, paths.terminal_slope, ~paths.complete)
+    budget.receiver_gain_dbi[traced] = receiver_gain_dbi(site, azimuths_deg[traced], paths.site_slope)
     levels_dbw = budget.interference_dbw
     known_dbw = np.full(len(which), -np.inf)
     known_dbw[traced[paths.complete]] = levels_dbw[traced[paths.complete]]
@@ -138,10 +148,13 @@ def screen_receiver(site: Receiver, stations: Stations, terrain: Terrain, option
     columns = budget._asdict() | terms._asdict() | {"distance_km": distances_km}
     columns |= {"interference_dbw": levels_dbw, "margin_db": limit_dbw - levels_dbw}
     columns = {name: np.broadcast_to(values, len(which)) for name, values in columns.items() if name in PAIR_FIELDS}
+    own = [*of_receiver(site), *assumed.of_ground(site, terrain, origin.altitude_m - site.antenna_height_m)]
+    shared = as_text([*own, *assumed.of_path(options), *assumed.of_terrain(terrain)])
     pairs = [
         {name: float(values[i]) for name, values in columns.items()}
         | {"station_id": stations.ids[which[i]], "site_id": site.id}
         | {"verdict": _verdict(limit_dbw - levels_dbw[i], limit_dbw - known_dbw[i])}
+        | {"assumptions": "\n".join([*map(str, stations.assumptions(which[i], ground_m[i])), shared])}
         | {"geometry": _line(stations.lon[which[i]], stations.lat[which[i]], site)}
         for i in listed
     ]
@@ -149,6 +162,7 @@ def screen_receiver(site: Receiver, stations: Stations, terrain: Terrain, option
     verdict = _verdict(limit_dbw - total_dbw, limit_dbw - _sum_dbw(known_dbw))
     receiver = {"site_id": site.id, "verdict": verdict, "stations": len(pairs), "interference_dbw": total_dbw}
     receiver |= {"max_interference_dbw": limit_dbw, "margin_db": limit_dbw - total_dbw}
+    receiver["assumptions"] = "\n".join([*map(str, stations.shared_assumptions(which)), shared])
     doubtful = verdict == "unassessed" or any(pair["verdict"] == "unassessed" for pair in pairs)
     return Screened(
         pairs, receiver | {"geometry": shapely.Point(site.lon, site.lat)}, paths.missing_tiles if doubtful else set()

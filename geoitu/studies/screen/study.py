@@ -7,6 +7,7 @@ from typing import Any
 from geoitu._progress import Progress, no_progress
 from geoitu.options.screen import ScreenOptions
 from geoitu.parallel.spread import by_place, spread, thread_count
+from geoitu.propagation.assumed import warn_of_band
 from geoitu.stations.earth_station import EarthStation
 from geoitu.stations.site import Receiver
 from geoitu.studies.screen.receiver import screen_receiver
@@ -40,6 +41,7 @@ def screened_rows(
         tiles |= found.missing_tiles
         progress(done, len(receivers))
     terrain.warn_of_doubts(tiles)
+    warn_of_band(receivers)
     for rows in (pairs, totals):
         rows.sort(key=lambda row: (row["margin_db"], row["site_id"]))
     return pairs, totals

@@ -12,7 +12,7 @@ from geoitu.itu.sf1719 import LONG_TERM_I_OVER_N_DB
 from geoitu.propagation.ground import site_origin
 from geoitu.stations.antenna import DISHES, Antenna
 from geoitu.stations.site import Receiver, Site, Transmitter
-from geoitu.studies.check.beam import beam_elevation_deg
+from geoitu.studies.check.aim import aim_of
 from geoitu.studies.simulate.scenario import Cell, CellStation, Links, Terminals
 from geoitu.terrain import geodesy
 from geoitu.terrain.model import Terrain
@@ -119,7 +119,7 @@ def links_of_register(sites: Sequence[Site], terrain: Terrain, frequency_ghz: fl
         if site.azimuth_deg is None and site.pattern not in ("omni", "sector"):
             raise InputError(f"site {site.id!r} needs azimuth_deg, or pattern omni or sector if it is a hub")
         origin = site_origin(site, terrain)
-        elevation_deg = beam_elevation_deg(site, origin) or 0.0
+        elevation_deg = aim_of(site, origin).elevation_deg
         # A dish is the same in every direction, so one record serves all its elevations.
         antenna = replace(
             site.antenna(0.0 if site.pattern in DISHES else elevation_deg),

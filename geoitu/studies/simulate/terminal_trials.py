@@ -16,7 +16,7 @@ class Model(NamedTuple):
 
     # For each terminal and victim, I/N as a ratio: in clear sky, on its channel, and, if the terminal tracks, at 0 dBi
     coupling: Array
-    # For a terminal that tracks: the level direction to each victim, east and north, and the slope up to it
+    # For a terminal that tracks: the level direction to each victim, east and north, and the signal's slope
     directions: Array
     # Each terminal's position in km, and its east, north and up
     frames: Array

@@ -13,7 +13,7 @@ from geoitu.options.record import options_of
 from geoitu.options.shared import PathOptions
 from geoitu.propagation import pointing
 from geoitu.propagation.budget import link_budget, path_model
-from geoitu.propagation.ground import check_ground, off_terrain, site_origin
+from geoitu.propagation.ground import check_ground, footing_m, off_terrain, site_origin
 from geoitu.propagation.paths import paths_to
 from geoitu.stations.site import Receiver
 from geoitu.stations.terminal import Terminal
@@ -55,18 +55,23 @@ def _victim_paths(
         )
         loss_db += np.where(distances_km >= _CLUTTER_FROM_KM, clutter_db, 0)
 
-    back_deg, above_m = geodesy.bearing(lons, lats, site.lon, site.lat)[0], origin.altitude_m - ends[3]
+    back_deg = geodesy.bearing(lons, lats, site.lon, site.lat)[0]
     gain_dbi = 0.0 if terminals.constellation else terminal.horizon_gain_dbi
     if terminals.satellite_lon_deg is not None:
         aim_deg, elevation_deg = pointing.satellite_pointing_deg(lons, lats, terminals.satellite_lon_deg)
         beam = pointing.beam_components(aim_deg - back_deg, elevation_deg)
-        gain_dbi = terminal.off_axis_gain_dbi(pointing.terminal_off_axis_deg(beam, above_m, distances_km))
+        gain_dbi = pointing.terminal_gain_dbi(terminal, beam, paths.terminal_slope)
+    # A sum of many paths may use an average pattern, and takes a tilt that is not given for level.
+    heard_dbi = site.antenna().gain_toward_dbi(azimuths_deg)
+    if site.elevation_deg is not None:
+        arrival_deg = np.degrees(np.arctan(paths.site_slope))
+        heard_dbi = np.maximum(heard_dbi, site.antenna(site.elevation_deg).gain_toward_dbi(azimuths_deg, arrival_deg))
     # All its power counts here; each trial takes the share that its channel overlaps.
     widths_mhz = dict.fromkeys(("bandwidth_mhz", "heard_mhz"), terminal.bandwidth_mhz)
     budget = link_budget(
         site,
         options,
-        azimuths_deg,
+        receiver_gain_dbi=heard_dbi,
         power_dbw=terminal.power_dbw,
         terminal_gain_dbi=gain_dbi,
         path_loss_db=loss_db,
@@ -76,7 +81,7 @@ def _victim_paths(
     back_rad = np.radians(back_deg)
     return (
         ratios,
-        np.column_stack([np.sin(back_rad), np.cos(back_rad), above_m / (1000 * distances_km)]),
+        np.column_stack([np.sin(back_rad), np.cos(back_rad), paths.terminal_slope]),
         paths.missing_tiles,
     )
 
@@ -156,7 +161,7 @@ def terminals_into_receivers(
             f" {len(sites):,} receivers and {len(points):,} terminals"
         )
     check_ground(terrain, sites)
-    if len(off := points[np.isnan(terrain.heights_m(*points.T))]):
+    if len(off := points[np.isnan(footing_m(terrain, *points.T))]):
         raise TerrainError(
             f"of {len(off):,} such terminals, that at {off[0, 1]:g}, {off[0, 0]:g} {off_terrain(terrain, *off[0])}"
         )

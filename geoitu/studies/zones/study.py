@@ -8,6 +8,7 @@ import numpy as np
 from geoitu._progress import Progress, no_progress
 from geoitu.errors import listed, warn
 from geoitu.parallel.spread import by_place, spread, thread_count
+from geoitu.propagation.assumed import warn_of_band
 from geoitu.propagation.pointing import satellite_pointing_deg
 from geoitu.stations.site import Receiver
 from geoitu.studies.zones.radials import MOST_POINTS, plan_radials
@@ -71,6 +72,7 @@ def each_zone(
 
 def warn_of_doubts(sites: Sequence[Receiver], zoning: Zoning, truncated: Iterable[str], tiles: Iterable[str]) -> None:
     zoning.terrain.warn_of_doubts(tiles)
+    warn_of_band(sites)
     if cut := sorted(map(repr, set(truncated))):
         warn(f"`max_distance_km` cut zones short, and ground beyond it may be over the limit too: {listed(cut)}")
     if (satellite := zoning.options.satellite_lon_deg) is not None:

@@ -1,16 +1,28 @@
 """A terminal anywhere round one site: how far over the limit it is, and how far away that can be."""
 
+from collections.abc import Iterator
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 
+from geoitu import _defaults
 from geoitu._arrays import Array, Numbers
 from geoitu._limits import LIMITS
 from geoitu.options.zones import ZoneOptions
-from geoitu.propagation import pointing
-from geoitu.propagation.budget import LinkBudget, link_budget, path_model
+from geoitu.propagation import assumed, pointing
+from geoitu.propagation.budget import (
+    LinkBudget,
+    link_budget,
+    most_receiver_gain_dbi,
+    path_model,
+    receiver_gain_dbi,
+    tilts_deg,
+)
 from geoitu.propagation.ground import standing_m
 from geoitu.propagation.model import Relief, Terms
+from geoitu.stations import assumed as equipment
+from geoitu.stations.assumption import Assumption
 from geoitu.stations.site import Receiver
 from geoitu.stations.terminal import Terminal
 from geoitu.terrain import geodesy
@@ -23,6 +35,17 @@ OVERRUN = 1.03
 _TABLE_KM = np.geomspace(0.001, 1.05 * FARTHEST_KM, 1000)
 # A geostationary satellite moves in a traveller's sky by at most 1.18 times the arc travelled.
 _SKY_DEG_PER_KM = 1.2 / geodesy.KM_PER_DEG
+# The ground is probed for its height, which may be this much more between probes.
+_PROBES_KM, _BETWEEN_PROBES_M = np.arange(0, FARTHEST_KM, 2.0), 400.0
+# How far over the site unknown ground is likely to rise
+_UNKNOWN_RISE_M = 2000.0
+
+
+class HighestGround(NamedTuple):
+    """Within reach of a site. It `is_assumed` where some of that ground is unknown."""
+
+    height_m: float
+    is_assumed: bool
 
 
 class Zoning(NamedTuple):
@@ -37,16 +60,17 @@ class Surroundings:
     def __init__(self, site: Receiver, zoning: Zoning) -> None:
         self.site, (self.terminal, self.options, terrain) = site, zoning
         self.terrain, self.model = terrain.levelled(site.ground_elevation_m), path_model(site, self.options)
-        ground_m = standing_m(terrain, site.lon, site.lat, site.ground_elevation_m, f"site {site.id!r}")
-        self.altitude_m = ground_m + site.antenna_height_m
-        self._lowest_m = ground_m if terrain.is_smooth else min(LOWEST_LAND_M, ground_m)
+        self.ground_m = standing_m(terrain, site.lon, site.lat, site.ground_elevation_m, f"site {site.id!r}")
+        self.altitude_m = self.ground_m + site.antenna_height_m
+        self.lowest_m = self.ground_m if terrain.is_smooth else min(LOWEST_LAND_M, self.ground_m)
 
-    def budget(self, azimuths_deg: Array) -> LinkBudget:
-        """On the receiver's own channel, before the terminal's gain and the path."""
+    def budget(self, receiver_gain_dbi: Numbers, terminal_gain_dbi: Numbers = 0.0) -> LinkBudget:
+        """On the receiver's own channel, before the path."""
         return link_budget(
             self.site,
             self.options,
-            azimuths_deg,
+            receiver_gain_dbi=receiver_gain_dbi,
+            terminal_gain_dbi=terminal_gain_dbi,
             power_dbw=self.terminal.power_dbw,
             bandwidth_mhz=self.terminal.bandwidth_mhz,
             heard_mhz=self.site.bandwidth_mhz,
@@ -54,54 +78,88 @@ class Surroundings:
 
     def allowance_db(self, azimuths_deg: Array) -> Numbers:
         """The path loss, less the terminal's gain, at which interference equals the limit."""
-        return self.budget(azimuths_deg).excess_db
+        return self.budget(receiver_gain_dbi(self.site, azimuths_deg)).excess_db
+
+    def _least_loss(self, distances_km: Array, likely_ground_m: float) -> Terms:
+        is_smooth, height_m = self.terrain.is_smooth, self.options.terminal_height_m
+        top_m, likely_m = (self.ground_m,) * 2 if is_smooth else (HIGHEST_LAND_M, likely_ground_m)
+        relief = Relief(self.altitude_m, self.lowest_m, top_m + height_m, is_smooth, likely_m + height_m)
+        return self.model.bound(distances_km, relief)
 
     def least_loss(self, distances_km: Array) -> Terms:
         """What the path costs even a terminal on the highest land, across the lowest."""
-        is_smooth = self.terrain.is_smooth
-        terminal_m = self.options.terminal_height_m + (self._lowest_m if is_smooth else HIGHEST_LAND_M)
-        return self.model.bound(distances_km, Relief(self.altitude_m, self._lowest_m, terminal_m, is_smooth))
+        return self._least_loss(distances_km, self.highest_ground.height_m)
 
-    def _beam(self, satellite_lon_deg: float, azimuths_deg: Array, distances_km: Array) -> tuple[Numbers, Numbers]:
+    @cached_property
+    def highest_ground(self) -> HighestGround:
+        """For the air, which lets a terminal on a mountain be heard from farther off."""
+        if self.terrain.is_smooth or self.options.gas_db_km is not None:
+            return HighestGround(HIGHEST_LAND_M, False)
+        site, unknown_m = self.site, min(self.ground_m + _UNKNOWN_RISE_M, HIGHEST_LAND_M)
+        azimuths_deg = (site.azimuth_deg or 0.0) + np.arange(0, 360.0, 2)
+        reach_km = self._reach_km(azimuths_deg, self.allowance_db(azimuths_deg), self._table_db(HIGHEST_LAND_M))
+        reach_km = np.minimum(reach_km, min(self.options.max_distance_km or np.inf, FARTHEST_KM))
+        rows, steps = np.nonzero(reach_km[:, None] + _PROBES_KM[1] > _PROBES_KM)
+        # Tiles are not downloaded only to learn that they do not matter.
+        local = self.terrain.without_downloads if self.terrain.is_fetched else self.terrain
+        ground_m = local.heights_m(*geodesy.travel(site.lon, site.lat, azimuths_deg[rows], _PROBES_KM[steps])[:2])
+        known_m = np.fmax.reduce(ground_m, initial=self.ground_m) + _BETWEEN_PROBES_M
+        is_assumed = bool(np.isnan(ground_m).any())
+        return HighestGround(min(max(known_m, unknown_m) if is_assumed else known_m, HIGHEST_LAND_M), is_assumed)
+
+    def beam(self, azimuths_deg: Array, distances_km: Array) -> pointing.Beam:
+        """That of a terminal that points at the satellite, at each distance along each azimuth."""
         lons, lats, back_deg = geodesy.travel(self.site.lon, self.site.lat, azimuths_deg[:, None], distances_km)
-        azimuth_deg, elevation_deg = pointing.satellite_pointing_deg(lons, lats, satellite_lon_deg)
+        azimuth_deg, elevation_deg = pointing.satellite_pointing_deg(lons, lats, self.options.satellite_lon_deg)
         return pointing.beam_components(azimuth_deg - back_deg, elevation_deg)
 
-    def terminal_gain_dbi(self, azimuths_deg: Array, distances_km: Array, ground_m: Array) -> Numbers:
-        """Toward the site, from each point of each radial."""
-        if self.options.satellite_lon_deg is None:
-            return self.terminal.horizon_gain_dbi
-        # The beam's direction changes slowly, so it is found every 50 km and interpolated.
-        before, share = np.divmod(distances_km / 50, 1)
-        knots = before.astype(int)
-        toward, up = (
-            part[:, knots] * (1 - share) + part[:, knots + 1] * share
-            for part in self._beam(self.options.satellite_lon_deg, azimuths_deg, 50.0 * np.arange(knots[-1] + 2))
-        )
-        terminal_m = np.nan_to_num(ground_m, nan=self._lowest_m) + self.options.terminal_height_m
-        off_axis_deg = pointing.terminal_off_axis_deg(
-            (toward, up), self.altitude_m - terminal_m, np.maximum(distances_km, 1e-6)
-        )
-        return self.terminal.off_axis_gain_dbi(off_axis_deg)
+    @cached_property
+    def _beams_round_site(self) -> pointing.Beam:
+        """In the middle of each degree of azimuth."""
+        return self.beam(np.arange(360) + 0.5, np.array([0.001]))
 
-    def reach_km(self, azimuths_deg: Array, allowance_db: Array) -> Array:
-        """Beyond this, no terrain can put a terminal over the limit."""
-        loss_db = self.least_loss(_TABLE_KM).path_loss_db
+    @cached_property
+    def crest_bonus_db(self) -> Array:
+        """For each degree of azimuth, what ground that is not yet known could add to a pointed terminal's gain."""
+        beams, frequency_ghz = self._beams_round_site, self.site.frequency_ghz
+        bonus_db = pointing.crest_bonus_db(self.terminal, beams, frequency_ghz, slack_deg=0.5)[:, 0]
+        # The satellite moves in the sky as the terminal moves away.
+        return np.asarray(
+            np.max([np.roll(bonus_db, turn) for turn in range(-3, 4)], axis=0) * (not self.terrain.is_smooth)
+        )
+
+    def _table_db(self, likely_ground_m: float) -> Array:
+        return np.asarray(self._least_loss(_TABLE_KM, likely_ground_m).path_loss_db)
+
+    def _reach_km(self, azimuths_deg: Array, allowance_db: Array, loss_db: Array) -> Array:
         terminal = self.terminal
         if self.options.satellite_lon_deg is None:
             return np.asarray(np.interp(allowance_db + terminal.horizon_gain_dbi, loss_db, _TABLE_KM))
+        net_db = np.minimum.accumulate((loss_db - self._most_terminal_gain_dbi)[:, ::-1], axis=1)[:, ::-1]
+        # One search for all azimuths: each degree's row is lifted clear of the last.
+        degrees, lifts_db = np.floor(azimuths_deg).astype(int) % 360, 1e6 * np.arange(360)
+        places = np.searchsorted((net_db + lifts_db[:, None]).ravel(), allowance_db + lifts_db[degrees])
+        return np.asarray(_TABLE_KM[np.minimum(places - degrees * len(_TABLE_KM), len(_TABLE_KM) - 1)])
 
-        # Bound the terminal's gain in each degree of azimuth, allowing for all that can turn its beam.
-        toward, _ = self._beam(self.options.satellite_lon_deg, np.arange(360) + 0.5, np.array([0.001]))
-        uphill_deg = np.degrees(np.arctan2(self.altitude_m - self._lowest_m, 1000 * _TABLE_KM))
-        off_axis_deg = np.degrees(np.arccos(toward)) - 0.5 - _SKY_DEG_PER_KM * _TABLE_KM - uphill_deg
-        net_db = loss_db - terminal.off_axis_gain_dbi(np.maximum(off_axis_deg, 0)) - 0.05
-        net_db = np.minimum.accumulate(net_db[:, ::-1], axis=1)[:, ::-1]
-        reach_km, degrees = np.empty(len(azimuths_deg)), np.floor(azimuths_deg).astype(int) % 360
-        for degree in range(360):
-            own = degrees == degree
-            reach_km[own] = _TABLE_KM[np.searchsorted(net_db[degree, :-1], allowance_db[own])]
-        return reach_km
+    @cached_property
+    def _most_terminal_gain_dbi(self) -> Array:
+        """In each degree of azimuth and at each tabulated distance, allowing for all that can turn the beam."""
+        uphill_deg = np.degrees(np.arctan2(self.altitude_m - self.lowest_m, 1000 * _TABLE_KM))
+        off_axis_deg = np.degrees(np.arccos(self._beams_round_site[0])) - 0.5 - _SKY_DEG_PER_KM * _TABLE_KM - uphill_deg
+        gain_dbi = self.terminal.off_axis_gain_dbi(np.maximum(off_axis_deg, 0)) + self.crest_bonus_db[:, None]
+        return np.asarray(np.minimum(gain_dbi, self.terminal.off_axis_gain_dbi(0.0)) + 0.05)
+
+    def reach_km(self, azimuths_deg: Array, allowance_db: Array) -> Array:
+        """Beyond this, no terrain can put a terminal over the limit."""
+        loss_db = self._table_db(self.highest_ground.height_m)
+        reach_km = self._reach_km(azimuths_deg, allowance_db, loss_db)
+        # Nearby, a signal may arrive steeply enough to lie nearer the beam than its azimuth does.
+        top_m = self.ground_m if self.terrain.is_smooth else self.ground_m + _UNKNOWN_RISE_M
+        relief_m = max(top_m + self.options.terminal_height_m - self.altitude_m, self.altitude_m - self.lowest_m)
+        if self.site.is_all_round or abs(tilts_deg(self.site)[1]) < 3:
+            return reach_km
+        gain_dbi = most_receiver_gain_dbi(self.site, azimuths_deg, relief_m / (1000 * reach_km))
+        return self._reach_km(azimuths_deg, self.budget(gain_dbi).excess_db, loss_db)
 
     def radial_lengths_km(self, azimuths_deg: Array) -> Array:
         """How far ground is read along each azimuth."""
@@ -109,7 +167,23 @@ class Surroundings:
         return np.minimum(OVERRUN * reach_km, self.options.max_distance_km or FARTHEST_KM)
 
     def farthest_km(self) -> float:
-        """A quick bound on the reach at every azimuth, with room for the radials to overrun it."""
+        """A quick bound on the reach at every azimuth, whatever the ground, with room for the radials to overrun it."""
         azimuths_deg = (self.site.azimuth_deg or 0.0) + np.arange(360.0)
-        reach_km = 1.1 * self.reach_km(azimuths_deg, np.full(360, self.allowance_db(azimuths_deg).max())).max()
+        allowance_db = np.full(360, self.allowance_db(azimuths_deg).max())
+        reach_km = 1.1 * self._reach_km(azimuths_deg, allowance_db, self._table_db(HIGHEST_LAND_M)).max()
         return float(min(reach_km, self.options.max_distance_km or np.inf))
+
+    def assumptions(self) -> Iterator[Assumption]:
+        """All that is known before the terrain in reach is read."""
+        options, terrain = self.options, self.terrain
+        yield from equipment.of_receiver(self.site)
+        yield from assumed.of_ground(self.site, terrain, self.ground_m)
+        if options.satellite_lon_deg is None:
+            yield equipment.of_back_lobe(self.terminal, is_own=False)
+        if options.terminal_height_m == _defaults.TERMINAL_HEIGHT_M:
+            yield Assumption("terminal_height_m", options.terminal_height_m, "SF.1719's. A higher one reaches farther.")
+        yield from assumed.of_path(options)
+        yield from assumed.of_terrain(terrain)
+        if terrain.is_coarsened:
+            reason = "Paths cross the lowest ground of each coarse cell, from its highest. That widens the zone."
+            yield Assumption("resolution_m", min(lattice.cells_m.min() for lattice in terrain.lattices), reason)

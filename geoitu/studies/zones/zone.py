@@ -10,10 +10,11 @@ from shapely import MultiPolygon
 from geoitu._arrays import Array
 from geoitu._progress import Progress, no_progress
 from geoitu.parallel.spread import ordered_map
-from geoitu.propagation.model import Profiles
+from geoitu.stations.assumption import Assumption, Assumptions, as_text
 from geoitu.stations.site import Receiver, Site
 from geoitu.studies.rows import fields_of
 from geoitu.studies.zones import outlines
+from geoitu.studies.zones.excess import excess_along
 from geoitu.studies.zones.margin_map import MarginMap, margin_map
 from geoitu.studies.zones.radials import Radials, plan_radials
 from geoitu.studies.zones.surroundings import Surroundings, Zoning
@@ -34,12 +35,11 @@ class ZoneRow:
     frequency_ghz: float
     bandwidth_mhz: float
     terminal_height_m: float
+    assumptions: Assumptions
 
 
 FIELDS = fields_of(ZoneRow)
 _FAR_FROM_LIMIT_DB = 1000.0
-# Farther under the limit than this, a margin may be understated, which can only widen a zone within its last step.
-_EXACT_WITHIN_DB = 6.0
 
 
 class Zone(NamedTuple):
@@ -73,18 +73,12 @@ def _sweep_block(around: Surroundings, radials: Radials, floor_db: Array, keep: 
     indices = np.arange(span[0], span[1] + 1) % (len(radials.counts) - 1)
     azimuths_deg, counts = radials.azimuths_deg[indices], radials.counts[indices]
     distances_km = radials.distances_km[: counts.max()]
-    ground_m = around.terrain.profiles_m(site.lon, site.lat, azimuths_deg, distances_km, counts)
-    gain_dbi = around.terminal_gain_dbi(azimuths_deg, distances_km, ground_m)
-    budget = around.budget(azimuths_deg[:, None])._replace(terminal_gain_dbi=gain_dbi)
-    profiles = Profiles(
-        ground_m, distances_km, counts, around.altitude_m, np.full(len(counts), options.terminal_height_m)
-    )
-    walk = around.model.along(profiles, budget.excess_db + (np.inf if keep else _EXACT_WITHIN_DB), slopes=False)
-    loss_db, first_unknown = np.maximum(walk.terms.path_loss_db, floor_db[: len(distances_km)]), walk.first_unknown
+    along = azimuths_deg, distances_km, counts, floor_db[: len(distances_km)]
+    found_db, first_unknown, ground_m = excess_along(around, *along, is_exact=keep)
 
     excess_db = np.full((len(counts), len(distances_km) + 1), -_FAR_FROM_LIMIT_DB)
     on_radial = np.arange(len(distances_km)) < counts[:, None]
-    np.copyto(excess_db[:, :-1], budget._replace(path_loss_db=loss_db).excess_db, where=on_radial)
+    np.copyto(excess_db[:, :-1], found_db, where=on_radial)
     excess_db[:, 0] = _FAR_FROM_LIMIT_DB
 
     tiles: set[str] = set()
@@ -142,7 +136,12 @@ def site_zone(
                 unassessed.append(_row(around, radials, "unassessed", 0.0, doubtful))
         rows.append(_row(around, radials, "excluded", level_db, shape))
 
+    assumptions = list(around.assumptions())
+    if (highest := around.highest_ground).is_assumed:
+        reason = "The most that unknown ground is taken to rise. Higher ground has thinner air, and reaches farther."
+        assumptions.append(Assumption("highest_ground_m", round(highest.height_m, -1), reason))
+    rows = [row | {"assumptions": as_text(assumptions)} for row in rows + unassessed]
     tiles = {tile for block in blocks for tile in block.missing_tiles} if unassessed else set()
     margins_db = [row for block in blocks for row in block.margins_db]
     margins = margin_map(site, radials, margins_db + margins_db[:1]) if keep_margins else None
-    return Zone(site, rows + unassessed, tiles, margins)
+    return Zone(site, rows, tiles, margins)

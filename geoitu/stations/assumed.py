@@ -1,0 +1,37 @@
+"""What is assumed of equipment."""
+
+from collections.abc import Iterator
+
+from geoitu.stations.assumption import Assumption
+from geoitu.stations.presets import ReceiverPreset
+from geoitu.stations.site import Equipped, Receiver
+from geoitu.stations.terminal import Terminal
+
+# No sector or omnidirectional antenna has more gain, and for a dish the Recommendations themselves name F.699.
+_SURELY_DISH_DBI = 25.0
+
+
+def of_antenna(site: Equipped) -> Iterator[Assumption]:
+    if site.receiver and (taken := [name for name in ReceiverPreset._fields if site.is_filled_in(name)]):
+        yield Assumption("receiver", site.receiver, f"The preset gives {', '.join(taken)}.")
+    if site.pattern == "f1245":
+        yield Assumption("pattern", "f699", "F.1245 is an average, so F.699's peaks are taken instead.", is_own=True)
+    elif other := site.other_pattern:
+        yield Assumption("pattern", f"f699 or {other}", "Not given, so the one with more gain counts.", is_own=True)
+    elif site.is_filled_in("pattern") and not site.receiver:
+        reason = "Not given, so the antenna is taken for a dish."
+        yield Assumption("pattern", "f699", reason, is_own=site.gain_dbi < _SURELY_DISH_DBI)
+    if site.pattern == "sector" and site.azimuth_deg is None:
+        yield Assumption("azimuth_deg", "any", "Not given, so the sector has its peak gain all round.", is_own=True)
+
+
+def of_receiver(site: Receiver) -> Iterator[Assumption]:
+    yield from of_antenna(site)
+    if not site.is_all_round:
+        reason = "The receiver's gain is that by azimuth alone, or at the true angle where that gives more."
+        yield Assumption("discrimination", "azimuth", reason)
+
+
+def of_back_lobe(terminal: Terminal, *, is_own: bool) -> Assumption:
+    reason = "The terminal's pointing is not given. A low beam toward the receiver would be far worse."
+    return Assumption("back_lobe_dbi", terminal.horizon_gain_dbi, reason, is_own)

@@ -1,0 +1,53 @@
+"""What a check assumes, and the blank cells whose other likely value would bring stricter limits."""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+from geoitu.propagation import assumed
+from geoitu.propagation.rays import Origin
+from geoitu.rules.binding import limits_of
+from geoitu.rules.rule import Limits
+from geoitu.stations.assumed import of_antenna
+from geoitu.stations.assumption import Assumption
+from geoitu.stations.site import Site, Transmitter
+from geoitu.studies.check.aim import Aim
+
+_LIKELY_ATPC_DB = 20.0
+# Of the frequency: 260 MHz at 26 GHz, and 22 MHz at 2.2 GHz
+_LIKELY_WIDTH = 0.01
+
+
+class Doubt(NamedTuple):
+    """`site` has the other value. `words` say what it is."""
+
+    assumption: Assumption
+    site: Site
+    words: str
+
+
+def doubts_of(site: Site, limits: Limits) -> Iterator[Doubt]:
+    def stricter(column: str, value: float | str) -> Site | None:
+        other = limits_of(changed := site.model_copy(update={column: value}))
+        clauses = [(limits.positions, other.positions), (limits.arc, other.arc), (limits.axis, other.axis)]
+        return changed if any(new and new != old for old, new in clauses) else None
+
+    if site.atpc_range_db is None and (other := stricter("atpc_range_db", _LIKELY_ATPC_DB)):
+        reason = f"Not given. The margin counts no power control, and a pass holds with {_LIKELY_ATPC_DB:g} dB of it."
+        yield Doubt(Assumption("atpc_range_db", 0, reason, True), other, f"{_LIKELY_ATPC_DB:g} dB of power control")
+    if not site.occupied_mhz and (other := stricter("bandwidth_mhz", 1000 * _LIKELY_WIDTH * site.frequency_ghz)):
+        reason = "Not given, and a wide channel would reach into a band with stricter limits."
+        yield Doubt(Assumption("bandwidth_mhz", 0, reason, True), other, f"a bandwidth of {other.occupied_mhz:.0f} MHz")
+    if site.is_filled_in("system") and site.system == "p-p" and (other := stricter("system", "p-mp-hub")):
+        is_wide = site.pattern in ("sector", "omni") or (site.beamwidth_deg or 0) >= 20
+        reason = "Not given. Point-to-multipoint stations have a further limit."
+        yield Doubt(Assumption("system", "p-p", reason, is_wide), other if is_wide else site, "the limits of a hub")
+
+
+def assumptions_of(site: Site, origin: Origin, aim: Aim) -> Iterator[Assumption]:
+    limits = limits_of(site)
+    yield from (doubt.assumption for doubt in doubts_of(site, limits))
+    if limits.positions or limits.arc:
+        yield from aim.assumptions
+        yield from of_antenna(Transmitter.of(site))
+        yield from assumed.of_ground(site, origin.terrain, origin.altitude_m - site.antenna_height_m)
+        yield from assumed.of_terrain(origin.terrain)

@@ -1,0 +1,99 @@
+"""How far over the limit a terminal is at each point of a block of radials."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from geoitu._arrays import Array, Numbers
+from geoitu.propagation import pointing
+from geoitu.propagation.budget import most_receiver_gain_dbi, receiver_gain_dbi
+from geoitu.propagation.model import Profiles, Walk
+from geoitu.studies.zones.surroundings import Surroundings
+
+# Farther under the limit than this, a margin may be understated, which can only widen a zone within its last step.
+_EXACT_WITHIN_DB = 6.0
+# A beam's direction changes slowly, so it is found this far apart and interpolated.
+_KNOT_KM = 50.0
+# A gentler slope changes a receiver's gain by under 0.05 dB.
+_STEEP = 0.05
+
+
+class Excess(NamedTuple):
+    excess_db: Array
+    first_unknown: Array
+    ground_m: Array
+
+
+def _terminal_gain_dbi(
+    around: Surroundings,
+    azimuths_deg: Array,
+    profiles: Profiles,
+    walk: Walk,
+    knots: pointing.Beam,
+    where: tuple[Array, ...],
+) -> Numbers:
+    """Of a pointed terminal, toward where its signal leaves."""
+    rows, steps = where
+    before, share = np.divmod(profiles.distances_km / _KNOT_KM, 1)
+    before, share = before.astype(int)[steps], share[steps]
+    toward, up = (part[rows, before] * (1 - share) + part[rows, before + 1] * share for part in knots)
+    slopes, is_past_known = walk.terminal_slope[where], steps >= walk.first_unknown[rows]
+    if not is_past_known.any():
+        return pointing.terminal_gain_dbi(around.terminal, (toward, up), slopes)
+    # A terminal on unknown ground may stand as low as any, and look up at the site.
+    uphill = (around.altitude_m - around.lowest_m) / (1000 * np.maximum(profiles.distances_km[steps], 1e-6))
+    slopes = np.where(np.isnan(profiles.ground_m[where]), np.minimum(uphill, pointing.best_slope((toward, up))), slopes)
+    bonus_db = around.crest_bonus_db[azimuths_deg.astype(int) % 360][rows] * is_past_known
+    gain_dbi = pointing.terminal_gain_dbi(around.terminal, (toward, up), slopes) + bonus_db
+    return np.minimum(gain_dbi, around.terminal.off_axis_gain_dbi(0.0))
+
+
+def _hold_summits(excess_db: Array, is_top: Array) -> None:
+    """The points round a summit all take the highest excess among them, so that the contour runs round it."""
+    rows, steps = np.nonzero(is_top[:, 1:] & is_top[:, :-1])
+    nearer_db, farther_db = excess_db[rows, steps], excess_db[rows, steps + 1]
+    excess_db[rows, steps] = np.maximum(nearer_db, farther_db)
+    excess_db[rows, steps + 1] = np.maximum(excess_db[rows, steps + 1], nearer_db)
+
+
+def excess_along(
+    around: Surroundings, azimuths_deg: Array, distances_km: Array, counts: Array, floor_db: Array, *, is_exact: bool
+) -> Excess:
+    """Each antenna's gain is first bounded for a whole radial, and then found only where it can matter.
+
+    No path has less loss than `floor_db`. `is_exact` asks for the true excess far under the limit too.
+    """
+    site, terminal, options = around.site, around.terminal, around.options
+    ground_m, tops_m = around.terrain.profiles_and_tops_m(site.lon, site.lat, azimuths_deg, distances_km, counts)
+    heights_m = np.full(len(counts), options.terminal_height_m)
+    profiles = Profiles(ground_m, distances_km, counts, around.altitude_m, heights_m, tops_m)
+
+    level_dbi = receiver_gain_dbi(site, azimuths_deg)[:, None]
+    tilt_db = most_receiver_gain_dbi(site, azimuths_deg)[:, None] - level_dbi
+    most_dbi, knots = np.full((len(counts), 1), terminal.horizon_gain_dbi), None
+    if options.satellite_lon_deg is not None:
+        knots = around.beam(azimuths_deg, _KNOT_KM * np.arange(distances_km[-1] // _KNOT_KM + 2))
+        # The beam may pass over the radial between two knots.
+        nearest_deg = np.degrees(np.arccos(np.minimum(np.hypot(np.maximum(knots[0], 0), knots[1]), 1))).min(axis=1)
+        most_dbi = terminal.off_axis_gain_dbi(np.maximum(nearest_deg - 0.5, 0))[:, None]
+    budget, within_db = (
+        around.budget(level_dbi, most_dbi),
+        np.inf if is_exact else np.maximum(_EXACT_WITHIN_DB, tilt_db),
+    )
+    walk = around.model.along(profiles, budget.excess_db + within_db)
+    excess_db = budget.excess_db - np.maximum(walk.terms.path_loss_db, floor_db)
+
+    if knots is not None and (is_pointed := most_dbi > terminal.horizon_gain_dbi).any():
+        where = np.nonzero((excess_db > -within_db) & is_pointed)
+        excess_db[where] += (
+            _terminal_gain_dbi(around, azimuths_deg, profiles, walk, knots, where) - most_dbi[where[0], 0]
+        )
+    if tilt_db.max() > 0.05:
+        matters = (excess_db > -tilt_db) & (excess_db < options.levels_db[-1]) | is_exact
+        rows, steps = np.nonzero(matters & (np.abs(walk.site_slope) > _STEEP))
+        excess_db[rows, steps] += (
+            receiver_gain_dbi(site, azimuths_deg[rows], walk.site_slope[rows, steps]) - level_dbi[rows, 0]
+        )
+    if not around.terrain.is_coarsened:
+        _hold_summits(excess_db, tops_m > ground_m)
+    return Excess(excess_db, walk.first_unknown, ground_m)
