@@ -49,7 +49,8 @@ def write_inputs(folder: Path) -> None:
     write("stations.csv", stations)
 
 
-_ZONES = "--terminal leosat-1 -o z.gpkg --overwrite"
+# In the same air, whatever each version assumes of it
+_ZONES = "--terminal leosat-1 --gas-db-km 0.09 -o z.gpkg --overwrite"
 _WORK = {
     "--help": "--help",
     "One zone out to 50 km": f"zones omni.csv --max-distance 50 {_ZONES}",

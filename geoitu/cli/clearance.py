@@ -24,6 +24,7 @@ def show(ray: "Clearance") -> None:
         _console.write(f"Diffraction: {ray.diffraction_loss_db:.1f} dB (nu = {ray.nu:.2f})")
     for line in (f"Ground checked to {ray.checked_km:.1f} km", *ray.notes):
         _console.write(line)
+    _console.write_assumptions([ray.assumptions], "rays")
 
 
 COMMAND = command("clearance", _HELP, show)

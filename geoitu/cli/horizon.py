@@ -24,6 +24,7 @@ def show(found: "Horizon") -> None:
         lons = [point.satellite_lon_deg for point in run]
         state = {True: "visible", False: "hidden", None: "unassessed"}[visible]
         _console.write(f"Geostationary arc from {lons[0]:g}° to {lons[-1]:g}°: {state}")
+    _console.write_assumptions([found.assumptions], "horizons")
 
 
 COMMAND = command("horizon", _HELP, show)

@@ -14,6 +14,7 @@ from geoitu.io.output.schema import VISIBILITY
 from geoitu.jobs._setup import check_outputs, terrain_of
 from geoitu.options.rays import VisibilityOptions, VisibilityRequest
 from geoitu.options.record import takes
+from geoitu.stations.assumption import Assumptions, as_text
 from geoitu.studies.visibility.grid import STATUSES
 from geoitu.studies.visibility.study import EDITIONS, satellite_visibility
 
@@ -23,6 +24,7 @@ class VisibilityResult:
     """How many cells have each status."""
 
     cells: dict[str, int]
+    assumptions: Assumptions
 
 
 @takes(VisibilityRequest)
@@ -49,6 +51,8 @@ def visibility(request: VisibilityRequest) -> VisibilityResult:
         destination.commit([Change(VISIBILITY, rows, replace=request.overwrite)], record)
     else:
         tags = record | {"status": ", ".join(f"{code} {name}" for code, name in enumerate(STATUSES))}
+        tags["assumptions"] = as_text(found.assumptions)
         bands = {"diffraction_loss_db": found.diffraction_loss_db, "status": found.status}
         write_geotiff(Path(output), bands, found.transform, tags)
-    return VisibilityResult({name: int(np.count_nonzero(found.status == code)) for code, name in enumerate(STATUSES)})
+    cells = {name: int(np.count_nonzero(found.status == code)) for code, name in enumerate(STATUSES)}
+    return VisibilityResult(cells, found.assumptions)

@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 from geoitu import _defaults
 from geoitu.errors import listed, warn
 from geoitu.options.shared import PathOptions
-from geoitu.stations.assumption import Assumption
+from geoitu.stations.assumption import Assumption, Assumptions
 from geoitu.stations.site import Site
 from geoitu.terrain.model import Terrain
 
@@ -15,9 +15,16 @@ _BEYOND_HORIZON_UNDER_GHZ = 15.0
 
 def of_terrain(terrain: Terrain) -> Iterator[Assumption]:
     if terrain.is_smooth:
-        yield Assumption("smooth_earth", "level", "No terrain: a terminal or an antenna on a hill reaches farther.")
+        yield Assumption("smooth_earth", "level", "No terrain: hills neither block a ray nor lift an antenna.")
     if terrain.takes_gaps_for_sea:
         yield Assumption("missing", "sea", "Ground without data is taken for sea, at 0 m.")
+
+
+def of_rays(terrain: Terrain, *, crosses_unknown: bool) -> Assumptions:
+    """For rays to the sky that are called clear."""
+    reason = "Unknown ground is taken to be no higher than the highest known ground in the ray's reach."
+    is_bounded = crosses_unknown and not (terrain.is_smooth or terrain.takes_gaps_for_sea)
+    return *of_terrain(terrain), *[Assumption("highest_ground_m", "as known", reason)] * is_bounded
 
 
 def of_ground(site: Site, terrain: Terrain, ground_m: float) -> Iterator[Assumption]:

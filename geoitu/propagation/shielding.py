@@ -20,8 +20,6 @@ from geoitu.terrain.stepping import path_distances_km
 TERRAIN = "terrain"
 # Most rays are settled near the site, so farther ground is read only for the rest.
 _STAGES_KM = (3.9, 23.9, 80.0, 600.0)
-# In a shadow this deep, 30 dB, a farther and higher obstacle is not looked for.
-_DEEP_RADII = 5.0
 
 
 @kernel
@@ -70,33 +68,46 @@ class Shielding:
     def __init__(self, origin: Origin, frequency_ghz: float, buildings: Sequence[Building]) -> None:
         self._origin, self._frequency_ghz = origin, frequency_ghz
         self._buildings = buildings
+        self._stages: dict[int, tuple[Array, Array]] = {}
         self._outlines = np.array([_outline_km(origin, building) for building in buildings], dtype=object)
 
-    def hiding_loss_db(self, azimuths_deg: Array, elevations_deg: Array) -> Array:
-        """The loss of each ray that known terrain blocks, else 0. Whole-cell steps may shave a crest: less loss."""
-        nu = math.sqrt(2) * self._meeting(azimuths_deg, elevations_deg, is_close=False)
+    def hiding_loss_db(self, azimuths_deg: Array, elevations_deg: Array, *, is_thorough: bool) -> Array:
+        """The loss of each ray that known terrain blocks, else 0.
+
+        It may be understated: steps shave crests, and the first obstacle ends a search unless it `is_thorough`.
+        """
+        nu = math.sqrt(2) * self._meeting(azimuths_deg, elevations_deg, np.inf if is_thorough else 0, is_close=False)
         return np.asarray(p526.knife_edge_loss_db(nu))
 
     def may_shield(self, azimuths_deg: Array, elevations_deg: Array) -> Array:
         """A quick test of many rays at once: false where `loss_db` would find nothing."""
-        return (self._meeting(azimuths_deg, elevations_deg, is_close=True) >= 0) | bool(self._buildings)
+        return (self._meeting(azimuths_deg, elevations_deg, 0, is_close=True) >= 0) | bool(self._buildings)
 
-    def _meeting(self, azimuths_deg: Array, elevations_deg: Array, *, is_close: bool) -> Array:
+    def _steps(self, stage: int) -> tuple[Array, Array] | None:
+        """A stage's distances and Fresnel radii; None beyond all the terrain."""
+        if stage not in self._stages:
+            terrain, lon, lat, _ = self._origin
+            spans, start_km = terrain.spans(lon, lat, _STAGES_KM[-1]), (0.0, *_STAGES_KM)[stage]
+            if all(span.far_km < start_km for span in spans):
+                return None
+            distances_km = path_distances_km(spans, _STAGES_KM[stage], least_km=0.03)
+            distances_km = distances_km[max(int(np.searchsorted(distances_km, start_km)) - 1, 0) :]
+            self._stages[stage] = distances_km, p619.fresnel_radius_m(distances_km, self._frequency_ghz)
+        return self._stages[stage]
+
+    def _meeting(self, azimuths_deg: Array, elevations_deg: Array, enough_radii: float, *, is_close: bool) -> Array:
         terrain, lon, lat, altitude_m = self._origin
         radii, open_rays = np.full(len(azimuths_deg), -np.inf), np.arange(len(azimuths_deg))
-        spans = terrain.spans(lon, lat, _STAGES_KM[-1])
-        for start_km, end_km in zip((0.0, *_STAGES_KM), _STAGES_KM, strict=False):
-            if not len(open_rays) or all(span.far_km < start_km for span in spans):
+        for stage in range(len(_STAGES_KM)):
+            if not len(open_rays) or (steps := self._steps(stage)) is None:
                 break
-            distances_km = path_distances_km(spans, end_km, least_km=0.03)
-            distances_km = distances_km[max(int(np.searchsorted(distances_km, start_km)) - 1, 0) :]
+            distances_km, fresnel_m = steps
             ground_m = terrain.profiles_m(lon, lat, azimuths_deg[open_rays], distances_km)
-            fresnel_m = p619.fresnel_radius_m(distances_km, self._frequency_ghz)
             met, escaped = _meet_ground(
                 altitude_m, elevations_deg[open_rays], distances_km, ground_m, fresnel_m, is_close
             )
             radii[open_rays] = np.maximum(radii[open_rays], met)
-            open_rays = open_rays[(radii[open_rays] < (0 if is_close else _DEEP_RADII)) & ~escaped]
+            open_rays = open_rays[(radii[open_rays] < enough_radii) & ~escaped]
         return radii
 
     def _screen_db(self, index: int, azimuth_deg: float, elevation_deg: float, entry_km: float) -> float:

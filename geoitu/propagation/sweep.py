@@ -24,6 +24,8 @@ from geoitu.itu.p526 import (
 from geoitu.propagation.air import gas_at_db_km
 
 _DEEPEST_NU, _PER_NU = 100, 8
+# A rougher bound must clear what is enough by this much more, or it would push a contour outward.
+_FAR_DB = 6.0
 _LEAST_DB = np.array([bullington_loss_db(step / _PER_NU, 0.0) for step in range(_DEEPEST_NU * _PER_NU + 1)])
 
 
@@ -102,13 +104,14 @@ def sweep(
     They are the gas loss, the diffraction loss, and the slopes at which the signal leaves the site and the terminal.
 
     With `ends_km` not empty, each radial's last point lies at its own distance, and gets a loss alone.
-    Where the two losses pass `enough_db`, diffraction may be understated, though never to under it.
+    Where the two losses pass `enough_db`, they may be understated, though never to under it,
+    and the terminal's slope may be left at 0.
 
     Unknown ground shields nothing, so from there on the loss is a lower bound: Bullington over
     the known points alone, and 0 for a terminal whose own ground is unknown.
     """
     found = np.zeros((4, len(ground_m), len(distances_km)), dtype=np.float32)
-    first_unknown, curvature = counts.copy(), 1 / radius_km
+    first_unknown, curvature, bulge_m_km2 = counts.copy(), 1 / radius_km, bulge_m(1.0, 1.0, radius_km)
     x, points = distances_km.copy(), len(distances_km)
     # Heights above the antenna: as they are, and with the Earth's curvature taken off
     raw, bent = np.empty(points), np.empty(points)
@@ -119,25 +122,48 @@ def sweep(
             first_wanted = counts[radial] - 1
             x[:] = distances_km
             x[first_wanted] = ends_km[radial]
-        # Each search of a hull starts where the last ended, since the answer seldom moves far.
-        raw_size = bent_size = raw_top = raw_back = bent_back = 0
+        # A hull is brought up to date only when it is needed, and each search of it starts where the last ended.
+        raw_size = bent_size = raw_top = raw_back = bent_back = raw_done = bent_done = horizon = 0
         raw_slope = bent_slope = -math.inf
         sum1 = sum2 = highest_m = 0.0
         raw[0] = ground_m[radial, 0] - altitude_m
         for j in range(1, counts[radial]):
             d_km = x[j]
             raw[j] = ground_m[radial, j] - altitude_m
-            bent[j] = raw[j] - bulge_m(d_km, d_km, radius_km)
+            bent[j] = raw[j] - d_km * d_km * bulge_m_km2
+            if j > 1 and bent[j - 1] > bent_slope * x[j - 1]:
+                horizon, bent_slope = j - 1, bent[j - 1] / x[j - 1]
             if math.isnan(raw[j]):
                 first_unknown[radial] = min(first_unknown[radial], j)
                 continue
+            highest_m = max(highest_m, raw[j])
+            if j < first_wanted:
+                continue
 
-            terminal_height_m = terminal_heights_m[radial]
-            if len(tops_m) and tops_m[radial, j] > ground_m[radial, j]:
-                terminal_height_m += tops_m[radial, j] - ground_m[radial, j]
-            nu, end_m, back_slope = LOSSLESS_NU, bent[j] + terminal_height_m, -math.inf
-            slope, mean_m = end_m / d_km, (raw[j] + terminal_height_m) / 2
-            if bent_size and j >= first_wanted:
+            lift_m = terminal_heights_m[radial]
+            if len(tops_m):
+                lift_m += max(tops_m[radial, j] - ground_m[radial, j], 0.0)
+            end_m, rise_m = bent[j] + lift_m, raw[j] + lift_m
+            nu, slope, back_slope, mean_m = LOSSLESS_NU, end_m / d_km, -math.inf, rise_m / 2
+            found[2, radial, j] = max(bent_slope, slope) * 0.001
+            if bent_slope > slope:
+                # Most ground lies so deep behind the site's own horizon that nothing else about it matters.
+                angle = bent_slope - slope
+                nu = crossing_nu(angle, angle * x[horizon] / (d_km - x[horizon]), d_km, frequency_ghz)
+                gas_db = d_km * gas_at_db_km(gas_table_db_km, altitude_m + max(highest_m, rise_m))
+                total_db = _LEAST_DB[int(min(nu, _DEEPEST_NU) * _PER_NU)]
+                if total_db + gas_db > enough_db[radial, j] + _FAR_DB:
+                    found[0, radial, j], found[1, radial, j] = gas_db, total_db
+                    continue
+
+            if horizon:
+                # A lone end in shadow looks back at nothing under its line to the site's horizon.
+                is_lone = len(ends_km) and bent_slope > slope
+                least = (bent[horizon] - end_m) / (d_km - x[horizon]) - 1e-6 if is_lone else -math.inf
+                for i in range(bent_done + 1, j):
+                    if bent[i] - end_m >= least * (d_km - x[i]):  # not so for unknown ground
+                        bent_size = _push(bent_hull, bent_size, x, bent, i)
+                bent_done = j - 1
                 bent_back, back_slope = _tangent(bent_hull, bent_size, x, bent, d_km, end_m, bent_back)
                 nu = crossing_nu(bent_slope - slope, back_slope + slope, d_km, frequency_ghz)
                 if bent_slope < slope:
@@ -149,43 +175,39 @@ def sweep(
                 elif bent_slope + back_slope > 0:
                     # The signal climbs to where the two horizon rays cross, which may lie above all the ground.
                     apex_m = d_km * (bent_slope - slope) * (back_slope + slope) / (bent_slope + back_slope)
-                    mean_m = min(mean_m + apex_m / 2, max(highest_m, 2 * mean_m))
-            highest_m = max(highest_m, raw[j])
+                    mean_m = min(mean_m + apex_m / 2, max(highest_m, rise_m))
             gas_db = d_km * gas_at_db_km(gas_table_db_km, altitude_m + mean_m)
             wanted_db = enough_db[radial, j] - gas_db
             found[0, radial, j] = gas_db
-            found[2, radial, j] = max(bent_slope, slope) * 0.001
             found[3, radial, j] = max(back_slope, -slope) * 0.001 - d_km * curvature
-            # Deep in shadow, a tabulated lower bound settles it without a logarithm.
+            # In shadow, a tabulated lower bound may settle it without a logarithm.
             total_db = _LEAST_DB[int(min(nu, _DEEPEST_NU) * _PER_NU)] if nu > 0 else -math.inf
             if total_db < wanted_db:
                 total_db = bullington_loss_db(nu, d_km)
 
-            if j < first_unknown[radial]:
-                step1, step2 = surface_sums(x[j - 1], raw[j - 1], d_km, raw[j])
-                sum1, sum2 = sum1 + step1, sum2 + step2
-            if first_wanted <= j < first_unknown[radial] and total_db < wanted_db:
-                end_m = raw[j] + terminal_height_m
-                slope = end_m / d_km
+            if j < first_unknown[radial] and total_db < wanted_db:
+                slope = rise_m / d_km
+                for i in range(raw_done + 1, j + 1):
+                    step1, step2 = surface_sums(x[i - 1], raw[i - 1], x[i], raw[i])
+                    sum1, sum2 = sum1 + step1, sum2 + step2
+                    if i > 1 and (raw[i - 1] > slope * x[i - 1] or not len(ends_km)):
+                        raw_slope = max(raw_slope, raw[i - 1] / x[i - 1])
+                        raw_size = _push(raw_hull, raw_size, x, raw, i - 1)
+                raw_done = j
                 obstruction_m = back_angle = 0.0
                 if raw_slope > slope:
                     raw_top, obstruction_m = _highest_above(raw_hull, raw_size, x, raw, slope, raw_top)
-                    raw_back, back_slope = _tangent(raw_hull, raw_size, x, raw, d_km, end_m, raw_back)
+                    raw_back, back_slope = _tangent(raw_hull, raw_size, x, raw, d_km, rise_m, raw_back)
                     back_angle = back_slope + slope
                 surface1_m, surface2_m = smooth_surface_m(
                     (sum1, sum2), d_km, obstruction_m, (raw_slope - slope, back_angle), (raw[0], raw[j])
                 )
                 sphere_db, smooth_nu = sphere_terms(
-                    d_km, -surface1_m, end_m - surface2_m, radius_km, frequency_ghz, True, 0.0
+                    d_km, -surface1_m, rise_m - surface2_m, radius_km, frequency_ghz, True, 0.0
                 )
                 if sphere_db > 0.0:
                     total_db = combined_db(total_db, sphere_db, bullington_loss_db(smooth_nu, d_km))
-
             found[1, radial, j] = total_db
-            raw_slope = max(raw_slope, raw[j] / d_km)
-            raw_size = _push(raw_hull, raw_size, x, raw, j)
-            bent_slope = max(bent_slope, bent[j] / d_km)
-            bent_size = _push(bent_hull, bent_size, x, bent, j)
     return found, first_unknown
 
 

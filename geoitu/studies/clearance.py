@@ -11,9 +11,10 @@ from geoitu.itu import p526, p619
 from geoitu.itu.p619 import LOWEST_ELEVATION_DEG, STANDARD_AIR, Air
 from geoitu.options.rays import ClearanceOptions
 from geoitu.options.record import takes
-from geoitu.propagation import rays
+from geoitu.propagation import assumed, rays
 from geoitu.propagation.ground import mast_origin, standing_m
 from geoitu.propagation.rays import Origin, Profile, Status
+from geoitu.stations.assumption import Assumptions
 from geoitu.studies.calls import OverTerrain
 from geoitu.terrain import geodesy
 
@@ -46,6 +47,7 @@ class Clearance:
     obstacle: Obstacle | None
     checked_km: float
     notes: tuple[str, ...]
+    assumptions: Assumptions
     profile: Profile = field(repr=False, compare=False)
 
 
@@ -89,7 +91,10 @@ def _judge(
         obstacle = Obstacle(distance_km, float(lat), float(geodesy.near_lon(lon, 0)), ground_m, ray_m - ground_m)
     checked_km = float(profile.distance_km[max(int(unknown.argmax()) - 1, 0) if unknown.any() else -1])
     tiles = rays.tiles_under(origin, azimuth_deg, profile.distance_km[doubtful]) if status == "unassessed" else set()
-    answer = (worst_nu, loss_db, obstacle, checked_km, tuple(notes), profile)
+    assumptions = assumed.of_rays(
+        origin.terrain, crosses_unknown=bool(unknown.any()) and status in ("clear", "grazing")
+    )
+    answer = (worst_nu, loss_db, obstacle, checked_km, tuple(notes), assumptions, profile)
     return Clearance(status, azimuth_deg, elevation_deg, *answer), tiles
 
 

@@ -13,9 +13,10 @@ from geoitu.itu.p619 import STANDARD_AIR, STEEP_DEG, steep_rise_km, trace
 from geoitu.options.rays import HorizonOptions
 from geoitu.options.record import takes
 from geoitu.options.shared import Watched
-from geoitu.propagation import rays
+from geoitu.propagation import assumed, rays
 from geoitu.propagation.ground import mast_origin
 from geoitu.propagation.rays import Origin, Profile
+from geoitu.stations.assumption import Assumptions
 from geoitu.studies.calls import OverTerrain
 from geoitu.studies.clearance import skyward_clearance
 from geoitu.terrain.geodesy import LOWEST_LAND_M, near_lon
@@ -52,6 +53,7 @@ class Horizon:
 
     horizon: tuple[HorizonPoint, ...]
     arc: tuple[ArcPoint, ...]
+    assumptions: Assumptions
     lon: float = field(repr=False)
     lat: float = field(repr=False)
     altitude_m: float = field(repr=False)
@@ -131,7 +133,8 @@ def horizon_of(origin: Origin, step_deg: float, progress: Progress = no_progress
         points.append(point)
         tiles |= lacking
         progress(len(points), len(azimuths_deg))
-    return Horizon(tuple(points), _arc(origin, points), origin.lon, origin.lat, origin.altitude_m), tiles
+    assumptions = assumed.of_rays(origin.terrain, crosses_unknown=not origin.terrain.is_fetched)
+    return Horizon(tuple(points), _arc(origin, points), assumptions, origin.lon, origin.lat, origin.altitude_m), tiles
 
 
 class _Call(HorizonOptions, Watched, OverTerrain):

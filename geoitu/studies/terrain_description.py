@@ -156,12 +156,13 @@ def _reaches_km(site: Site, zoning: Zoning, ground_m: float) -> tuple[Array, Arr
     """Azimuths, and how far ground can matter along each."""
     # Starting on the boresight puts a radial on the peak of the narrowest beam.
     azimuths_deg = (site.azimuth_deg or 0.0) + _AZIMUTHS_DEG
-    cells = {name: value for name, value in site if value is not None}
+    cells = {name: value for name, value in site if value is not None and name != "given"}
     if not isinstance(receiver := RECEIVING.understand(cells), RECEIVING.record):
         return azimuths_deg, np.full(len(azimuths_deg), zoning.options.max_distance_km or PLAIN_RADIUS_KM)
     if math.isnan(ground_m):
         ground_m = geodesy.HIGHEST_LAND_M if site.ground_elevation_m is None else site.ground_elevation_m
-    around = Surroundings(receiver, zoning._replace(terrain=_Unmapped([], elsewhere_m=ground_m)))
+        zoning = zoning._replace(terrain=_Unmapped([], elsewhere_m=ground_m))
+    around = Surroundings(receiver, zoning)
     return azimuths_deg, around.radial_lengths_km(azimuths_deg)
 
 

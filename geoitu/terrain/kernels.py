@@ -37,20 +37,16 @@ def bilinear(heights_m: Array, col: int, row: int, across: float, down: float, t
 @formula
 def _summit_m(heights_m: Array, col: int, row: int) -> float:
     """The highest corner of the cell from pixel (col, row) to the next, if none of its neighbours is higher."""
-    top_col, top_row = col, row
-    for i in range(2):
-        for j in range(2):
-            if heights_m[row + i, col + j] > heights_m[top_row, top_col]:
-                top_col, top_row = col + j, row + i
+    # Without branches, which ground would make hard to predict
+    a, b, c, d = heights_m[row, col], heights_m[row, col + 1], heights_m[row + 1, col], heights_m[row + 1, col + 1]
+    top_row, top_col = row + (max(c, d) > max(a, b)), col + (max(b, d) > max(a, c))
     top_m: float = heights_m[top_row, top_col]
-    # The far corner first: on a slope, that settles it.
-    if heights_m[3 * top_row - 2 * row - 1, 3 * top_col - 2 * col - 1] > top_m:
-        return -math.inf
+    is_lower = False
     for i in range(top_row - 1, top_row + 2):
-        for j in range(top_col - 1, top_col + 2):
-            if heights_m[i, j] > top_m:
-                return -math.inf
-    return top_m
+        is_lower |= (
+            (heights_m[i, top_col - 1] > top_m) | (heights_m[i, top_col] > top_m) | (heights_m[i, top_col + 1] > top_m)
+        )
+    return -math.inf if is_lower or math.isnan(top_m) else top_m
 
 
 @kernel

@@ -9,7 +9,7 @@ from qgis.core import QgsPointXY
 
 from ..common.layers import write_rows
 from ..engine.client import EngineError
-from .runner import Calls
+from .runner import Calls, assumed_lines
 from .terrain import reword
 
 
@@ -62,7 +62,7 @@ def _ray(calls: Calls, site: Site) -> Section:
             f"{side} the ray: {ray['diffraction_loss_db']:.1f} dB of loss."
         )
     title = f"Ray toward {site.satellite_lon_deg:g}°: {ray['status']}"
-    return Section(title, " ".join(lines + ray["notes"]), plot.read_bytes(), point)
+    return Section(title, " ".join(lines + ray["notes"] + assumed_lines(ray)), plot.read_bytes(), point)
 
 
 def _loss(calls: Calls, site: Site) -> Section:
@@ -108,4 +108,4 @@ def _describe_verdict(result: dict[str, Any]) -> str:
         turn = "" if fix["azimuth_deg"] is None else f", or turn to azimuth {fix['azimuth_deg']:.1f}°"
         lines.append(f"Back off by {fix['back_off_db']:.2f} dB{turn}.")
     lines += [fix.get("advice", ""), result["reason"], *(f"• {condition}" for condition in result["conditions"])]
-    return "\n".join(line for line in lines if line)
+    return "\n".join(line for line in [*lines, *assumed_lines(result)] if line)

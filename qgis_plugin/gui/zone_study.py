@@ -9,7 +9,7 @@ from qgis.core import QgsFeature, QgsFields, QgsJsonUtils
 
 from ..common.layers import write_rows
 from ..common.presets import RECEIVERS, TERMINALS
-from .runner import Calls
+from .runner import Calls, assumed_lines
 from .terrain import reword
 
 
@@ -34,7 +34,7 @@ def compute_zone(
     features = QgsJsonUtils.stringToFeatureList(text, fields)
     if len(features) != len(rows):
         raise OSError("QGIS could not read the zone that the engine wrote.")
-    summary = "\n".join([*map(_describe, rows), *map(reword, calls.warnings)]) or "No ground is excluded."
+    summary = "\n".join([*map(_describe, rows), *map(reword, calls.warnings), *assumed_lines(rows[0])])
     return Zone(f"Zone: {site['receiver']}, {terminal}", fields, features, summary)
 
 

@@ -115,6 +115,10 @@ class GeoituAlgorithm(QgsProcessingAlgorithm):
             "--resolution", advanced(number("RESOLUTION", "Resolution: coarsen finer terrain to (m)", optional=True))
         )
 
+    def add_strict(self) -> None:
+        label = "Strict: refuse a row that needs an assumption about its own equipment or geometry"
+        self.add_option("--strict", advanced(QgsProcessingParameterBoolean("STRICT", label, False)))
+
     def options(self, job: Job) -> list[str]:
         """The terrain, and every option that has a value."""
         values, arguments = (job.parameters, job.context), []

@@ -19,7 +19,8 @@ class Check(GeoituAlgorithm):
     """Checks what each transmitter radiates toward data relay satellites, against ITU-R F.1249 or F.1247.
 
     Sites need antenna_height_m, frequency_ghz, gain_dbi, eirp_density_dbw_mhz, and azimuth_deg and elevation_deg or
-    their far end. Buildings need height_m. Read the conditions of a pass: it may rest on the terrain.
+    their far end. Buildings need height_m. Read the conditions of a pass: it may rest on the terrain. A verdict
+    is unassessed where a blank cell decides it; the field assumptions lists what was assumed.
     """
 
     title = "Check transmitters"
@@ -27,6 +28,7 @@ class Check(GeoituAlgorithm):
     def add_parameters(self) -> None:
         add_sites(self, (*BASIC, *ANTENNA, "elevation_deg", "system", "eirp_density_dbw_mhz", "atpc_range_db"))
         self.add_terrain()
+        self.add_strict()
         self.addParameter(QgsProcessingParameterFeatureSource("OBSTACLES", "Buildings", optional=True))
         self.add_option("--vapour-density", number("VAPOUR_DENSITY", "Vapour density in the driest month (g/m³)", 0))
         self.add_option("--inclination", number("INCLINATION", "Inclination of the satellites (°)", 0))

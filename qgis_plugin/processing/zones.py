@@ -16,7 +16,7 @@ from .base import GeoituAlgorithm, Job, advanced, number
 from .results import run_into_layer
 from .sites import ANTENNA, BASIC, add_sites, write_register
 
-RECEIVER = (*BASIC, "receiver", *ANTENNA, "max_interference_dbw", "noise_figure_db")
+RECEIVER = (*BASIC, "receiver", *ANTENNA, "elevation_deg", "max_interference_dbw", "noise_figure_db")
 
 
 def add_link_options(algorithm: GeoituAlgorithm) -> None:
@@ -36,6 +36,7 @@ def add_link_options(algorithm: GeoituAlgorithm) -> None:
         ("--extra-loss", number("EXTRA_LOSS", "Feeder or other loss (dB)", 0)),
     ):
         algorithm.add_option(flag, advanced(parameter))
+    algorithm.add_strict()
 
 
 class Zones(GeoituAlgorithm):

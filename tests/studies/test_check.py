@@ -16,6 +16,7 @@ SMOOTH = geoitu.smooth_earth()
 LOW = f1249.sighting(85, lon=10, lat=50, altitude_km=0.02)
 SITE = {"id": "a", "lon": 10, "lat": 50, "antenna_height_m": 20, "frequency_ghz": 26, "gain_dbi": 45}
 SITE |= {"azimuth_deg": float(LOW.azimuth_deg), "elevation_deg": float(LOW.highest_deg), "eirp_density_dbw_mhz": 30}
+SITE |= {"atpc_range_db": 0}
 
 
 def check(terrain=SMOOTH, options=(), **changes):
@@ -111,7 +112,7 @@ def test_annex_3s_ridge_earns_its_credit_and_inclination_takes_it_away(tmp_path)
     assert check(terrain, {"inclination_deg": 1}).verdict == "fail"
 
 
-def test_the_arc_earns_no_credit_but_terrain_may_hide_it(tmp_path):
+def test_terrain_may_hide_the_arc(tmp_path):
     assert check(ridge(tmp_path, 0.1), eirp_density_dbw_mhz=36).clause == "recommends 3.1"
     hidden = check(ridge(tmp_path, 3), eirp_density_dbw_mhz=36)
     assert (hidden.verdict, hidden.arc.separation_deg > 3, hidden.arc.open_separation_deg < 0.01) == (
@@ -122,10 +123,16 @@ def test_the_arc_earns_no_credit_but_terrain_may_hide_it(tmp_path):
     assert "hides the arc" in hidden.conditions[0]
 
 
-def test_f1247_leaves_out_a_hidden_position_and_credits_a_grazed_one_nothing(tmp_path):
+def test_f1247_gives_a_hidden_position_its_loss_and_one_in_sight_none(tmp_path):
     site = {"frequency_ghz": 2.25, "eirp_density_dbw_mhz": 12}
-    hidden = check(ridge(tmp_path, 0.05), **site)
-    assert (len(hidden.positions), hidden.verdict, toward(hidden).separation_deg) == (33, "pass", None)
+    hidden = check(ridge(tmp_path, np.degrees(1 / 4000)), **site)  # by 1 m, 4 km away
+    nu = np.sqrt(2 / (0.1332 * 4000))
+    assert (len(hidden.positions), hidden.verdict, hidden.margin_db) == (
+        33,
+        "pass",
+        approx(-4 + 6.03 + 8.7 * nu, abs=0.1),
+    )
+    assert check(ridge(tmp_path, np.degrees(1 / 4000)), frequency_ghz=2.25, eirp_density_dbw_mhz=16).verdict == "fail"
     assert "hides it" in hidden.conditions[0]
     assert check(ridge(tmp_path, -0.05), **site).margin_db == approx(-4)
 
@@ -153,12 +160,9 @@ def test_the_finite_screen_matches_the_published_values():
     assert p526.finite_screen_loss_db(*edges, mean=True) == approx(t.j_av_db.values, abs=1e-6)
 
 
-def test_what_a_verdict_needs_is_asked_for(jacksboro):
+def test_what_a_verdict_needs_is_asked_for():
     with pytest.raises(RegisterError, match="eirp_density_dbw_mhz"):
         check(eirp_density_dbw_mhz=None)
-    with pytest.raises(RegisterError, match=r"elevation_deg.*far end.*off the terrain"):
-        check(jacksboro, lon=-84.1, lat=36.6, elevation_deg=None, far_lon=-84, far_lat=36.6, far_antenna_height_m=9)
-    assert "taken as level" in " ".join(check(elevation_deg=None).conditions)
 
 
 def test_a_pass_says_when_its_obstacle_is_an_interpolated_void(tmp_path):
@@ -179,12 +183,105 @@ def test_a_pass_says_when_its_obstacle_is_an_interpolated_void(tmp_path):
 def test_coarsening_does_not_sink_an_antenna_on_a_summit_behind_a_ridge(tmp_path):
     path = write_shape(tmp_path / "a.tif", lambda e, n: 300.0 * (np.hypot(e, n) < 0.1) + 200 * (e > 3), half_deg=0.1)
     assert check(geoitu.open_terrain(path)).verdict == "fail"
-    with pytest.warns(GeoituWarning, match="coarsened"):
-        assert check(geoitu.open_terrain(path, resolution_m=600)).verdict == "fail"
+    assert check(geoitu.open_terrain(path, resolution_m=600)).verdict == "fail"
 
 
-def test_a_pass_that_rests_on_coarsened_terrain_says_so(tmp_path):
-    path = write_shape(tmp_path / "a.tif", lambda e, n: 400.0 * (e > 3), half_deg=0.1)
-    with pytest.warns(GeoituWarning, match="coarsened"):
-        result = check(geoitu.open_terrain(path, resolution_m=600))
-    assert (result.verdict, "coarsened" in result.conditions[0]) == ("pass", True)
+@pytest.mark.parametrize("pooling", ["mean", "highest"])
+def test_coarsening_closes_no_gap_in_a_ridge(tmp_path, pooling):
+    gap_km = 3.1 / np.tan(np.radians(LOW.azimuth_deg))
+    path = write_shape(
+        tmp_path / "a.tif", lambda e, n: 400.0 * (abs(e - 3.1) < 0.1) * (abs(n - gap_km) > 0.15), half_deg=0.1
+    )
+    assert check(geoitu.open_terrain(path, resolution_m=900, pooling=pooling)).margin_db == approx(-6)
+
+
+def test_a_grazed_stretch_of_the_arc_gets_a_grazes_loss(tmp_path):
+    seen = f1249.sighting(10, lon=10, lat=75, altitude_km=0.02)  # the top of the arc, far from any listed position
+    top_m = 20 + 2000 * np.tan(np.radians(seen.highest_deg)) + 0.3
+
+    def ground_m(e, n):
+        return top_m * (n < -1.99)
+
+    cell = (75 - away(10, 75, 180, 2)[1]) / 40
+    terrain = geoitu.open_terrain(write_shape(tmp_path / "a.tif", ground_m, lat=75, half_deg=0.1, cell=cell))
+    result = check(
+        terrain, lat=75, azimuth_deg=180, elevation_deg=seen.highest_deg, gain_dbi=55, eirp_density_dbw_mhz=45
+    )
+    assert (result.verdict, result.clause) == ("fail", "recommends 3.1")
+    assert -12 - 1e-6 <= result.margin_db < -3
+
+
+def names(result):
+    return {assumption.name for assumption in result.assumptions}
+
+
+def test_an_average_pattern_is_held_to_its_peaks():
+    aside = {"frequency_ghz": 2.25, "gain_dbi": 33, "azimuth_deg": SITE["azimuth_deg"] - 10, "elevation_deg": 0}
+    result = check(pattern="f1245", **aside)
+    nearest_deg = min(p.separation_deg for p in result.positions if p.separation_deg is not None)
+    assert (result.margin_db, "pattern" in names(result)) == (
+        approx(8 - (30 - 33 + slow.f699_dbi(nearest_deg, 33))),
+        True,
+    )
+
+
+@pytest.mark.parametrize(("eirp", "verdict"), [(12, "pass"), (20, "unassessed"), (25, "fail")])
+def test_power_control_that_is_not_given_is_stated_and_decides_no_pass(eirp, verdict):
+    result = check(atpc_range_db=None, eirp_density_dbw_mhz=eirp)
+    assert (result.verdict, result.margin_db, "atpc_range_db" in names(result)) == (verdict, approx(24 - eirp), True)
+    assert "atpc_range_db" not in names(check())
+
+
+HIGH = f1249.sighting(59, lon=10, lat=50, altitude_km=0.02)  # 16° up
+
+
+def link_to(length_km, **changes):
+    far_lon, far_lat = away(10, 50, HIGH.azimuth_deg, length_km)
+    return {"azimuth_deg": None, "elevation_deg": None, "far_lon": far_lon, "far_lat": far_lat} | changes
+
+
+@pytest.fixture
+def slope(tmp_path):
+    """Level for 500 m, and then rising to meet the ray toward 59° E at 4 km."""
+    rise = 4000 * np.tan(np.radians(HIGH.highest_deg)) / 3.5
+    return geoitu.open_terrain(
+        write_shape(tmp_path / "a.tif", lambda e, n: rise * (np.clip(np.hypot(e, n), 0.5, 4) - 0.5) - 10, half_deg=0.1)
+    )
+
+
+def test_an_uphill_link_with_no_far_mast_is_not_taken_for_level(slope):
+    result = check(slope, **link_to(4), antenna_height_m=40)
+    assert (result.verdict, result.margin_db) == ("fail", approx(-6, abs=0.05))
+    assert result.beam_elevation_deg == approx(HIGH.highest_deg, abs=0.1)
+    assert "far_antenna_height_m" in names(result)
+
+
+@pytest.mark.parametrize("geometry", [{"azimuth_deg": HIGH.azimuth_deg, "elevation_deg": None}, link_to(30)])
+def test_a_tilt_that_nothing_fixes_leaves_the_verdict_open(slope, geometry):
+    low = geometry | {"azimuth_deg": LOW.azimuth_deg} if "far_lat" in geometry else geometry
+    terrain = SMOOTH if "far_lat" in geometry else slope
+    result = check(terrain, **low, antenna_height_m=40, gain_dbi=50)
+    assert (result.verdict, result.margin_db) == ("unassessed", approx(-6, abs=0.05))
+    assert "elevation_deg" in result.reason
+    assert check(terrain, **low | {"azimuth_deg": 0}).verdict == "pass"
+
+
+@pytest.mark.parametrize("surveyed_m", [85, 115])
+def test_of_two_tilts_the_worse_counts(tmp_path, surveyed_m):
+    terrain = geoitu.open_terrain(write_shape(tmp_path / "a.tif", lambda e, n: 100.0, half_deg=0.05))
+    for near_m in (surveyed_m, 100):  # the far mast puts the beam on the satellite by one or the other
+        mast_m = near_m + 20 + 500 * np.tan(np.radians(HIGH.highest_deg)) - 100
+        result = check(terrain, **link_to(0.5, far_antenna_height_m=mast_m), ground_elevation_m=surveyed_m)
+        assert (result.verdict, result.margin_db) == ("fail", approx(-6, abs=0.1))
+
+
+@pytest.mark.parametrize(
+    ("changes", "column"),
+    [
+        ({"frequency_ghz": 27.52}, "bandwidth_mhz"),
+        ({"frequency_ghz": 2.05, "pattern": "omni", "gain_dbi": 10}, "system"),
+    ],
+)
+def test_a_blank_cell_takes_no_site_out_of_a_rule(changes, column):
+    result = check(**changes)
+    assert (result.verdict, column in result.reason, column in names(result)) == ("unassessed", True, True)

@@ -8,9 +8,10 @@ import geoitu
 from geoitu.errors import GeoituWarning, InputError, RegisterError
 from geoitu.itu import p619
 from tests import slow
-from tests.support import GEOD, away, site_frame, write_shape
+from tests.support import GEOD, ROOT, away, site_frame, write_shape
 
 SMOOTH = geoitu.smooth_earth()
+AGREEMENT = 0.998
 # Peak gain, and leosat-1's interference over the limit before path loss and the receiver's gain
 BUDGETS = {"sub-a": (47, -4.5 + 133.8), "sub-b": (36, -4.5 + 130.1), "hub-5": (24, -4.5 + 141.6 - 10 * np.log10(1.24))}
 
@@ -41,8 +42,9 @@ def test_zones_agree_with_paths_taken_one_by_one(sudetes):
     agreeing, covered = (inside == (excess_db > 0))[abs(excess_db) > 3].mean(), inside[excess_db > 3].mean()
     print(f"{agreeing:.2%} of {(abs(excess_db) > 3).sum()} agree; {covered:.2%} of {(excess_db > 3).sum()} covered")
     assert min((excess_db > 3).sum(), (excess_db < -3).sum()) > 1000
-    assert agreeing >= 0.99
-    assert covered >= 0.97
+    assert agreeing >= AGREEMENT
+    assert covered >= AGREEMENT
+    assert f"{100 * AGREEMENT:g} %" in (ROOT / "README.md").read_text()
 
 
 @settings(max_examples=40)

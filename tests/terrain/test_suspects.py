@@ -101,7 +101,7 @@ def test_coarsening_neither_shaves_a_wall_for_clearance_nor_raises_it_for_shield
         "--azimuth 90 --elevation 4 --json",
     )
     assert (ray.json["status"], ray.json["obstacle"]["ground_m"]) == ("blocked", approx(40))
-    assert "coarsened to 30 m" in ray.err and "up to 40.0 m" in ray.err
+    assert "--resolution is for maps" in ray.err
     coarse = geoitu.open_terrain("a.tif", resolution_m=30)
     assert np.nanmax(coarse.crest_profile(lon, lat, 90, 0.5)[1]) == approx(40 / 30)
 

@@ -18,7 +18,7 @@ _OFFSETS_DEG = np.linspace(-88, 88, 8801)
 
 
 def _batches(order: Array) -> Iterator[Array]:
-    start, size = 0, 24
+    start, size = 0, 12
     while start < len(order):
         yield order[start : start + size]
         start, size = start + size, min(3 * size, 400)
@@ -35,6 +35,7 @@ class Arc:
         self._beam, self._shielding = beam, shielding
         self._separations_deg = beam.separation_deg(self.seen)
         self._losses_db = np.full(len(self._lons), np.nan)
+        self._is_settled = np.zeros(len(self._lons), dtype=bool)
 
     @property
     def nearest(self) -> int | None:
@@ -42,12 +43,15 @@ class Arc:
         known = len(self._lons) and not np.isnan(self._separations_deg[0])
         return int(self._separations_deg.argmin()) if known else None
 
+    def _look(self, directions: Array, *, is_thorough: bool) -> None:
+        rays_deg = self.seen.azimuth_deg[directions], self.seen.highest_deg[directions]
+        self._losses_db[directions] = self._shielding.hiding_loss_db(*rays_deg, is_thorough=is_thorough)
+        self._is_settled[directions] = is_thorough | (self._losses_db[directions] == 0)
+
     def _first_visible(self, order: Array) -> int | None:
         for batch in _batches(order):
-            if len(new := batch[np.isnan(self._losses_db[batch])]):
-                self._losses_db[new] = self._shielding.hiding_loss_db(
-                    self.seen.azimuth_deg[new], self.seen.highest_deg[new]
-                )
+            if self._losses_db[batch[0]] != 0 and len(new := batch[np.isnan(self._losses_db[batch])]):
+                self._look(new, is_thorough=False)
             if len(visible := batch[self._losses_db[batch] == 0]):
                 return int(visible[0])
         return None
@@ -56,7 +60,12 @@ class Arc:
         """The direction with the highest level after the loss of what hides it."""
         self._first_visible(order := among[np.lexsort((self._separations_deg[among], -levels_dbw_mhz[among]))])
         # Those that were not looked at are weaker than one in plain sight.
-        return int(order[np.nanargmax(levels_dbw_mhz[order] - self._losses_db[order])])
+        order = order[~np.isnan(self._losses_db[order])]
+        while True:
+            order = order[np.argsort(self._losses_db[order] - levels_dbw_mhz[order], kind="stable")]
+            if self._is_settled[order[0]]:
+                return int(order[0])
+            self._look(order[~self._is_settled[order]][:24], is_thorough=True)
 
     def limit_dbw_mhz(self, clause: Clause, direction: int) -> float:
         """Toward a direction that `worst` gave. The ground takes only so much from a ray that it hides."""

@@ -11,6 +11,7 @@ from affine import Affine
 from geoitu._arrays import Array
 from geoitu._limits import check_limits
 from geoitu.errors import InputError
+from geoitu.stations.assumption import Assumptions, as_text
 from geoitu.stations.frames import frame_of
 from geoitu.terrain import geodesy, shapes
 from geoitu.terrain.model import Terrain
@@ -25,6 +26,7 @@ FIELDS: dict[str, type] = {
     "satellite_lon_deg": float,
     "height_m": float,
     "frequency_ghz": float,
+    "assumptions": str,
 }
 _MOST_CELLS = 200_000_000
 _SMOOTH_CELLS = 500  # a side
@@ -45,6 +47,7 @@ class Visibility:
     satellite_lon_deg: float
     height_m: float
     frequency_ghz: float
+    assumptions: Assumptions = ()
 
     def rows(self) -> list[dict[str, Any]]:
         """A row of the `visibility` layer for each status that occurs."""
@@ -56,6 +59,7 @@ class Visibility:
         wholes = {STATUSES[code]: shapes.valid_multipolygon(np.array(parts[code])) for code in sorted(parts)}
         return [
             {name: getattr(self, name, None) for name in FIELDS}
+            | {"assumptions": as_text(self.assumptions)}
             | {"status": status, "area_km2": shapes.area_km2(whole), "geometry": shapes.for_map(whole)}
             for status, whole in wholes.items()
         ]

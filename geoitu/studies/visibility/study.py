@@ -11,6 +11,7 @@ from geoitu.options.rays import VisibilityOptions
 from geoitu.options.record import takes
 from geoitu.options.shared import Threaded
 from geoitu.parallel.spread import ordered_map, thread_count
+from geoitu.propagation.assumed import of_rays
 from geoitu.studies.calls import OverTerrain
 from geoitu.studies.visibility.coarse import pooled_visibility, rays_per_side
 from geoitu.studies.visibility.grid import Visibility, plan_grid
@@ -48,4 +49,4 @@ def satellite_visibility(call: _Call) -> Visibility:
     terrain.warn_of_doubts(tiles)
     if rays != (1, 1):
         warn("the map was coarsened by `resolution_m`: a cell that is blocked only in part is unassessed")
-    return Visibility(status, loss_db, transform, *link)
+    return Visibility(status, loss_db, transform, *link, of_rays(terrain, crosses_unknown=not terrain.is_fetched))

@@ -5,6 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from geoitu._arrays import Array, Numbers
+from geoitu._jit import kernel
 from geoitu.propagation import pointing
 from geoitu.propagation.budget import most_receiver_gain_dbi, receiver_gain_dbi
 from geoitu.propagation.model import Profiles, Walk
@@ -48,12 +49,22 @@ def _terminal_gain_dbi(
     return np.minimum(gain_dbi, around.terminal.off_axis_gain_dbi(0.0))
 
 
-def _hold_summits(excess_db: Array, is_top: Array) -> None:
-    """The points round a summit all take the highest excess among them, so that the contour runs round it."""
-    rows, steps = np.nonzero(is_top[:, 1:] & is_top[:, :-1])
-    nearer_db, farther_db = excess_db[rows, steps], excess_db[rows, steps + 1]
-    excess_db[rows, steps] = np.maximum(nearer_db, farther_db)
-    excess_db[rows, steps + 1] = np.maximum(excess_db[rows, steps + 1], nearer_db)
+def _places(mask: Array) -> tuple[Array, Array]:
+    """`np.nonzero`, which is far slower on two dimensions than on one."""
+    return np.divmod(np.flatnonzero(mask), mask.shape[1])
+
+
+@kernel
+def _hold_summits(excess_db: Array, ground_m: Array, tops_m: Array) -> None:
+    """Two points in a row at one summit both take the higher excess, since the summit may hide the farther."""
+    for radial in range(len(excess_db)):
+        before_db = -np.inf
+        for j in range(excess_db.shape[1]):
+            own_db = excess_db[radial, j] if tops_m[radial, j] > ground_m[radial, j] else -np.inf
+            if min(own_db, before_db) > -np.inf:
+                excess_db[radial, j - 1] = max(excess_db[radial, j - 1], own_db)
+                excess_db[radial, j] = max(own_db, before_db)
+            before_db = own_db
 
 
 def excess_along(
@@ -84,16 +95,17 @@ def excess_along(
     excess_db = budget.excess_db - np.maximum(walk.terms.path_loss_db, floor_db)
 
     if knots is not None and (is_pointed := most_dbi > terminal.horizon_gain_dbi).any():
-        where = np.nonzero((excess_db > -within_db) & is_pointed)
+        where = _places((excess_db > -within_db) & is_pointed)
         excess_db[where] += (
             _terminal_gain_dbi(around, azimuths_deg, profiles, walk, knots, where) - most_dbi[where[0], 0]
         )
     if tilt_db.max() > 0.05:
-        matters = (excess_db > -tilt_db) & (excess_db < options.levels_db[-1]) | is_exact
-        rows, steps = np.nonzero(matters & (np.abs(walk.site_slope) > _STEEP))
+        rows, steps = _places((excess_db > -tilt_db) & (excess_db < options.levels_db[-1]) | is_exact)
+        is_steep = np.abs(walk.site_slope[rows, steps]) > _STEEP
+        rows, steps = rows[is_steep], steps[is_steep]
         excess_db[rows, steps] += (
             receiver_gain_dbi(site, azimuths_deg[rows], walk.site_slope[rows, steps]) - level_dbi[rows, 0]
         )
     if not around.terrain.is_coarsened:
-        _hold_summits(excess_db, tops_m > ground_m)
+        _hold_summits(excess_db, ground_m, tops_m)
     return Excess(excess_db, walk.first_unknown, ground_m)

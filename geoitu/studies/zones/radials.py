@@ -17,6 +17,7 @@ _WIDEST_DEG = 1.0
 _GAIN_STEP_DB = 0.5
 MOST_POINTS = 1e9  # for one site: a few minutes
 _BLOCK_POINTS = 200_000  # smaller blocks make threads queue for the interpreter; larger ones fall out of the cache
+_PADDING_POINTS = 50_000  # beyond the ends of short radials: about what one more block costs
 
 
 class Radials(NamedTuple):
@@ -31,12 +32,13 @@ class Radials(NamedTuple):
     def blocks(self) -> Iterator[tuple[int, int]]:
         """The first and last radial of each block. Neighbouring blocks share one."""
         counts = self.counts.tolist()
-        first, longest = 0, 0
+        first = longest = used = 0
         for last, count in enumerate(counts):
-            longest = max(longest, count)
-            if last > first and ((last - first + 1) * longest > _BLOCK_POINTS or last == len(counts) - 1):
+            longest, used = max(longest, count), used + count
+            points = (last - first + 1) * longest
+            if last > first and (points > _BLOCK_POINTS or points - used > _PADDING_POINTS or last == len(counts) - 1):
                 yield first, last
-                first, longest = last, count
+                first, longest, used = last, count, count
 
 
 def plan_radials(around: Surroundings) -> Radials:
