@@ -50,7 +50,7 @@ def write_inputs(folder: Path) -> None:
 
 
 # In the same air, whatever each version assumes of it
-_ZONES = "--terminal leosat-1 --gas-db-km 0.09 -o z.gpkg --overwrite"
+_ZONES = "--terminal leosat-1 --gas-db-km 0.09 -o z.gpkg"
 _WORK = {
     "--help": "--help",
     "One zone out to 50 km": f"zones omni.csv --max-distance 50 {_ZONES}",
@@ -59,9 +59,14 @@ _WORK = {
     "200 stations against 200 receivers": "screen stations.csv --sites rx.csv --terminal leosat-1",
     "200 checks": "check tx.csv",
     "A horizon": f"horizon --lat {LAT} --lon {LON} --height 30",
-    "A tile of visibility": "visibility --satellite 13 --height 5 --frequency 28 --bounds 16,50,17,51"
-    " -o v.tif --overwrite",
+    "A tile of visibility": "visibility --satellite 13 --height 5 --frequency 28 --bounds 16,50,17,51 -o v.tif",
 }
+
+
+def timed_s(command: list[object], folder: Path) -> float:
+    for output in ("z.gpkg", "v.tif"):  # a release refuses a later one's format
+        (folder / output).unlink(missing_ok=True)
+    return measured(command, cwd=folder).time_s
 
 
 def main(commit: str = RELEASE, turns: str = "5") -> None:
@@ -74,7 +79,7 @@ def main(commit: str = RELEASE, turns: str = "5") -> None:
             pairs = []
             for turn in range(int(turns) + 1):
                 step = -1 if turn % 2 else 1  # who goes first changes too
-                pairs.append([measured([command, *words], cwd=folder).time_s for command in commands[::step]][::step])
+                pairs.append([timed_s([command, *words], Path(folder)) for command in commands[::step]][::step])
             del pairs[0]  # it compiled
             ratios = [now_s / then_s for then_s, now_s in pairs]
             then_s, now_s = map(statistics.median, zip(*pairs, strict=True))
