@@ -2,13 +2,19 @@
 
 import difflib
 import logging
+import re
 import warnings
 from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
+from geoitu._urls import without_passwords
+
 
 class GeoituError(Exception):
     """The root of geoitu's errors. The command line exits with 1."""
+
+    def __init__(self, *arguments: object) -> None:
+        super().__init__(*(without_passwords(item) if isinstance(item, str) else item for item in arguments))
 
 
 class InputError(GeoituError, ValueError):
@@ -48,6 +54,14 @@ class Problem(NamedTuple):
         return f"{', '.join([*place, self.column])}{value}: {self.cause}"
 
 
+def by_cause(problems: Iterable[Problem]) -> list[list[Problem]]:
+    """In groups that share a column and a cause, the largest first."""
+    groups: dict[tuple[str, str], list[Problem]] = {}
+    for problem in problems:
+        groups.setdefault((problem.column, re.sub(r"\d+", "", problem.cause)), []).append(problem)
+    return sorted(groups.values(), key=len, reverse=True)
+
+
 class RegisterError(InputError):
     """Rows of a register were refused. `problems` holds them all."""
 
@@ -76,12 +90,12 @@ class GeoituWarning(UserWarning):
 
 
 def warn(message: str) -> None:
-    warnings.warn(message, GeoituWarning, stacklevel=3)
+    warnings.warn(without_passwords(message), GeoituWarning, stacklevel=3)
 
 
 def note(message: str) -> None:
     """News of the work, which casts no doubt on its result."""
-    logging.getLogger("geoitu").info(message)
+    logging.getLogger("geoitu").info(without_passwords(message))
 
 
 def listed(names: Iterable[str], most: int = 12) -> str:

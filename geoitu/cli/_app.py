@@ -18,6 +18,7 @@ from geoitu.cli import (
     export,
     heo,
     horizon,
+    inspect,
     loss,
     screen,
     simulate,
@@ -35,7 +36,21 @@ _PART_OF = {"lon": "bounds_deg", "lat": "bounds_deg"}
 _THOUSANDS = {"GHZ": "GHz, not MHz", "KM": "kilometres, not metres"}
 
 app = typer.Typer(add_completion=False, rich_markup_mode=None, context_settings={"help_option_names": ["-h", "--help"]})
-for _module in (demo, zones, clearance, horizon, visibility, check, screen, loss, heo, simulate, terrain, export):
+for _module in (
+    demo,
+    inspect,
+    zones,
+    clearance,
+    horizon,
+    visibility,
+    check,
+    screen,
+    loss,
+    heo,
+    simulate,
+    terrain,
+    export,
+):
     app.command()(_module.COMMAND)
 
 

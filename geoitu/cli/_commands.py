@@ -73,7 +73,7 @@ def command(
         request(**keywords)  # refuses what it can before any library is loaded
         result = getattr(jobs, name)(**keywords)
         (_console.write_json if as_json else show)(result)
-        if getattr(result, "rejected", None):
+        if name != "inspect" and getattr(result, "rejected", None):  # to list them is all that inspect does
             raise typer.Exit(1)
 
     flags = [_parameter(key, option, parameters[key].default) for key, option in options.items()]

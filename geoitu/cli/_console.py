@@ -11,6 +11,7 @@ from contextlib import contextmanager, suppress
 from dataclasses import fields, is_dataclass
 from typing import Any, Protocol
 
+from geoitu._urls import without_passwords
 from geoitu.errors import OutputError, Problem
 from geoitu.options.spelling import as_flag, as_label, respelt
 from geoitu.stations.assumption import Assumption
@@ -50,7 +51,7 @@ def write(text: str) -> None:
 
 
 def say(kind: str, message: str) -> None:
-    for line in respelt(message, as_label if listener else as_flag).split("\n"):
+    for line in respelt(without_passwords(message), as_label if listener else as_flag).split("\n"):
         if listener:
             listener.say(kind, printable(line))
         else:
@@ -62,7 +63,10 @@ def plain(value: Any) -> Any:
     """As JSON holds it. A record's fields that are hidden from its repr are left out, and NaN is null."""
     if is_dataclass(value):
         shown = {field.name: plain(getattr(value, field.name)) for field in fields(value) if field.repr}
-        return {name: item for name, item in shown.items() if item or name != "rejected"}
+        sparse = {
+            field.name for field in fields(value) if field.name == "rejected" and not field.metadata.get("always")
+        }
+        return {name: item for name, item in shown.items() if item or name not in sparse}
     if isinstance(value, Problem):
         return value._asdict()
     if isinstance(value, Mapping):

@@ -1,7 +1,6 @@
 """Buildings, from a vector layer or a table."""
 
 import os
-from pathlib import Path
 from typing import Any
 
 import shapely
@@ -20,5 +19,5 @@ def _buildings(shape: shapely.Geometry, cells: dict[str, Any]) -> list[Building]
 
 def read_obstacles(path: str | os.PathLike[str]) -> list[Building]:
     """Footprints with `height_m`, or points or rows of `lat` and `lon` that also have `width_m`."""
-    rows = read_features(Path(path), "building", _buildings, columns=_COLUMNS, needed=["height_m"])
+    rows = read_features(path, "building", _buildings, columns=_COLUMNS, needed=["height_m"])
     return [building for parts in rows for building in parts]

@@ -1,6 +1,5 @@
 """Plain positions, from a table or a point layer."""
 
-from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -10,6 +9,7 @@ from geoitu._arrays import Array
 from geoitu._limits import check_limits
 from geoitu.errors import InputError
 from geoitu.io.registers.features import read_features
+from geoitu.options.option import Location
 
 
 def _position(shape: shapely.Geometry, cells: dict[str, Any]) -> tuple[float, float]:
@@ -23,6 +23,6 @@ def _position(shape: shapely.Geometry, cells: dict[str, Any]) -> tuple[float, fl
     return lon, lat
 
 
-def read_points(path: Path) -> Array:
+def read_points(path: Location) -> Array:
     """Rows of longitude and latitude."""
     return np.array(read_features(path, "point", _position, columns={}), dtype=float)

@@ -6,12 +6,14 @@ from typing import Any
 
 import shapely
 
+from geoitu._urls import is_database
 from geoitu.errors import InputError, choices_hint
 from geoitu.io.output.export import open_source
 from geoitu.io.output.schema import ZONES
 from geoitu.io.points import read_points
 from geoitu.io.registers.sites import read_register
 from geoitu.io.text import read_toml
+from geoitu.options.option import Location
 from geoitu.options.shared import RegisterOptions
 from geoitu.rules.binding import TRANSMITTING
 from geoitu.stations.roles import RECEIVING, Kind, Role
@@ -30,13 +32,19 @@ def read_heo_scenario(path: str | os.PathLike[str]) -> HeoScenario:
     return HeoScenario.checked(_values(Path(path)), str(path))
 
 
-def _sites(path: Path, role: Role[Kind]) -> list[Kind]:
-    if not (sites := role.among(read_register(path, role, RegisterOptions()).sites)):
+def _beside(folder: Path, name: str) -> Location:
+    return name if is_database(name) else folder / name
+
+
+def _sites(path: Location, role: Role[Kind]) -> list[Kind]:
+    register = read_register(path, role, RegisterOptions())
+    register.warn_of_rejected()
+    if not (sites := role.among(register.sites)):
         raise InputError(f"{path}: holds no site with the role {role.side!r}")
     return sites
 
 
-def _zones(path: Path) -> list[shapely.Geometry]:
+def _zones(path: Location) -> list[shapely.Geometry]:
     """Unassessed ground too, since it is not known to be safe."""
     store = open_source(str(path))
     if ZONES.name not in store.layers():
@@ -56,15 +64,15 @@ def read_simulation(path: str | os.PathLike[str], *, trials: int | None = None) 
         layer, keep_out = scenario.terminals.layer, scenario.terminals.keep_out
         return Simulation(
             scenario,
-            _sites(folder / scenario.sites, RECEIVING) if scenario.sites else (),
-            read_points(folder / layer) if layer else None,
-            _zones(folder / keep_out) if keep_out else (),
+            _sites(_beside(folder, scenario.sites), RECEIVING) if scenario.sites else (),
+            read_points(_beside(folder, layer)) if layer else None,
+            _zones(_beside(folder, keep_out)) if keep_out else (),
         )
     if isinstance(scenario, MapScenario):
         sites, cities = scenario.links.sites, scenario.links.cities
         return Simulation(
             scenario,
-            _sites(folder / sites, TRANSMITTING) if sites else (),
-            read_points(folder / cities) if cities else None,
+            _sites(_beside(folder, sites), TRANSMITTING) if sites else (),
+            read_points(_beside(folder, cities)) if cities else None,
         )
     return Simulation(scenario)

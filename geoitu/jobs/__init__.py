@@ -12,6 +12,7 @@ if TYPE_CHECKING:
     from geoitu.jobs._check import CheckResult as CheckResult, check as check
     from geoitu.jobs._demo import DemoResult as DemoResult, demo as demo
     from geoitu.jobs._export import ExportResult as ExportResult, export as export
+    from geoitu.jobs._inspect import Inspection as Inspection, inspect as inspect
     from geoitu.jobs._rays import LossResult as LossResult, clearance as clearance, horizon as horizon, loss as loss
     from geoitu.jobs._scenarios import heo as heo, simulate as simulate
     from geoitu.jobs._screen import ScreenResult as ScreenResult, screen as screen
@@ -23,6 +24,7 @@ _HOMES = {
     "CheckResult": "_check",
     "DemoResult": "_demo",
     "ExportResult": "_export",
+    "Inspection": "_inspect",
     "LossResult": "_rays",
     "ScreenResult": "_screen",
     "TerrainResult": "_terrain",
@@ -34,6 +36,7 @@ _HOMES = {
     "export": "_export",
     "heo": "_scenarios",
     "horizon": "_rays",
+    "inspect": "_inspect",
     "loss": "_rays",
     "screen": "_screen",
     "simulate": "_scenarios",

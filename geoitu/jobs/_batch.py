@@ -18,7 +18,7 @@ from geoitu.terrain.raster import Raster
 
 # Raised whenever a result changes within a version, so that an update computes it again
 _METHODS = 2
-_LINK_END = re.compile(r"[\W_][^\W_]+$")
+_LINK_END = re.compile(r"(-(a|b|return))?[\W_][^\W_]+$")
 
 
 class Task(NamedTuple, Generic[Kind]):

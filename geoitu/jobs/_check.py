@@ -72,9 +72,10 @@ def check(request: CheckRequest) -> CheckResult:
             str(request.output), [CHECKS, SITES], overwrite=request.overwrite, update=request.update
         )
         label = destination.store.label
-    register, terrain = read_register(Path(request.sites), TRANSMITTING, request), terrain_of(request, request.progress)
+    register = read_register(request.sites, TRANSMITTING, request, request.progress)
+    terrain = terrain_of(request, request.progress)
     assumed = partial(site_assumptions, terrain=terrain)
-    transmitters = usable(register, TRANSMITTING, terrain, request, assumed if request.strict else None)
+    transmitters = usable(register, TRANSMITTING, terrain, assumed if request.strict else None)
     run = Run("check", request.recorded() | checking.recorded() | {"output": label}, EDITIONS)
     found: dict[str, SiteCheck] = {}
 

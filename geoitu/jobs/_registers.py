@@ -2,15 +2,12 @@
 
 from collections.abc import Callable, Iterable
 
-from geoitu.errors import InputError, Problem, RegisterError, warn
+from geoitu.errors import InputError, Problem, RegisterError
 from geoitu.io.registers.sites import Register
-from geoitu.options.shared import RegisterOptions
 from geoitu.propagation.ground import check_ground, off_terrain_problems
 from geoitu.stations.assumption import Assumption
 from geoitu.stations.roles import Kind, Role
 from geoitu.terrain.model import Terrain
-
-_MOST_WARNINGS = 20
 
 
 def strict_problems(sites: Iterable[Kind], assumed: Callable[[Kind], Iterable[Assumption]] | None) -> list[Problem]:
@@ -26,7 +23,6 @@ def usable(
     register: Register,
     role: Role[Kind],
     terrain: Terrain,
-    options: RegisterOptions,
     assumed: Callable[[Kind], Iterable[Assumption]] | None,
 ) -> list[Kind]:
     """The sites of this role. Those that the terrain cannot serve are refused, or moved to `rejected`.
@@ -38,7 +34,7 @@ def usable(
     off = {problem.site_id for problem in problems}
     problems += strict_problems((site for site in sites if site.id not in off), assumed)
     problems = [problem._replace(row=register.row_of.get(problem.site_id or "")) for problem in problems]
-    if problems and not options.skip_invalid:
+    if problems and not register.is_lenient:
         raise RegisterError(register.source, problems)
     bad = {problem.site_id for problem in problems}
     register.rejected.extend(problems)
@@ -47,9 +43,6 @@ def usable(
         if register.rejected:
             raise RegisterError(register.source, register.rejected)
         raise InputError(f"{register.source}: holds no {role.noun}")
-    for problem in register.rejected[:_MOST_WARNINGS]:
-        warn(f"skipped {register.source}: {problem}")
-    if len(register.rejected) > _MOST_WARNINGS:
-        warn(f"{len(register.rejected):,} faults in all; `rejected`, in the result and the output, lists them")
+    register.warn_of_rejected()
     check_ground(terrain, sites, register.source)
     return sites

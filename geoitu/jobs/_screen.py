@@ -2,7 +2,6 @@
 
 from dataclasses import dataclass
 from functools import partial
-from pathlib import Path
 
 from geoitu._progress import stage
 from geoitu.errors import Problem
@@ -43,13 +42,14 @@ def screen(request: ScreenRequest) -> ScreenResult:
     if request.output:
         destination = Destination(str(request.output), [PAIRS, RECEIVERS], overwrite=request.overwrite)
     reading = RegisterOptions(
-        mapping=request.stations_mapping, encoding=request.encoding, skip_invalid=request.skip_invalid
+        mapping=request.stations_mapping, encoding=request.encoding, crs=request.crs, skip_invalid=request.skip_invalid
     )
-    applications = read_register(Path(request.stations), applying := station_role(default), reading)
-    register, terrain = read_register(Path(request.sites), RECEIVING, request), terrain_of(request, request.progress)
+    applications = read_register(request.stations, applying := station_role(default), reading, request.progress)
+    register = read_register(request.sites, RECEIVING, request, request.progress)
+    terrain = terrain_of(request, request.progress)
     of_station = partial(station_assumptions, satellite_lon_deg=request.satellite_lon_deg)
-    applicants = usable(applications, applying, terrain, reading, of_station if request.strict else None)
-    receivers = usable(register, RECEIVING, terrain, request, of_receiver if request.strict else None)
+    applicants = usable(applications, applying, terrain, of_station if request.strict else None)
+    receivers = usable(register, RECEIVING, terrain, of_receiver if request.strict else None)
     rejected = [*applications.rejected, *register.rejected]
     named = {"terminal": default and default.model_dump(), "output": destination and destination.store.label}
     run = Run("screen", request.recorded() | named, EDITIONS)

@@ -6,9 +6,9 @@ from pathlib import Path
 from typing import Any
 
 from geoitu._progress import Progress, stage
+from geoitu._urls import is_database
 from geoitu.errors import InputError, note, warn
 from geoitu.io.files import check_writable
-from geoitu.io.output.address import is_database
 from geoitu.options.record import Options, options_of
 from geoitu.options.shared import TerrainOptions
 from geoitu.terrain.model import Terrain
@@ -20,7 +20,7 @@ def _check_spares_inputs(values: dict[str, Any]) -> None:
     output = values.get("output")
     if not output or is_database(output) or not Path(output).is_file() or Path(output).suffix.lower() == ".gpkg":
         return
-    paths = [*(value for value in values.values() if isinstance(value, Path)), *map(Path, values["dem"] or ())]
+    paths = [*(value for value in values.values() if isinstance(value, Path)), *map(Path, values.get("dem") or ())]
     if any(path.exists() and path.samefile(output) for path in paths):
         raise InputError(f"{output}: is both an input and the output")
 

@@ -1,10 +1,9 @@
 """The job `terrain`."""
 
 from dataclasses import dataclass
-from pathlib import Path
 
 from geoitu._progress import stage
-from geoitu.errors import Problem, listed, warn
+from geoitu.errors import Problem
 from geoitu.io.registers.sites import read_register
 from geoitu.io.terminals import read_terminal
 from geoitu.jobs._setup import terrain_of
@@ -29,10 +28,9 @@ def terrain(request: TerrainRequest) -> TerrainResult:
     sites: list[Site] = []
     rejected: list[Problem] = []
     if path:
-        register = read_register(Path(path), ANY_SITE, request)
+        register = read_register(path, ANY_SITE, request, request.progress)
+        register.warn_of_rejected()
         sites, rejected = register.sites, register.rejected
-    if rejected:
-        warn(f"skipped in {path}: {listed(map(str, rejected), 5)}")
     zoning = Zoning(
         terminal,
         ZoneOptions(max_distance_km=request.max_distance_km),

@@ -6,10 +6,10 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from geoitu._progress import stage
+from geoitu._urls import is_database
 from geoitu.errors import InputError, Problem
 from geoitu.io.files import make_folder, safe_name
 from geoitu.io.geotiff import grid_transform, write_geotiff
-from geoitu.io.output.address import is_database
 from geoitu.io.output.destination import Destination
 from geoitu.io.output.export import open_source
 from geoitu.io.output.layers import Row
@@ -82,9 +82,9 @@ def zones(request: ZonesRequest) -> ZonesResult:
     terminal = read_terminal(request.terminal)
     output = str(request.output)
     destination = Destination(output, [ZONES, SITES], overwrite=request.overwrite, update=request.update)
-    register = read_register(Path(request.sites), RECEIVING, request)
+    register = read_register(request.sites, RECEIVING, request, request.progress)
     terrain = terrain_of(request, request.progress, is_mapped=True)
-    receivers = usable(register, RECEIVING, terrain, request, of_receiver if request.strict else None)
+    receivers = usable(register, RECEIVING, terrain, of_receiver if request.strict else None)
     zoning = Zoning(terminal, request.part(ZoneOptions), terrain)
     if request.raster:
         make_folder(Path(request.raster))

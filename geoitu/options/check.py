@@ -4,7 +4,7 @@ from dataclasses import field
 from typing import Annotated
 
 from geoitu.options import shared
-from geoitu.options.option import Location, number, path
+from geoitu.options.option import Location, number, path, register
 from geoitu.options.record import Options
 from geoitu.options.shared import (
     RegisterOptions,
@@ -34,7 +34,7 @@ class CheckRequest(CheckOptions, TerrainOptions, RegisterOptions, Strict, Updati
         path("--report", "FILE.html", "Report", "Write a report for the licence file.", (".html", ".htm")),
     ] = None
     obstacles: Annotated[
-        Location | None, path("--obstacles", "FILE", "Buildings", "Buildings, as a vector layer or a table.")
+        Location | None, register("--obstacles", "FILE", "Buildings", "Buildings, as a vector layer or a table.")
     ] = None
     positions: Annotated[
         Location | None,

@@ -1,12 +1,12 @@
-"""The options of the jobs that look after files: `terrain`, `export` and `demo`."""
+"""The options of the jobs that look after files: `inspect`, `terrain`, `export` and `demo`."""
 
 from collections.abc import Callable
 from dataclasses import field
-from typing import Annotated, Any
+from typing import Annotated, Any, Literal
 
 from geoitu.errors import InputError
 from geoitu.options import shared
-from geoitu.options.option import Location, Option, path
+from geoitu.options.option import Location, Option, choice, path, register
 from geoitu.options.record import Options
 from geoitu.options.shared import (
     AnyTerminal,
@@ -16,11 +16,29 @@ from geoitu.options.shared import (
 )
 
 
+class InspectRequest(RegisterOptions, Watched):
+    sites: Annotated[Location, shared.SITES._replace(unit="REGISTER")] = field(kw_only=False)
+    command: Annotated[
+        Literal["zones", "check", "screen"] | None,
+        choice(
+            "--for",
+            "Command",
+            "Also ask of each row what this command needs.",
+            dict.fromkeys(("zones", "check", "screen"), ""),
+        ),
+    ] = None
+    write_mapping: Annotated[
+        Location | None,
+        path("--write-mapping", "FILE.toml", "Mapping to write", "Write a mapping to edit.", (".toml",)),
+    ] = None
+    overwrite: Annotated[bool, shared.OVERWRITE._replace(help="Replace the mapping file.")] = False
+
+
 class TerrainRequest(TerrainOptions, RegisterOptions, Watched):
-    register_path: Annotated[Location | None, path("", "[SITES]", "Sites", "A register to list tiles for.")] = field(
-        default=None, kw_only=False
+    register_path: Annotated[Location | None, register("", "[SITES]", "Sites", "A register to list tiles for.")] = (
+        field(default=None, kw_only=False)
     )
-    sites: Annotated[Location | None, path("--sites", "SITES", "Sites", "The same as the argument.")] = None
+    sites: Annotated[Location | None, register("--sites", "SITES", "Sites", "The same as the argument.")] = None
     terminal: Annotated[AnyTerminal, shared.TERMINAL] = "leosat-1"
     max_distance_km: Annotated[
         float | None, shared.MAX_DISTANCE._replace(help="Look no farther. Round a transmitter, 100 km by default.")

@@ -6,9 +6,12 @@ from pathlib import Path
 from typing import Any, Literal, NamedTuple
 
 from geoitu._limits import LIMITS
+from geoitu._urls import is_database
 from geoitu.errors import InputError, RangeError, choices_hint
 
-Kind = Literal["number", "count", "numbers", "switch", "choice", "text", "path", "address", "sources", "pairs"]
+Kind = Literal[
+    "number", "count", "numbers", "switch", "choice", "text", "path", "address", "register", "sources", "pairs"
+]
 Location = str | os.PathLike[str]
 
 _HUGE = 1e300
@@ -19,7 +22,7 @@ def _is_location(value: Any, *, several: bool) -> bool:
 
 
 class Option(NamedTuple):
-    """An "address" is a file or a database's URL, and "pairs" are values by name."""
+    """An "address" or a "register" is a file or a database's URL, and "pairs" are values by name."""
 
     kind: Kind
     # Empty for an argument that goes by its place
@@ -68,10 +71,12 @@ class Option(NamedTuple):
                 return bool(value)
             case "choice" if value not in self.choices:
                 raise InputError(f"`{name}` cannot be {value!r}: {choices_hint(str(value), self.choices)}")
-            case "path" | "address" | "sources" if not _is_location(value, several=self.kind == "sources"):
+            case "path" | "address" | "register" | "sources" if not _is_location(value, several=self.kind == "sources"):
                 raise InputError(f"`{name}` takes the name of a file, not a {type(value).__name__}")
             case "path":
                 return Path(value)
+            case "register":
+                return str(value) if is_database(value) else Path(value)
             case "address":
                 return os.fspath(value)
             case "sources":
@@ -96,6 +101,10 @@ def switch(flag: str, label: str, text: str) -> Option:
 
 def choice(flag: str, label: str, text: str, choices: Mapping[str, str]) -> Option:
     return Option("choice", flag, "|".join(choices), label, text, choices=choices)
+
+
+def register(flag: str, form: str, label: str, text: str) -> Option:
+    return Option("register", flag, form, label, text)
 
 
 def path(flag: str, form: str, label: str, text: str, endings: tuple[str, ...] = ()) -> Option:

@@ -5,6 +5,7 @@ from geoitu.options.record import Options
 
 REQUESTS: dict[str, type[Options]] = {
     "demo": files.DemoRequest,
+    "inspect": files.InspectRequest,
     "zones": zones.ZonesRequest,
     "clearance": rays.ClearanceRequest,
     "horizon": rays.HorizonRequest,

@@ -4,7 +4,7 @@ from dataclasses import field
 from typing import Annotated
 
 from geoitu.options import shared
-from geoitu.options.option import Location, path
+from geoitu.options.option import Location, path, register
 from geoitu.options.shared import (
     AnyTerminal,
     Overwriting,
@@ -21,7 +21,7 @@ class ScreenOptions(PathOptions):
 
 
 class ScreenRequest(ScreenOptions, TerrainOptions, RegisterOptions, Strict, Overwriting, Spread):
-    stations: Annotated[Location, path("", "STATIONS", "Stations", "The proposed earth stations.")] = field(
+    stations: Annotated[Location, register("", "STATIONS", "Stations", "The proposed earth stations.")] = field(
         kw_only=False
     )
     sites: Annotated[Location, shared.SITES._replace(flag="--sites")]

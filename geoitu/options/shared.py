@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Annotated, Any, Literal, TypeAlias
 from geoitu import _defaults
 from geoitu._progress import Progress, no_progress
 from geoitu.errors import InputError
-from geoitu.options.option import Location, Option, choice, number, path, switch
+from geoitu.options.option import Location, Option, choice, number, path, register, switch
 from geoitu.options.record import Options
 from geoitu.stations.presets import TERMINALS
 
@@ -15,7 +15,9 @@ if TYPE_CHECKING:
 
 AnyTerminal: TypeAlias = "Location | Terminal"
 
-SITES = path("", "SITES", "Sites", "The register of fixed-service sites.")
+FORMATS = ("fcc", "ised", "ofcom", "acma", "uke")
+
+SITES = register("", "SITES", "Sites", "The register of fixed-service sites: a file, or postgresql://...?table=NAME.")
 TERMINAL = Option(
     "text", "--terminal", "NAME|FILE.toml", "Terminal", f"A terminal file, or a preset: {', '.join(TERMINALS)}."
 )
@@ -119,12 +121,13 @@ class TerrainOptions(Options):
         Option("text", "--dem-crs", "CRS", "Terrain's CRS", "For rasters that declare none, such as EPSG:4326."),
     ] = None
     dem_units: Annotated[
-        Literal["m", "ft", "us-ft"] | None,
+        Literal["m", "ft", "us-ft", "dm", "cm", "terrain-rgb", "terrarium"] | None,
         choice(
             "--dem-units",
             "Unit of heights",
-            "For heights that declare none.",
-            {"m": "", "ft": "Heights are in feet", "us-ft": ""},
+            "For heights that declare none, or are packed into colours.",
+            {"m": "", "ft": "Heights are in feet", "us-ft": ""}
+            | dict.fromkeys(("dm", "cm", "terrain-rgb", "terrarium"), ""),
         ),
     ] = None
     sea_floor: Annotated[
@@ -165,6 +168,18 @@ class RegisterOptions(Options):
     layer: Annotated[str | None, Option("text", "--layer", "NAME", "Layer", "The register's sheet or layer.")] = None
     encoding: Annotated[
         str | None, Option("text", "--encoding", "NAME", "Encoding", "The register's code page, such as cp1250.")
+    ] = None
+    format: Annotated[
+        Literal["fcc", "ised", "ofcom", "acma", "uke"] | None,
+        choice(
+            "--format",
+            "Regulator's layout",
+            "A regulator's layout, which is otherwise recognised.",
+            dict.fromkeys(FORMATS, ""),
+        ),
+    ] = None
+    crs: Annotated[
+        str | None, Option("text", "--crs", "CRS", "Register's CRS", "Of eastings and northings, such as EPSG:27700.")
     ] = None
     skip_invalid: Annotated[
         bool, switch("--skip-invalid", "Skip invalid rows", "Compute the good rows and list the rest: done in part.")

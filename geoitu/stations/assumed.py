@@ -12,6 +12,7 @@ _SURELY_DISH_DBI = 25.0
 
 
 def of_antenna(site: Equipped) -> Iterator[Assumption]:
+    yield from (item for item in site.assumed if isinstance(site, Receiver) or item.name != "noise_figure_db")
     if site.receiver and (taken := [name for name in ReceiverPreset._fields if site.is_filled_in(name)]):
         yield Assumption("receiver", site.receiver, f"The preset gives {', '.join(taken)}.")
     if site.pattern == "f1245":

@@ -3,14 +3,14 @@
 import math
 from functools import lru_cache
 
-from pydantic import Field, ValidationError
+from pydantic import ValidationError
 
 from geoitu.errors import InputError, RangeError
-from geoitu.stations.assumption import Assumption, Assumptions
+from geoitu.stations.assumption import Assumption
 from geoitu.stations.records import faults_of, limited
 from geoitu.stations.site import COLUMNS, Site
 from geoitu.stations.terminal import Terminal, as_terminal
-from geoitu.stations.validation import Cells, Fault
+from geoitu.stations.validation import Cells, Fault, as_word
 
 STATION_COLUMNS = COLUMNS | {"terminal": str, "power_dbw": float, "back_lobe_dbi": float, "satellite_lon_deg": float}
 
@@ -27,8 +27,6 @@ class Application(Site):
 class EarthStation(Application):
     power_dbw: float = limited("power_dbw")
     bandwidth_mhz: float = limited("bandwidth_mhz")
-    # Of what its terminal lends it
-    assumed: Assumptions = Field(default=(), exclude=True, repr=False)
 
 
 @lru_cache(maxsize=4096)
@@ -43,8 +41,9 @@ def _gain_fault(gain_dbi: float, back_lobe_dbi: float | None, is_aimed: bool) ->
 
 
 def understand_application(cells: Cells) -> Application | list[Fault]:
+    words = {name: as_word(name, str(cells[name])) for name in ("role", "system") if name in cells}
     try:
-        return Application.model_validate(cells | {"given": frozenset(cells)})
+        return Application.model_validate(cells | words | {"given": frozenset(cells)})
     except ValidationError as error:
         return [(column, cause) for column, _, cause in faults_of(error)]
 
@@ -58,7 +57,7 @@ def understand_station(cells: Cells, default: Terminal | None) -> Site | list[Fa
     except InputError as error:
         return [("terminal", str(error))]
     values = {name: getattr(given, name) for name in ("power_dbw", "bandwidth_mhz", "gain_dbi", "back_lobe_dbi")}
-    density, assumed = given.eirp_density_dbw_mhz, []
+    density, assumed = given.eirp_density_dbw_mhz, list(given.assumed)
     if base is not None:
         inherited = base.model_dump()
         if given.gain_dbi is not None:  # another antenna has another back lobe

@@ -48,3 +48,12 @@ TERMINALS = {
     "usameo-3-52cm": TerminalPreset(44.0, 13.142, -26.89),
     "usameo-4": TerminalPreset(41.9, 1.445, -21.4),
 }
+
+
+def squeezed(name: str) -> str:
+    return "".join(filter(str.isalnum, name.casefold()))
+
+
+def as_listed(name: str, names: "dict[str, ReceiverPreset] | dict[str, TerminalPreset] | tuple[str, ...]") -> str:
+    """One of `names`, in whatever case and punctuation it was written; else `name` as it is."""
+    return name if name in names else next((own for own in names if squeezed(own) == squeezed(name)), name)

@@ -14,7 +14,7 @@ from geoitu.stations.earth_station import (
 )
 from geoitu.stations.site import COLUMNS, Receiver, Site
 from geoitu.stations.terminal import Terminal
-from geoitu.stations.validation import Cells, Fault, receiver_faults, understand
+from geoitu.stations.validation import Cells, Fault, as_word, receiver_faults, understand
 
 Kind = TypeVar("Kind", bound=Site)
 _Made = TypeVar("_Made", bound=Site, covariant=True)
@@ -34,7 +34,7 @@ class Role(Generic[_Made]):
         return self.side is None or side in (self.side, "both")
 
     def understand(self, cells: Cells) -> Site | list[Fault]:
-        return self.make(cells) if self._wants(str(cells.get("role", "both")).strip().lower()) else understand(cells)
+        return self.make(cells) if self._wants(as_word("role", str(cells.get("role", "both")))) else understand(cells)
 
     def among(self, sites: Iterable[Site]) -> list[_Made]:
         return [site for site in sites if isinstance(site, self.record) and self._wants(site.role)]

@@ -1,7 +1,8 @@
 """A fixed-service site: one antenna at one frequency."""
 
 from dataclasses import replace
-from typing import Literal, Self
+from functools import cache, lru_cache
+from typing import Any, Literal, Self
 
 import numpy as np
 from pydantic import Field
@@ -10,10 +11,31 @@ from geoitu._arrays import Numbers
 from geoitu.errors import InputError
 from geoitu.itu import sf1719
 from geoitu.stations.antenna import Antenna, range_error
+from geoitu.stations.assumption import Assumptions
 from geoitu.stations.pattern_table import PatternTable
 from geoitu.stations.records import Record, limited
 
 _WIDE_DEG = 20.0
+
+
+@cache
+def _blank(record: type[Record]) -> dict[str, Any]:
+    """A plain object's dictionary, whose copies share one table of keys."""
+    holder = type("Holder", (), {})()
+    for name in record.model_fields:
+        setattr(holder, name, None)
+    values: dict[str, Any] = vars(holder)
+    return values
+
+
+@lru_cache(maxsize=1024)
+def _shared(names: frozenset[str] | None) -> frozenset[str] | None:
+    return names
+
+
+@lru_cache(maxsize=1024)
+def _shared_set(names: frozenset[str] | None) -> set[str]:
+    return set(names or ())
 
 
 class Site(Record):
@@ -46,6 +68,16 @@ class Site(Record):
     pattern_table: PatternTable | None = Field(default=None, exclude=True, repr=False)
     # The columns that its row filled. None for a record that came from no row.
     given: frozenset[str] | None = Field(default=None, exclude=True, repr=False)
+    # What reading took for granted, where the register itself never says
+    assumed: Assumptions = Field(default=(), exclude=True, repr=False)
+
+    def compacted(self) -> Self:
+        """Make it share with its like all that they have in common: a third of the memory, in a large register."""
+        values = _blank(type(self)).copy()
+        values.update(vars(self), given=_shared(self.given))
+        object.__setattr__(self, "__dict__", values)
+        object.__setattr__(self, "__pydantic_fields_set__", _shared_set(self.given))
+        return self
 
     def is_filled_in(self, column: str) -> bool:
         """Whether the value is a preset's, a default or derived."""

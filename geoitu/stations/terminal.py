@@ -8,7 +8,7 @@ from pydantic import Field
 from geoitu._arrays import Numbers
 from geoitu.errors import InputError, choices_hint
 from geoitu.itu import antennas
-from geoitu.stations.presets import TERMINALS
+from geoitu.stations.presets import TERMINALS, as_listed
 from geoitu.stations.records import Record, limited
 
 
@@ -37,7 +37,7 @@ def as_terminal(terminal: str | Terminal) -> Terminal:
     """Look up a preset of SF.1719 Table 2 by name. A Terminal is returned as it is."""
     if isinstance(terminal, Terminal):
         return terminal
-    name = str(terminal).strip().lower()
+    name = as_listed(str(terminal).strip().lower(), TERMINALS)
     if name not in TERMINALS:
         raise InputError(f"unknown terminal {terminal!r}: {choices_hint(name, TERMINALS)}")
     preset = TERMINALS[name]

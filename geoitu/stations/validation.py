@@ -1,6 +1,7 @@
 """From the cells of a row to a Site: presets, derived values, and what each study needs."""
 
 from collections.abc import Callable, Iterator
+from functools import lru_cache
 from typing import Any
 
 from pydantic import ValidationError
@@ -10,7 +11,7 @@ from geoitu.errors import choices_hint
 from geoitu.itu import antennas, sf1719
 from geoitu.stations.antenna import DISHES, PATTERNS, range_error
 from geoitu.stations.pattern_table import PatternTable
-from geoitu.stations.presets import RECEIVERS
+from geoitu.stations.presets import RECEIVERS, as_listed, squeezed
 from geoitu.stations.records import faults_of
 from geoitu.stations.site import REQUIRED, Site
 from geoitu.terrain.geodesy import bearing
@@ -19,6 +20,26 @@ Cells = dict[str, Any]
 Fault = tuple[str, str]  # column, cause
 
 _SAME_PLACE_KM = 0.001
+# For each column of set words: those words, and what else registers write for them
+_WORDS: dict[str, dict[str, str]] = {
+    "role": {
+        "tx": "t transmit transmitter transmitting",
+        "rx": "r receive receiver receiving",
+        "both": "txrx rxtx tr trx duplex transceiver",
+    },
+    "system": {"p-p": "ptp p2p pointtopoint", "p-mp-hub": "hub", "p-mp-outstation": "outstation"},
+    "receiver": dict.fromkeys(RECEIVERS, ""),
+    "pattern": dict.fromkeys(PATTERNS, "") | {"omni": "omnidirectional"},
+}
+
+
+@lru_cache(maxsize=4096)
+def as_word(column: str, text: str) -> str:
+    """In our spelling. Any other text stays, since a pattern's may name a file."""
+    words = _WORDS[column]
+    others = (word for word, spellings in words.items() if squeezed(text) in spellings.split())
+    word = next(others, as_listed(text.strip(), tuple(words)))
+    return word if word in words or column == "pattern" else word.lower()
 
 
 def is_usable(cells: Cells, *names: str) -> bool:
@@ -112,10 +133,9 @@ def understand(
 ) -> Site | list[Fault]:
     """Make a record from a row's filled cells, or list all that is wrong with them and all that `needs` misses."""
     cells = cells | {"given": frozenset(cells)}
-    for name in ("role", "system", "receiver", "pattern"):
+    for name in _WORDS:
         if name in cells:
-            text = str(cells[name]).strip()
-            cells[name] = text if name == "pattern" and text.lower() not in PATTERNS else text.lower()
+            cells[name] = as_word(name, str(cells[name]))
     table_faults = list(_fill_from_table(cells))  # first, so that the file's gain beats a preset's
     faults = list(_fill_from_preset(cells)) if "receiver" in cells else []
     preset_is_known = not faults
@@ -128,4 +148,4 @@ def understand(
         # What a role lacks has been said already, with its remedy, or follows from another fault.
         own = [(name, cause) for name, _, cause in faults_of(error) if name in cells or name in REQUIRED]
         return own + faults or [(name, cause) for name, _, cause in faults_of(error)]
-    return faults or site
+    return faults or site.compacted()

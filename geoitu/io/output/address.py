@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 from urllib.parse import unquote
 
+from geoitu._urls import is_database
 from geoitu.errors import InputError
 
 MOST_NAME_BYTES = 63  # PostgreSQL cuts longer names short
@@ -16,7 +17,8 @@ _URL = re.compile(
 )
 _MALFORMED = (
     "the database URL is not understood (nor shown, as it may hold a password). Write"
-    " postgresql://USER:PASSWORD@HOST:PORT/DATABASE?schema=NAME, with any @ / ? & % or space in a part percent-encoded"
+    " postgresql://USER:PASSWORD@HOST:PORT/DATABASE?schema=NAME,"
+    " with any at sign, / ? & % or space in a part percent-encoded"
 )
 
 
@@ -26,14 +28,11 @@ class Address(NamedTuple):
     label: str
     schema: str
     settings: dict[str, Any]
+    # Of a register
+    table: str | None = None
 
     def __repr__(self) -> str:
         return self.label
-
-
-def is_database(target: str) -> bool:
-    """Mistyped URLs count too: as file names they would be quoted, password and all."""
-    return bool(re.match(r"\s*(postg\w*:|[\w+:]{2,}://)", target, re.I) or re.search(r"password\s*=", target, re.I))
 
 
 def hide_passwords(message: str, arguments: Iterable[str]) -> str:
@@ -56,7 +55,8 @@ def parse_address(url: str, schema: str | None = None) -> Address:
         raise InputError(_MALFORMED)
     parts = [part for part in (found["query"] or "").split("&") if part]
     schemas = {unquote(part.removeprefix("schema=")) for part in parts if part.startswith("schema=")}
-    query = "&".join(part for part in parts if not part.startswith("schema="))
+    table = next((unquote(part.removeprefix("table=")) for part in parts if part.startswith("table=")), None)
+    query = "&".join(part for part in parts if not part.startswith(("schema=", "table=")))
     try:
         settings = psycopg.conninfo.conninfo_to_dict(f"postgresql://{found['place']}{'?' * bool(query)}{query}")
     except (psycopg.Error, UnicodeError):
@@ -72,4 +72,5 @@ def parse_address(url: str, schema: str | None = None) -> Address:
         for key, form in {"user": "{}@", "host": "{}", "port": ":{}", "dbname": "/{}"}.items()
     )
     service = f"&service={settings['service']}" if "service" in settings else ""
-    return Address(f"postgresql://{user}{host}{port}{database}?schema={name}{service}", name, settings)
+    query = f"schema={name}{'' if table is None else f'&table={table}'}{service}"
+    return Address(f"postgresql://{user}{host}{port}{database}?{query}", name, settings, table)

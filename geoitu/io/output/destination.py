@@ -6,9 +6,10 @@ from dataclasses import replace
 from pathlib import Path
 
 from geoitu._paths import cache_folder
+from geoitu._urls import is_database
 from geoitu.errors import InputError
 from geoitu.io.files import check_writable, make_folder
-from geoitu.io.output.address import is_database, parse_address
+from geoitu.io.output.address import parse_address
 from geoitu.io.output.geojson import GeoJson
 from geoitu.io.output.geopackage import GeoPackage
 from geoitu.io.output.journal import Journal, open_journal
@@ -24,6 +25,8 @@ def open_store(target: str, schema: str | None = None) -> tuple[Store, Path]:
     """The store, and where its journal goes."""
     if is_database(target):
         address = parse_address(target, schema)  # first, as it says when psycopg is missing
+        if address.table is not None:
+            raise InputError(f"{address.label}: table= names a register; results go by their schema alone")
         from geoitu.io.output.postgis import PostGis
 
         return PostGis(address), cache_folder() / "journals" / f"{fingerprint(address.label)}.unfinished"

@@ -5,9 +5,9 @@ from collections.abc import Collection, Iterator
 from dataclasses import replace
 from pathlib import Path
 
+from geoitu._urls import is_database
 from geoitu.errors import InputError, choices_hint, listed, warn
 from geoitu.io.files import check_ending, check_writable
-from geoitu.io.output.address import is_database
 from geoitu.io.output.csv_file import write_csv
 from geoitu.io.output.destination import (
     FORMATS,

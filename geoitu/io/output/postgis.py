@@ -1,7 +1,7 @@
 """A schema of a PostGIS database. Importing this needs the `postgis` extra."""
 
 from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, contextmanager
 from typing import Any
 
 import psycopg
@@ -16,6 +16,20 @@ from geoitu.io.output.layers import Change, Row
 from geoitu.io.output.schema import LAYERS, RUNS
 
 _DEFAULTS: dict[str, Any] = {"connect_timeout": 10, "application_name": "geoitu"}
+
+
+@contextmanager
+def transaction(address: Address, verb: str) -> Iterator[Database]:
+    step = "connect"
+    settings: dict[str, Any] = _DEFAULTS | address.settings | {"client_encoding": "utf8"}
+    try:
+        with psycopg.connect(**settings) as database:
+            step = f"be {verb}"
+            yield database
+    except psycopg.Error as error:
+        # Not chained: psycopg's errors hold the connection, and so its password.
+        cause = " ".join(str(error).partition("\n")[0].split())
+        raise OutputError(f"{address.label}: could not {step} ({cause})") from None
 
 
 class PostGis:
@@ -33,18 +47,8 @@ class PostGis:
             raise InputError(f"{self.label}: the database lacks PostGIS. Run CREATE EXTENSION postgis in it")
         self._postgis_schema: str = found[0]
 
-    @contextmanager
-    def _transaction(self, verb: str) -> Iterator[Database]:
-        step = "connect"
-        settings: dict[str, Any] = _DEFAULTS | self._address.settings | {"client_encoding": "utf8"}
-        try:
-            with psycopg.connect(**settings) as database:
-                step = f"be {verb}"
-                yield database
-        except psycopg.Error as error:
-            # Not chained: psycopg's errors hold the connection, and so its password.
-            cause = " ".join(str(error).partition("\n")[0].split())
-            raise OutputError(f"{self.label}: could not {step} ({cause})") from None
+    def _transaction(self, verb: str) -> AbstractContextManager[Database]:
+        return transaction(self._address, verb)
 
     def layers(self) -> dict[str, dict[str, type]]:
         with self._transaction("read") as database:

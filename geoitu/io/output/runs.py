@@ -7,6 +7,7 @@ from dataclasses import dataclass, field
 from datetime import UTC, datetime
 from typing import Any
 
+from geoitu._urls import without_passwords
 from geoitu._version import __version__
 from geoitu.io.output.layers import FORMAT_VERSION, Row
 from geoitu.terrain.credit import credit_for
@@ -16,6 +17,12 @@ from geoitu.terrain.raster import Raster
 def _entry(raster: Raster) -> dict[str, str | None]:
     entry = {"name": raster.name, "sha256": raster.sha256 if raster.files else None}
     return entry | {"credit": credit} if (credit := credit_for([raster])) else entry
+
+
+def _public(value: Any) -> Any:
+    if isinstance(value, Mapping):
+        return {name: _public(item) for name, item in value.items()}
+    return without_passwords(value) if isinstance(value, str) else value
 
 
 @dataclass(frozen=True)
@@ -36,7 +43,7 @@ class Run:
             "command": self.command,
             "geoitu_version": __version__,
             "format_version": FORMAT_VERSION,
-            "options": json.dumps(self.options, default=str),
+            "options": json.dumps(_public(self.options), default=str),
             "editions": json.dumps(self.editions),
             "terrain": json.dumps(terrain),
         }

@@ -1,95 +1,54 @@
 """The FCC's microwave licence tables (ULS) as rows of sites."""
 
-import io
 import math
 import re
-import zipfile
-import zlib
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Iterator
-from pathlib import Path, PurePosixPath
+from itertools import pairwise
 from typing import Any
 
-from geoitu.errors import InputError, listed, warn
-from geoitu.io.text import LARGEST_FILE_BYTES, read_bytes
+from geoitu.errors import warn
+from geoitu.io.registers.fcc_tables import FIELDS, Row, number, read_table
+from geoitu.io.registers.folders import Folder
+from geoitu.io.registers.headers import unit_names
+from geoitu.io.registers.mapping import Layout
+from geoitu.io.registers.records import ColumnReading, Entry, Sheet
+from geoitu.io.registers.regulators import named_layout
+from geoitu.itu import p619
+from geoitu.stations.assumption import Assumption
+from geoitu.stations.validation import Cells
+from geoitu.terrain.geodesy import bearing
 
-Cells = dict[str, Any]
-Row = dict[str, str]
 End = tuple[str, str, str]  # licence, location, antenna
 
-# The fields that are used, by position
-_FIELDS = {
-    "LO": {"location": 8, "ground": 18, "name": 42}
-    | {name: 19 + i for i, name in enumerate(f"{axis}_{part}" for axis in ("lat", "lon") for part in "dmsh")},
-    "AN": {"antenna": 6, "location": 7, "height": 11, "tilt": 14, "beamwidth": 16, "gain": 17, "azimuth": 18},
-    "PA": {"path": 6, "location": 7, "antenna": 8, "to_location": 9, "to_antenna": 10},
-    "FR": {"call_sign": 4, "location": 6, "antenna": 7, "mhz": 10, "eirp": 20, "sequence": 26},
-    "EM": {"location": 5, "antenna": 6, "mhz": 7, "code": 9, "sequence": 12},
-    "SG": {"path": 6, "location": 7, "antenna": 8, "to_location": 9, "to_antenna": 10, "segment": 11, "km": 12},
-}
-_NUMBERS = {"ground", "height", "tilt", "beamwidth", "gain", "azimuth", "mhz", "eirp", "segment"}
-_NUMBERS |= {f"{axis}_{part}" for axis in ("lat", "lon") for part in "dms"}
-# What zipfile raises for a damaged archive
-_DAMAGED = (OSError, RuntimeError, EOFError, ValueError, zipfile.BadZipFile, zlib.error)
+_ENDED = {"C": "cancelled", "E": "expired", "T": "terminated", "P": "with a cancelled parent"}
 _ALL_ROUND = (360, 999)  # omnidirectional, and variable
 _UNITS_MHZ = {"H": 1e-6, "K": 1e-3, "M": 1.0, "G": 1e3}
+_WIDE_DEG = 20.0
+# What is usual where a record does not say: the step to a diversity antenna, and a large reflector
+_DIVERSITY_M, _REFLECTOR_M2 = 11.0, 4.88 * 6.10
+_CARRIED = ("call_sign", "path_number", "registered_length_km", "location_name", "registered_azimuth_deg")
+# For `inspect`: the field behind each column, counted from 1
+_SOURCES = {
+    "id": "FR.dat 5, PA.dat 7, FR.dat 11",
+    "lat": "LO.dat 20-23",
+    "lon": "LO.dat 24-27",
+    "ground_elevation_m": "LO.dat 19",
+    "antenna_height_m": "AN.dat 12, 21",
+    "gain_dbi": "AN.dat 18, 22, 24, 25, 28, 29",
+    "beamwidth_deg": "AN.dat 17",
+    "azimuth_deg": "AN.dat 19",
+    "elevation_deg": "AN.dat 15",
+    "frequency_ghz": "FR.dat 11, 12",
+    "eirp_dbw": "FR.dat 21",
+    "bandwidth_mhz": "EM.dat 10",
+}
+_SOURCE_UNITS = {"frequency_ghz": "MHz", "eirp_dbw": "dBm", "bandwidth_mhz": "emission designator"}
+_RELAYED = Assumption("repeater", "lossless", "All that the passive repeater gathers is taken to reach the receiver.")
 
 
-def _members(path: Path) -> dict[str, str]:
-    if path.is_dir():
-        names = [file.name for file in path.iterdir()]
-    else:
-        with zipfile.ZipFile(path) as archive:
-            names = archive.namelist()
-    found = [(PurePosixPath(name).name.upper(), name) for name in names]
-    tables = [(upper[:2], name) for upper, name in found if upper[:2] in _FIELDS and upper[2:] == ".DAT"]
-    if len(dict(tables)) < len(tables):
-        raise InputError(f"{path}: holds more than one set of FCC tables")
-    return dict(tables)
-
-
-def is_fcc(path: Path) -> bool:
-    try:
-        return bool(_members(path))
-    except InputError:
-        raise
-    except _DAMAGED:
-        return False
-
-
-def _table(path: Path, table: str) -> Iterator[Row]:
-    if (name := _members(path).get(table)) is None:
-        raise InputError(f"{path}: lacks the FCC table {table}.dat")
-    if path.is_dir():
-        data = read_bytes(path / name)
-    else:
-        try:
-            with zipfile.ZipFile(path) as archive:
-                if archive.getinfo(name).file_size > LARGEST_FILE_BYTES:
-                    raise ValueError(f"it is larger than {LARGEST_FILE_BYTES >> 30} GB; split it")
-                data = archive.read(name)
-        except _DAMAGED as error:
-            raise InputError(f"{path}: {name} cannot be unpacked: {error}") from None
-    fields = _FIELDS[table] | {"licence": 1}
-    last, numeric, garbled = max(fields.values()), sorted(fields.keys() & _NUMBERS), []
-    for number, line in enumerate(io.BytesIO(data.removeprefix(b"\xef\xbb\xbf")), 1):
-        if line.strip():
-            parts = line.decode("cp1252", "replace").split("|")
-            if parts[0] != table or len(parts) <= last:
-                raise InputError(f"{path}: {name}, line {number}: is not a whole {table} record")
-            row = {field: parts[at].strip() for field, at in fields.items()} | {"line": str(number)}
-            garbled += [f"{row[f][:20]!r} in line {number}" for f in numeric if row[f] and _number(row, f) is None]
-            yield row
-    if garbled:
-        warn(f"{path}: {name}: these are not numbers, and were read as empty: {listed(garbled)}")
-
-
-def _number(row: Row, field: str) -> float | None:
-    try:
-        value = float(row.get(field, ""))
-    except ValueError:
-        return None
-    return value if math.isfinite(value) and "_" not in row[field] else None
+def is_fcc(folder: Folder) -> bool:
+    return any(f"{table.lower()}.dat" in folder.names for table in FIELDS)
 
 
 def _end(row: Row, prefix: str = "") -> End:
@@ -97,7 +56,7 @@ def _end(row: Row, prefix: str = "") -> End:
 
 
 def _degrees(place: Row, axis: str, signs: dict[str, int]) -> float | None:
-    d, m, s = (_number(place, f"{axis}_{part}") for part in "dms")
+    d, m, s = (number(place, f"{axis}_{part}") for part in "dms")
     if d is None or m is None or s is None or place[f"{axis}_h"] not in signs:
         return None
     if not (d >= 0 and 0 <= m < 60 and 0 <= s <= 60):
@@ -110,91 +69,231 @@ def _bandwidth_mhz(designator: str) -> float | None:
     return (float(f"0{found[1]}.{found[3]}") * _UNITS_MHZ[found[2]] or None) if found else None
 
 
-class _Ends:
-    def __init__(self, path: Path) -> None:
-        self.places = {(row["licence"], row["location"]): row for row in _table(path, "LO")}
-        self.antennas = {_end(row): row for row in _table(path, "AN")}
+def _in_force(folder: Folder, encoding: str | None) -> dict[str, list[Row]]:
+    """Each table's records, without the licences that the file itself says have ended."""
+    ended: dict[str, str] = {}
+    if "hd.dat" in folder.names:
+        ended = {
+            row["licence"]: _ENDED[row["status"]]
+            for row in read_table(folder, "HD", encoding)
+            if row["status"] in _ENDED
+        }
+    else:
+        warn(f"{folder.path}: has no HD.dat, so every licence is taken to be in force")
+    if ended:
+        counts = ", ".join(f"{count:,} {word}" for word, count in Counter(ended.values()).most_common())
+        warn(f"{folder.path}: left out {len(ended):,} licences that are not in force: {counts}")
+    # A day's changes may hold no path at all.
+    tables = [
+        table
+        for table in FIELDS
+        if table != "HD" and (table not in ("PA", "SG") or f"{table.lower()}.dat" in folder.names)
+    ]
+    if "PA" not in tables:
+        warn(f"{folder.path}: has no PA.dat, and so no paths and no receivers")
+    return {
+        table: [row for row in read_table(folder, table, encoding) if row["licence"] not in ended] for table in tables
+    }
+
+
+class _Path:
+    """One path of a licence: its antennas in turn, from the transmitter over any passive repeaters to the receiver."""
+
+    def __init__(self, licences: "_Licences", start: End, link: Row) -> None:
+        self._licences, self.number = licences, link.get("path")
+        self.hops = sorted(
+            licences.segments.get((start[0], self.number), []), key=lambda hop: number(hop, "segment") or 0
+        )
+        self.ends, self.fault = [start], link.get("fault")
+        if not link:
+            return
+        last = _end(link, "to_")
+        joints = [end for hop in self.hops for end in (_end(hop), _end(hop, "to_")) if end not in (start, last)]
+        joints = [end for end in dict.fromkeys(joints) if self.antenna(end).get("kind") not in ("T", "R")]
+        if not joints and link["is_repeated"] == "Y":
+            joints = licences.repeaters.get((start[0], self.number), [])
+            if len(joints) != 1:
+                joints, self.fault = [], "PA.dat gives it a passive repeater, which SG.dat and AN.dat do not place"
+        self.ends += [*joints, last]
+
+    def antenna(self, end: End) -> Row:
+        antennas = self._licences.antennas
+        return antennas.get((*end, self.number)) or antennas.get((*end, None), {})
 
     def position(self, end: End) -> Cells:
-        place = self.places.get(end[:2], {})
+        place = self._licences.places.get(end[:2], {})
         return {
             "lat": _degrees(place, "lat", {"N": 1, "S": -1}),
             "lon": _degrees(place, "lon", {"E": 1, "W": -1}),
-            "ground_elevation_m": _number(place, "ground"),
-            "antenna_height_m": _number(self.antennas.get(end, {}), "height"),
+            "ground_elevation_m": number(place, "ground"),
+            "antenna_height_m": number(self.antenna(end), "height"),
         }
 
     def aimed(self, end: End, far_end: End | None) -> Cells:
-        antenna, cells = self.antennas.get(end, {}), self.position(end)
+        antenna, cells, places = self.antenna(end), self.position(end), self._licences.places
         far = self.position(far_end) if far_end else {"lat": None, "lon": None}
-        azimuth, beamwidth = _number(antenna, "azimuth"), _number(antenna, "beamwidth")
+        azimuth, beamwidth = number(antenna, "azimuth"), number(antenna, "beamwidth")
         has_far = far["lat"] is not None and far["lon"] is not None
         one_place = has_far and (far["lat"], far["lon"]) == (cells["lat"], cells["lon"])
         # A dish that points due north is also registered as 360.
-        is_dish = has_far and azimuth == 360 and beamwidth is not None and 0 < beamwidth < 180
+        is_dish = has_far and azimuth == 360 and ((beamwidth is not None and 0 < beamwidth < 180) or len(self.ends) > 2)
         if one_place or beamwidth == 360 or (azimuth in _ALL_ROUND and not is_dish):
             cells["pattern"] = "omni"
         elif has_far:
             cells |= {f"far_{name}": value for name, value in far.items()}
         else:  # 0.0 is a placeholder
-            cells |= {"azimuth_deg": azimuth or None, "elevation_deg": _number(antenna, "tilt") or None}
+            cells |= {"azimuth_deg": azimuth or None, "elevation_deg": number(antenna, "tilt") or None}
+        if beamwidth and _WIDE_DEG <= beamwidth < 360:
+            cells["beamwidth_deg"] = beamwidth
+        records = [antenna, places.get(end[:2], {}), places.get(far_end[:2], {}) if far_end else {}]
         return cells | {
-            "gain_dbi": _number(antenna, "gain"),
-            "location_name": self.places.get(end[:2], {}).get("name") or None,
+            "gain_dbi": number(antenna, "gain"),
+            "location_name": records[1].get("name") or None,
             "registered_azimuth_deg": antenna.get("azimuth") or None,
+            "fault": next(filter(None, [self.fault, *(record.get("fault") for record in records)]), None),
         }
+
+
+class _Licences:
+    def __init__(self, tables: dict[str, list[Row]]) -> None:
+        self.places = {(row["licence"], row["location"]): row for row in tables["LO"]}
+        # An antenna has a record for each path that it serves.
+        self.antennas = {(*_end(row), path): row for row in tables["AN"] for path in (row["path"], None)}
+        self.repeaters: dict[tuple[str, str | None], list[End]] = defaultdict(list)
+        self.segments: dict[tuple[str, str | None], list[Row]] = defaultdict(list)
+        self.paths: dict[End, list[Row]] = defaultdict(list)
+        for row in tables["AN"]:
+            if row["kind"] == "P":
+                self.repeaters[row["licence"], row["path"]].append(_end(row))
+        for row in tables.get("SG", []):
+            self.segments[row["licence"], row["path"]].append(row)
+        for row in tables.get("PA", []):
+            self.paths[_end(row)].append(row)
 
 
 def _emissions(rows: list[Row], emissions: list[Row]) -> tuple[Cells, Cells]:
     """The worst of a frequency's modulations: for the transmitter, then for the receiver."""
     widths = [(row["sequence"], width) for row in emissions if (width := _bandwidth_mhz(row["code"]))]
-    all_mhz = [width for _, width in widths]
-    channel = {"bandwidth_mhz": min(all_mhz, default=None), "widest_bandwidth_mhz": max(all_mhz, default=None)}
+    all_mhz, low_mhz = [width for _, width in widths], number(rows[0], "mhz")
+    # With an upper edge, the frequency is the lower one, and the carrier may lie anywhere between.
+    block_mhz = max((number(row, "upper_mhz") or 0) - (low_mhz or 0) for row in rows) if low_mhz else 0
+    channel: Cells = {"frequency_ghz": low_mhz and (low_mhz + max(block_mhz, 0) / 2) / 1000}
+    channel |= {
+        "bandwidth_mhz": min(all_mhz, default=None),
+        "widest_bandwidth_mhz": max([*all_mhz, block_mhz, 0]) or None,
+    }
+    if fault := next((row["fault"] for row in (*rows, *emissions) if "fault" in row), None):
+        channel["fault"] = fault
     densities = []
     for row in rows:
-        if (dbm := _number(row, "eirp")) is None:
+        if (dbm := number(row, "eirp")) is None:
             return channel, channel
         own = [width for sequence, width in widths if sequence == row["sequence"]] or all_mhz
         densities += [(dbm - 30 - 10 * math.log10(max(width, 1)), width) for width in own]
     worst = dict(zip(("eirp_density_dbw_mhz", "bandwidth_mhz"), max(densities, default=(None, None)), strict=True))
-    return channel | worst, channel
+    # A licence gives the most that may be radiated, which power control only lowers.
+    return channel | worst | {"atpc_range_db": 0.0}, channel
 
 
-def fcc_rows(path: Path) -> list[tuple[int, Cells]]:
-    """A transmitter and a receiver for each path and frequency, with the row of FR.dat. Gaps stay unfilled."""
-    ends = _Ends(path)
-    groups: dict[str, dict[Any, list[Row]]] = {table: defaultdict(list) for table in ("FR", "EM", "PA", "SG")}
-    for table in ("FR", "EM"):
-        for row in _table(path, table):
-            groups[table][_end(row), _number(row, "mhz")].append(row)
-    for row in _table(path, "PA"):
-        groups["PA"][_end(row)].append(row)
-    for row in _table(path, "SG"):
-        groups["SG"][row["licence"], row["path"]].append(row)
+def _diversity(antenna: Row, main: Cells) -> Cells | None:
+    height_m, gain_dbi = (number(antenna, f"diversity_{name}") or None for name in ("height", "gain"))
+    if height_m is None and gain_dbi is None:
+        return None
+    assumed = []
+    if height_m is None and main["antenna_height_m"] is not None:
+        height_m = float(main["antenna_height_m"]) + _DIVERSITY_M
+        reason = f"Not given, so it is taken {_DIVERSITY_M:g} m over the main antenna."
+        assumed.append(Assumption("antenna_height_m", height_m, reason, is_own=True))
+    if gain_dbi is None and main["gain_dbi"] is not None:
+        gain_dbi = float(main["gain_dbi"])
+        assumed.append(Assumption("gain_dbi", gain_dbi, "Not given, so it is the main antenna's.", is_own=True))
+    return main | {"antenna_height_m": height_m, "gain_dbi": gain_dbi, "assumed": tuple(assumed)}
 
-    sites, repeated = [], set()
-    for (start, mhz), rows in groups["FR"].items():
-        call_sign = rows[0]["call_sign"] or start[0]
-        sent, received = _emissions(rows, groups["EM"][start, mhz])
-        for link in groups["PA"][start] or [{}]:
-            number = link.get("path", f"L{start[1]}A{start[2]}")
-            hops = sorted(groups["SG"][start[0], number], key=lambda hop: _number(hop, "segment") or 0)
-            if len(hops) > 1:
-                repeated.add(f"{call_sign}-{number}")
-            first, last = (hops[0], hops[-1]) if len(hops) > 1 else (link, link)
-            pair = [("tx", ends.aimed(start, _end(first, "to_") if link else None) | sent, hops[:1])]
-            if link:
-                pair.append(("rx", ends.aimed(_end(last, "to_"), _end(last)) | received, hops[-1:]))
-            for role, cells, hop in pair:
-                named = {
-                    "id": f"{call_sign}-{number}-{mhz or 0:.12g}-{role}",
-                    "role": role,
-                    "frequency_ghz": mhz and mhz / 1000,
-                    "call_sign": call_sign,
-                    "path_number": link.get("path"),
-                    "registered_length_km": hop[0]["km"] or None if hop else None,
-                }
-                sites.append((int(rows[0]["line"]), {k: v for k, v in (named | cells).items() if v is not None}))
-    if repeated:
-        warn(f"{path}: passive repeaters are not studied, only the ends of their paths: {listed(sorted(repeated))}")
-    return sites
+
+def _repeater_gains(
+    antenna: Row, frequency_ghz: float | None
+) -> tuple[float | None, float | None, tuple[Assumption, ...]]:
+    """Inward and outward: those of two dishes, or of a reflector's whole area."""
+    dishes = [gain for name in ("in_gain", "out_gain") if (gain := number(antenna, name))]
+    if dishes or not frequency_ghz or frequency_ghz < 0:
+        return (dishes[0], dishes[-1], ()) if dishes else (None, None, ())
+    area_m2 = abs((number(antenna, "reflector_height") or 0) * (number(antenna, "reflector_width") or 0))
+    gain_dbi = min(10 * math.log10(4 * math.pi * (area_m2 or _REFLECTOR_M2) * (frequency_ghz / 0.2998) ** 2), 80)
+    reason = "The repeater's size is not given, so it is taken for a large reflector."
+    return gain_dbi, gain_dbi, () if area_m2 else (Assumption("gain_dbi", gain_dbi, reason, is_own=True),)
+
+
+def _relayed_dbw_mhz(sender: Cells, in_dbi: float | None, out_dbi: float | None) -> float | None:
+    """What a repeater radiates of a sender's density. It cannot gather more than the sender's antenna is fed."""
+    needed = [
+        sender.get(name) for name in ("eirp_density_dbw_mhz", "frequency_ghz", "lon", "lat", "far_lon", "far_lat")
+    ]
+    if None in needed or in_dbi is None or out_dbi is None:
+        return None
+    density, frequency_ghz, lon, lat, far_lon, far_lat = (float(value or 0) for value in needed)
+    loss_db = p619.free_space_loss_db(max(float(bearing(lon, lat, far_lon, far_lat)[1]), 1e-3), frequency_ghz)
+    return float(density - max(loss_db - in_dbi, sender["gain_dbi"] or 0) + out_dbi)
+
+
+def _sites(path: _Path, sent: Cells, received: Cells) -> Iterator[tuple[str, Cells]]:
+    """Each site of a path on one frequency, after the end of its id."""
+    ends = path.ends
+    lengths = [{"registered_length_km": hop["km"] or None} for hop in path.hops] or [{}]
+    yield "tx", (sender := path.aimed(ends[0], ends[1] if ends[1:] else None) | sent | lengths[0] | {"role": "tx"})
+    for count, (before, end) in enumerate(pairwise(ends[:-1]), 1):
+        in_dbi, out_dbi, assumed = _repeater_gains(path.antenna(end), received["frequency_ghz"])
+        # It hears what lies toward the transmitter, as the receiver would.
+        yield (
+            f"repeater{count}-rx",
+            path.aimed(end, before) | received | {"role": "rx", "gain_dbi": in_dbi, "assumed": (*assumed, _RELAYED)},
+        )
+        level = {"eirp_density_dbw_mhz": _relayed_dbw_mhz(sender, in_dbi, out_dbi), "gain_dbi": out_dbi}
+        yield (
+            f"repeater{count}-tx",
+            (sender := path.aimed(end, ends[count + 1]) | sent | level | {"role": "tx", "assumed": assumed}),
+        )
+    if len(ends) > 1:
+        yield "rx", (main := path.aimed(ends[-1], ends[-2]) | received | lengths[-1] | {"role": "rx"})
+        if second := _diversity(path.antenna(ends[-1]), main):
+            yield "diversity-rx", second
+
+
+def fcc_sheet(folder: Folder, layout: Layout) -> Sheet:
+    """The sites of each path and frequency, with the row of FR.dat. Gaps stay unfilled."""
+    tables = _in_force(folder, layout.encoding)
+    licences = _Licences(tables)
+    groups: dict[str, dict[Any, list[Row]]] = {table: defaultdict(list) for table in ("FR", "EM")}
+    for table, group in groups.items():
+        for row in tables[table]:
+            group[_end(row), number(row, "mhz")].append(row)
+
+    def entries() -> Iterator[Entry]:
+        for (start, mhz), rows in groups["FR"].items():
+            call_sign, channels = rows[0]["call_sign"] or start[0], _emissions(rows, groups["EM"].get((start, mhz), []))
+            for link in licences.paths.get(start) or [{}]:
+                path = _Path(licences, start, link)
+                stem = f"{call_sign}-{path.number or f'L{start[1]}A{start[2]}'}-{mhz or 0:.12g}"
+                for ending, found in _sites(path, *channels):
+                    found |= {"id": f"{stem}-{ending}", "call_sign": call_sign, "path_number": path.number}
+                    extras, fault = tuple(found.pop(name, None) for name in _CARRIED), found.pop("fault", None)
+                    cells = {name: value for name, value in found.items() if value not in (None, ())}
+                    raw = [cells.get(name, "") for name in _SOURCES]
+                    yield Entry(int(rows[0]["line"]), {"": cells}, raw, {("", "row"): fault} if fault else {}, extras)
+
+    size = sum(2 * len(licences.paths.get(start, ())) or 1 for start, _ in groups["FR"])
+    readings = [
+        ColumnReading([source], name, _SOURCE_UNITS.get(name) or next(iter(unit_names(name).values()), None))
+        for name, source in _SOURCES.items()
+    ]
+    places = {("", name): [place] for place, name in enumerate(_SOURCES)}
+    return Sheet(
+        str(folder.path),
+        "fcc",
+        named_layout("fcc").under(layout),
+        entries(),
+        size,
+        places,
+        list(_CARRIED),
+        readings,
+        [],
+    )

@@ -1,21 +1,22 @@
 """Tables and layers of things that are not sites."""
 
 from collections.abc import Callable, Mapping, Sequence
-from pathlib import Path
 from typing import Any, TypeVar
 
 import shapely
 
-from geoitu.errors import InputError, Problem, RangeError, RegisterError
+from geoitu.errors import InputError, Problem, RangeError, RegisterError, listed, note
 from geoitu.io.registers.headers import Vocabulary
 from geoitu.io.registers.mapping import Layout
-from geoitu.io.registers.records import read_sheet
+from geoitu.io.registers.records import sheet_of
+from geoitu.io.registers.sources import open_source
+from geoitu.options.option import Location
 
 _Thing = TypeVar("_Thing")
 
 
 def read_features(
-    path: Path,
+    path: Location,
     noun: str,
     make: Callable[[shapely.Geometry, dict[str, Any]], _Thing],
     *,
@@ -26,7 +27,11 @@ def read_features(
 
     A row with no shape needs `lat` and `lon`. Its `id` defaults to its number.
     """
-    sheet = read_sheet(path, Vocabulary({"lat": float, "lon": float, **columns}), Layout())
+    vocabulary = Vocabulary({"lat": float, "lon": float, **columns})
+    sheet = sheet_of(open_source(path, vocabulary, Layout(), of_sites=False), vocabulary)
+    sheet.check()
+    if sheet.unused:
+        note(f"{sheet.label}: not used: {listed(sheet.unused, len(sheet.unused))}")
     things, problems = [], []
     for entry in sheet.entries:
         cells, shape = {"id": str(entry.row)} | entry.cells[""], entry.shape
@@ -42,7 +47,7 @@ def read_features(
             faults[noun] = str(error)
         problems += [Problem(entry.row, None, name, sheet.typed(entry, "", name), why) for name, why in faults.items()]
     if problems:
-        raise RegisterError(str(path), problems)
+        raise RegisterError(sheet.label, problems)
     if not things:
-        raise InputError(f"{path}: holds no {noun}s")
+        raise InputError(f"{sheet.label}: holds no {noun}s")
     return things

@@ -1,16 +1,23 @@
 """A data frame as sites. Its headers mean what they would in a file."""
 
 import json
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable
+from dataclasses import astuple
+from functools import lru_cache
 from itertools import compress
-from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from geoitu.errors import InputError, Problem, RegisterError, warn
+from geoitu.errors import InputError, Problem, RegisterError
+from geoitu.io.registers.claims import is_one_sided
 from geoitu.io.registers.headers import Vocabulary
+from geoitu.io.registers.levels import LEVEL_COLUMNS, density_faults
 from geoitu.io.registers.mapping import Layout
+from geoitu.io.registers.opening import is_of_sites
 from geoitu.io.registers.records import IS_SPECTRAL, Entry, sheet_of
-from geoitu.io.registers.sites import TOTAL_EIRP, density_faults
+from geoitu.io.registers.sources import Opened
+from geoitu.io.registers.tables import Table
+from geoitu.io.registers.unused import name_unused
+from geoitu.stations.assumption import Assumption
 from geoitu.stations.roles import Kind, Role
 from geoitu.stations.site import Site
 from geoitu.stations.validation import Cells
@@ -21,37 +28,59 @@ if TYPE_CHECKING:
 FILLED_IN = "filled_in"
 
 
-def filled_in(site: Site, row: Mapping[str, Any]) -> str:
+@lru_cache(maxsize=4096)
+def _as_json(values: tuple[tuple[str, Any], ...], assumed: tuple[Assumption, ...]) -> str:
+    return json.dumps(dict(values) | ({"assumed": [astuple(item) for item in assumed]} if assumed else {}))
+
+
+def filled_in(site: Site, columns: Iterable[str]) -> str:
     """As JSON, what reading added to a site's row, so that a frame neither hides an assumption nor outdates a value."""
-    return json.dumps({name: row[name] for name in type(site).model_fields if name in row and site.is_filled_in(name)})
+    given, values = site.given or (), vars(site)
+    return _as_json(tuple([(n, values[n]) for n in columns if n not in given and values[n] is not None]), site.assumed)
 
 
 def _as_given(cells: Cells) -> Cells:
-    """Without the values that reading filled in, unless they have been changed since."""
+    """Without the values that reading filled in, and with what it assumed, unless they have been changed since."""
     try:
         filled = dict(json.loads(cells.pop(FILLED_IN, "{}")))
+        assumed = [Assumption(*item) for item in filled.pop("assumed", ())]
     except (TypeError, ValueError):  # a column of the user's own
-        filled = {}
-    return {name: value for name, value in cells.items() if name not in filled or filled[name] != value}
+        filled, assumed = {}, []
+    own = {name: value for name, value in cells.items() if name not in filled or filled[name] != value}
+    held = (
+        [
+            item
+            for item in assumed
+            if not isinstance(own.get(item.name), float) or round(own[item.name], 2) == item.value
+        ]
+        if assumed
+        else []
+    )
+    return own | ({"assumed": tuple(held)} if held and "terminal" not in own else {})
 
 
-def _respelt(frame: "GeoDataFrame", rows: list[Cells], columns: Mapping[str, type], source: str) -> Iterable[Entry]:
+def _respelt(frame: "GeoDataFrame", rows: list[Cells], vocabulary: Vocabulary, source: str) -> Iterable[Entry]:
     """The cells under another name or unit than ours, in the columns that some row needs them for."""
-    vocabulary, names = Vocabulary(columns), []
+    names, unused = list[str](), list[str]()
     for name in frame.columns:
-        if not isinstance(name, str) or name in columns or (meaning := vocabulary.meaning(name)) is None:
+        if not isinstance(name, str) or name in (*vocabulary.columns, "geometry", "pattern_table", FILLED_IN):
             continue
-        own = {meaning.column, *["eirp_density_dbw_mhz"] * (meaning.column in TOTAL_EIRP)}
-        if meaning.end in ("a", "b") or all(own & row.keys() for row in compress(rows, frame[name].notna())):
-            continue
-        if meaning.end:
-            warn(f"{source}: {name!r} is only carried through; drop its {meaning.end!r} to use it")
-        elif meaning.unit is None:
-            warn(f"{source}: column {name!r} has no known unit, and is not used; give it as {meaning.column}")
-        else:
-            names.append(name)
+        meaning = vocabulary.meaning(name)
+        own = {meaning.column, *["eirp_density_dbw_mhz"] * (meaning.column == "eirp_dbw")} if meaning else set()
+        is_needed = not all(own & row.keys() for row in compress(rows, frame[name].notna()))
+        is_readable = meaning and meaning.unit and (not meaning.end or is_one_sided(meaning))
+        (names if is_needed and is_readable else unused).append(name)
     values = frame[names].astype(object).where(frame[names].notna(), "").to_numpy().tolist()
-    return sheet_of(Path(source), names, [], list(enumerate(values)), {}, vocabulary, Layout()).entries
+    table = Table(source, "frame", lambda: enumerate(map(list, values)), len(values))
+    sheet = sheet_of(Opened(table, names, [], Layout()), vocabulary)
+    sheet.check()
+    # Reading a file has named its columns already.
+    name_unused(
+        source,
+        [name for name in unused + sheet.unused if FILLED_IN not in frame or vocabulary.meaning(name)],
+        vocabulary,
+    )
+    return sheet.entries
 
 
 def sites_of(frame: "GeoDataFrame", role: Role[Kind], source: str = "sites") -> list[Kind]:
@@ -64,7 +93,8 @@ def sites_of(frame: "GeoDataFrame", role: Role[Kind], source: str = "sites") -> 
     if "lat" not in frame and getattr(frame, "crs", None) is not None:
         points = frame.geometry.to_crs("EPSG:4326")
         frame = frame.assign(lon=points.x, lat=points.y)
-    columns = {**role.columns, **TOTAL_EIRP}
+    columns = {**role.columns, **LEVEL_COLUMNS}
+    vocabulary = Vocabulary(columns, weak={"power_dbw"} - {*role.columns})
     known = frame[[name for name in (*columns, "pattern_table", FILLED_IN) if name in frame]]
     whole = [
         {name: value for name, value, has in zip(known.columns, values, filled, strict=True) if has}
@@ -73,16 +103,18 @@ def sites_of(frame: "GeoDataFrame", role: Role[Kind], source: str = "sites") -> 
     given = [_as_given(cells) for cells in whole]
     sites: dict[str, Site] = {}
     problems = []
-    for held, own, entry in zip(whole, given, _respelt(frame, given, columns, source), strict=True):
+    for held, own, entry in zip(whole, given, _respelt(frame, given, vocabulary, source), strict=True):
         faults = {column: cause for (_, column), cause in entry.faults.items() if column not in own}
         cells = entry.cells[""] | own
         cells |= {"id": str(cells["id"])} if "id" in cells else {}
         if "eirp_density_dbw_mhz" in own:
             cells.pop(IS_SPECTRAL, None)
-        faults = dict(density_faults(cells)) | faults
-        if isinstance(site := role.understand(cells), list) and len(own) < len(held):
+        faults = dict(density_faults(cells, keeps_power=not is_of_sites(role))) | faults
+        if isinstance(site := role.understand(cells), list) and held.keys() - own.keys():
             # What a value was filled in from has been removed since.
             site = role.understand({name: held[name] for name in held.keys() - own.keys()} | cells)
+        if is_of_sites(role):
+            faults.pop("power_dbw", None)
         if isinstance(site, list):
             faults = dict(site) | faults
         elif site.id in sites:

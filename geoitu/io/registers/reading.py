@@ -1,17 +1,15 @@
 """Register files as data frames."""
 
 from dataclasses import field
-from pathlib import Path
 from typing import TYPE_CHECKING, Literal
 
-from geoitu.errors import InputError, choices_hint, listed, warn
+from geoitu.errors import InputError, choices_hint
 from geoitu.io.registers.frames import FILLED_IN, filled_in
 from geoitu.io.registers.sites import read_register
 from geoitu.options.option import Location
 from geoitu.options.record import takes
-from geoitu.options.shared import RegisterOptions
+from geoitu.options.shared import RegisterOptions, Watched
 from geoitu.rules.binding import TRANSMITTING
-from geoitu.stations.frames import frame_of
 from geoitu.stations.roles import ANY_SITE, APPLYING, RECEIVING, Role
 from geoitu.stations.site import Site
 
@@ -21,7 +19,7 @@ if TYPE_CHECKING:
 _ROLES: dict[str | None, Role[Site]] = {None: ANY_SITE, "rx": RECEIVING, "tx": TRANSMITTING}
 
 
-class _File(RegisterOptions):
+class _File(RegisterOptions, Watched):
     path: Location = field(kw_only=False)
 
 
@@ -30,22 +28,29 @@ class _Sites(_File):
 
 
 def _frame(file: _File, role: Role[Site]) -> "GeoDataFrame":
-    register = read_register(Path(file.path), role, file)
-    if register.rejected:
-        warn(f"{file.path}: skipped {listed(f'[{problem}]' for problem in register.rejected)}")
-    rows = [row | {FILLED_IN: filled_in(site, row)} for site, row in zip(register.sites, register.rows(), strict=True)]
-    frame = frame_of(rows, {**role.columns, **register.extra_fields, FILLED_IN: str})
-    tables = [site.pattern_table for site in register.sites]
-    if any(table is not None for table in tables):
-        import pandas
+    import geopandas
+    import pandas
 
+    register = read_register(file.path, role, file, file.progress)
+    register.warn_of_rejected()
+    # A column at a time, since a dictionary for each row would take more memory than the sites themselves
+    sites, blank, frame = register.sites, (None,) * len(register.extra_fields), geopandas.GeoDataFrame()
+    for name, kind in role.columns.items():
+        frame[name] = pandas.Series([getattr(site, name) for site in sites], dtype=None if kind is str else kind)
+    for place, name in enumerate(register.extra_fields):
+        frame[name] = [register.extras.get(site.id, blank)[place] for site in sites]
+    frame[FILLED_IN] = [filled_in(site, role.columns) for site in sites]
+    tables = [site.pattern_table for site in sites]
+    del register, sites
+    frame = frame.set_geometry(geopandas.points_from_xy(frame["lon"], frame["lat"]), crs="EPSG:4326")
+    if any(table is not None for table in tables):
         frame["pattern_table"] = pandas.Series(tables, dtype=object)
     return frame
 
 
 @takes(_Sites)
 def read_sites(file: _Sites) -> "GeoDataFrame":
-    """Read a register: a text table, a workbook, a vector layer or the FCC's tables.
+    """Read a register: a text table, a workbook, a vector layer, a database's table or a regulator's files.
 
     With `role`, its sites must also hold what studies of that role need.
     """

@@ -1,34 +1,34 @@
 """A table's rows as cells under our names and in our units."""
 
 import re
-from collections.abc import Iterable, Iterator, Mapping, Sequence
-from functools import cache
-from pathlib import Path
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence
+from functools import lru_cache
 from typing import Any, NamedTuple
 
-from geoitu.errors import InputError, choices_hint, listed, warn
+from geoitu.errors import InputError, choices_hint
 from geoitu.io.registers import spellings
+from geoitu.io.registers.claims import Claim, Key, settle
 from geoitu.io.registers.headers import (
-    PARTS,
+    CUT,
     PER_HERTZ,
     SAME,
-    Meaning,
+    Unit,
     Vocabulary,
     hemispheres_of,
-    is_unit,
     squeeze,
+    unit_names,
     units_of,
 )
-from geoitu.io.registers.mapping import Layout, mapped_columns
-from geoitu.io.registers.tables import HEADER_WITHIN_ROWS, Rows, read_table
-from geoitu.stations.site import REQUIRED
+from geoitu.io.registers.mapping import Layout
+from geoitu.io.registers.sources import Opened
 
-Key = tuple[str, str]  # end of the link, column
 # Marks cells whose density was given per hertz or kilohertz
 IS_SPECTRAL = "is_spectral"
 _RESERVED = ("fid", "geom", "geometry", "run_id", "fingerprint", "pattern_table", "filled_in")
 _WITH_UNIT = re.compile(r"(.*\d)\s*([^\d\s.,]+)")
 _NOTHING = frozenset(["n/a", "na", "null", "-", "\u2013", "\u2014"])
+# Cells repeat down a column, so each is converted, and held in memory, once.
+_REMEMBERED = 8192
 
 
 class Entry(NamedTuple):
@@ -38,15 +38,41 @@ class Entry(NamedTuple):
     cells: dict[str, dict[str, Any]]
     raw: list[Any]
     faults: dict[Key, str]
-    extras: dict[str, Any]
+    extras: tuple[Any, ...]
     shape: Any = None
 
 
+class ColumnReading(NamedTuple):
+    """`names` are headers, or column numbers where there are none. `read_as` is a key of a mapping."""
+
+    names: list[str | int]
+    read_as: str
+    unit: str | None
+    unit_column: str | int | None = None
+    # Whether the header leaves room for another reading
+    is_guessed: bool = False
+
+
 class Sheet(NamedTuple):
+    """`errors` say why it cannot be read as it stands."""
+
+    label: str
+    format: str
+    layout: Layout
     entries: Iterable[Entry]
+    size: int
     places: dict[Key, list[int]]
     extra_names: list[str]
+    readings: list[ColumnReading]
+    unused: list[str]
     has_shapes: bool = False
+    is_link: bool = False
+    errors: Sequence[str] = ()
+    assumes: Mapping[str, str] = {}
+
+    def check(self) -> None:
+        if self.errors:
+            raise InputError("\n".join(f"{self.label}: {error}" for error in self.errors))
 
     def typed(self, entry: Entry, end: str, column: str) -> str | None:
         """A cell as its author typed it."""
@@ -67,7 +93,7 @@ def free_names(names: Iterable[str], columns: Iterable[str]) -> list[str]:
     return result
 
 
-def _convert(value: Any, column: str, unit: tuple[float, float, float], marks: str) -> float:
+def _convert(value: Any, column: str, unit: Unit, marks: str) -> float:
     if hemispheres := hemispheres_of(column):
         return spellings.coordinate(value, hemispheres)
     if isinstance(value, str) and not value[-1:].isdigit() and (match := _WITH_UNIT.fullmatch(value)):
@@ -75,8 +101,7 @@ def _convert(value: Any, column: str, unit: tuple[float, float, float], marks: s
         if stated not in (None, unit):
             raise ValueError("is in another unit than its column")
         value = match[1] if stated else value
-    size = spellings.number(value, marks)
-    return size if unit == SAME else size * unit[0] / unit[1] + unit[2]
+    return unit.of(spellings.number(value, marks))
 
 
 def typed_constants(constants: Mapping[str, Any], vocabulary: Vocabulary) -> dict[str, Any]:
@@ -88,112 +113,14 @@ def typed_constants(constants: Mapping[str, Any], vocabulary: Vocabulary) -> dic
         try:
             is_text = vocabulary.columns[meaning.column] is str
             cells[meaning.column] = str(value).strip() if is_text else _convert(value, meaning.column, meaning.unit, "")
+            if meaning.unit in PER_HERTZ:
+                cells[IS_SPECTRAL] = True
         except ValueError as error:
             raise InputError(f"cannot set {name} to {value!r}: it {error}") from None
     return cells
 
 
-def _split_header(rows: Rows, scores: list[int], header_row: int | None) -> tuple[list[str], list[str], Rows]:
-    """The header, any row of units under it, and the data."""
-    if header_row == 0:
-        return [""] * max(len(row) for _, row in rows), [], rows
-    at = scores.index(max(scores)) if header_row is None else sum(number < header_row for number, _ in rows[:-1])
-    header, data = rows[at][1], rows[at + 1 :]
-    units = [str(cell) for cell in data[0][1]] if data else []
-    if sum(bool(squeeze(cell)) and is_unit(cell) for cell in units) * 2 > sum(bool(squeeze(cell)) for cell in units):
-        data = data[1:]
-    else:
-        units = []
-    return [" ".join(spellings.as_text(cell).split()) for cell in header], units, [r for r in data if r[1] != header]
-
-
-def _claims(
-    path: Path, names: list[str], units: list[str], layout: Layout, vocabulary: Vocabulary
-) -> list[tuple[int, Meaning]]:
-    """Every place in the header that could give one of our columns."""
-    full = [
-        f"{name} ({unit})" if squeeze(unit) else name
-        for name, unit in zip(names, units + [""] * len(names), strict=False)
-    ]
-    meanings = [vocabulary.meaning(name) for name in names]
-    for place, name in enumerate(full):
-        old, new = meanings[place], vocabulary.meaning(name)
-        if new and (old is None or old.rank > 1):
-            meanings[place] = new
-    claims = []
-    for source, meaning in mapped_columns(layout, vocabulary.columns):
-        places = [i for i, name in enumerate(names) if source == i + 1 or squeeze(name) == squeeze(str(source))]
-        if len(places) != 1:
-            count = "several columns" if places else "no column"
-            raise InputError(f"{path}: has {count} {source!r}, which the mapping names; it has {listed(names)}")
-        stated = squeeze(full[places[0]].replace("[", "(").partition("(")[2])
-        own = meanings[places[0]]
-        if meaning.rank == -1:
-            unit = own.unit if own and own.column == meaning.column else None
-            meaning = meaning._replace(unit=unit or units_of(meaning.column).get(stated, SAME))
-        claims.append((places[0], meaning._replace(rank=-1)))
-    mapped = {place for place, _ in claims}
-    return claims + [(place, meaning) for place, meaning in enumerate(meanings) if meaning and place not in mapped]
-
-
-def _without_strays(
-    path: Path, names: list[str], claims: list[tuple[int, Meaning]], columns: Mapping[str, type]
-) -> list[tuple[int, Meaning]]:
-    """Drop the claims of a layer's own fields that only look like ours. What a mapping names always stays."""
-    exact = {meaning.column for _, meaning in claims if meaning.rank == 0}
-    is_whole = all(name in exact for name in REQUIRED if name in columns)
-    is_whole &= not any(meaning.end and meaning.rank < 0 for _, meaning in claims)
-    given = {meaning.column for _, meaning in claims if meaning.unit and not meaning.end}
-    given |= {"eirp_dbw"} if "eirp_density_dbw_mhz" in given else set()
-    squeezed = {squeeze(name) for name in names}
-    kept = []
-    for place, meaning in claims:
-        if meaning.rank > 0:
-            if meaning.part == "min" and squeeze(names[place]).replace("min", "max") in squeezed:
-                continue  # a bound, not minutes of arc
-            if meaning.unit is None and not meaning.end and meaning.column == "eirp_dbw" and "eirp_dbw" in given:
-                continue
-            if is_whole and meaning.end:
-                if meaning.column not in given and meaning.end in ("tx", "rx"):
-                    warn(f"{path}: {names[place]!r} is only carried through; drop its {meaning.end!r} to use it")
-                continue
-        kept.append((place, meaning))
-    return kept
-
-
-def _settle(
-    path: Path, names: list[str], claims: list[tuple[int, Meaning]], is_link: bool
-) -> dict[Key, list[tuple[int, Meaning]]]:
-    """The one header, or the parts of a coordinate, that gives each column."""
-    rivals: dict[Key, list[tuple[int, Meaning]]] = {}
-    for place, meaning in claims:
-        if is_link or meaning.end not in ("a", "b"):
-            rivals.setdefault((meaning.end if is_link else "", meaning.column), []).append((place, meaning))
-    settled = {}
-    for key, group in rivals.items():
-        column = key[1]
-        best = min(meaning.rank for _, meaning in group)
-        group = [claim for claim in group if claim[1].rank == best or (best >= 0 and claim[1].part != "deg")]
-        group.sort(key=lambda claim: PARTS.index(claim[1].part))
-        headers = " and ".join(repr(names[place]) for place, _ in group)
-        if len({meaning.part for _, meaning in group}) < len(group):
-            raise InputError(f"{path}: {headers} both give {column}; rename one, or choose with `mapping`")
-        if group[0][1].unit is None:
-            if squeeze(names[group[0][0]]) == "elevation":
-                warn(
-                    f"{path}: {headers} is only carried through; name it elevation_deg or ground_elevation_m to use it"
-                )
-                continue
-            raise InputError(
-                f"{path}: column {headers} has no known unit; name it {column}, add the unit in brackets "
-                f"({listed(filter(None, units_of(column)), 5)}), or give it with `mapping`"
-            )
-        if group[0][1].part == "deg":
-            settled[key] = group
-    return settled
-
-
-def _joined(row: list[Any], group: list[tuple[int, Meaning]]) -> str:
+def _joined(row: list[Any], group: list[Claim]) -> str:
     """A coordinate that is spread over columns, as one cell. An empty part in the middle counts as 0."""
     parts = {meaning.part: spellings.as_text(row[place]) for place, meaning in group}
     sizes = [parts["deg"], parts.get("min", ""), parts.get("sec", "")]
@@ -202,72 +129,89 @@ def _joined(row: list[Any], group: list[tuple[int, Meaning]]) -> str:
     return " ".join([*(size or "0" for size in sizes), parts.get("hemisphere", "")])
 
 
-def read_sheet(path: Path, vocabulary: Vocabulary, layout: Layout) -> Sheet:
-    mapped = {squeeze(str(name)) for name, _ in mapped_columns(layout, vocabulary.columns)}
+def _reader(
+    column: str, kind: type, group: list[Claim], layout: Layout, marks: str
+) -> Callable[[list[Any]], tuple[Any, Unit]]:
+    """A function from a row to this column's value, and the unit that it was given in."""
+    (place, meaning), words = group[0], {squeeze(old): new for old, new in layout.values.get(column, {}).items()}
 
-    @cache
-    def is_header(cell: str) -> bool:
-        return len(cell) < 100 and (squeeze(cell) in mapped or vocabulary.meaning(cell.strip('" ')) is not None)
+    @lru_cache(maxsize=_REMEMBERED, typed=True)
+    def converted(value: Any, said: Any = None) -> tuple[Any, Unit]:
+        if kind is str:
+            text = spellings.as_text(value)
+            return words.get(squeeze(text), text) if words else text, SAME
+        if (unit := meaning.unit if said is None else units_of(column).get(squeeze(str(said)))) is None:
+            stated = f"the unit {said!r}" if said else "no unit"
+            raise ValueError(f"has {stated}, not one of {', '.join(unit_names(column).values())}")
+        return _convert(value, column, unit, marks), unit
 
-    def score(row: Sequence[Any]) -> int:
-        return sum(isinstance(cell, str) and is_header(cell) for cell in row)
+    if len(group) > 1 and kind is str:
+        return lambda row: ("-".join(spellings.as_text(row[at]) for at, _ in group), SAME)
+    if len(group) > 1:
+        return lambda row: converted(_joined(row, group))
+    if (unit_place := meaning.unit_place) is not None:
+        return lambda row: converted(row[place], row[unit_place])
+    return lambda row: converted(row[place])
 
-    rows, shapes = read_table(path, score, layout.layer, layout.encoding)
-    if not rows:
-        return Sheet([], {}, [])
-    scores = [0] if rows[0][0] == 0 else [score(row) for _, row in rows[:HEADER_WITHIN_ROWS]]
-    return sheet_of(path, *_split_header(rows, scores, layout.header_row), shapes, vocabulary, layout)
+
+def _reading(names: list[str], key: Key, group: list[Claim]) -> ColumnReading:
+    def name(place: int) -> str | int:
+        return names[place] if names[place] and names.count(names[place]) == 1 else place + 1
+
+    meaning, read_as = group[0][1], "_".join(filter(None, key))
+    unit_column = None if meaning.unit_place is None else name(meaning.unit_place)
+    unit = None if unit_column else unit_names(key[1]).get(meaning.unit or SAME)
+    return ColumnReading([name(place) for place, _ in group], read_as, unit, unit_column, meaning.rank == CUT)
 
 
-def sheet_of(
-    path: Path,
-    names: list[str],
-    units: list[str],
-    data: Rows,
-    shapes: Mapping[int, Any],
-    vocabulary: Vocabulary,
-    layout: Layout,
-) -> Sheet:
-    """The rows under a header, wherever they came from."""
-    columns = vocabulary.columns
-    claims = _claims(path, names, units, layout, vocabulary)
-    if shapes:
-        claims = [(place, m) for place, m in claims if m.column not in ("lat", "lon") or m.rank < 2]
-    is_line = "role" in columns and any("Line" in shape.geom_type for shape in shapes.values())
-    if not is_line:
-        claims = _without_strays(path, names, claims, columns)
-    is_link = is_line or len({meaning.end for _, meaning in claims if meaning.column == "lat"} - {""}) > 1
-    settled = _settle(path, names, claims, is_link)
-    places = {key: [place for place, _ in group] for key, group in settled.items()}
-    used = {place for group in places.values() for place in group}
-    carried = [place for place, name in enumerate(names) if name and place not in used]
-    extras = list(zip(free_names((names[place] for place in carried), columns), carried, strict=True))
+def sheet_of(opened: Opened, vocabulary: Vocabulary, also_carried: Collection[str] = ()) -> Sheet:
+    """The rows under a header, wherever they came from. Columns `also_carried` are read, and kept as they are too."""
+    (table, names, _, layout), columns = opened, vocabulary.columns
+    groups, is_link, errors, assumes = settle(opened, vocabulary)
+    places = {key: [place for place, _ in group] for key, group in groups.items()}
+    read = {key: {at for place, m in group for at in (place, m.unit_place)} for key, group in groups.items()}
+    used, consumed = (set().union(*(read[key] for key in read if key[1] not in apart)) for apart in ((), also_carried))
+    carried = [place for place, name in enumerate(names) if name and place not in consumed]
     numeric = [group[0] for (_, column), group in places.items() if columns[column] is float]
-    marks = layout.decimal or spellings.decimal_marks({r[i] for _, r in data for i in numeric if i < len(r)})
-    plan = [(*key, *group[0], group if len(group) > 1 else None, columns[key[1]]) for key, group in settled.items()]
-    ends, width = {"", *(end for end, _ in settled)}, len(names)
+    ends, width = {"", *(end for end, _ in groups)}, len(names)
+    carry = lru_cache(maxsize=_REMEMBERED)(lambda text: text or None)
 
     def entries() -> Iterator[Entry]:
-        for number, row in data:
+        marks = layout.decimal or spellings.decimal_marks(r[i] for _, r in table.rows() for i in numeric if i < len(r))
+        plan = [
+            (*key, places[key][0], _reader(key[1], columns[key[1]], group, layout, marks))
+            for key, group in groups.items()
+        ]
+        for number, row in table.rows():
             row += [""] * (width - len(row))
             cells: dict[str, dict[str, Any]] = {end: {} for end in ends}
             faults = {("", "row"): "has more cells than the header"} if any(row[width:]) else {}
-            for end, column, place, meaning, group, kind in plan:
+            for end, column, place, value_of in plan:
                 if (value := row[place]) == "":
                     continue
-                if kind is str:
-                    cells[end][column] = spellings.as_text(value)
-                    continue
                 try:
-                    cells[end][column] = _convert(
-                        _joined(row, group) if group else value, column, meaning.unit or SAME, marks
-                    )
-                    if column == "eirp_density_dbw_mhz" and meaning.unit in PER_HERTZ:
+                    cells[end][column], unit = value_of(row)
+                    if unit is not SAME and unit in PER_HERTZ:
                         cells[end][IS_SPECTRAL] = True
-                except ValueError as error:
+                except (ValueError, TypeError) as error:
                     if str(value).lower() not in _NOTHING:
-                        cells[end][column], faults[end, column] = str(value), str(error)
-            others = {name: spellings.as_text(row[place]) or None for name, place in extras}
-            yield Entry(number, cells, row, faults, others, shapes.get(number))
+                        cause = str(error) if isinstance(error, ValueError) else "must be one value, not a list"
+                        cells[end][column], faults[end, column] = str(value), cause
+            extras = tuple([carry(spellings.as_text(row[place])) for place in carried])
+            yield Entry(number, cells, row, faults, extras, table.shapes.get(number))
 
-    return Sheet(entries() if data else [], places, [name for name, _ in extras], bool(shapes))
+    return Sheet(
+        table.label,
+        table.format,
+        layout,
+        entries(),
+        table.size,
+        places,
+        free_names((names[place] for place in carried), (name for name in columns if name not in also_carried)),
+        [_reading(names, key, group) for key, group in groups.items()],
+        [name for place, name in enumerate(names) if name and place not in used],
+        bool(table.shapes),
+        is_link,
+        errors,
+        assumes,
+    )

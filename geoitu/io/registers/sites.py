@@ -1,100 +1,89 @@
-"""A register file as sites."""
+"""A register as sites."""
 
+import gc
 import math
-import statistics
-from collections.abc import Iterator, Mapping
-from functools import cache, partial
+from collections import Counter
+from collections.abc import Iterator
+from contextlib import contextmanager
+from functools import cache, lru_cache, partial
 from pathlib import Path
 from typing import Any, NamedTuple
 
+import numpy as np
 import shapely
 
-from geoitu.errors import InputError, Problem, RegisterError, listed
-from geoitu.io.registers.headers import Vocabulary
+from geoitu._progress import Progress, no_progress, stage
+from geoitu._urls import is_database
+from geoitu.errors import InputError, Problem, RegisterError, by_cause, listed, warn
+from geoitu.io.registers import positions
+from geoitu.io.registers.levels import density_faults
 from geoitu.io.registers.links import ends_of
-from geoitu.io.registers.mapping import read_layout
-from geoitu.io.registers.records import IS_SPECTRAL, Entry, Sheet, free_names, read_sheet, typed_constants
+from geoitu.io.registers.opening import is_of_sites, open_sheet, vocabulary_of, warn_of_columns
+from geoitu.io.registers.records import Entry, Sheet, typed_constants
+from geoitu.options.option import Location
 from geoitu.options.shared import RegisterOptions
 from geoitu.stations.antenna import PATTERNS
+from geoitu.stations.assumption import Assumption, Assumptions
 from geoitu.stations.roles import Role
-from geoitu.stations.site import REQUIRED, Site
-from geoitu.stations.validation import Cells, Fault, is_usable
+from geoitu.stations.site import Site
+from geoitu.stations.validation import Cells, as_word
 
-TOTAL_EIRP = {"eirp_dbw": float}
 _SWAPPED = "latitude and longitude look swapped"
+_MOST_WARNINGS = 20
+_REPORT_EVERY = 2000
+# A fault in the first leaves the others without a value, which is not worth saying.
+_CONSEQUENCES = {
+    "pattern": ("gain_dbi", "beamwidth_deg", "eirp_density_dbw_mhz"),
+    "bandwidth_mhz": ("eirp_density_dbw_mhz", "max_interference_dbw"),
+    "noise_figure_db": ("max_interference_dbw",),
+    "eirp_dbw": ("eirp_density_dbw_mhz",),
+    "power_dbw": ("eirp_density_dbw_mhz",),
+    "beamwidth_deg": ("gain_dbi",),
+} | dict.fromkeys(positions.GRID_COLUMNS, ("lat", "lon", "far_lat", "far_lon", "azimuth_deg"))
 
 
 class Register(NamedTuple):
-    """By site id, `extras` holds the columns that geoitu only carries through, and `row_of` the row in the source."""
+    """By site id, `extras` holds the columns that geoitu only carries through, and `row_of` the row in the source.
+
+    A register that `is_lenient` has its bad rows listed in `rejected`, where another is refused.
+    """
 
     source: str
     sites: list[Site]
-    extras: dict[str, dict[str, Any]]
+    extras: dict[str, tuple[Any, ...]]
     extra_fields: dict[str, type]
     rejected: list[Problem]
     row_of: dict[str, int]
+    is_lenient: bool
 
-    def rows(self) -> list[dict[str, Any]]:
-        points = shapely.points([(site.lon, site.lat) for site in self.sites])
-        return [
-            site.model_dump() | self.extras[site.id] | {"geometry": point}
-            for site, point in zip(self.sites, points, strict=True)
-        ]
+    def rows(self) -> Iterator[dict[str, Any]]:
+        points = shapely.points([(site.lon, site.lat) for site in self.sites]) if self.sites else []
+        for site, point in zip(self.sites, points, strict=True):
+            yield (
+                site.model_dump()
+                | dict(zip(self.extra_fields, self.extras.get(site.id, ()), strict=False))
+                | {"geometry": point}
+            )
 
-
-def _fcc_sheet(path: Path, columns: Mapping[str, type]) -> Sheet | None:
-    if not path.is_dir() and path.suffix.lower() != ".zip":
-        return None
-    from geoitu.io.registers.fcc import fcc_rows, is_fcc
-
-    if not is_fcc(path):
-        return None
-    rows = fcc_rows(path)
-    names = list({name: None for _, row in rows for name in row})
-    ours, others = [name for name in names if name in columns], [name for name in names if name not in columns]
-    free = dict(zip(free_names(others, columns), others, strict=True))
-    entries = [
-        Entry(
-            number,
-            {"": {name: row[name] for name in ours if row.get(name) is not None}},
-            ["" if row.get(name) is None else row[name] for name in ours],
-            {},
-            {name: row.get(old) for name, old in free.items()},
-        )
-        for number, row in rows
-    ]
-    return Sheet(entries, {("", name): [place] for place, name in enumerate(ours)}, list(free))
-
-
-def _check_columns(path: Path, sheet: Sheet, constants: Cells, columns: Mapping[str, type]) -> None:
-    if not sheet.entries:
-        raise InputError(f"{path}: holds no sites")
-    given = {column for _, column in sheet.places} | constants.keys() | ({"lat", "lon"} if sheet.has_shapes else set())
-    if absent := [name for name in REQUIRED if name in columns and name not in given]:
-        unknown = f" (not recognised: {listed(sheet.extra_names)})" if sheet.extra_names else ""
-        raise InputError(
-            f"{path}: has no column {', '.join(absent)}{unknown}; rename one, or use `mapping` or `constants`"
-        )
-
-
-def density_faults(cells: Cells) -> Iterator[Fault]:
-    """Make the density the most in any 1 MHz. A total e.i.r.p. is spread evenly over the bandwidth."""
-    eirp_dbw, bandwidth_mhz = cells.pop("eirp_dbw", None), cells.get("bandwidth_mhz")
-    if cells.pop(IS_SPECTRAL, False) and is_usable(cells, "eirp_density_dbw_mhz", "bandwidth_mhz"):
-        cells["eirp_density_dbw_mhz"] += 10 * math.log10(min(cells["bandwidth_mhz"], 1))
-    if isinstance(eirp_dbw, int | float) and "eirp_density_dbw_mhz" not in cells:
-        if bandwidth_mhz is None:
-            yield "bandwidth_mhz", "is missing, and the total e.i.r.p. needs it to give a density"
-        elif isinstance(bandwidth_mhz, int | float) and bandwidth_mhz > 0:
-            # No megahertz holds more than the whole of a narrower carrier.
-            cells["eirp_density_dbw_mhz"] = eirp_dbw - 10 * math.log10(max(bandwidth_mhz, 1))
+    def warn_of_rejected(self) -> None:
+        """Once for each cause."""
+        groups = by_cause(self.rejected)
+        for first, *others in groups[:_MOST_WARNINGS]:
+            rows = listed(dict.fromkeys(str(problem.row) for problem in others), 5)
+            warn(
+                f"skipped {self.source}: {first}" + f"; and {len(others):,} more like it, in rows {rows}" * bool(others)
+            )
+        if len(groups) > _MOST_WARNINGS:
+            warn(f"{len(self.rejected):,} faults in all; `rejected`, in the result and the output, lists them")
 
 
 def _pattern_in(folder: Path, name: str) -> Any:
     """The table in the file that a `pattern` cell names, the error that refuses it, or None for no file."""
     name = name.replace("\\", "/")
     # 60 characters fit any file system's longest name, past which is_file raises
-    if name.lower() in PATTERNS or not ("." in name or "/" in name or (len(name) <= 60 and (folder / name).is_file())):
+    if as_word("pattern", name) in PATTERNS or not (
+        "." in name or "/" in name or (len(name) <= 60 and (folder / name).is_file())
+    ):
         return None
     from geoitu.io.patterns import read_pattern
 
@@ -108,53 +97,141 @@ def _swapped(sites: list[Site]) -> list[Site]:
     """Lone sites far from a compact register, which the other order would put within it."""
     if len(sites) < 3:
         return []
-    middle = statistics.median(site.lat for site in sites), statistics.median(site.lon for site in sites)
-    far = [site for site in sites if math.dist((site.lat, site.lon), middle) > 10]
+    places = np.array([[site.lat for site in sites], [site.lon for site in sites]]).T
+    middle = np.median(places, axis=0)
+    far = [sites[index] for index in np.flatnonzero(np.hypot(*(places - middle).T) > 10)]
     return [site for site in far if math.dist((site.lon, site.lat), middle) < 3] if 3 * len(far) <= len(sites) else []
 
 
-def read_register(path: Path, role: Role[Site], options: RegisterOptions) -> Register:
-    """Read every row, then refuse all bad ones at once or, with `skip_invalid`, list them in `rejected`."""
-    layout, columns = read_layout(Path(options.mapping) if options.mapping else None), role.columns
-    chosen = {"layer": options.layer or layout.layer, "encoding": options.encoding or layout.encoding}
-    layout, vocabulary = layout.model_copy(update=chosen), Vocabulary({**columns, **TOTAL_EIRP})
-    defaults = typed_constants({**layout.constants, **(options.constants or {})}, vocabulary)
-    sheet = _fcc_sheet(path, columns) or read_sheet(path, vocabulary, layout)
-    _check_columns(path, sheet, defaults, columns)
-    pattern_of = cache(partial(_pattern_in, path.parent))
-    register = Register(str(path), [], {}, dict.fromkeys(sheet.extra_names, str), [], {})
-    for entry in sheet.entries:
-        entry.cells[""] = defaults | entry.cells[""]
-        for end, cells in ends_of(entry):
+@contextmanager
+def _without_collections() -> Iterator[None]:
+    """Reading makes millions of objects and no cycles, so looking for garbage only slows it."""
+    was_enabled = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_enabled:
+            gc.enable()
+
+
+@lru_cache(maxsize=64)
+def _never_recorded(column: str, value: float) -> Assumptions:
+    return (Assumption(column, value, "The register does not record it, so the worst likely value is taken.", True),)
+
+
+class _Reader:
+    def __init__(self, sheet: Sheet, role: Role[Site], folder: Path, *, is_lenient: bool) -> None:
+        self._sheet, self._role, self._pattern_of = sheet, role, cache(partial(_pattern_in, folder))
+        self._defaults = typed_constants(sheet.layout.constants, vocabulary_of(role))
+        columns = {column for _, column in sheet.places} | self._defaults.keys()
+        self._has_grid = bool(sheet.layout.crs and not sheet.has_shapes) or bool(
+            columns & positions.GRID_COLUMNS.keys()
+        )
+        self._repeats, self.doubts = Counter[str](), Counter[str]()
+        self.register = Register(sheet.label, [], {}, dict.fromkeys(sheet.extra_names, str), [], {}, is_lenient)
+
+    def _assume(self, cells: Cells) -> None:
+        assumed = cells.get("assumed", ())
+        for column, reason in self._sheet.assumes.items():
+            assumed += (Assumption(column, cells[column], reason),) if isinstance(cells.get(column), float) else ()
+        for column, value in self._sheet.layout.assumed.items():
+            is_needless = column == "noise_figure_db" and (
+                cells.keys() & {"max_interference_dbw", "receiver"} or as_word("role", str(cells.get("role"))) == "tx"
+            )
+            if column not in cells and not is_needless:
+                cells[column], assumed = value, assumed + _never_recorded(column, value)
+        if assumed:
+            cells["assumed"] = assumed
+
+    def _identify(self, cells: Cells, row: int, faults: dict[str, str]) -> None:
+        row_of, site_id = self.register.row_of, cells.get("id")
+        if site_id in row_of and not self._sheet.layout.published:
+            faults["id"] = f"is used twice, first in row {row_of[site_id]}"
+        elif site_id is not None:
+            while cells["id"] in row_of:
+                self._repeats[site_id] += 1
+                cells["id"] = f"{site_id}-{self._repeats[site_id] + 1}"
+            row_of[cells["id"]] = row
+
+    def _reject(self, entry: Entry, end: str, cells: Cells, faults: dict[str, str]) -> None:
+        lat, lon = cells.get("lat"), cells.get("lon")
+        if isinstance(lat, float) and isinstance(lon, float):
+            if abs(lon) <= 89 and 90 < abs(lat) <= 180:
+                faults["lat"] = f"must be from -89 to 89: {_SWAPPED}"
+            elif min(abs(lat), abs(lon)) > 1000:
+                faults["lat"] = "looks like a northing; name the grid's system with `crs`, such as EPSG:32630"
+                faults.pop("lon", None)
+        following = {name for column in faults for name in _CONSEQUENCES.get(column, ())}
+        causes = {column: cause for column, cause in faults.items() if column not in following or column in cells}
+        self.register.rejected.extend(
+            Problem(entry.row, cells.get("id"), column, self._sheet.typed(entry, end, column), cause)
+            for column, cause in ({"row": faults["row"]} if "row" in faults else causes).items()
+        )
+
+    def add(self, entry: Entry) -> None:
+        sheet, register, of_sites = self._sheet, self.register, is_of_sites(self._role)
+        entry.cells[""] = self._defaults | entry.cells[""]
+        if self._has_grid:
+            zone = entry.cells[""].get("utm_zone")
+            for end, cells in entry.cells.items():
+                entry.faults.update({(end, name): why for name, why in positions.place(cells, sheet.layout.crs, zone)})
+        for end, cells in ends_of(entry, sheet.is_link, self.doubts):
             faults = {column: cause for (at, column), cause in entry.faults.items() if at in ("", end)}
-            if "eirp_dbw" in cells or IS_SPECTRAL in cells:
-                faults = dict(density_faults(cells)) | faults
-            if isinstance(table := pattern_of(cells.get("pattern", PATTERNS[0])), Exception):
+            self._assume(cells)
+            faults = dict(density_faults(cells, keeps_power=not of_sites)) | faults
+            if isinstance(table := self._pattern_of(cells.get("pattern", PATTERNS[0])), Exception):
                 faults["pattern"] = str(table)
             elif table is not None:
                 cells["pattern_table"] = table
-            site_id, site = cells.get("id"), role.understand(cells)
-            if site_id in register.row_of:
-                faults["id"] = f"is used twice, first in row {register.row_of[site_id]}"
-            elif site_id is not None:
-                register.row_of[site_id] = entry.row
-            if not isinstance(site, list) and not faults:
-                register.sites.append(site)
-                register.extras[site.id] = entry.extras
+            self._identify(cells, entry.row, faults)
+            site = self._role.understand(cells)
+            if of_sites and not (isinstance(site, list) and "eirp_density_dbw_mhz" in dict(site)):
+                faults.pop("power_dbw", None)  # nothing rests on it
+            if isinstance(site, list) or faults:
+                own = {name: cause for name, cause in site if name not in faults} if isinstance(site, list) else {}
+                self._reject(entry, end, cells, faults | own)
                 continue
-            lat, lon = cells.get("lat"), cells.get("lon")
-            if isinstance(lat, float) and isinstance(lon, float) and abs(lon) <= 89 and 90 < abs(lat) <= 180:
-                faults["lat"] = f"must be from -89 to 89: {_SWAPPED}"
-            others = [fault for fault in site if fault[0] not in faults] if isinstance(site, list) else []
-            register.rejected.extend(
-                Problem(entry.row, site_id, column, sheet.typed(entry, end, column), cause)
-                for column, cause in [*faults.items(), *others]
-            )
+            register.sites.append(site)
+            if entry.extras:
+                register.extras[site.id] = entry.extras
+
+
+def register_of(sheet: Sheet, role: Role[Site], folder: Path, progress: Progress, *, is_lenient: bool) -> Register:
+    """Every row of a sheet, as a site or in `rejected`. Pattern files are looked for in `folder`."""
+    reader = _Reader(sheet, role, folder, is_lenient=is_lenient)
+    with stage(progress, "Reading") as advance, _without_collections():
+        for done, entry in enumerate(sheet.entries, 1):
+            reader.add(entry)
+            if not done % _REPORT_EVERY:
+                advance(min(done, sheet.size), sheet.size)
+    register = reader.register
+    for doubt, count in reader.doubts.items():
+        warn(f"{sheet.label}: in {count:,} of its rows, {doubt}")
     if swapped := {site.id: site for site in _swapped(register.sites)}:
         register.sites[:] = [site for site in register.sites if site.id not in swapped]
         cause = f"lies far from the other sites: {_SWAPPED}"
         register.rejected.extend(Problem(register.row_of[i], i, "lat", str(s.lat), cause) for i, s in swapped.items())
         register.rejected.sort(key=lambda problem: problem.row or 0)
-    if register.rejected and not (options.skip_invalid and register.sites):
-        raise RegisterError(str(path), register.rejected)
+    return register
+
+
+def folder_of(source: Location) -> Path:
+    return Path() if is_database(source) else Path(source).parent
+
+
+def read_register(
+    source: Location, role: Role[Site], options: RegisterOptions, progress: Progress = no_progress
+) -> Register:
+    """Read every row, then refuse all bad ones at once; or list them, with `skip_invalid` or in a regulator's file."""
+    sheet = open_sheet(source, role, options)
+    sheet.check()
+    warn_of_columns(sheet, role)
+    register = register_of(
+        sheet, role, folder_of(source), progress, is_lenient=options.skip_invalid or sheet.layout.published
+    )
+    if register.rejected and not (register.is_lenient and register.sites):
+        raise RegisterError(sheet.label, register.rejected)
+    if not register.sites:
+        raise InputError(f"{sheet.label}: holds no sites")
     return register

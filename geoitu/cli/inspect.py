@@ -1,0 +1,38 @@
+"""geoitu inspect"""
+
+from typing import TYPE_CHECKING
+
+from geoitu.cli import _console
+from geoitu.cli._commands import command
+from geoitu.errors import listed
+from geoitu.options.spelling import as_flag, respelt
+
+if TYPE_CHECKING:
+    from geoitu.jobs import Inspection
+
+_HELP = """Show how a register is understood, before any study is run on it."""
+
+
+def show(found: "Inspection") -> None:
+    _console.write(f"Format: {found.format}. Sites understood: {found.sites:,}")
+    used = [(column.header, column.read_as, column.unit) for column in found.columns if column.read_as]
+    _console.write("")
+    _console.write_table({"Column": "", "Read as": "", "Unit": ""}, used, len(used))
+    assumed = [f"{item.name} = {item.value}: {item.reason} ({item.sites:,})" for item in found.assumptions]
+    rejected = [
+        f"{group.column}: {group.cause} ({group.count:,}, in rows {listed(map(str, group.rows), 5)})"
+        if group.column
+        else f"The whole file: {group.cause}"
+        for group in found.rejected
+    ]
+    unused = [", ".join(found.unused)] if found.unused else []
+    for heading, lines in {
+        "Not used:": unused,
+        "Assumed, and for how many sites:": assumed,
+        "Rejected:": rejected,
+    }.items():
+        for line in ["", heading, *(f"  {respelt(line, as_flag)}" for line in lines)] if lines else []:
+            _console.write(line)
+
+
+COMMAND = command("inspect", _HELP, show)

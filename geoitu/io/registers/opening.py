@@ -1,0 +1,81 @@
+"""A register's sheet, with all that its header alone can tell."""
+
+from pathlib import Path
+
+from geoitu._urls import is_database
+from geoitu.errors import InputError, listed, warn
+from geoitu.io.registers.fcc import fcc_sheet, is_fcc
+from geoitu.io.registers.folders import Folder
+from geoitu.io.registers.headers import Vocabulary
+from geoitu.io.registers.levels import LEVEL_COLUMNS
+from geoitu.io.registers.mapping import Layout, read_layout
+from geoitu.io.registers.positions import GRID_COLUMNS, transformer_from
+from geoitu.io.registers.records import Sheet, sheet_of, typed_constants
+from geoitu.io.registers.sources import Opened, open_source
+from geoitu.io.registers.unused import name_unused
+from geoitu.options.option import Location
+from geoitu.options.shared import RegisterOptions
+from geoitu.stations.roles import Role
+from geoitu.stations.site import REQUIRED, Site
+
+
+def is_of_sites(role: Role[Site]) -> bool:
+    """Rather than of earth stations."""
+    return "terminal" not in role.columns
+
+
+def vocabulary_of(role: Role[Site]) -> Vocabulary:
+    """With the columns that only lead to the role's own."""
+    leading = LEVEL_COLUMNS | GRID_COLUMNS | ({"return_frequency_ghz": float} if is_of_sites(role) else {})
+    return Vocabulary({**role.columns, **leading}, weak=leading.keys() - {"eirp_dbw", *role.columns})
+
+
+def _layout(options: RegisterOptions) -> Layout:
+    layout = read_layout(Path(options.mapping) if options.mapping else None)
+    chosen = {name: value for name in ("layer", "encoding", "format", "crs") if (value := getattr(options, name))}
+    layout = layout.model_copy(update=chosen | {"constants": {**layout.constants, **(options.constants or {})}})
+    if layout.crs:
+        transformer_from(layout.crs)
+    return layout
+
+
+def _named_by_placemark(opened: Opened, vocabulary: Vocabulary) -> Opened:
+    """A placemark's name is its id, unless a field gives one."""
+    names = opened.names
+    has_id = any((meaning := vocabulary.meaning(name)) and meaning.column == "id" for name in names)
+    if opened.table.format != "kml" or "Name" not in names or has_id or "id" in opened.layout.columns:
+        return opened
+    return opened._replace(layout=opened.layout.model_copy(update={"columns": opened.layout.columns | {"id": "Name"}}))
+
+
+def _lacking(sheet: Sheet, vocabulary: Vocabulary) -> list[str]:
+    given = {column for _, column in sheet.places} | typed_constants(sheet.layout.constants, vocabulary).keys()
+    if {"easting", "northing"} <= given and not sheet.layout.crs and "utm_zone" not in given:
+        return ["has eastings and northings; name their system with `crs`, such as EPSG:27700"]
+    if sheet.has_shapes or "grid_reference" in given or {"easting", "northing"} <= given:
+        given |= {"lat", "lon"}
+    if absent := [name for name in REQUIRED if name not in given]:
+        unknown = f" (not recognised: {listed(sheet.unused)})" if sheet.unused else ""
+        return [f"has no column {', '.join(absent)}{unknown}; rename one, or use `mapping` or `constants`"]
+    return []
+
+
+def open_sheet(source: Location, role: Role[Site], options: RegisterOptions) -> Sheet:
+    layout, vocabulary = _layout(options), vocabulary_of(role)
+    folder = None if is_database(source) else Folder(Path(source))
+    if folder and (layout.format or ("fcc" if is_fcc(folder) else "")).lower() == "fcc":
+        if not folder.names:
+            raise InputError(f"{source}: must be the folder or the zip that holds the FCC's tables")
+        sheet = fcc_sheet(folder, layout)
+    else:
+        opened = _named_by_placemark(open_source(source, vocabulary, layout, of_sites=is_of_sites(role)), vocabulary)
+        sheet = sheet_of(opened, vocabulary, vocabulary.columns.keys() - {"eirp_dbw", *role.columns})
+    if sheet.size <= 0:
+        raise InputError(f"{sheet.label}: holds no sites")
+    return sheet._replace(errors=sheet.errors or _lacking(sheet, vocabulary))
+
+
+def warn_of_columns(sheet: Sheet, role: Role[Site]) -> None:
+    if guessed := [f"{r.names[0]!r} as {r.read_as}, in {r.unit}" for r in sheet.readings if r.is_guessed]:
+        warn(f"{sheet.label}: read {'; '.join(guessed)}. If that is wrong, give the unit with `mapping`")
+    name_unused(sheet.label, sheet.unused, vocabulary_of(role), sheet.layout.ignore)

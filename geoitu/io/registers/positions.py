@@ -1,0 +1,128 @@
+"""Positions that are not latitudes and longitudes of WGS 84. A ValueError's text is the cause."""
+
+import math
+import re
+from functools import lru_cache
+
+import numpy as np
+import pyproj
+import shapely
+
+from geoitu.errors import InputError
+from geoitu.stations.validation import Cells, Fault
+
+_OWN: dict[str, type] = {"easting": float, "northing": float, "utm_zone": str, "grid_reference": str}
+GRID_COLUMNS = _OWN | {f"far_{name}": kind for name, kind in _OWN.items()}
+_ZONE = r"(\d\d?) ?(NORTH|SOUTH|[C-HJ-NP-X])"
+# The northings of latitude band S, 32° to 40° N
+_BAND_S_M = (3_540_000, 4_435_000)
+_SQUARES = "ABCDEFGHJKLMNOPQRSTUVWXYZ"
+
+
+@lru_cache(maxsize=256)
+def transformer_from(crs: str) -> pyproj.Transformer:
+    try:
+        return pyproj.Transformer.from_crs(crs, "EPSG:4326", always_xy=True)
+    except pyproj.exceptions.ProjError:
+        raise InputError(f"`crs` {crs!r} is not a known coordinate system") from None
+
+
+def is_geographic(crs: str) -> bool:
+    source = transformer_from(crs).source_crs
+    return source is not None and source.is_geographic
+
+
+def in_wgs84(shape: shapely.Geometry, crs: str) -> shapely.Geometry:
+    if crs == "EPSG:4326":
+        return shape
+    return shapely.transform(shape, lambda xy: np.column_stack(transformer_from(crs).transform(*xy.T)))
+
+
+@lru_cache(maxsize=256)
+def _area_deg(crs: str) -> tuple[float, float, float, float]:
+    area = pyproj.CRS(crs).area_of_use
+    return area.bounds if area and area.west < area.east else (-180, -90, 180, 90)
+
+
+def _lon_lat(x: float, y: float, crs: str) -> tuple[float, float]:
+    lon, lat = transformer_from(crs).transform(x, y)
+    west, south, east, north = _area_deg(crs)
+    # Countries stretch a grid some way past its own area.
+    if not (
+        math.isfinite(lon)
+        and abs((lon - (west + east) / 2 + 180) % 360 - 180) < (east - west) / 2 + 10
+        and south - 2 < lat < north + 2
+    ):
+        raise ValueError(f"lies far outside the area of {crs}; are easting and northing swapped?")
+    return lon, lat
+
+
+def _utm_crs(zone: str, northing: float) -> str:
+    """The letter is a hemisphere or a band of latitude. They disagree only on S."""
+    match = re.fullmatch(rf"(?:UTM ?)?(?:ZONE ?)?{_ZONE}", zone.upper())
+    if not match or not 1 <= int(match[1]) <= 60:
+        raise ValueError("must be a zone with its hemisphere or band, such as 30N; or give `crs`")
+    if match[2] == "S" and _BAND_S_M[0] < northing < _BAND_S_M[1]:
+        raise ValueError(f"could be the southern hemisphere or band S; write {match[1]} south or {match[1]} north")
+    is_south = match[2] in ("SOUTH", "S") or match[2] < "N"
+    return f"EPSG:{32600 + 100 * is_south + int(match[1])}"
+
+
+def _within_square(digits: str) -> tuple[int, int]:
+    """Metres east and north to the middle of the square that a reference names."""
+    if len(digits) not in (6, 8, 10):
+        raise ValueError("must have 6, 8 or 10 digits, which place it to 100 m or better")
+    half = len(digits) // 2
+    return int(f"{digits[:half]}50"[:5]), int(f"{digits[half:]}50"[:5])
+
+
+def _referenced(text: str) -> tuple[float, float]:
+    text = " ".join(text.upper().replace(",", " ").split())
+    if match := re.fullmatch(rf"({_ZONE}) (\d{{6}}(?:\.\d+)?) ?M?E? (\d+(?:\.\d+)?) ?M?N?", text):
+        return _lon_lat(float(match[4]), float(match[5]), _utm_crs(match[1], float(match[5])))
+    if not (match := re.fullmatch(r"(\d\d?[A-Z]{3}|[HNOST][A-HJ-Z]|[A-HJ-Z])(\d+)", text.replace(" ", ""))):
+        raise ValueError("must be a reference such as SP 34347 44747, 30UXC0274373222 or 30N 602743 5773222")
+    square, (east_m, north_m) = match[1], _within_square(match[2])
+    if square[0].isdigit():
+        import mgrs
+
+        try:
+            lat, lon = mgrs.MGRS().toLatLon(f"{square:0>5}{east_m:05}{north_m:05}")
+        except mgrs.core.MGRSError:
+            raise ValueError("is not a square of the MGRS") from None
+        return lon, lat
+    # Each letter is one of five by five squares, from the north-west.
+    row, col = divmod(_SQUARES.index(square[-1]), 5)
+    east_m, north_m = east_m + 100_000 * col, north_m + 100_000 * (4 - row)
+    if len(square) == 1:
+        return _lon_lat(east_m, north_m, "EPSG:29903")  # the Irish Grid
+    row, col = divmod(_SQUARES.index(square[0]), 5)
+    return _lon_lat(east_m + 500_000 * (col - 2), north_m + 500_000 * (3 - row), "EPSG:27700")
+
+
+def place(cells: Cells, crs: str | None, zone: str | None) -> list[Fault]:
+    """Put `lat` and `lon`, near and far, in the place of the grid's cells. `zone` is that of the whole row."""
+    faults = []
+    for far in ("", "far_"):
+        x, y, own_zone, reference = (cells.pop(far + name, None) for name in _OWN)
+        column, zone = "easting", own_zone or zone
+        try:
+            if isinstance(x, float) and isinstance(y, float):
+                column = "utm_zone" if zone and not crs else "easting"
+                found = _lon_lat(x, y, crs or _utm_crs(zone or "", y))
+            elif reference:
+                column = "grid_reference"
+                found = _referenced(reference)
+            elif (
+                crs
+                and isinstance(x := cells.get(f"{far}lon"), float)
+                and isinstance(y := cells.get(f"{far}lat"), float)
+                and is_geographic(crs)
+            ):
+                found = transformer_from(crs).transform(x, y)
+            else:
+                continue
+            cells[f"{far}lon"], cells[f"{far}lat"] = found
+        except ValueError as error:
+            faults.append((far + column, str(error)))
+    return faults
