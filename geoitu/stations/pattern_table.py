@@ -15,16 +15,21 @@ _WIDEST_DISH_DEG = 10.0
 
 @dataclass(frozen=True)
 class PatternTable:
-    """Horizontal angles count clockwise from the boresight, and vertical ones upward."""
+    """Horizontal angles count clockwise from the boresight, and vertical ones upward.
+
+    Without `has_back`, the vertical cut beyond ±90° is only an estimate.
+    """
 
     horizontal: Cut
     vertical: Cut | None = None
     gain_dbi: float | None = None
     band_ghz: tuple[float, float] | None = None
+    has_back: bool = True
 
     @cached_property
     def digest(self) -> str:
-        return hashlib.sha256(repr((self.horizontal, self.vertical, self.gain_dbi, self.band_ghz)).encode()).hexdigest()
+        held = self.horizontal, self.vertical, self.gain_dbi, self.band_ghz, self.has_back
+        return hashlib.sha256(repr(held).encode()).hexdigest()
 
     @cached_property
     def _cuts(self) -> tuple[Array, Array | None]:
@@ -56,4 +61,4 @@ class PatternTable:
         )
         share = up**2 / (up**2 + right**2 + 1e-18)
         blend_db = 10 * np.log10((1 - share) * 10 ** (level_db / 10) + share * 10 ** (upright_db / 10))
-        return np.maximum(sum_db + np.maximum(front_db, back_db), blend_db)
+        return np.maximum(sum_db + (np.maximum(front_db, back_db) if self.has_back else front_db), blend_db)

@@ -1,5 +1,6 @@
 import pickle
 
+import numpy as np
 import pytest
 
 from geoitu.errors import InputError
@@ -47,3 +48,98 @@ def test_absolute_gains_declared_relative_are_refused():
 def test_doubtful_columns_are_refused(tmp_path, rows, cause):
     with pytest.raises(InputError, match=cause):
         read(tmp_path / "a.csv", rows)
+
+
+DISH = [(0, 0), (0.6, -3), (1.5, -18), (5, -25), (20, -38), (90, -62), (180, -66)]
+SECTOR = [(0, 0), (45, -3), (90, -12), (180, -25)]
+FAN = [(0, 0), (5, -3), (15, -20), (90, -35)]
+STEPS = [(0, 0), (1.5, -18), (10, -18), (10, -35), (60, -35), (60, -60), (180, -60)]
+
+
+def both(half):
+    return [(-angle, level) for angle, level in half[:0:-1]] + half
+
+
+def rows(points, form="{},{}"):
+    return "".join(form.format(*point) + "\n" for point in points)
+
+
+def adf(horizontal, vertical=None, units="DBI/DBR"):
+    elevation = f"PATCUT:,EL\n{rows(vertical)}" if vertical else ""
+    return f"GUNITS:,{units}\nMDGAIN:,42\nPATCUT:,AZ\n{rows(horizontal)}{elevation}ENDFIL:,EOF\n"
+
+
+def nsm(form="{:<7.1f} {:<7.1f}", blank="NONE", gain="42.0", **cuts):
+    heading = ["Maker", "HH12", blank, blank, blank, "01/15/1996", blank, "27500 - 29500", gain, "1.2", ""]
+    return "\n".join(heading) + "".join(f"{name:7}{len(cut)}\n{rows(cut, form)}" for name, cut in cuts.items())
+
+
+def planet(horizontal, vertical):
+    cuts = {"HORIZONTAL": horizontal, "VERTICAL": vertical}
+    losses = {name: sorted({angle % 360: -level for angle, level in cut}.items()) for name, cut in cuts.items()}
+    return "GAIN (dBi) 42\n" + "".join(f"{name} {len(cut)}\n{rows(cut, '{} {}')}" for name, cut in losses.items())
+
+
+@pytest.mark.parametrize(
+    "points", [STEPS, STEPS[::-1], both(STEPS), both(STEPS)[::-1], [(a % 360, level) for a, level in both(STEPS)]]
+)
+@pytest.mark.parametrize(("name", "text_of"), [("a.adf", adf), ("a.csv", rows), ("a.nsm", lambda cut: nsm(HH=cut))])
+def test_an_angle_given_twice_is_a_step(tmp_path, points, name, text_of):
+    table = read(tmp_path / name, text_of(points))
+    for side in (1, -1):
+        angles_deg = side * np.array([9.9, 9.9999999, 10.1, 59.9, 60.1])
+        assert table.relative_db(angles_deg, 0, 0) == pytest.approx([-18, -18, -35, -35, -60])
+
+
+@pytest.mark.parametrize("vertical", [both(DISH[:-1]), both(DISH[:4]), DISH[:4], both(DISH[:4])[2:]])
+@pytest.mark.parametrize("text_of", [adf, planet, lambda level, upright: nsm(VV=level, ELVV=upright)])
+def test_the_horizontal_cut_stands_in_beyond_a_vertical_one(tmp_path, vertical, text_of):
+    table, round_dish = read(tmp_path / "a.txt", text_of(both(DISH), vertical)), read(tmp_path / "b.adf", adf(DISH))
+    assert table.relative_db([180, 0, 0], [0.3, 20, -20], 0) == pytest.approx([-66, -38, -38], abs=0.02)
+    directions = np.meshgrid(np.arange(-180, 180, 3.5), np.arange(-90, 91, 2.5))
+    assert table.relative_db(*directions, 3) == pytest.approx(round_dish.relative_db(*directions, 3), abs=0.001)
+
+
+def test_a_half_cut_holds_in_front_of_a_sector_and_all_round_an_omni(tmp_path):
+    sector, omni = (read(tmp_path / "a.adf", adf(level, both(FAN))) for level in (SECTOR, [(0, 0), (180, 0)]))
+    assert sector.relative_db([0, 0, 180], [15, 65, 0.01], 0) == pytest.approx([-20, -30, -25], abs=0.01)
+    assert omni.relative_db([0, 180, 180], [15, 15, -65], 0) == pytest.approx([-20, -20, -30])
+
+
+def test_a_planet_half_cut_counts_downward(tmp_path):
+    table = read(tmp_path / "a.prn", planet(both(SECTOR), [(-90, -30), (-6, -20), (6, 0), (90, -30)]))
+    assert table.relative_db(0, np.array([-6, 6]), 0) == pytest.approx([0, -20])
+
+
+@pytest.mark.parametrize(
+    ("name", "text"),
+    [
+        ("a.nsm", nsm(HH=both(DISH), HV=[(-180, 0), (180, 0)], ELHV=[(-5, 0), (5, 0)])),
+        ("a.adf", nsm(VV=both(DISH), blank="", gain="39.85 dBd")),
+        ("a.dat", nsm("{:7.2f}{:7.3f}", HH=both(DISH)).replace("0.000.000", "0.00 0.000")),
+        ("a.PRN", planet(both(DISH), both(DISH))),
+        ("a.adf", adf([(angle, 10 ** (level / 20)) for angle, level in DISH], units="DBI/LIN")),
+        ("a.adf", adf(DISH).replace(",", ";").replace(".", ",")),
+    ],
+)
+def test_every_format_gives_the_same_dish(tmp_path, name, text):
+    table = read(tmp_path / name, text)
+    assert table.gain_dbi == pytest.approx(42)
+    assert table.relative_db(np.array([0, 1.5, -20, 135]), 0, 0) == pytest.approx([0, -18, -38, -64])
+
+
+@pytest.mark.parametrize(
+    ("text", "cause"),
+    [
+        (adf(DISH, units="DBI/LIN"), "runs from 0 to 1"),
+        (adf(DISH, [(0, -30), (90, 0), (180, -30)]), "not the zenith"),
+        (adf(DISH, [(10, 0), (20, -3)]), "leaves out the boresight"),
+        (nsm(HH=both(DISH))[:-16], "declares 13 points, but 12"),
+        (nsm(HH=[(0, 42), (180, -20)]), "rises to 42"),
+        (nsm(HH=DISH).replace("1.2\n", ""), "ten lines"),
+        ("a letter", "is not a pattern file"),
+    ],
+)
+def test_a_faulty_file_is_refused_for_its_cause(tmp_path, text, cause):
+    with pytest.raises(InputError, match=cause):
+        read(tmp_path / "a.dat", text)

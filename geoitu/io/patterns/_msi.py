@@ -6,23 +6,25 @@ from geoitu.io.patterns._cuts import (
     Fault,
     Lines,
     Points,
-    band_around,
+    band_in,
     check_count,
-    envelope,
+    gain_in,
     mirrored,
-    number,
     point,
+    table_of,
+    upright,
     whole,
+    words_of,
 )
-from geoitu.stations.pattern_table import DIPOLE_DBI, Cut, PatternTable
+from geoitu.stations.pattern_table import PatternTable
 
 
-def _cut(line: int, count: str, points: Points, vertical: bool) -> Cut:
-    check_count(count, points, line)
-    cut = whole([(angle, -loss) for angle, loss in points], line, vertical=vertical)
-    if min(loss for _, loss in points) < -0.5:
+def _levels(line: int, count: str, points: Points) -> tuple[Points, int]:
+    if count:
+        check_count(count, points, line)
+    if any(loss < -0.5 for _, loss in points):
         raise Fault(line, "the cut holds negative values, but must hold losses in dB below the peak")
-    return envelope([mirrored(cut) if vertical else cut])
+    return [(angle, -loss) for angle, loss in points], line
 
 
 def read_msi(lines: Lines) -> PatternTable:
@@ -30,22 +32,20 @@ def read_msi(lines: Lines) -> PatternTable:
     points: Points | None = None
     gain_dbi = band = None
     for line, text in lines:
-        key, *words = text.upper().split()
-        rest = " ".join(words)
+        key, rest = (part.strip(' \t,;:="') for part in re.split(r"(?![A-Z_\"])", text.upper(), maxsplit=1))
         if key in ("HORIZONTAL", "VERTICAL"):
             if key in sections:
                 raise Fault(line, f"is a second {key} cut; keep one antenna in a file")
             points = []
             sections[key] = line, rest, points
-        elif key == "GAIN":  # dBd, unless it says otherwise
-            gain_dbi = number(re.sub("DB[ID]?$", "", rest), line) + (0 if rest.endswith("DBI") else DIPOLE_DBI)
+        elif key == "GAIN" and rest:
+            gain_dbi = gain_in(rest, line, "DBD")
         elif key == "FREQUENCY" and rest:
-            scale = 1000 if rest.endswith("GHZ") else 1
-            ends = [scale * number(end, line, 1e6) for end in re.sub("[MG]HZ", "", rest).split("-")]
-            band = band_around(ends)
+            band = band_in(rest, line)
         elif points is not None and key != "COMMENT":
-            points.append(point([key, *words], line))
+            points.append(point(words_of(text), line))
     if "HORIZONTAL" not in sections:
         raise Fault(lines[-1][0], "the file ends with no HORIZONTAL cut")
-    vertical = _cut(*sections["VERTICAL"], True) if "VERTICAL" in sections else None
-    return PatternTable(_cut(*sections["HORIZONTAL"], False), vertical, gain_dbi, band)
+    horizontal = whole(*_levels(*sections["HORIZONTAL"]))
+    uprights = [sorted(mirrored(upright(*_levels(*sections["VERTICAL"]))))] if "VERTICAL" in sections else []
+    return table_of([horizontal], uprights, gain_dbi, band)
