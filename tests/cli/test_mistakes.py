@@ -29,6 +29,7 @@ GOOD = {
     "heo": "heo scenarios/s1673-table-1.toml",
     "simulate": "simulate scenarios/f1249-tracking.toml --trials 100",
     "terrain": "terrain jacksboro-links.csv --dem jacksboro.tif",
+    "inspect": "inspect jacksboro-links.csv",
     "export": "export old.gpkg out/a.gpkg",
 }
 OPTIONS = {name: command.params for name, command in typer.main.get_command(app).commands.items() if not command.hidden}
@@ -49,6 +50,7 @@ READERS = {
     "heo": ["scenarios/s1673-table-1.toml"],
     "simulate": ["scenarios/f1249-tracking.toml"],
     "terrain": ["jacksboro-links.csv", "jacksboro.tif"],
+    "inspect": ["jacksboro-links.csv", "--mapping"],
     "export": ["old.gpkg"],
 }
 WRITERS = [
@@ -64,6 +66,7 @@ WRITERS = [
     GOOD["screen"] + " -o out/a.geojson",
     GOOD["loss"] + " --plot out/a.pdf",
     GOOD["simulate"] + " --plot out/a.png",
+    GOOD["inspect"] + " --write-mapping out/a.toml",
     GOOD["export"],
     "export old.gpkg out/a.csv",
 ]

@@ -1,62 +1,76 @@
-import shutil
-from pathlib import Path
+import math
 
 import geopandas
 import pytest
+from pytest import approx
 
+import geoitu
 from geoitu.errors import GeoituWarning
-from geoitu.io.registers.fcc import fcc_rows, is_fcc
-from geoitu.rules.binding import TRANSMITTING
-from geoitu.stations.roles import RECEIVING
-from geoitu.stations.site import COLUMNS, Site
+from tests.regulators import A, B, fcc, licence, saved, together
 from tests.support import GEOD, reference
 
+REFLECTOR = (52.13, -1.5, 10)
 
-def test_the_sample_loads_from_a_folder_and_a_zip(tmp_path):
-    folder = reference("registers/fcc_uls")
-    archive = Path(shutil.make_archive(str(tmp_path / "micro"), "zip", folder))
-    assert is_fcc(folder) and is_fcc(archive) and not is_fcc(tmp_path)
-    assert fcc_rows(archive) == fcc_rows(folder)
-    rows = {cells["id"]: cells for _, cells in fcc_rows(folder)}
-    assert rows["WQWH566-1-10815-tx"]["eirp_density_dbw_mhz"] == pytest.approx(67.6 - 30 - 15.658, abs=0.001)
-    licensed = [row for row in rows.values() if row["frequency_ghz"] == 11.505]  # as 34M4, 35M8, 36M2 and 36M7
-    assert {row["widest_bandwidth_mhz"] for row in licensed} == {36.7}
-    assert {row["bandwidth_mhz"] for row in licensed if row["role"] == "rx"} == {34.4}
-    assert [row["pattern"] for row in rows.values() if row["call_sign"] == "WQRH431"] == ["omni"] * 4
-    for row in rows.values():
-        role = RECEIVING if row["role"] == "rx" else TRANSMITTING
-        site = role.understand({k: v for k, v in row.items() if k in COLUMNS} | {"noise_figure_db": 5})
-        assert isinstance(site, Site), site
+
+def sites(folder, *licences):
+    return geoitu.read_sites(saved(folder / "uls", together(*licences))).set_index("id")
+
+
+def test_the_real_sample_keeps_the_worst_of_each_modulation():
+    rows = geoitu.read_sites(reference("registers/fcc_uls")).set_index("id")
+    assert rows.loc["WQWH566-1-10815-tx", "eirp_density_dbw_mhz"] == approx(67.6 - 30 - 15.658, abs=0.001)
+    licensed = rows[rows["frequency_ghz"] == 11.505]  # as 34M4, 35M8, 36M2 and 36M7
+    assert set(licensed["widest_bandwidth_mhz"]) == {36.7}
+    assert set(licensed[licensed["role"] == "rx"]["bandwidth_mhz"]) == {34.4}
+    assert list(rows[rows["call_sign"] == "WQRH431"]["pattern"]) == ["omni"] * 4
 
 
 def test_geometry_agrees_with_the_register():
-    for _, row in fcc_rows(reference("registers/fcc_uls")):
-        if row["call_sign"] != "WQRH431":  # its paths begin and end in one place
-            azimuth, _, metres = GEOD.inv(row["lon"], row["lat"], row["far_lon"], row["far_lat"])
-            assert metres / 1000 == pytest.approx(float(row["registered_length_km"]), rel=0.005), row["id"]
-            if row["role"] == "tx":  # receivers have no azimuth, or a placeholder
-                assert azimuth % 360 == pytest.approx(float(row["registered_azimuth_deg"]), abs=0.2), row["id"]
+    for row in geoitu.read_sites(reference("registers/fcc_uls")).itertuples():
+        if row.call_sign != "WQRH431":  # its paths begin and end in one place
+            azimuth, _, metres = GEOD.inv(row.lon, row.lat, row.far_lon, row.far_lat)
+            assert metres / 1000 == approx(float(row.registered_length_km), rel=0.005), row.id
+            if row.role == "tx":  # receivers have no azimuth, or a placeholder
+                assert azimuth % 360 == approx(float(row.registered_azimuth_deg), abs=0.2), row.id
 
 
-def test_both_ends_aim_at_a_passive_repeater(tmp_path):
-    tables = {
-        "LO": [f"|||{n}{'|' * 10}10|{n}0|0|0|N|100|0|0|W{'|' * 20}" for n in (1, 2, 3)],
-        "AN": [f"|1|{n}||||20|||||2|38|" for n in (1, 2, 3)],
-        "PA": ["|1|1|1|3|1"],
-        "SG": ["|1|2|1|3|1|2|5", "|1|1|1|2|1|1|4"],
-        "FR": [f"|1|1|||11000{'|' * 10}60||||||1"],
-        "EM": ["1|1|11000||10M0D7W|||1"],
-    }
-    for name, rows in tables.items():
-        (tmp_path / f"{name.lower()}.DAT").write_text("".join(f"{name}|7|||K1|{row}\n" for row in rows))
-    with pytest.warns(GeoituWarning, match="passive"):
-        (_, tx), (_, rx) = fcc_rows(tmp_path)
-    assert (tx["lat"], tx["far_lat"], rx["lat"], rx["far_lat"], tx["eirp_density_dbw_mhz"]) == (10, 20, 30, 20, 20)
+def test_ended_licences_are_counted(tmp_path):
+    with pytest.warns(GeoituWarning, match="1 cancelled, 1 expired, 1 terminated"):
+        assert set(geoitu.read_sites(saved(tmp_path / "uls", fcc()))["call_sign"]) == {"ZZ1", "ZZ2"}
 
 
-@pytest.mark.parametrize(
-    ("command", "role"), [("zones --terminal leosat-1 --set noise_figure_db=5 --max-distance 2", "rx"), ("check", "tx")]
-)
+def test_two_frequencies_are_a_bands_edges(tmp_path):
+    row = sites(tmp_path, licence(1, (*A[:4], 27500), FR={12: 28350})).loc["ZZ1-1-27500-rx"]
+    assert list(row[["frequency_ghz", "bandwidth_mhz", "widest_bandwidth_mhz"]]) == [27.925, 28, 850]
+
+
+@pytest.mark.parametrize(("table", "field"), [("LO", 12), ("LO", 43), ("AN", 14)])
+@pytest.mark.parametrize("text", ["Hill\r\nRoad", "D12|B"])
+def test_a_bar_or_a_line_break_in_free_text_shifts_nothing(tmp_path, table, field, text):
+    folder = saved(tmp_path / "uls", together(licence(1, **{table: {field: "TEXT"}}), licence(2, B, A)))
+    (folder / f"{table}.dat").write_bytes((folder / f"{table}.dat").read_bytes().replace(b"TEXT", text.encode()))
+    row = geoitu.read_sites(folder).set_index("id").loc["ZZ1-1-27828.5-rx"]
+    assert list(row[["lat", "lon", "gain_dbi"]]) == approx([*B[:2], 42])
+
+
+def test_a_diversity_antenna_is_a_second_receiver(tmp_path):
+    rows = sites(tmp_path, licence(1, AN={21: 45, 22: 38})).query("role == 'rx'")
+    assert rows[["antenna_height_m", "gain_dbi"]].to_numpy().tolist() == [[25, 42], [45, 38]]
+    assert rows["azimuth_deg"].nunique() == 1
+
+
+@pytest.mark.parametrize("hops", [2, 1])
+def test_a_passive_repeater_hears_and_both_ends_aim_at_it(tmp_path, hops):
+    tables = licence(1, repeater=REFLECTOR)
+    del tables["SG.dat"][hops:]
+    rows = sites(tmp_path, tables)
+    assert list(rows.loc[["ZZ1-1-27828.5-tx", "ZZ1-1-27828.5-rx"], "far_lat"]) == approx([REFLECTOR[0]] * 2)
+    heard = rows.loc["ZZ1-1-27828.5-repeater1-rx"]
+    aperture_dbi = 10 * math.log10(4 * math.pi * 15 / (0.299792 / 27.8285) ** 2)
+    assert list(heard[["lat", "far_lat", "gain_dbi"]]) == approx([REFLECTOR[0], A[0], aperture_dbi], abs=0.001)
+
+
+@pytest.mark.parametrize(("command", "role"), [("zones --terminal leosat-1 --max-distance 2", "rx"), ("check", "tx")])
 def test_each_study_takes_its_own_end(cli, command, role):
     ran = cli(command, reference("registers/fcc_uls"), "--smooth-earth -o out.gpkg")
     assert ran.status == 0, ran.err

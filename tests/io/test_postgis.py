@@ -1,6 +1,7 @@
 import socket
 import sys
 import uuid
+from pathlib import Path
 
 import pyogrio
 import pytest
@@ -134,3 +135,39 @@ def test_runs_leave_the_database_oldest_first(cli, url, sql):
         sql(f"UPDATE runs SET run_id = '{new}', time = '{year}-01-01' WHERE run_id = '{old}'")
     export_layers(url, "back.gpkg")
     assert list(pyogrio.read_dataframe("back.gpkg", layer="runs").run_id) == ["c", "b", "a"]
+
+
+def test_a_view_is_a_register(cli, url, sql, schema):
+    sql(f"CREATE SCHEMA {schema}")
+    sql(
+        """CREATE VIEW "My links" AS SELECT '007' AS id, 100 AS "Height (ft)", 28850::numeric AS freq_mhz,"""
+        " 'hub-1' AS receiver, ST_Transform(ST_Point(16.3, 50.85, 4326), 2180) AS shape"
+    )
+    assert cli(RUN.replace("s.csv", f"{url}&table=My%20links"), "-o out.gpkg").status == 0
+    (site,) = pyogrio.read_dataframe("out.gpkg", layer="sites").itertuples()
+    assert (site.id, site.antenna_height_m, site.frequency_ghz) == ("007", 30.48, 28.85)
+    assert (site.lon, site.lat) == pytest.approx((16.3, 50.85))
+    assert b"s3cret" not in Path("out.gpkg").read_bytes()
+    assert cli("inspect", f"{url}&table=links").refused("no table or view 'links'")
+
+
+@pytest.mark.parametrize(
+    "command",
+    [
+        "check {} --smooth-earth",
+        "check {}?table=t --smooth-earth",
+        "check s.csv --dem {}",
+        "check s.csv --smooth-earth --mapping {}",
+        "check s.csv --smooth-earth --obstacles {}",
+        "check s.csv --smooth-earth --vapour-density {}",
+        "check s.csv --smooth-earth {}",
+        "screen {} --sites s.csv --smooth-earth",
+        "zones s.csv --smooth-earth -o o.gpkg --terminal {}",
+        "export {} -o o.gpkg",
+        "simulate {}",
+        "{}",
+    ],
+)
+def test_no_argument_shows_its_password(cli, postgres, schema, command):  # noqa: F811
+    ran = cli(command.format(postgres.replace("s3cret", "hunter2") + "/postgres"))
+    assert ran.status == 2 and "hunter2" not in ran.out + ran.err, ran

@@ -82,7 +82,7 @@ def test_mapping_constants_and_skipping(tmp_path):
     options = {"mapping": tmp_path / "m.toml", "constants": {"antenna_height_m": "9"}, "skip_invalid": True}
     register = read(tmp_path, "N,lat,lon,Q,fid\na,1,2,28000000,5\nb,x,2,28000000,6", **options)
     assert [(site.frequency_ghz, site.antenna_height_m) for site in register.sites] == [(28, 9)]
-    assert register.extras == {"a": {"fid_1": "5"}}
+    assert (list(register.extra_fields), register.extras) == (["fid_1"], {"a": ("5",)})
     assert [problem[:4] for problem in register.rejected] == [(3, "b", "lat", "x")]
 
 

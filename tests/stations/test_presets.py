@@ -23,7 +23,8 @@ def test_terminals_take_power_from_table_2_and_back_lobes_from_f699():
     assert as_terminal("usameo-4").horizon_gain_dbi == approx(10 - (41.9 - 7.7) / 2)
     assert as_terminal("usaka-l1-fwd").horizon_gain_dbi == -10
     with pytest.raises(InputError, match="did you mean 'leosat-1'"):
-        as_terminal("leosat1")
+        as_terminal("leosat-7")
+    assert as_terminal("LeoSat 1") == as_terminal("leosat-1")
 
 
 def test_filled_cells_override_a_preset():

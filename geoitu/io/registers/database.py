@@ -7,7 +7,7 @@ from typing import Any
 import shapely
 from psycopg.sql import SQL, Identifier
 
-from geoitu.errors import InputError, choices_hint
+from geoitu.errors import InputError, OutputError, choices_hint
 from geoitu.io.output.address import Address
 from geoitu.io.output.postgis import transaction
 from geoitu.io.registers.positions import in_wgs84
@@ -30,6 +30,13 @@ def _cell(value: Any) -> Any:
 
 def read_database(address: Address, crs: str | None) -> Table:
     """The first column of shapes gives the positions. `crs` serves those that have no SRID."""
+    try:
+        return _read(address, crs)
+    except OutputError as error:  # whose exit status would say that part was done
+        raise InputError(str(error)) from None
+
+
+def _read(address: Address, crs: str | None) -> Table:
     label = address.label
     with transaction(address, "read") as database:
         database.execute("SET TRANSACTION READ ONLY")

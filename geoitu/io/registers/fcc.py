@@ -273,8 +273,8 @@ def fcc_sheet(folder: Folder, layout: Layout) -> Sheet:
             for link in licences.paths.get(start) or [{}]:
                 path = _Path(licences, start, link)
                 stem = f"{call_sign}-{path.number or f'L{start[1]}A{start[2]}'}-{mhz or 0:.12g}"
-                for ending, found in _sites(path, *channels):
-                    found |= {"id": f"{stem}-{ending}", "call_sign": call_sign, "path_number": path.number}
+                for ending, site in _sites(path, *channels):
+                    found = site | {"id": f"{stem}-{ending}", "call_sign": call_sign, "path_number": path.number}
                     extras, fault = tuple(found.pop(name, None) for name in _CARRIED), found.pop("fault", None)
                     cells = {name: value for name, value in found.items() if value not in (None, ())}
                     raw = [cells.get(name, "") for name in _SOURCES]

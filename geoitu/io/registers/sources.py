@@ -75,7 +75,7 @@ def _read_table(source: Location, layout: Layout, score: Score) -> Table:
 def _under_header(table: Table, layout: Layout, score: Score) -> Opened:
     head = list(islice(table.rows(), max(HEADER_WITHIN_ROWS, layout.header_row or 0) + 1))
     if not head:
-        return Opened(table, [], [], layout)
+        return Opened(table._replace(size=0), [], [], layout)
     header, units = None, []
     if head[0][0] != 0 and layout.header_row == 0:
         names, start = [""] * max(len(row) for _, row in head), first_record(layout, head) or 0

@@ -15,6 +15,8 @@ if TYPE_CHECKING:
 _SLICE = 20_000
 # What GDAL adds to every placemark
 _KML_FIELDS = ("timestamp", "begin", "end", "altitudeMode", "tessellate", "extrude", "visibility", "drawOrder", "icon")
+# How ArcGIS and Google Earth number their placemarks
+_SERIAL_ID = r"ID_\d{5,}|[0-9A-F]{20}"
 _ROW, _CELL = (re.compile(rf"<{tag}\b[^>]*>(.*?)(?=</?{tag}\b|$)", re.I | re.S) for tag in ("tr", "t[dh]"))
 
 
@@ -41,6 +43,8 @@ def _placemarks(folders: list["DataFrame"], score: Score) -> "DataFrame":
     frame = frame.drop(columns=list(_KML_FIELDS), errors="ignore").replace("", None).dropna(axis=1, how="all")
     notes = next((frame[name] for name in ("description", "Description") if name in frame), None)
     described = pandas.DataFrame([] if notes is None else [_described(note) for note in notes])
+    if "id" in frame and "Name" in frame and frame["id"].dropna().astype(str).str.fullmatch(_SERIAL_ID).all():
+        frame = frame.drop(columns="id")
     if notes is not None and score(list(described.columns)):
         frame = frame.drop(columns=notes.name)
         for name in described:

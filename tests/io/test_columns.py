@@ -1,0 +1,131 @@
+"""What the columns of a planner's own table are taken for."""
+
+import math
+
+import geopandas
+import pyproj
+import pytest
+from pytest import approx
+
+import geoitu
+from geoitu.errors import GeoituWarning, InputError
+from tests.support import GEOD, write_csv
+
+SITE = {"ID": "S", "Lat": 52.1, "Lon": -1.5, "Height (m)": 30, "Frequency (GHz)": 28, "Receiver": "SUB A", "Az": 10}
+PLACELESS = {name: value for name, value in SITE.items() if name not in ("Lat", "Lon")}
+LINK = {"id": "L", "lat_a": 50, "lon_a": 16, "lat_b": 50.1, "lon_b": 16, "height": 30, "gain": 40}
+
+
+@pytest.fixture
+def read(tmp_path):
+    return lambda row, **options: geoitu.read_sites(write_csv(tmp_path / "r.csv", [row]), **options)
+
+
+@pytest.mark.parametrize(
+    ("cells", "column", "value"),
+    [
+        ({"Interference limit (dBm)": -117}, "max_interference_dbw", -147),
+        ({"Channel spacing (kHz)": 3500}, "bandwidth_mhz", 3.5),
+        ({"bandwidth_mhz (kHz)": 3500}, "bandwidth_mhz", 3.5),
+        ({"CH_BW_KHZ": 3500}, "bandwidth_mhz", 3.5),
+        ({"gain_dbi (dBd)": 40}, "gain_dbi", 42.15),
+        ({"Ground level (ft)": 1000}, "ground_elevation_m", 304.8),
+        ({"Downtilt": 3.5}, "elevation_deg", -3.5),
+        ({"Power (dBm)": 30, "Gain": 42, "BW (MHz)": 10}, "eirp_density_dbw_mhz", 32),
+        ({"EIRP": 316, "EIRP unit": "W", "BW (MHz)": 28}, "eirp_density_dbw_mhz", 10 * math.log10(316 / 28)),
+    ],
+)
+def test_a_column_is_read_in_its_own_unit(read, cells, column, value):
+    assert read(SITE | cells)[column][0] == approx(value, abs=0.01)
+
+
+@pytest.mark.parametrize("header", ["Tilt (deg)", "RX threshold", "Tower height", "PA output W", "Emission"])
+def test_a_column_that_may_matter_is_named_with_its_mapping(read, header):
+    with pytest.warns(GeoituWarning, match="looks like") as caught:
+        read(SITE | {header: 3})
+    assert any(f'column = "{header}"' in str(warning.message) for warning in caught)
+
+
+@pytest.mark.parametrize(
+    "cells",
+    [
+        {"frequency_ghz": 27, "return_frequency_ghz": 28},
+        {"Go frequency (MHz)": 27000, "Return frequency (MHz)": 28000},
+        {"A Tx freq (GHz)": 27, "B Tx freq (GHz)": 28},
+    ],
+)
+def test_each_end_of_a_duplex_link_receives_what_the_other_sends(read, cells):
+    found = {(site.role, site.lat): site.frequency_ghz for site in read(LINK | cells).itertuples()}
+    assert found == {("tx", 50): 27, ("rx", 50.1): 27, ("tx", 50.1): 28, ("rx", 50): 28}
+
+
+def test_one_station_sends_on_one_frequency_and_receives_on_another(read):
+    row = {name: value for name, value in SITE.items() if "Freq" not in name} | {"Tx GHz": "", "Tx freq (GHz)": 27}
+    sites = read(row | {"Rx freq (GHz)": 28})
+    assert dict(zip(sites["role"], sites["frequency_ghz"], strict=True)) == {"tx": 27, "rx": 28}
+
+
+@pytest.mark.parametrize(
+    ("cells", "crs"),
+    [
+        ({"NGR": "SP 34347 44747"}, None),
+        ({"MGRS": "30U XC 02743 73222"}, None),
+        ({"UTM": "30N 602743 5773222"}, None),
+        ({"UTM zone": "30U", "X": 602743, "Y": 5773222}, None),
+        ({"Easting": 434347, "Northing": 244747}, "EPSG:27700"),
+        ({"X": 602743, "Y": 5773222}, "EPSG:32630"),
+    ],
+)
+def test_a_grid_position(read, cells, crs):
+    (site,) = read(PLACELESS | cells, crs=crs).itertuples()
+    assert GEOD.inv(site.lon, site.lat, -1.5, 52.1)[2] < 5
+
+
+def test_a_southern_zone_and_a_doubtful_one(read):
+    east, north = pyproj.Transformer.from_crs(4326, 32756, always_xy=True).transform(151, -33.8)
+    assert read(PLACELESS | {"Zone": "56S", "Easting": east, "Northing": north})["lat"][0] == approx(-33.8)
+    with pytest.raises(InputError, match="southern hemisphere or band S"):
+        read(PLACELESS | {"Zone": "56S", "Easting": east, "Northing": 4_000_000})
+    with pytest.raises(InputError, match="name their system with"):
+        read(PLACELESS | {"Easting": east, "Northing": north})
+
+
+def test_a_shapefile_cuts_our_names(tmp_path):
+    row = {"id": "S", "antenna_height_m": 30, "frequency_ghz": 28.0, "max_interference_dbw": -127, "elevation_deg": 2}
+    cut = geopandas.GeoDataFrame([{name[:10]: value for name, value in row.items()}])
+    cut.set_geometry(geopandas.points_from_xy([16], [50]), crs=4326).to_file(tmp_path / "r.shp")
+    assert geoitu.read_sites(tmp_path / "r.shp")[list(row)].to_dict("records") == [row]
+
+
+def test_placemarks_of_all_folders_by_their_names(tmp_path):
+    data = "".join(
+        f'<Data name="{n}"><value>{v}</value></Data>' for n, v in {"height": 30, "frequency_ghz": 28}.items()
+    )
+    table = "<table><tr><td>height</td><td>20</td></tr><tr><td>frequency_ghz</td><td>27</td></tr></table>"
+    bodies = [f"<ExtendedData>{data}</ExtendedData>", f"<description><![CDATA[{table}]]></description>"]
+    point = "<Point><coordinates>16,50</coordinates></Point>"
+    folders = "".join(
+        f'<Folder><name>Area</name><Placemark id="ID_0000{n}"><name>S{n}</name>{body}{point}</Placemark></Folder>'
+        for n, body in enumerate(bodies)
+    )
+    (tmp_path / "r.kml").write_text(f'<kml xmlns="http://www.opengis.net/kml/2.2"><Document>{folders}</Document></kml>')
+    sites = geoitu.read_sites(tmp_path / "r.kml")
+    assert sites[["id", "antenna_height_m", "frequency_ghz"]].to_numpy().tolist() == [["S0", 30, 28], ["S1", 20, 27]]
+
+
+def test_inspect_shows_the_reading_and_writes_a_mapping_that_repeats_it(cli):
+    rows = [SITE | {"ID": n, "Height (m)": height, "Owner": "x", "Tilt": 1} for n, height in enumerate([30, "", ""])]
+    write_csv("r.csv", rows)
+    found = cli("inspect r.csv --for zones --write-mapping m.toml --json").json
+    assert (found["format"], found["sites"], found["unused"]) == ("csv", 1, ["Owner", "Tilt"])
+    assert {"header": "Frequency (GHz)", "read_as": "frequency_ghz", "unit": "GHz"} in found["columns"]
+    assert found["rejected"] == [{"column": "antenna_height_m", "cause": "is missing", "count": 2, "rows": [3, 4]}]
+    assert cli("inspect r.csv --for zones --mapping m.toml --json").json == found
+    assert cli("inspect r.csv --write-mapping m.toml").refused("m.toml", "exists")
+
+
+def test_a_file_past_the_limit_is_refused(read, monkeypatch, tmp_path):
+    for module in ("tables", "sources"):
+        monkeypatch.setattr(f"geoitu.io.registers.{module}.MOST_ROWS", 2)
+    with pytest.raises(InputError, match="has over 2 rows"):
+        geoitu.read_sites(write_csv(tmp_path / "r.csv", [SITE | {"ID": n} for n in range(3)]))
