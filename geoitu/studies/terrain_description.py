@@ -97,6 +97,8 @@ def _windows(rasters: Sequence[Raster], share: float) -> Iterator[tuple[Raster, 
 
 def _unit(raster: Raster, crs: pyproj.CRS) -> tuple[str, bool]:
     """The unit that heights are read in, and whether the file itself says so."""
+    if raster.packing:
+        return raster.packing, False
     with rasterio.Env(**GDAL_OPTIONS), rasterio.open(raster.uri) as dataset:
         metres = abs(raster.scale / (dataset.scales[0] or 1))
         declared = suspects.declared_metres_per_unit(dataset, crs) is not None

@@ -15,7 +15,8 @@ from geoitu._arrays import Array
 from geoitu.terrain.copernicus import Corner, Tiles
 from geoitu.terrain.kernels import CHUNK
 from geoitu.terrain.lattice import Lattice
-from geoitu.terrain.raster import Raster, WindowReader
+from geoitu.terrain.raster import Raster
+from geoitu.terrain.reader import WindowReader
 
 _BELT_DEG = 5  # tiles change their width only at multiples of this
 

@@ -1,5 +1,6 @@
 """Heights from a lattice, read in square chunks of which only the latest stay in memory."""
 
+import re
 import threading
 from collections import OrderedDict
 from typing import NamedTuple
@@ -11,12 +12,13 @@ from geoitu.terrain import kernels, sea_floor
 from geoitu.terrain.geodesy import near_lon
 from geoitu.terrain.kernels import CHUNK, SIDE
 from geoitu.terrain.lattice import Lattice
-from geoitu.terrain.raster import Raster, WindowReader
+from geoitu.terrain.raster import Raster
+from geoitu.terrain.reader import WindowReader
 
 WIDEST_VOID_M = 500.0
 _KEPT_CHUNKS = 512  # 135 MB
 _CHUNKS_AT_ONCE = 64
-_MOST_NOTES = 10
+_MOST_NOTES_ALIKE = 5
 
 NO_TOPS = np.empty(0, dtype=np.float32)
 
@@ -28,6 +30,17 @@ class Reading(NamedTuple):
 
     notes: set[str]
     void_cells: dict[tuple[int, int, int], int]
+
+
+def _shortened(notes: set[str]) -> list[str]:
+    """A few of each kind, so that many spikes or tiles crowd out nothing else."""
+    kinds: dict[str, list[str]] = {}
+    for note in sorted(notes):
+        kinds.setdefault(re.sub("[^a-z]", "", note.rpartition(": ")[2]), []).append(note)
+    for alike in kinds.values():
+        if (more := len(alike) - _MOST_NOTES_ALIKE) > 0:
+            alike[_MOST_NOTES_ALIKE - 1 :] = [f"{alike[-1]} (and {more:,} more like it)"]
+    return [note for alike in kinds.values() for note in alike]
 
 
 class ChunkStore:
@@ -177,7 +190,7 @@ class ChunkStore:
         """What a result should say of the ground read. Voids are counted since the last call."""
         with self._lock:
             used, self._voids_used = self._voids_used, set()
-            notes = sorted(self.reader.notes)[:_MOST_NOTES]
+            notes = _shortened(self.reader.notes.copy())
             if count := sum(self._void_cells[key] for key in used):
                 notes.append(
                     f"interpolated {count:,} void cells of the terrain, in voids up to {WIDEST_VOID_M:g} m across"

@@ -9,7 +9,8 @@ from numpy.lib.stride_tricks import sliding_window_view
 
 from geoitu._arrays import Array
 from geoitu.terrain.lattice import Lattice
-from geoitu.terrain.raster import Raster, WindowReader
+from geoitu.terrain.raster import Raster
+from geoitu.terrain.reader import WindowReader
 
 Pooling = Literal["mean", "highest"]
 # A surface that lies nowhere above the fine one, or nowhere under it

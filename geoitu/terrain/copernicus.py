@@ -5,6 +5,7 @@ import re
 import threading
 from collections.abc import Callable, Iterable
 from contextlib import AbstractContextManager, nullcontext, suppress
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 from typing import NamedTuple
@@ -63,7 +64,7 @@ def _list_fault(product: Product, path: Path) -> str | None:
 
 
 def _described(path: Path) -> Raster:
-    return describe(str(path), path.name, path, Undeclared(metres_per_unit=1.0))
+    return replace(describe(str(path), path.name, path, Undeclared(metres_per_unit=1.0)), is_vetted=True)
 
 
 def _tile_fault(corner: Corner, path: Path) -> str | None:

@@ -1,7 +1,7 @@
 """Rasters that share a coordinate system and a pixel lattice, read as one large raster."""
 
 from collections.abc import Iterable
-from functools import cached_property, lru_cache
+from functools import cached_property
 
 import numpy as np
 import pyproj
@@ -9,20 +9,11 @@ import pyproj
 from geoitu._arrays import Array, Numbers
 from geoitu.errors import TerrainError
 from geoitu.terrain.geodesy import bearing, near_lon
-from geoitu.terrain.raster import Raster, WindowReader
+from geoitu.terrain.raster import Raster, from_wgs84
+from geoitu.terrain.reader import WindowReader
 
 _ALIGNED_PIXELS = 0.02
 _SUBPIXELS = 2.0**26
-
-
-@lru_cache(maxsize=256)
-def _from_wgs84(crs_wkt: str) -> tuple[pyproj.Transformer | None, float]:
-    """The transformer, or None for WGS 84 itself, and a full turn in x (0 where x is not an angle)."""
-    crs = pyproj.CRS(crs_wkt).to_2d()
-    turn = 2 * np.pi / crs.axis_info[0].unit_conversion_factor if crs.is_geographic else 0.0
-    if crs.equals("EPSG:4326", ignore_axis_order=True):
-        return None, 360.0
-    return pyproj.Transformer.from_crs("EPSG:4326", crs, always_xy=True), turn
 
 
 def _apply(m: Iterable[float], x: Numbers, y: Numbers) -> tuple[Numbers, Numbers]:
@@ -38,7 +29,7 @@ class Lattice:
         self._origins = [(0, 0)]
         self.crs_wkt, self.transform, self._inverse = first.crs_wkt, first.transform, ~first.transform
         try:
-            self._transformer, self._turn = _from_wgs84(first.crs_wkt)
+            self._transformer, self._turn = from_wgs84(first.crs_wkt)
         except pyproj.exceptions.ProjError as error:
             raise TerrainError(f"{first.name}: its coordinate system is not tied to the Earth") from error
 

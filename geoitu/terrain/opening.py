@@ -15,6 +15,8 @@ from geoitu.terrain.copernicus import SOURCES, DownloadWatcher, Tiles
 from geoitu.terrain.discovery import INNER_NAME, find_rasters
 from geoitu.terrain.lattice import Lattice, lattices_of
 from geoitu.terrain.model import Terrain
+from geoitu.terrain.overlaps import without_derived
+from geoitu.terrain.packing import PACKINGS
 from geoitu.terrain.raster import Undeclared
 from geoitu.terrain.suspects import METRES_PER_UNIT
 
@@ -26,9 +28,13 @@ def _check_choice(name: str, value: str | None, choices: Iterable[str]) -> None:
         raise InputError(f"{name} cannot be {value!r}: {choices_hint(value, choices)}")
 
 
+def _is_download(source: Source) -> bool:
+    return isinstance(source, str) and source in SOURCES
+
+
 def _absolute(source: Source) -> str:
-    if isinstance(source, str) and source in SOURCES:
-        return source
+    if _is_download(source):
+        return str(source)
     name = os.fspath(source)
     if not Path(name).exists() and (inner := INNER_NAME.match(name)):
         start, end = inner.span(1 if inner[1] else 2)
@@ -41,13 +47,13 @@ def open_terrain(
     *,
     missing: Literal["unknown", "sea"] = "unknown",
     dem_crs: str | None = None,
-    dem_units: Literal["m", "ft", "us-ft"] | None = None,
+    dem_units: Literal["m", "ft", "us-ft", "dm", "cm", "terrain-rgb", "terrarium"] | None = None,
     sea_floor: Literal["keep", "surface"] = "keep",
     resolution_m: float | None = None,
     pooling: Pooling = "mean",
     on_download: DownloadWatcher | None = None,
 ) -> Terrain:
-    """Open rasters, folders or zips of tiles. Heights are read later, as a study needs them.
+    """Open rasters, folders or archives of tiles. Heights are read later, as a study needs them.
 
     Parameters
     ----------
@@ -58,6 +64,7 @@ def open_terrain(
         What ground without data is: "unknown", or "sea" at 0 m.
     dem_crs, dem_units
         The coordinate system and the unit of height of files that do not declare their own.
+        "terrain-rgb" and "terrarium" are for heights packed into colours.
     sea_floor
         "surface" raises the floor of the sea to 0 m. Open pits and dry basins keep their heights.
     resolution_m, pooling
@@ -71,20 +78,22 @@ def open_terrain(
     if not sources:
         raise InputError("no terrain was given")
     _check_choice("missing", missing, ("unknown", "sea"))
-    _check_choice("dem_units", dem_units, METRES_PER_UNIT)
+    _check_choice("dem_units", dem_units, [*METRES_PER_UNIT, *PACKINGS])
     _check_choice("sea_floor", sea_floor, ("keep", "surface"))
     _check_choice("pooling", pooling, ("mean", "highest"))
     check_limits(resolution_m=resolution_m)
     try:
-        undeclared = Undeclared(pyproj.CRS(dem_crs) if dem_crs else None, METRES_PER_UNIT.get(dem_units or ""))
+        crs = pyproj.CRS(dem_crs) if dem_crs else None
     except pyproj.exceptions.CRSError:
         raise InputError(f"`dem_crs` {dem_crs!r} is not a known coordinate system") from None
+    undeclared = Undeclared(crs, METRES_PER_UNIT.get(dem_units or ""), dem_units if dem_units in PACKINGS else None)
+    found = [[] if _is_download(source) else find_rasters(os.fspath(source), undeclared) for source in sources]
     fine: list[Lattice] = []
-    for source in sources:
-        if not (isinstance(source, str) and source in SOURCES):
-            fine += lattices_of(find_rasters(os.fspath(source), undeclared))
+    for source, rasters in zip(sources, without_derived(found), strict=True):
+        if not _is_download(source):
+            fine += lattices_of(rasters)
         elif not any(isinstance(lattice, Belt) for lattice in fine):  # the first leaves no ground to a second
-            fine += belts_of(Tiles(source, on_download), resolution_m)
+            fine += belts_of(Tiles(str(source), on_download), resolution_m)
     lattices = fine if resolution_m is None else [coarsened(lattice, resolution_m, pooling) for lattice in fine]
     belts = {lattice: own for lattice, own in zip(lattices, fine, strict=True) if isinstance(own, Belt)}
     recipe = {

@@ -1,9 +1,7 @@
-"""One raster file: what it holds, and windows of it in metres."""
+"""One raster file: what it holds, and where."""
 
 import hashlib
-import threading
 import warnings
-from collections import OrderedDict
 from dataclasses import dataclass
 from functools import cached_property, lru_cache
 from pathlib import Path
@@ -13,16 +11,16 @@ import numpy as np
 import pyproj
 import rasterio
 from affine import Affine
-from rasterio.enums import MaskFlags
 from rasterio.errors import NotGeoreferencedWarning, RasterioError
 
-from geoitu._arrays import Array
 from geoitu.errors import TerrainError, listed
 from geoitu.terrain import suspects
+from geoitu.terrain.geodesy import bearing, near_lon
+from geoitu.terrain.packing import PACKINGS, packing_of
 
 # GDAL's own cache would otherwise grow to 5 % of the machine's memory.
 GDAL_OPTIONS = {"GDAL_CACHEMAX": 32 << 20, "GDAL_DISABLE_READDIR_ON_OPEN": "TRUE"}
-_OPEN_FILES = 32
+GDAL_OPTIONS["CPL_VSIL_GZIP_WRITE_PROPERTIES"] = "NO"  # else GDAL leaves a file beside each gzipped one
 
 
 def _data_files(dataset: Any) -> tuple[Path, ...]:
@@ -47,9 +45,22 @@ def _sha256(files: tuple[tuple[Path, int, int], ...]) -> str:
     return digest.hexdigest()
 
 
+@lru_cache(maxsize=256)
+def from_wgs84(crs_wkt: str) -> tuple[pyproj.Transformer | None, float]:
+    """The transformer, or None for WGS 84 itself, and a full turn in x (0 where x is not an angle)."""
+    crs = pyproj.CRS(crs_wkt).to_2d()
+    turn = 2 * np.pi / crs.axis_info[0].unit_conversion_factor if crs.is_geographic else 0.0
+    if crs.equals("EPSG:4326", ignore_axis_order=True):
+        return None, 360.0
+    return pyproj.Transformer.from_crs("EPSG:4326", crs, always_xy=True), turn
+
+
 @dataclass(frozen=True)
 class Raster:
-    """`uri` is GDAL's name for it, and `files` are those on disk that it is made of."""
+    """`uri` is GDAL's name for it, and `files` are those on disk that it is made of.
+
+    `packing` names how its colours hold heights. One that `is_vetted` is not searched for collars and spikes.
+    """
 
     name: str
     uri: str
@@ -61,6 +72,23 @@ class Raster:
     scale: float
     offset_m: float
     has_unit: bool
+    packing: str | None = None
+    is_vetted: bool = False
+
+    def position(self, col: float, row: float) -> tuple[float, float]:
+        """Longitude and latitude of a cell's centre."""
+        a, b, c, d, e, f = tuple(self.transform)[:6]
+        x, y = a * (col + 0.5) + b * (row + 0.5) + c, d * (col + 0.5) + e * (row + 0.5) + f
+        if transformer := from_wgs84(self.crs_wkt)[0]:
+            x, y = transformer.transform(x, y, direction="INVERSE")
+        return float(near_lon(x, 0)), float(y)
+
+    @cached_property
+    def cell_m(self) -> float:
+        """The longer side of the cell in the middle."""
+        col, row = self.width / 2 - 1, self.height / 2 - 1
+        here, others = self.position(col, row), (self.position(col + 1, row), self.position(col, row + 1))
+        return 1000 * max(float(bearing(*here, *other)[1]) for other in others)
 
     @cached_property
     def sha256(self) -> str:
@@ -78,6 +106,7 @@ class Undeclared(NamedTuple):
 
     crs: pyproj.CRS | None = None
     metres_per_unit: float | None = None
+    packing: str | None = None
 
 
 _parse_crs = lru_cache(maxsize=256)(pyproj.CRS)
@@ -96,53 +125,23 @@ def describe(uri: str, name: str, container: Path, undeclared: Undeclared) -> Ra
             raise TerrainError(f"{name}: holds several rasters. Name one: {listed(dataset.subdatasets, 4)}")
         crs = _parse_crs(dataset.crs.to_wkt()) if dataset.crs else undeclared.crs
         metres = (crs and suspects.declared_metres_per_unit(dataset, crs)) or undeclared.metres_per_unit
-        suspects.refuse_picture(dataset, name, metres is not None)
+        try:
+            packing = packing_of(dataset, undeclared.packing)
+        except RasterioError as error:
+            raise TerrainError(f"{name}: is truncated or damaged ({error.__cause__ or error})") from error
+        if packing is None:
+            suspects.refuse_picture(dataset, name, metres is not None)
+        elif undeclared.packing not in (None, packing):
+            raise TerrainError(f"{name}: its colours are not {undeclared.packing}. Pass `dem_units='{packing}'`")
         if dataset.transform.is_identity:
             raise TerrainError(f"{name}: has no position on the Earth")
         if crs is None:
             raise TerrainError(f"{name}: has no coordinate system. Give it with `dem_crs`, such as EPSG:4326")
         files = _data_files(dataset) or (container,)
         grid = (crs.srs, dataset.transform, dataset.width, dataset.height)
+        if packing:
+            return Raster(name, uri, files, *grid, *PACKINGS[packing], undeclared.packing is not None, packing)
+        if metres is None:
+            suspects.refuse_map_in_feet(crs, name)
         scale, offset_m = dataset.scales[0] * (metres or 1), dataset.offsets[0] * (metres or 1)
         return Raster(name, uri, files, *grid, scale, offset_m, metres is not None)
-
-
-class WindowReader:
-    """Reads windows from any thread, keeping the last few files open."""
-
-    def __init__(self) -> None:
-        self._lock = threading.Lock()
-        self.notes: set[str] = set()
-        self._open: OrderedDict[str, Any] = OrderedDict()
-
-    def heights_m(self, raster: Raster, rows: tuple[int, int], cols: tuple[int, int]) -> Array:
-        """NaN marks no data."""
-        try:
-            with self._lock, rasterio.Env(**GDAL_OPTIONS):
-                dataset = self._open.pop(raster.uri, None) or rasterio.open(raster.uri)
-                self._open[raster.uri] = dataset
-                if len(self._open) > _OPEN_FILES:
-                    self._open.popitem(last=False)[1].close()
-                values = dataset.read(1, window=(rows, cols))
-                if dataset.mask_flag_enums[0] == [MaskFlags.nodata] and values.dtype.kind in "iu":
-                    known = values != dataset.nodata  # saves reading the window again
-                else:
-                    known = dataset.read_masks(1, window=(rows, cols)) > 0
-        except RasterioError as error:
-            cause = error.__cause__ or error
-            raise TerrainError(f"{raster.name}: is truncated or damaged ({cause})") from error
-        with np.errstate(over="ignore", invalid="ignore"):
-            heights_m = (np.where(known, values, np.nan) * raster.scale + raster.offset_m).astype(np.float32)
-        if (voids := suspects.undeclared_voids(values, heights_m, raster.name)).any():
-            self.notes.add(
-                f"{raster.name}: its value {values[voids][0]:g} was taken as no data, which it does not declare"
-            )
-            heights_m[voids] = np.nan
-        if not raster.has_unit:
-            suspects.refuse_shading(heights_m, raster.name)
-            if "foot" in _parse_crs(raster.crs_wkt).axis_info[0].unit_name:
-                self.notes.add(
-                    f"{raster.name}: is mapped in feet, but heights were taken as metres."
-                    " If they are feet, pass `dem_units='ft'`"
-                )
-        return heights_m

@@ -73,6 +73,13 @@ def test_each_file_gives_its_own_ground(cli, name):
     assert short["obstacle"]["ground_m"] == approx(ground_m + share * (north_m - ground_m), abs=0.2)
 
 
+@pytest.mark.parametrize("name", FILES)
+def test_no_real_ground_is_taken_for_a_fault(cli, name):
+    ran = cli("terrain --dem", reference(f"terrain/{name}"), FILES[name][2])
+    assert ran.status == 0
+    assert not any(word in ran.err for word in ("collar", "spike", "cliff", "steep", "left out", "differ"))
+
+
 def test_a_file_without_a_coordinate_system_is_refused(cli):
     name = "SRTMGL3_colorado.asc"
     assert all(ran.refused(name, "--dem-crs") for ran in studies(cli, name, *read(name)[1](50, 50)))

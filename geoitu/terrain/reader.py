@@ -1,0 +1,167 @@
+"""Windows of rasters in metres, without the cells that cannot be ground."""
+
+import threading
+from collections import OrderedDict
+from functools import partial
+from typing import Any
+
+import numpy as np
+import rasterio
+from rasterio.enums import MaskFlags
+from rasterio.errors import RasterioError
+
+from geoitu._arrays import Array
+from geoitu.errors import TerrainError
+from geoitu.terrain import collars, spikes, suspects
+from geoitu.terrain.packing import read_packed
+from geoitu.terrain.raster import GDAL_OPTIONS, Raster
+from geoitu.terrain.sampling import Span, spread_windows
+
+_OPEN_FILES = 32
+_SAMPLE_CELLS = 128
+
+
+def _in_m(raster: Raster, values: Array) -> Array:
+    with np.errstate(over="ignore", invalid="ignore"):
+        return np.asarray(values * raster.scale + raster.offset_m, dtype=np.float32)
+
+
+def _place(raster: Raster, row: int, col: int) -> str:
+    lon, lat = raster.position(col, row)
+    return f"{abs(lat):.4f}° {'NS'[lat < 0]}, {abs(lon):.4f}° {'EW'[lon < 0]}"
+
+
+class WindowReader:
+    """Reads windows from any thread, keeping the last few files open.
+
+    A note starts with its raster's name. No verdict depends on what was read before, so processes agree.
+    """
+
+    def __init__(self) -> None:
+        self._lock = threading.RLock()
+        self.notes: set[str] = set()
+        self._open: OrderedDict[str, Any] = OrderedDict()
+        self._surveys: dict[str, collars.Survey] = {}
+        self._doubts_weighed: set[tuple[str, str]] = set()
+
+    def close(self) -> None:
+        with self._lock:
+            while self._open:
+                self._open.popitem()[1].close()
+
+    def _read(self, raster: Raster, rows: Span, cols: Span) -> tuple[Array, Array]:
+        """The stored values, and their heights."""
+        try:
+            with self._lock, rasterio.Env(**GDAL_OPTIONS):
+                dataset = self._open.pop(raster.uri, None) or rasterio.open(raster.uri)
+                self._open[raster.uri] = dataset
+                if len(self._open) > _OPEN_FILES:
+                    self._open.popitem(last=False)[1].close()
+                if raster.packing:
+                    values, known = read_packed(dataset, (rows, cols))
+                else:
+                    values = dataset.read(1, window=(rows, cols))
+                    if dataset.mask_flag_enums[0] == [MaskFlags.nodata] and values.dtype.kind in "iu":
+                        known = values != dataset.nodata  # saves reading the window again
+                    else:
+                        known = dataset.read_masks(1, window=(rows, cols)) > 0
+        except RasterioError as error:
+            cause = error.__cause__ or error
+            raise TerrainError(f"{raster.name}: is truncated or damaged ({cause})") from error
+        return values, _in_m(raster, np.where(known, values, np.nan))
+
+    def stored_m(self, raster: Raster, rows: Span, cols: Span) -> Array:
+        """As the file has them, with no note or refusal. NaN marks what surely is no data."""
+        values, heights_m = self._read(raster, rows, cols)
+        heights_m[suspects.undeclared_voids(values, heights_m)] = np.nan
+        return heights_m
+
+    def heights_m(self, raster: Raster, rows: Span, cols: Span) -> Array:
+        """NaN marks no data, and cells that cannot be ground."""
+        halo = 0 if raster.is_vetted else spikes.HALO
+        top, left = max(rows[0] - halo, 0), max(cols[0] - halo, 0)
+        wide = (top, min(rows[1] + halo, raster.height)), (left, min(cols[1] + halo, raster.width))
+        own = np.s_[rows[0] - top : rows[1] - top, cols[0] - left : cols[1] - left]
+        values, heights_m = self._read(raster, *wide)
+        voids = suspects.undeclared_voids(values, heights_m)
+        if voids[own].any():
+            self._note(
+                raster, f"its value {values[own][voids[own]][0]:g} was taken as no data, which it does not declare"
+            )
+        heights_m[voids] = np.nan
+        if not raster.has_unit:
+            self._weigh_doubts(raster, heights_m[own])
+        if raster.packing and not raster.has_unit:
+            self._note(raster, f"its colours were read as heights, as with `dem_units='{raster.packing}'`")
+        if not raster.is_vetted:
+            self._drop_fills(raster, heights_m)
+            self._drop_spikes(raster, heights_m, own, (rows[0], cols[0]))
+        suspects.refuse_too_high(heights_m[own], raster.name)
+        return np.ascontiguousarray(heights_m[own])
+
+    def _note(self, raster: Raster, text: str) -> None:
+        self.notes.add(f"{raster.name}: {text}")
+
+    def _samples_m(self, raster: Raster, doubt: str) -> list[Array]:
+        """Windows from all over the raster; none if this doubt has been weighed already."""
+        if (raster.uri, doubt) in self._doubts_weighed:
+            return []
+        return [self.stored_m(raster, *at) for at in spread_windows(raster.height, raster.width, _SAMPLE_CELLS)]
+
+    def _weigh_doubts(self, raster: Raster, heights_m: Array) -> None:
+        """One window may show a marsh or a gorge, so the rest of the raster must bear it out."""
+        suspects.refuse_shading(heights_m, raster.name)
+        if kind := suspects.derived_kind([heights_m], raster.name):
+            if suspects.derived_kind(self._samples_m(raster, kind), raster.name) == kind:
+                raise suspects.PictureError(raster.name, kind)
+            self._doubts_weighed.add((raster.uri, kind))
+        if suspects.is_too_steep([heights_m], raster.cell_m):
+            if suspects.is_too_steep(self._samples_m(raster, "steep"), raster.cell_m):
+                self._note(
+                    raster,
+                    "its slopes are impossibly steep if its heights are metres, as they were taken to be."
+                    " Give their unit, such as `dem_units='dm'` or `dem_units='ft'`",
+                )
+            self._doubts_weighed.add((raster.uri, "steep"))
+
+    def _verdict(self, raster: Raster, fill_m: float) -> collars.Verdict:
+        with self._lock:
+            if raster.uri not in self._surveys:
+                self._surveys[raster.uri] = collars.Survey(partial(self.stored_m, raster), raster.height, raster.width)
+            return self._surveys[raster.uri].verdict(fill_m)
+
+    def _drop_fills(self, raster: Raster, heights_m: Array) -> None:
+        for fill in (0,) if raster.packing else collars.FILLS:
+            fill_m = 0.0 if raster.packing else float(_in_m(raster, np.array(float(fill))))
+            if not (cells := heights_m == fill_m).any():
+                continue
+            verdict, named = self._verdict(raster, fill_m), f"values of {fill}" if fill else "zeros"
+            if verdict == "fill" or (verdict == "rare" and collars.is_hole(heights_m, fill_m)):
+                heights_m[cells] = np.nan
+                self._note(
+                    raster,
+                    f"its {named} were taken as no data, since they cut the land off as a collar or border does."
+                    " If they are sea, pass `missing='sea'`",
+                )
+            elif verdict == "mixed":
+                self._note(
+                    raster,
+                    f"some of its {named} cut the land off as a collar or border does, but others look like sea,"
+                    f" so all were taken as ground at {fill_m:g} m. Mark the collar as no data in the file",
+                )
+
+    def _drop_spikes(self, raster: Raster, heights_m: Array, own: tuple[slice, slice], start: tuple[int, int]) -> None:
+        if (found := spikes.find_spikes(heights_m, raster.cell_m)) is None:
+            return
+        texts = (
+            "a spike or pit of {:,.0f} m at {} was taken as no data, like any others near it",
+            "a peak of {:,.0f} m at {} stands far above all round it. It was kept as a tower, but may be a spike",
+            "the ground of {:,.0f} m at {} ends in a step higher than any cliff. It was kept, but is surely false",
+        )
+        for cells, text in zip(found, texts, strict=True):
+            if cells[own].any():
+                row, col = np.argwhere(cells[own])[0].tolist()
+                self._note(
+                    raster, text.format(heights_m[own][row, col], _place(raster, start[0] + row, start[1] + col))
+                )
+        heights_m[found.false] = np.nan

@@ -1,0 +1,18 @@
+"""A few small windows that stand for a whole raster, however large."""
+
+from itertools import product
+
+import numpy as np
+
+Span = tuple[int, int]
+
+
+def spread_windows(height: int, width: int, side: int, count: int = 3) -> list[tuple[Span, Span]]:
+    """The rows and columns of up to `count` by `count` windows that do not overlap."""
+
+    def spans(size: int) -> list[Span]:
+        parts = min(count, max(size // side, 1))
+        starts = ((np.arange(parts) + 0.5) * size / parts - side / 2).clip(0).astype(int).tolist()
+        return [(start, min(start + side, size)) for start in starts]
+
+    return list(product(spans(height), spans(width)))
