@@ -143,3 +143,21 @@ def test_every_format_gives_the_same_dish(tmp_path, name, text):
 def test_a_faulty_file_is_refused_for_its_cause(tmp_path, text, cause):
     with pytest.raises(InputError, match=cause):
         read(tmp_path / "a.dat", text)
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "gain_dbi,angle_deg\n42,0\n-18,180",
+        "# a dish\nno,Angle,Gain,note\n,deg,dBi,\n1,0,42,peak\n2,180,-18,",
+        "angle;loss\ndeg;dB\n0;0\n180;60",
+    ],
+)
+def test_a_table_is_read_by_its_header(tmp_path, text):
+    assert read(tmp_path / "a.csv", text).relative_db(90, 0, 0) == pytest.approx(-30)
+
+
+@pytest.mark.parametrize("row", ["#N/A,-9", "#DIV/0!,-9", "90,-9,5"])
+def test_a_broken_row_of_a_table_is_refused(tmp_path, row):
+    with pytest.raises(InputError, match="line 3"):
+        read(tmp_path / "a.csv", f"angle,gain_db\n0,0\n{row}\n180,-60")
