@@ -10,7 +10,8 @@ from geoitu.stations.pattern_table import DIPOLE_DBI, Cut, PatternTable
 Lines = list[tuple[int, str]]
 Points = list[tuple[float, float]]
 
-_STEP_DEG = 1e-6  # the width given to a sheer step, so that angles keep rising
+# The width given to a sheer step. A ray along it that dips a little must still get the higher level.
+_STEP_DEG = 1e-3
 _OMNI_RIPPLE_DB = 10.0
 
 
@@ -64,8 +65,8 @@ def _stepped(points: Points) -> Points:
         for other, level in ((place - 1, levels[0]), (place + 1, levels[-1])):
             if level < max(levels) and 0 <= other < len(runs):
                 turn = runs[other][0] - angle
-                side = np.sign(turn if abs(turn) <= 180 else _wrapped(turn))
-                stepped.append((angle + float(side) * _STEP_DEG, level))
+                turn = turn if abs(turn) <= 180 else _wrapped(turn)
+                stepped.append((angle + float(np.clip(turn / 3, -_STEP_DEG, _STEP_DEG)), level))
     return stepped
 
 
@@ -89,7 +90,7 @@ def _span_deg(points: Points, line: int) -> tuple[float, float]:
 
 def _goes_round(points: Points) -> bool:
     angles = sorted(angle for angle, _ in points)
-    return bool(360 - (angles[-1] - angles[0]) <= min(np.diff(angles).max(), 90) + 1e-5)
+    return bool(360 - (angles[-1] - angles[0]) <= min(np.diff(angles).max(), 90) + 2 * _STEP_DEG)
 
 
 def whole(points: Points, line: int) -> Points:
