@@ -45,12 +45,14 @@ def _rim_in(heights_m: Array, fill_m: float) -> _Rim | None:
         return None
     places = np.argwhere(rim).astype(float)
     narrow, long = np.sqrt(np.abs(np.linalg.eigvalsh(np.cov(places.T))))
-    cut_m = float(np.quantile(land_m[rim], 0.1))
-    # Resampling blends the rim with the fill, so the cells behind it are heard too.
-    behind = _beside(rim) & ~rim & ~np.isnan(land_m)
-    if behind.any():
-        cut_m = max(cut_m, float(np.quantile(land_m[behind], 0.1)) - 2 * float(np.median(steps_m)))
-    is_sheer = cut_m > 3 * np.median(steps_m)
+    cut_m, step_m = float(np.quantile(land_m[rim], 0.1)), float(np.median(steps_m))
+    second = _beside(rim) & ~rim & ~np.isnan(land_m)
+    third = _beside(second) & ~second & ~rim & ~np.isnan(land_m)
+    if third.any():
+        # A steep shore goes on rising inland. And resampling blends the rim with the fill, so the next cells count too.
+        step_m = max(step_m, float(np.median(land_m[third]) - np.median(land_m[second])))
+        cut_m = max(cut_m, float(np.quantile(land_m[second], 0.1)) - 2 * step_m)
+    is_sheer = cut_m > 3 * step_m
     return _Rim(cut_m if is_sheer else 0.0, bool(narrow < 0.4 and long > _RIM_CELLS / 3))
 
 

@@ -89,6 +89,7 @@ def test_borders_and_holes_of_zeros_are_bridged(tmp_path, lost):
     [
         np.maximum(GROUND_M - 500, 0),
         np.where(COLS > SHORE, 0, 60 + GROUND_M / 20),  # a plateau that ends in sea cliffs
+        np.clip(60 * (150 - COLS), 0, 900),  # a straight, steep shore
         GROUND_M + 900 * (COLS > SHORE),
     ],
 )
