@@ -79,6 +79,11 @@ def kernel(function: Function) -> Function:
         numba.config.CACHE_DIR = users_folder
 
 
+def walk(function: Function) -> Function:
+    """A step of a kernel that makes no array, and so need not count references to those that it is given."""
+    return cast(Function, register_jitable(error_model="numpy", forceinline=True, _nrt=False)(function))
+
+
 def formula(function: Function) -> Function:
     """Leave a function as plain Python, and let kernels call it too."""
     return cast(Function, register_jitable(error_model="numpy", forceinline=True)(function))

@@ -58,7 +58,7 @@ def by_cause(problems: Iterable[Problem]) -> list[list[Problem]]:
     """In groups that share a column and a cause, the largest first."""
     groups: dict[tuple[str, str], list[Problem]] = {}
     for problem in problems:
-        groups.setdefault((problem.column, re.sub(r"\d+", "", problem.cause)), []).append(problem)
+        groups.setdefault((problem.column, re.sub(r"[-\d.]+", "", problem.cause)), []).append(problem)
     return sorted(groups.values(), key=len, reverse=True)
 
 

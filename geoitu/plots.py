@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from geoitu.io.plots.pictures import clearance, horizon, loss, simulation
+from geoitu.io.plots.pictures import clearance, explanation, horizon, loss, simulation
 from geoitu.io.plots.zones import zones_figure
 from geoitu.io.registers.frames import sites_of
 from geoitu.jobs import ZonesResult
@@ -18,7 +18,7 @@ from geoitu.terrain.model import Terrain
 if TYPE_CHECKING:
     from geopandas import GeoDataFrame
 
-__all__ = ["clearance", "horizon", "loss", "simulation", "zones"]
+__all__ = ["clearance", "explanation", "horizon", "loss", "simulation", "zones"]
 
 
 def zones(

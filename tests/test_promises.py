@@ -1,12 +1,14 @@
 """What was released keeps working. Never remove a line from the record, and never rewrite a fixture."""
 
 import shutil
+from contextlib import closing
 from pathlib import Path
 
 import pyogrio
 import pytest
 from pytest import approx
 
+from geoitu.io.output._gpkg_sql import connect
 from tests import public_names
 from tests.postgres import postgres  # noqa: F401
 from tests.support import tool
@@ -54,3 +56,46 @@ def test_a_database_of_format_1_opens_and_updates(cli, changed_register, postgre
     url = f"{postgres}/postgres?schema=format_1"
     assert cli(UPDATE, url).status == cli("export", url, "copy.gpkg").status == 0
     check_updated("copy.gpkg")
+
+
+def test_zones_of_format_1_are_migrated_beside_their_users_own_things(cli, changed_register):
+    shutil.copyfile(FORMAT_1 / "results.gpkg", "old.gpkg")
+    with closing(connect(Path("old.gpkg"))) as database:
+        database.executescript(
+            "ALTER TABLE zones ADD note TEXT; UPDATE zones SET note = 'seen';"
+            " ALTER TABLE sites ADD widest_bandwidth_mhz REAL; CREATE VIEW mine AS SELECT note FROM zones;"
+            " UPDATE sites SET widest_bandwidth_mhz = 200 WHERE id = 'b'; UPDATE layer_styles SET styleQML = 'own'"
+        )
+        assert (
+            cli("export old.gpkg copy.gpkg").status
+            == cli(UPDATE.replace("leosat-1", "usameo-4"), "old.gpkg").status
+            == 0
+        )
+        assert database.execute("SELECT count(note) FROM mine").fetchall() == [(2,)]
+        assert database.execute("SELECT styleQML FROM layer_styles WHERE f_table_name = 'zones'").fetchall() == [
+            ("own",)
+        ]
+    for path in ("old.gpkg", "copy.gpkg"):
+        zones = pyogrio.read_dataframe(path, layer="zones").query("terminal == 'leosat-1'")
+        found = zones[["low_ghz", "high_ghz", "model", "criterion", "stale"]].to_numpy().tolist()
+        assert [row[:4] for row in found] == [
+            [28.8418, 28.8582, "sf1719", "long_term"],
+            [28.75, 28.95, "sf1719", "long_term"],
+        ]
+        assert list(zones.note) == ["seen"] * 2
+
+
+@pytest.mark.parametrize("ending", ["geojson", "kmz"])
+def test_a_single_layer_of_format_1_exports_and_updates(cli, changed_register, ending):
+    shutil.copyfile(FORMAT_1.with_name("format_1_files") / f"results.{ending}", old := f"old.{ending}")
+    assert cli("export", old, "before.gpkg").status == 0
+    assert cli(UPDATE.replace("leosat-1", "usameo-4"), old).status == cli("export", old, "after.gpkg").status == 0
+    before, after = (pyogrio.read_dataframe(f"{name}.gpkg", layer="zones") for name in ("before", "after"))
+    assert list(before.low_ghz) == [28.8418] * 2 and len(after) == 5
+    assert after[:2].equals(before)
+
+
+def test_an_update_with_another_model_says_so(cli, changed_register):
+    shutil.copyfile(FORMAT_1 / "results.gpkg", "old.gpkg")
+    assert "2 zones were computed with sf1719" in cli(UPDATE, "old.gpkg --model p452").err
+    assert set(pyogrio.read_dataframe("old.gpkg", layer="zones").model) == {"p452"}

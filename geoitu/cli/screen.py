@@ -7,23 +7,26 @@ from geoitu.cli._commands import command
 
 if TYPE_CHECKING:
     from geoitu.jobs import ScreenResult
+    from geoitu.studies.screen.receiver import Pair, ReceiverTotal
 
 _HELP = """Screen proposed earth stations against the receivers of a register."""
 
 
 def show(result: "ScreenResult") -> None:
-    level = {"Interference (dBW)": ".1f", "Margin (dB)": "+.1f", "Verdict": ""}
+    has_short = any(total.short_term_margin_db is not None for total in result.receivers)
+    level = {"Interference (dBW)": ".1f", "Margin (dB)": "+.1f"} | ({"Short-term margin": "+.1f"} if has_short else {})
+
+    def levels(row: "Pair | ReceiverTotal") -> tuple[object, ...]:
+        return row.interference_dbw, row.margin_db, *[row.short_term_margin_db] * has_short, row.verdict
+
     _console.write_table(
-        {"Station": "", "Site": "", "Distance (km)": ".2f", "Path loss (dB)": ".1f"} | level,
-        [
-            (p.station_id, p.site_id, p.distance_km, p.path_loss_db, p.interference_dbw, p.margin_db, p.verdict)
-            for p in result.pairs
-        ],
+        {"Station": "", "Site": "", "Distance (km)": ".2f", "Path loss (dB)": ".1f"} | level | {"Verdict": ""},
+        [(p.station_id, p.site_id, p.distance_km, p.path_loss_db, *levels(p)) for p in result.pairs],
     )
     _console.write("")
     _console.write_table(
-        {"Receiver": "", "Stations": "d"} | level,
-        [(r.site_id, r.stations, r.interference_dbw, r.margin_db, r.verdict) for r in result.receivers],
+        {"Receiver": "", "Stations": "d"} | level | {"Verdict": ""},
+        [(total.site_id, total.stations, *levels(total)) for total in result.receivers],
     )
     if result.pairs:
         _console.write_assumptions([pair.assumptions for pair in result.pairs], "pairs")

@@ -10,7 +10,7 @@ if TYPE_CHECKING:
 
 _HELP = """Map where a satellite terminal must not transmit (SF.1719).
 
-The terminal radiates its back lobe, unless --satellite says where it points.
+The terminal radiates its back lobe, unless --satellite or --min-elevation says where it points.
 """
 
 

@@ -2,6 +2,7 @@
 
 # Okabe and Ito's palette
 VERMILION, BLUE, ORANGE, GREY = "#d55e00", "#0072b2", "#e69f00", "#666666"
+GREEN = "#009e73"
 EXCLUDED, UNASSESSED = VERMILION, BLUE
 VERDICTS = {"pass": BLUE, "fail": VERMILION, "unassessed": ORANGE, "not_applicable": GREY}
 GROUND, GROUND_EDGE = "#cbbfa8", "#6b5d45"

@@ -57,6 +57,11 @@ def knife_edge_nu(height_m: Numbers, d1_km: Numbers, d2_km: Numbers, frequency_g
     return height_m * np.sqrt(0.002 / _wavelength_m(frequency_ghz) * (1.0 / d1_km + 1.0 / d2_km))
 
 
+def fresnel_radius_m(d1_km: Numbers, d2_km: Numbers, frequency_ghz: Numbers) -> Numbers:
+    """Of the first zone (P.526 §2.1, equation 2)."""
+    return np.sqrt(1000 * _wavelength_m(frequency_ghz) * np.maximum(d1_km * d2_km, 0) / (d1_km + d2_km))
+
+
 @formula
 def knife_edge_loss_db(nu: Numbers) -> Numbers:
     """J(ν) of one knife edge, 0 where ν ≤ -0.78 (P.526 §4.1, equation 31)."""
@@ -108,7 +113,7 @@ def _first_term_db(
     ground: tuple[float, float],
 ) -> float:
     permittivity, loss_term = ground[0], (18.0 * ground[1] / frequency_ghz) ** 2
-    root_a, root_f = radius_km ** (1 / 3), frequency_ghz ** (1 / 3)
+    root_a, root_f = np.cbrt(radius_km), np.cbrt(frequency_ghz)
     k = 0.036 / (root_a * root_f * math.sqrt(math.sqrt((permittivity - 1.0) ** 2 + loss_term)))
     if vertical:
         k *= math.sqrt(permittivity**2 + loss_term)
@@ -257,6 +262,13 @@ def _profile_bullington_db(
     return float(bullington_loss_db(nu, d_km[-1]))
 
 
+def checked_profile(distances_km: ArrayLike, ground_m: ArrayLike, least_points: int = 2) -> tuple[Array, Array]:
+    d_km, h_m = within("distances_km", distances_km, 0), within("ground_m", ground_m, -12_000, 12_000)
+    if d_km.ndim != 1 or d_km.shape != h_m.shape or len(d_km) < least_points or d_km[0] or (np.diff(d_km) <= 0).any():
+        raise InputError(f"a profile needs {least_points} or more distances that rise from 0, each with a height")
+    return d_km, h_m
+
+
 def delta_bullington(
     distances_km: ArrayLike,
     ground_m: ArrayLike,
@@ -267,15 +279,15 @@ def delta_bullington(
     radius_km: float,
     polarisation: Literal["h", "v"] = "v",
     sea_fraction: float = 0.0,
+    clutter_m: ArrayLike = 0.0,
 ) -> DeltaBullington:
     """Diffraction over a terrain profile (P.526 §4.5).
 
     `distances_km` rises from 0, and `ground_m` is above sea level. The antennas stand
-    `height1_m` and `height2_m` above the first and the last point.
+    `height1_m` and `height2_m` above the first and the last point. `clutter_m` stands on the ground, and
+    leaves the smooth surface where it is.
     """
-    d_km, h_m = within("distances_km", distances_km, 0), within("ground_m", ground_m, -12_000, 12_000)
-    if d_km.ndim != 1 or d_km.shape != h_m.shape or len(d_km) < 2 or d_km[0] or (np.diff(d_km) <= 0).any():
-        raise InputError("a profile needs two or more distances that rise from 0, each with a height")
+    d_km, h_m = checked_profile(distances_km, ground_m)
     within("height_m", (height1_m, height2_m), 0)
     ends_m = (h_m[0] + height1_m, h_m[-1] + height2_m)
 
@@ -293,7 +305,7 @@ def delta_bullington(
         polarisation=polarisation,
         sea_fraction=sea_fraction,
     )
-    real_db = _profile_bullington_db(d_km, h_m, ends_m, radius_km, frequency_ghz)
+    real_db = _profile_bullington_db(d_km, h_m + within("clutter_m", clutter_m, 0), ends_m, radius_km, frequency_ghz)
     smooth_db = _profile_bullington_db(d_km, np.zeros_like(h_m), smooth_m, radius_km, frequency_ghz)
     terms = (combined_db(real_db, sphere_db, smooth_db), real_db, smooth_db, sphere_db, *surface_m)
     return DeltaBullington(*map(float, terms))

@@ -65,7 +65,12 @@ def specific_attenuation(
     f = within("frequency_ghz", frequency_ghz, LOWEST_GHZ, 1000)
     t = within("temperature_k", temperature_k, 100, 400)
     p = within("dry_pressure_hpa", dry_pressure_hpa, 0, 1300)
-    e = vapour_pressure_hpa(within("vapour_density_g_m3", vapour_density_g_m3, 0), t)
+    return line_sum(f, p, t, within("vapour_density_g_m3", vapour_density_g_m3, 0))
+
+
+def line_sum(f: Numbers, p: Numbers, t: Numbers, vapour_density_g_m3: Numbers) -> SpecificAttenuation:
+    """At any GHz, hPa and K."""
+    e = vapour_pressure_hpa(vapour_density_g_m3, t)
     # The last axis runs over the spectral lines.
     state = [np.asarray(value)[..., None] for value in (f, p, e, 300 / t)]
     oxygen, water = 0.1820 * f * _oxygen(*state), 0.1820 * f * _water(*state)  # (1)

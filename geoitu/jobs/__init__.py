@@ -11,6 +11,7 @@ from geoitu._lazy import lazy_names
 if TYPE_CHECKING:
     from geoitu.jobs._check import CheckResult as CheckResult, check as check
     from geoitu.jobs._demo import DemoResult as DemoResult, demo as demo
+    from geoitu.jobs._explain import explain as explain
     from geoitu.jobs._export import ExportResult as ExportResult, export as export
     from geoitu.jobs._inspect import Inspection as Inspection, inspect as inspect
     from geoitu.jobs._rays import LossResult as LossResult, clearance as clearance, horizon as horizon, loss as loss
@@ -33,6 +34,7 @@ _HOMES = {
     "check": "_check",
     "clearance": "_rays",
     "demo": "_demo",
+    "explain": "_explain",
     "export": "_export",
     "heo": "_scenarios",
     "horizon": "_rays",

@@ -17,7 +17,7 @@ from geoitu.terrain.model import Terrain
 from geoitu.terrain.raster import Raster
 
 # Raised whenever a result changes within a version, so that an update computes it again
-_METHODS = 2
+_METHODS = 3
 _LINK_END = re.compile(r"(-(a|b|return))?[\W_][^\W_]+$")
 
 

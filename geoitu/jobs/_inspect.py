@@ -13,9 +13,10 @@ from geoitu.io.registers.opening import open_sheet, warn_of_columns
 from geoitu.io.registers.sites import folder_of, register_of
 from geoitu.jobs._setup import check_outputs
 from geoitu.options.files import InspectRequest
+from geoitu.options.models import PointingOptions
 from geoitu.options.record import takes
 from geoitu.rules.binding import TRANSMITTING
-from geoitu.stations.assumed import of_receiver
+from geoitu.stations.assumed import of_antenna
 from geoitu.stations.assumption import Assumption
 from geoitu.stations.earth_station import STATION_COLUMNS, EarthStation
 from geoitu.stations.roles import ANY_SITE, APPLYING, RECEIVING, Role
@@ -85,9 +86,9 @@ def _role(request: InspectRequest) -> Role[Site]:
 
 def _assumptions_of(site: Site, role: Role[Site]) -> Iterable[Assumption]:
     if isinstance(site, EarthStation):
-        return station_assumptions(site, None)
+        return station_assumptions(site, PointingOptions())
     if isinstance(site, Receiver):
-        return of_receiver(site)
+        return of_antenna(site)
     if role is TRANSMITTING and site.role != "rx":
         # What rests on the terrain is not the register's doing.
         found = site_assumptions(site, smooth_earth())

@@ -5,6 +5,7 @@ from functools import partial
 
 from geoitu._progress import stage
 from geoitu.errors import Problem
+from geoitu.io.covers import read_cover
 from geoitu.io.output.destination import Destination
 from geoitu.io.output.layers import Change
 from geoitu.io.output.runs import Run
@@ -16,8 +17,8 @@ from geoitu.jobs._setup import check_outputs, terrain_of
 from geoitu.options.record import takes
 from geoitu.options.screen import ScreenOptions, ScreenRequest
 from geoitu.options.shared import RegisterOptions
-from geoitu.propagation.sf1719 import EDITIONS
-from geoitu.stations.assumed import of_receiver
+from geoitu.propagation.budget import editions
+from geoitu.stations.assumed import of_antenna
 from geoitu.stations.roles import RECEIVING, station_role
 from geoitu.studies.rows import record_of
 from geoitu.studies.screen.receiver import Pair, ReceiverTotal
@@ -47,15 +48,16 @@ def screen(request: ScreenRequest) -> ScreenResult:
     applications = read_register(request.stations, applying := station_role(default), reading, request.progress)
     register = read_register(request.sites, RECEIVING, request, request.progress)
     terrain = terrain_of(request, request.progress)
-    of_station = partial(station_assumptions, satellite_lon_deg=request.satellite_lon_deg)
+    of_station = partial(station_assumptions, options=request)
+    cover = read_cover(request, terrain)
     applicants = usable(applications, applying, terrain, of_station if request.strict else None)
-    receivers = usable(register, RECEIVING, terrain, of_receiver if request.strict else None)
+    receivers = usable(register, RECEIVING, terrain, of_antenna if request.strict else None)
     rejected = [*applications.rejected, *register.rejected]
     named = {"terminal": default and default.model_dump(), "output": destination and destination.store.label}
-    run = Run("screen", request.recorded() | named, EDITIONS)
+    run = Run("screen", request.recorded() | named, editions(request), cover.rasters)
     with stage(request.progress, "Screening") as progress:
         pairs, totals = screened_rows(
-            applicants, receivers, terrain, request.part(ScreenOptions), **request.spread(progress)
+            applicants, receivers, terrain, cover, request.part(ScreenOptions), **request.spread(progress)
         )
 
     if destination:

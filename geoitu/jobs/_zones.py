@@ -7,12 +7,14 @@ from typing import Any, NamedTuple
 
 from geoitu._progress import stage
 from geoitu._urls import is_database
-from geoitu.errors import InputError, Problem
+from geoitu.errors import InputError, Problem, warn
+from geoitu.io.covers import read_cover
 from geoitu.io.files import make_folder, safe_name
 from geoitu.io.geotiff import grid_transform, write_geotiff
 from geoitu.io.output.destination import Destination
 from geoitu.io.output.export import open_source
 from geoitu.io.output.layers import Row
+from geoitu.io.output.migration import zone_rows
 from geoitu.io.output.runs import Run
 from geoitu.io.output.schema import SITES, ZONES
 from geoitu.io.registers.sites import read_register
@@ -22,8 +24,9 @@ from geoitu.jobs._registers import usable
 from geoitu.jobs._setup import check_outputs, terrain_of
 from geoitu.options.record import takes
 from geoitu.options.zones import ZoneOptions, ZonesRequest
-from geoitu.propagation.sf1719 import EDITIONS
-from geoitu.stations.assumed import of_receiver
+from geoitu.propagation.budget import editions
+from geoitu.propagation.climate_maps import has_maps
+from geoitu.stations.assumed import of_antenna
 from geoitu.stations.roles import RECEIVING
 from geoitu.stations.site import Receiver, Site
 from geoitu.studies.rows import fields_of, record_of
@@ -84,13 +87,15 @@ def zones(request: ZonesRequest) -> ZonesResult:
     destination = Destination(output, [ZONES, SITES], overwrite=request.overwrite, update=request.update)
     register = read_register(request.sites, RECEIVING, request, request.progress)
     terrain = terrain_of(request, request.progress, is_mapped=True)
-    receivers = usable(register, RECEIVING, terrain, of_receiver if request.strict else None)
-    zoning = Zoning(terminal, request.part(ZoneOptions), terrain)
+    receivers = usable(register, RECEIVING, terrain, of_antenna if request.strict else None)
+    zoning = Zoning(terminal, request.part(ZoneOptions), terrain, read_cover(request, terrain))
     if request.raster:
         make_folder(Path(request.raster))
 
     settings, store = zoning.options.recorded() | {"terminal": terminal.model_dump()}, destination.store
-    run = Run("zones", request.recorded() | settings | {"output": store.label}, EDITIONS)
+    run = Run("zones", request.recorded() | settings | {"output": store.label}, editions(request), zoning.cover.rasters)
+    if request.model == "p452":
+        settings |= {"cover": zoning.cover.identity, "has_maps": request.delta_n is None and has_maps()}
     tasks = [
         task_for(site, (site.id, terminal.name), settings, terrain, reach_km)
         for site, reach_km in zip(receivers, study.reaches_km(receivers, zoning), strict=True)
@@ -103,14 +108,20 @@ def zones(request: ZonesRequest) -> ZonesResult:
                     _write_margins(Path(request.raster), zone.margins, zone.site, zoning, run)
                 yield zone.site, zone.rows, zone.missing_tiles
 
-    outcome = run_batch(destination, register, tasks, compute, run, prune=request.prune)
     keys = {task.key for task in tasks}
+    held = zone_rows(store, ["site_id", "terminal", "model"]) if request.update else ()
+    if other := {
+        ZONES.key_of(row): row["model"] for row in held if ZONES.key_of(row) in keys and row["model"] != request.model
+    }:
+        models = " and ".join(sorted(set(other.values())))
+        warn(f"{len(other):,} zones were computed with {models}, and are replaced by those of {request.model}")
+    outcome = run_batch(destination, register, tasks, compute, run, prune=request.prune)
 
     def stored(fields: Sequence[str] | None = None) -> list[Row]:
         return [row for row in store.rows(ZONES.name, fields) if ZONES.key_of(row) in keys]
 
-    rows = tuple(record_of(StoredZone, row) for row in stored(list(fields_of(StoredZone))))
-    study.warn_of_doubts(receivers, zoning, (row.site_id for row in rows if row.truncated), outcome.missing_tiles)
+    rows = stored(list(fields_of(StoredZone)))
+    study.warn_of_doubts(receivers, zoning, rows, outcome.missing_tiles)
     if request.plot:
         from geoitu.io.plots.figure import save
         from geoitu.io.plots.zones import zones_figure
@@ -120,7 +131,7 @@ def zones(request: ZonesRequest) -> ZonesResult:
     return ZonesResult(
         outcome.computed,
         outcome.kept,
-        rows,
+        tuple(record_of(StoredZone, row) for row in rows),
         tuple(register.rejected),
         store.label,
         _Source(output if is_database(output) else str(Path(output).absolute()), receivers, terrain.recipe),

@@ -7,10 +7,12 @@ from typing import TYPE_CHECKING, NamedTuple
 
 from geoitu._progress import Progress, no_progress
 from geoitu.errors import RegisterError
+from geoitu.io.covers import read_cover
 from geoitu.io.registers.frames import sites_of
 from geoitu.io.terminals import read_terminal
 from geoitu.jobs._registers import strict_problems
 from geoitu.options.check import CheckOptions
+from geoitu.options.models import SeaOptions
 from geoitu.options.record import takes
 from geoitu.options.screen import ScreenOptions
 from geoitu.options.shared import AnyTerminal, Spread, Strict
@@ -18,7 +20,7 @@ from geoitu.options.zones import ZoneOptions
 from geoitu.propagation.ground import check_ground
 from geoitu.rules.binding import TRANSMITTING
 from geoitu.rules.rule import Positions
-from geoitu.stations.assumed import of_receiver
+from geoitu.stations.assumed import of_antenna
 from geoitu.stations.assumption import Assumption
 from geoitu.stations.frames import frame_of
 from geoitu.stations.obstacle import Building
@@ -40,13 +42,13 @@ if TYPE_CHECKING:
     from geopandas import GeoDataFrame
 
 
-class _Zones(ZoneOptions, Strict, Spread):
+class _Zones(ZoneOptions, SeaOptions, Strict, Spread):
     sites: "GeoDataFrame" = field(kw_only=False)
     terminal: AnyTerminal = field(kw_only=False)
     terrain: Terrain = field(kw_only=False)
 
 
-class _Screen(ScreenOptions, Strict, Spread):
+class _Screen(ScreenOptions, SeaOptions, Strict, Spread):
     stations: "GeoDataFrame" = field(kw_only=False)
     sites: "GeoDataFrame" = field(kw_only=False)
     terrain: Terrain = field(kw_only=False)
@@ -90,15 +92,15 @@ def exclusion_zones(call: _Zones) -> "GeoDataFrame":
     A row for each site, status and band, in EPSG:4326. The status is "excluded", or "unassessed"
     where unknown ground leaves the answer open.
     """
-    zoning = Zoning(read_terminal(call.terminal), call.part(ZoneOptions), call.terrain)
+    zoning = Zoning(read_terminal(call.terminal), call.part(ZoneOptions), call.terrain, read_cover(call, call.terrain))
     receivers = sites_of(call.sites, RECEIVING)
     check_ground(call.terrain, receivers)
-    _refuse_assumed(call, receivers, of_receiver)
+    _refuse_assumed(call, receivers, of_antenna)
     study.reaches_km(receivers, zoning)
     zones = {zone.site.id: zone for zone in study.each_zone(receivers, zoning, **call.spread())}
     rows = [row for site in receivers for row in zones[site.id].rows]
     tiles = {tile for zone in zones.values() for tile in zone.missing_tiles}
-    study.warn_of_doubts(receivers, zoning, (row["site_id"] for row in rows if row["truncated"]), tiles)
+    study.warn_of_doubts(receivers, zoning, rows, tiles)
     return frame_of(rows, FIELDS)
 
 
@@ -112,12 +114,12 @@ def screen_stations(call: _Screen) -> Screening:
     default = None if call.terminal is None else read_terminal(call.terminal)
     applicants, receivers = sites_of(call.stations, station_role(default), "stations"), sites_of(call.sites, RECEIVING)
     check_ground(call.terrain, applicants, "stations")
-    _refuse_assumed(
-        call, applicants, partial(station_assumptions, satellite_lon_deg=call.satellite_lon_deg), "stations"
-    )
+    _refuse_assumed(call, applicants, partial(station_assumptions, options=call), "stations")
     check_ground(call.terrain, receivers)
-    _refuse_assumed(call, receivers, of_receiver)
-    pairs, totals = screened_rows(applicants, receivers, call.terrain, call.part(ScreenOptions), **call.spread())
+    _refuse_assumed(call, receivers, of_antenna)
+    pairs, totals = screened_rows(
+        applicants, receivers, call.terrain, read_cover(call, call.terrain), call.part(ScreenOptions), **call.spread()
+    )
     return Screening(frame_of(pairs, PAIR_FIELDS), frame_of(totals, RECEIVER_FIELDS))
 
 

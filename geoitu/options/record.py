@@ -80,9 +80,9 @@ class Options:
         """Its values, or only those of one of its bases."""
         return {name: getattr(self, name) for name in parameters_of(record or type(self))}
 
-    def part(self, record: type[Record]) -> Record:
+    def part(self, record: type[Record], **changes: Any) -> Record:
         """One of its bases alone, free of files and callbacks, so that it can go to a worker."""
-        return record(**self.keywords(record))
+        return record(**self.keywords(record) | changes)
 
     def recorded(self) -> dict[str, Any]:
         """For the row of a run, and for a fingerprint."""

@@ -7,6 +7,7 @@ REQUESTS: dict[str, type[Options]] = {
     "demo": files.DemoRequest,
     "inspect": files.InspectRequest,
     "zones": zones.ZonesRequest,
+    "explain": screen.ExplainRequest,
     "clearance": rays.ClearanceRequest,
     "horizon": rays.HorizonRequest,
     "visibility": rays.VisibilityRequest,

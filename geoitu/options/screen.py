@@ -3,24 +3,28 @@
 from dataclasses import field
 from typing import Annotated
 
+from geoitu import _defaults
 from geoitu.options import shared
-from geoitu.options.option import Location, path, register
+from geoitu.options.models import ModelOptions, PointingOptions, SeaOptions
+from geoitu.options.option import Location, Option, number, path, register
 from geoitu.options.shared import (
     AnyTerminal,
     Overwriting,
-    PathOptions,
+    Plotted,
     RegisterOptions,
     Spread,
     Strict,
     TerrainOptions,
+    Watched,
 )
+from geoitu.options.zones import TERMINAL_HEIGHT
 
 
-class ScreenOptions(PathOptions):
-    satellite_lon_deg: Annotated[float | None, shared.SATELLITE] = None
+class ScreenOptions(ModelOptions, PointingOptions):
+    """What a pair depends on, besides its two ends and the ground."""
 
 
-class ScreenRequest(ScreenOptions, TerrainOptions, RegisterOptions, Strict, Overwriting, Spread):
+class ScreenRequest(ScreenOptions, SeaOptions, TerrainOptions, RegisterOptions, Strict, Overwriting, Spread):
     stations: Annotated[Location, register("", "STATIONS", "Stations", "The proposed earth stations.")] = field(
         kw_only=False
     )
@@ -30,3 +34,12 @@ class ScreenRequest(ScreenOptions, TerrainOptions, RegisterOptions, Strict, Over
     stations_mapping: Annotated[
         Location | None, path("--stations-mapping", "FILE.toml", "Stations' mapping", "Maps the stations' own layout.")
     ] = None
+
+
+class ExplainRequest(ScreenOptions, SeaOptions, TerrainOptions, Plotted, RegisterOptions, Watched):
+    sites: Annotated[Location, shared.SITES] = field(kw_only=False)
+    site: Annotated[str, Option("text", "--site", "ID", "Receiver", "The receiver's id.")]
+    lat: Annotated[float, number("--lat", "DEG", "Latitude", "Of the terminal, north positive.")]
+    lon: Annotated[float, number("--lon", "DEG", "Longitude", "Of the terminal, east positive.")]
+    terminal: Annotated[AnyTerminal, shared.TERMINAL]
+    terminal_height_m: Annotated[float, TERMINAL_HEIGHT] = _defaults.TERMINAL_HEIGHT_M

@@ -6,10 +6,10 @@ from typing import Annotated, Any
 
 from geoitu import _defaults
 from geoitu.options import shared
+from geoitu.options.models import ModelOptions, PointingOptions, SeaOptions
 from geoitu.options.option import Location, Option, number, path
 from geoitu.options.shared import (
     AnyTerminal,
-    PathOptions,
     Plotted,
     RegisterOptions,
     Spread,
@@ -18,14 +18,13 @@ from geoitu.options.shared import (
     Updating,
 )
 
+TERMINAL_HEIGHT = number("--terminal-height", "M", "Terminal height", "Above ground.", (0, 10_000))
 
-class ZoneOptions(PathOptions):
+
+class ZoneOptions(ModelOptions, PointingOptions):
     """What a zone depends on, besides its site, the terminal and the terrain."""
 
-    terminal_height_m: Annotated[
-        float, number("--terminal-height", "M", "Terminal height", "Above ground.", (0, 10_000))
-    ] = _defaults.TERMINAL_HEIGHT_M
-    satellite_lon_deg: Annotated[float | None, shared.SATELLITE] = None
+    terminal_height_m: Annotated[float, TERMINAL_HEIGHT] = _defaults.TERMINAL_HEIGHT_M
     max_distance_km: Annotated[float | None, shared.MAX_DISTANCE] = None
     bands_db: Annotated[
         Iterable[float],
@@ -41,7 +40,7 @@ class ZoneOptions(PathOptions):
         return super().recorded() | {"bands_db": self.levels_db[1:]}
 
 
-class ZonesRequest(ZoneOptions, TerrainOptions, Plotted, RegisterOptions, Strict, Updating, Spread):
+class ZonesRequest(ZoneOptions, SeaOptions, TerrainOptions, Plotted, RegisterOptions, Strict, Updating, Spread):
     sites: Annotated[Location, shared.SITES] = field(kw_only=False)
     terminal: Annotated[AnyTerminal, shared.TERMINAL]
     output: Annotated[Location, shared.OUTPUT]

@@ -5,7 +5,7 @@ from functools import lru_cache
 import numpy as np
 
 from geoitu._arrays import Array
-from geoitu._jit import formula
+from geoitu._jit import walk
 from geoitu.itu import p676, p835, sf1719
 
 _STEP_M = 250.0
@@ -27,7 +27,7 @@ def gas_table_db_km(frequency_ghz: float, given_db_km: float | None) -> Array:
     return np.asarray(np.minimum.accumulate(np.minimum(gas.total_db_km, sf1719.gas_db_km(frequency_ghz))))
 
 
-@formula
+@walk
 def gas_at_db_km(table_db_km: Array, altitude_m: float) -> float:
     """At a path's mean altitude, which gives a little less than the mean over its altitudes."""
     place = min(max(altitude_m / _STEP_M, 0.0), len(table_db_km) - 1.001)

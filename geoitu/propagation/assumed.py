@@ -2,52 +2,90 @@
 
 from collections.abc import Iterator, Sequence
 
-from geoitu import _defaults
 from geoitu.errors import listed, warn
-from geoitu.options.shared import PathOptions
+from geoitu.itu.p452.formulas import HIGHEST_GHZ
+from geoitu.options.models import ModelOptions
+from geoitu.options.rays import Mast
+from geoitu.propagation.rays import Origin
 from geoitu.stations.assumption import Assumption, Assumptions
 from geoitu.stations.site import Site
+from geoitu.terrain.cover import Cover, looks_coastal
 from geoitu.terrain.model import Terrain
 
 # Above this, gas keeps the zones of ordinary terminals within the horizon.
 _BEYOND_HORIZON_UNDER_GHZ = 15.0
+# Cells of 3″ are the usual ones.
+_COARSE_M = 110.0
+VOIDS = Assumption("voids", "interpolated", "Small voids near the paths are bridged. A crest or a gap may lie in one.")
 
 
-def of_terrain(terrain: Terrain) -> Iterator[Assumption]:
+def of_terrain(terrain: Terrain, *, used_voids: bool = False) -> Iterator[Assumption]:
+    if used_voids:
+        yield VOIDS
+    if terrain.coarsest_cell_m > _COARSE_M:
+        reason = "So coarse a terrain shaves crests and fills valleys, which can clear a path or block it."
+        yield Assumption("dem", f"{terrain.coarsest_cell_m:.0f} m cells", reason)
     if terrain.is_smooth:
         yield Assumption("smooth_earth", "level", "No terrain: hills neither block a ray nor lift an antenna.")
     if terrain.takes_gaps_for_sea:
         yield Assumption("missing", "sea", "Ground without data is taken for sea, at 0 m.")
 
 
-def of_rays(terrain: Terrain, *, crosses_unknown: bool) -> Assumptions:
+def of_rays(terrain: Terrain, *, crosses_unknown: bool, used_voids: bool = False) -> Assumptions:
     """For rays to the sky that are called clear."""
     reason = "Unknown ground is taken to be no higher than the highest known ground in the ray's reach."
     is_bounded = crosses_unknown and not (terrain.is_smooth or terrain.takes_gaps_for_sea)
-    return *of_terrain(terrain), *[Assumption("highest_ground_m", "as known", reason)] * is_bounded
+    return *of_terrain(terrain, used_voids=used_voids), *[
+        Assumption("highest_ground_m", "as known", reason)
+    ] * is_bounded
+
+
+def of_mast(mast: Mast, origin: Origin) -> Assumptions:
+    """Once its rays have been traced."""
+    lifted = of_lift(origin.altitude_m - mast.height_m, mast.ground_elevation_m)
+    return *lifted, *[VOIDS] * origin.terrain.store.has_used_voids
 
 
 def of_ground(site: Site, terrain: Terrain, ground_m: float) -> Iterator[Assumption]:
     """`ground_m` is what the site is taken to stand on."""
     if site.ground_elevation_m is None:
         source = "at sea level, where the air absorbs most" if terrain.is_smooth else "from the terrain"
+        if not terrain.is_smooth and not terrain.is_measured(site.lon, site.lat):
+            source = "from around a void in the terrain, where a summit may be higher"
         yield Assumption("ground_elevation_m", ground_m, f"Not given, so it is taken {source}.")
-    elif ground_m > site.ground_elevation_m + 1:
+    yield from of_lift(ground_m, site.ground_elevation_m)
+
+
+def of_lift(ground_m: float, surveyed_m: float | None) -> Iterator[Assumption]:
+    if surveyed_m is not None and ground_m > surveyed_m + 1:
         yield Assumption("ground_elevation_m", ground_m, "The terrain is higher than the survey, and is taken instead.")
 
 
-def of_path(options: PathOptions) -> Iterator[Assumption]:
-    yield Assumption("model", "sf1719", "Long-term interference only, with no troposcatter or ducting.")
-    if options.earth_radius_km == _defaults.EARTH_RADIUS_KM:
-        yield Assumption("earth_radius_km", options.earth_radius_km, "SF.1719's refraction. Stronger reaches farther.")
-    if options.gas_db_km is None:
-        yield Assumption("gas_db_km", "P.835", "Average air at each path's altitude. Drier air reaches farther.")
-
-
-def warn_of_band(sites: Sequence[Site]) -> None:
-    if low := [repr(site.id) for site in sites if site.frequency_ghz < _BEYOND_HORIZON_UNDER_GHZ]:
+def warn_of_band(sites: Sequence[Site], options: ModelOptions) -> None:
+    if options.model == "p452":
+        if high := [repr(site.id) for site in sites if site.frequency_ghz > HIGHEST_GHZ]:
+            warn(f"P.452 ends at {HIGHEST_GHZ:g} GHz, and its formulas were taken beyond that for {listed(high, 5)}")
+    elif low := [repr(site.id) for site in sites if site.frequency_ghz < _BEYOND_HORIZON_UNDER_GHZ]:
         warn(
-            f"under {_BEYOND_HORIZON_UNDER_GHZ:g} GHz, troposcatter and ducting (P.452) can carry interference twice as"
-            f" far as SF.1719's model shows, which has neither. This concerns {len(low):,} of the receivers:"
-            f" {listed(low, 5)}"
+            f"under {_BEYOND_HORIZON_UNDER_GHZ:g} GHz, troposcatter and ducting can carry interference several times as"
+            f" far as SF.1719's model shows, which has neither: pass `model='p452'`. This concerns {len(low):,} of the"
+            f" receivers: {listed(low, 5)}"
         )
+
+
+def warn_of_cover(
+    sites: Sequence[Site], reaches_km: Sequence[float], terrain: Terrain, cover: Cover, options: ModelOptions
+) -> None:
+    if cover.land and terrain.is_surface_model:
+        warn(
+            "the terrain is a surface model, which holds trees and buildings already, so `land_cover` counts them"
+            " twice and may invent shielding. Give bare ground, or classes with no height"
+        )
+    if options.model == "p452" and cover.is_bare and not terrain.is_smooth:
+        # One site stands for its neighbours.
+        near = {(round(s.lon, 1), round(s.lat, 1), km // 20): (s, km) for s, km in zip(sites, reaches_km, strict=True)}
+        if site := next((s for s, km in near.values() if looks_coastal(terrain, s.lon, s.lat, km)), None):
+            warn(
+                f"the terrain round {site.id!r} looks like a coast, but all ground was taken to be inland. Over the"
+                " sea, ducts carry interference much farther: pass `climatic_zones` or `land_cover`"
+            )

@@ -2,17 +2,16 @@
 
 from typing import NamedTuple
 
-import numpy as np
-
-from geoitu._arrays import Array, Numbers
+from geoitu._arrays import Numbers
 from geoitu.itu import sf1719
-from geoitu.itu.antennas import wrapped_deg
+from geoitu.itu.editions import editions_of
+from geoitu.options.models import AirOptions, ModelOptions
 from geoitu.options.shared import PathOptions
 from geoitu.propagation.model import PathModel
-from geoitu.propagation.sf1719 import Sf1719
+from geoitu.propagation.sf1719 import EDITIONS, Sf1719
 from geoitu.stations.site import Receiver
-
-_LIKELY_TILTS_DEG = (-30.0, 30.0)
+from geoitu.terrain.cover import Cover
+from geoitu.terrain.model import Terrain
 
 
 class LinkBudget(NamedTuple):
@@ -43,38 +42,25 @@ class LinkBudget(NamedTuple):
         return self.interference_dbw - self.limit_dbw
 
 
-def path_model(receiver: Receiver, options: PathOptions) -> PathModel:
-    return Sf1719(options, receiver.frequency_ghz)
+def short_term_limit_dbw(receiver: Receiver, options: ModelOptions) -> float:
+    given_dbw = receiver.max_short_term_dbw
+    return receiver.max_interference_dbw + options.short_term_db if given_dbw is None else given_dbw
 
 
-def tilts_deg(receiver: Receiver) -> tuple[float, float]:
-    """The range within which its tilt lies."""
-    return _LIKELY_TILTS_DEG if receiver.elevation_deg is None else (receiver.elevation_deg, receiver.elevation_deg)
+def path_model(receiver: Receiver, options: ModelOptions, terrain: Terrain, cover: Cover) -> PathModel:
+    if options.model == "sf1719":
+        return Sf1719(options, receiver.frequency_ghz)
+    from geoitu.propagation.p452.model import P452, Criterion
+
+    criteria = [Criterion(options.percent)]
+    if options.has_short_term:
+        allowance_db = short_term_limit_dbw(receiver, options) - receiver.max_interference_dbw
+        criteria.append(Criterion(options.short_term_percent, allowance_db))
+    return P452(receiver, options, criteria, terrain, cover)
 
 
-def receiver_gain_dbi(receiver: Receiver, azimuths_deg: Array, slopes: Numbers | None = None) -> Numbers:
-    """By azimuth alone, as in SF.1719; but for a signal that arrives at `slopes`, never less than at the true angle."""
-    antenna = receiver.envelope()
-    gain_dbi = antenna.gain_toward_dbi(azimuths_deg)
-    if slopes is None or receiver.is_all_round:
-        return gain_dbi
-    return np.maximum(
-        gain_dbi, antenna.tilted_gain_dbi(azimuths_deg, np.degrees(np.arctan(slopes)), tilts_deg(receiver))
-    )
-
-
-def most_receiver_gain_dbi(receiver: Receiver, azimuths_deg: Array, steepest: Numbers = np.inf) -> Numbers:
-    """The most that `receiver_gain_dbi` gives for a slope up to `steepest`, uphill or down."""
-    antenna = receiver.envelope()
-    if receiver.is_all_round or receiver.azimuth_deg is None:
-        return antenna.gain_toward_dbi(azimuths_deg)
-    # Tilting both the beam and the signal by one angle narrows the azimuth between them by up to its cosine.
-    cosine = np.maximum(np.cos(np.radians(tilts_deg(receiver)[1])), 1 / np.hypot(1, steepest))
-    aside_deg = wrapped_deg(azimuths_deg - receiver.azimuth_deg)
-    nearest_deg = np.where(
-        np.abs(aside_deg) < 90, np.degrees(np.arcsin(cosine * np.sin(np.radians(aside_deg)))), aside_deg
-    )
-    return np.maximum(*(antenna.gain_toward_dbi(receiver.azimuth_deg + angle) for angle in (aside_deg, nearest_deg)))
+def editions(options: AirOptions) -> dict[str, str]:
+    return EDITIONS | (editions_of("P.452") if options.model == "p452" else {})
 
 
 def link_budget(

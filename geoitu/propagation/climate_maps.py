@@ -1,5 +1,6 @@
-"""The ITU's world maps of humidity, where the `climate` extra is installed."""
+"""The ITU's world maps of the air, where the `climate` extra is installed."""
 
+from functools import lru_cache
 from importlib.util import find_spec
 
 
@@ -20,3 +21,11 @@ def wet_refractivity(lon: float, lat: float) -> float:
     from itur.models import itu453
 
     return float(itu453.map_wet_term_radio_refractivity(lat, lon, 50).value)
+
+
+@lru_cache(maxsize=4096)
+def median_delta_n(lon: float, lat: float) -> float:
+    """The fall of refractivity over the lowest km (P.453)."""
+    from itur.models import itu453
+
+    return -float(itu453.DN1(lat, lon, 50).value)

@@ -33,9 +33,13 @@ def off_axis_cosine(toward: Numbers, up: Numbers, slope: Numbers) -> Numbers:
     return np.maximum((toward + up * slope) / np.sqrt(1.0 + slope * slope), toward)
 
 
-def terminal_gain_dbi(terminal: Terminal, beam: Beam, slope: Numbers) -> Numbers:
-    """For a signal that leaves at this slope."""
-    return terminal.off_axis_gain_dbi(np.degrees(np.arccos(np.clip(off_axis_cosine(*beam, slope), -1, 1))))
+def terminal_gain_dbi(
+    terminal: Terminal, beam: Beam, slope: Numbers, *, is_3d: Numbers = False, tracks: Numbers = False
+) -> Numbers:
+    """For a signal that leaves at this slope. A beam that `tracks` may also point anywhere higher."""
+    slope = np.where(tracks, np.minimum(slope, best_slope(beam)), slope)
+    cosine = np.where(is_3d, (beam[0] + beam[1] * slope) / np.hypot(1, slope), off_axis_cosine(*beam, slope))
+    return terminal.off_axis_gain_dbi(np.degrees(np.arccos(np.clip(cosine, -1, 1))))
 
 
 def best_slope(beam: Beam) -> Numbers:

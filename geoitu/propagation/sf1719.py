@@ -1,17 +1,20 @@
 """SF.1719's path: free space, gas, and diffraction by P.526."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
 
+from geoitu import _defaults
 from geoitu._arrays import Array, Numbers
 from geoitu.itu import sf1719
 from geoitu.itu.editions import editions_of
 from geoitu.itu.p526 import bullington_loss_db
 from geoitu.options.shared import PathOptions
 from geoitu.propagation.air import gas_at_db_km, gas_table_db_km
-from geoitu.propagation.model import Profiles, Relief, Terms, Walk
+from geoitu.propagation.model import Gains, Profiles, Relief, Terms, Walk
 from geoitu.propagation.sweep import bare_earth_db, sweep
+from geoitu.stations.assumption import Assumption
 
 EDITIONS = editions_of("SF.1719", "P.526", "P.676", "F.699", "F.1245", "F.1336", "S.465", "P.619", "P.835")
 _GRAZE_DB = bullington_loss_db(0.0, 0.0)
@@ -33,18 +36,32 @@ class Sf1719:
 
     def _sweep(self, profiles: Profiles, ends_km: Array, enough_db: Array) -> tuple[Array, Array]:
         air = self.options.earth_radius_km, self.frequency_ghz, self._gas_table_db_km
-        return sweep(*profiles, *air, ends_km, enough_db)
+        return sweep(*profiles[:6], *air, ends_km, enough_db)
 
-    def along(self, profiles: Profiles, enough_db: Numbers) -> Walk:
+    def along(self, profiles: Profiles, relief: Relief, enough_db: Numbers, least_gains_dbi: Numbers) -> Walk:
         free_space_db = self._free_space_db(profiles.distances_km)
         enough_db = np.subtract(enough_db, free_space_db, out=np.empty(profiles.ground_m.shape))
         found, first_unknown = self._sweep(profiles, np.empty(0), enough_db)
-        return Walk(Terms(free_space_db, *found[:2]), first_unknown, *found[2:])
+        return Walk(free_space_db + found[0] + found[1], first_unknown, *found[2:])
 
-    def to_ends(self, profiles: Profiles, lengths_km: Array) -> Walk:
+    def to_ends(self, profiles: Profiles, lengths_km: Array, gains: Gains) -> tuple[Terms, Walk]:
         found, first_unknown = self._sweep(profiles, lengths_km, np.full(profiles.ground_m.shape, np.inf))
         found = found[:, np.arange(len(lengths_km)), profiles.counts - 1]
-        return Walk(Terms(self._free_space_db(lengths_km), *found[:2]), first_unknown, *found[2:])
+        terms = Terms(self._free_space_db(lengths_km), *found[:2])
+        return terms, Walk(np.asarray(terms.path_loss_db), first_unknown, *found[2:])
+
+    def raised_to(self, terms: Terms, bound: Terms) -> Terms:
+        return terms._replace(diffraction_db=np.maximum(terms.diffraction_db, bound.diffraction_db))
+
+    def deciding_db(self, terms: Terms) -> Numbers:
+        return terms.path_loss_db
+
+    def assumptions(self) -> Iterator[Assumption]:
+        yield Assumption("model", "sf1719", "Long-term interference only, with no troposcatter or ducting.")
+        if (radius_km := self.options.earth_radius_km) == _defaults.EARTH_RADIUS_KM:
+            yield Assumption("earth_radius_km", radius_km, "SF.1719's refraction. Stronger reaches farther.")
+        if self.options.gas_db_km is None:
+            yield Assumption("gas_db_km", "P.835", "Average air at each path's altitude. Drier air reaches farther.")
 
     def bound(self, distances_km: Array, relief: Relief) -> Terms:
         """Ground above a bare sphere only adds to the sphere's own Bullington loss."""
@@ -54,7 +71,7 @@ class Sf1719:
         )
         diffraction_db = whole_db if relief.is_level else bullington_db
         # A clear ray lies halfway between its ends. One over a crest may run higher, but pays for the crest.
-        top_m = relief.terminal_m if relief.likely_m is None else relief.likely_m
+        top_m = relief.top_m
         clear_db, over_db = (
             distances_km * gas_at_db_km(self._gas_table_db_km, altitude_m)
             for altitude_m in ((relief.site_m + top_m) / 2, max(relief.site_m, top_m))

@@ -16,11 +16,11 @@ from geoitu.itu.p526 import (
     bullington_loss_db,
     combined_db,
     crossing_nu,
-    knife_edge_nu,
     smooth_surface_m,
     sphere_terms,
     surface_sums,
 )
+from geoitu.propagation import hulls
 from geoitu.propagation.air import gas_at_db_km
 
 _DEEPEST_NU, _PER_NU = 100, 8
@@ -30,59 +30,9 @@ _LEAST_DB = np.array([bullington_loss_db(step / _PER_NU, 0.0) for step in range(
 
 
 @formula
-def _push(hull: Array, size: int, x: Array, y: Array, new: int) -> int:
-    """Add point `new` to an upper convex hull of indices, and return its size."""
-    while size >= 2:
-        a, b = hull[size - 2], hull[size - 1]
-        if (y[b] - y[a]) * (x[new] - x[a]) > (y[new] - y[a]) * (x[b] - x[a]):
-            break
-        size -= 1
-    hull[size] = new
-    return size + 1
-
-
-@formula
-def _tangent(hull: Array, size: int, x: Array, y: Array, end_x: float, end_y: float, k: int) -> tuple[int, float]:
-    """The vertex with the steepest slope back from the far end, and that slope. The search starts at vertex `k`."""
-    k = min(k, size - 1)
-    while k < size - 1 and (y[hull[k + 1]] - end_y) * (end_x - x[hull[k]]) > (y[hull[k]] - end_y) * (
-        end_x - x[hull[k + 1]]
-    ):
-        k += 1
-    while k > 0 and (y[hull[k - 1]] - end_y) * (end_x - x[hull[k]]) > (y[hull[k]] - end_y) * (end_x - x[hull[k - 1]]):
-        k -= 1
-    return k, (y[hull[k]] - end_y) / (end_x - x[hull[k]])
-
-
-@formula
-def _highest_above(hull: Array, size: int, x: Array, y: Array, slope: float, k: int) -> tuple[int, float]:
-    """The vertex highest over a line of this slope through the origin, and its height there."""
-    k = min(k, size - 1)
-    while k < size - 1 and y[hull[k + 1]] - y[hull[k]] > slope * (x[hull[k + 1]] - x[hull[k]]):
-        k += 1
-    while k > 0 and y[hull[k]] - y[hull[k - 1]] < slope * (x[hull[k]] - x[hull[k - 1]]):
-        k -= 1
-    return k, y[hull[k]] - slope * x[hull[k]]
-
-
-@formula
-def _line_of_sight_nu(
-    hull: Array, size: int, x: Array, y: Array, end_x: float, slope: float, frequency_ghz: float
-) -> float:
-    """The worst ν under a clear ray. It need not lie on the hull, but the hull bounds it."""
-    # ν² is scale² · clearance² / (d1 · d2); the comparisons use the last factor, which needs no root.
-    scale = knife_edge_nu(1.0, end_x / 2, end_x / 2, frequency_ghz) * end_x / 2
-    least = (LOSSLESS_NU / scale) ** 2
-    for k in range(size):
-        a, b = hull[max(k - 1, 0)], hull[k]
-        gap_m = min(slope * x[a] - y[a], slope * x[b] - y[b])
-        widest = min(max(end_x / 2, x[a]), x[b])
-        if gap_m**2 < least * widest * (end_x - widest):
-            for i in range(min(a + 1, b), b + 1):
-                squared, product = (slope * x[i] - y[i]) ** 2, x[i] * (end_x - x[i])
-                if squared < least * product:
-                    least = squared / product
-    return float(min(-scale * math.sqrt(least), 0.0)) if least < (LOSSLESS_NU / scale) ** 2 else LOSSLESS_NU
+def least_bullington_db(nu: float) -> float:
+    """For ν of 0 or more, from a table, and never too much."""
+    return float(_LEAST_DB[int(min(nu, _DEEPEST_NU) * _PER_NU)])
 
 
 @kernel
@@ -151,7 +101,7 @@ def sweep(
                 angle = bent_slope - slope
                 nu = crossing_nu(angle, angle * x[horizon] / (d_km - x[horizon]), d_km, frequency_ghz)
                 gas_db = d_km * gas_at_db_km(gas_table_db_km, altitude_m + max(highest_m, rise_m))
-                total_db = _LEAST_DB[int(min(nu, _DEEPEST_NU) * _PER_NU)]
+                total_db = least_bullington_db(nu)
                 if total_db + gas_db > enough_db[radial, j] + _FAR_DB:
                     found[0, radial, j], found[1, radial, j] = gas_db, total_db
                     continue
@@ -162,16 +112,16 @@ def sweep(
                 least = (bent[horizon] - end_m) / (d_km - x[horizon]) - 1e-6 if is_lone else -math.inf
                 for i in range(bent_done + 1, j):
                     if bent[i] - end_m >= least * (d_km - x[i]):  # not so for unknown ground
-                        bent_size = _push(bent_hull, bent_size, x, bent, i)
+                        bent_size = hulls.push(bent_hull, bent_size, x, bent, i)
                 bent_done = j - 1
-                bent_back, back_slope = _tangent(bent_hull, bent_size, x, bent, d_km, end_m, bent_back)
+                bent_back, back_slope = hulls.tangent(bent_hull, bent_size, x, bent, d_km, end_m, bent_back)
                 nu = crossing_nu(bent_slope - slope, back_slope + slope, d_km, frequency_ghz)
                 if bent_slope < slope:
                     # Under a clear ray the same formula bounds the clearance from below.
                     is_close = -nu > LOSSLESS_NU
                     nu = LOSSLESS_NU
                     if is_close:
-                        nu = _line_of_sight_nu(bent_hull, bent_size, x, bent, d_km, slope, frequency_ghz)
+                        nu = hulls.line_of_sight_nu(bent_hull, bent_size, x, bent, d_km, slope, frequency_ghz)
                 elif bent_slope + back_slope > 0:
                     # The signal climbs to where the two horizon rays cross, which may lie above all the ground.
                     apex_m = d_km * (bent_slope - slope) * (back_slope + slope) / (bent_slope + back_slope)
@@ -181,7 +131,7 @@ def sweep(
             found[0, radial, j] = gas_db
             found[3, radial, j] = max(back_slope, -slope) * 0.001 - d_km * curvature
             # In shadow, a tabulated lower bound may settle it without a logarithm.
-            total_db = _LEAST_DB[int(min(nu, _DEEPEST_NU) * _PER_NU)] if nu > 0 else -math.inf
+            total_db = least_bullington_db(nu) if nu > 0 else -math.inf
             if total_db < wanted_db:
                 total_db = bullington_loss_db(nu, d_km)
 
@@ -192,12 +142,12 @@ def sweep(
                     sum1, sum2 = sum1 + step1, sum2 + step2
                     if i > 1 and (raw[i - 1] > slope * x[i - 1] or not len(ends_km)):
                         raw_slope = max(raw_slope, raw[i - 1] / x[i - 1])
-                        raw_size = _push(raw_hull, raw_size, x, raw, i - 1)
+                        raw_size = hulls.push(raw_hull, raw_size, x, raw, i - 1)
                 raw_done = j
                 obstruction_m = back_angle = 0.0
                 if raw_slope > slope:
-                    raw_top, obstruction_m = _highest_above(raw_hull, raw_size, x, raw, slope, raw_top)
-                    raw_back, back_slope = _tangent(raw_hull, raw_size, x, raw, d_km, rise_m, raw_back)
+                    raw_top, obstruction_m = hulls.highest_above(raw_hull, raw_size, x, raw, slope, raw_top)
+                    raw_back, back_slope = hulls.tangent(raw_hull, raw_size, x, raw, d_km, rise_m, raw_back)
                     back_angle = back_slope + slope
                 surface1_m, surface2_m = smooth_surface_m(
                     (sum1, sum2), d_km, obstruction_m, (raw_slope - slope, back_angle), (raw[0], raw[j])

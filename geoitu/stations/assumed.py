@@ -26,11 +26,9 @@ def of_antenna(site: Equipped) -> Iterator[Assumption]:
         yield Assumption("azimuth_deg", "any", "Not given, so the sector has its peak gain all round.", is_own=True)
 
 
-def of_receiver(site: Receiver) -> Iterator[Assumption]:
-    yield from of_antenna(site)
-    if not site.is_all_round:
-        reason = "The receiver's gain is that by azimuth alone, or at the true angle where that gives more."
-        yield Assumption("discrimination", "azimuth", reason)
+def of_tracking(min_elevation_deg: float) -> Assumption:
+    reason = "A tracking beam is taken at its lowest toward the receiver, all of the time."
+    return Assumption("min_elevation_deg", min_elevation_deg, reason)
 
 
 def of_back_lobe(terminal: Terminal, *, is_own: bool) -> Assumption:

@@ -13,6 +13,7 @@ from geoitu.stations.terminal import Terminal, as_terminal
 from geoitu.stations.validation import Cells, Fault, as_word
 
 STATION_COLUMNS = COLUMNS | {"terminal": str, "power_dbw": float, "back_lobe_dbi": float, "satellite_lon_deg": float}
+STATION_COLUMNS["min_elevation_deg"] = float
 
 
 class Application(Site):
@@ -22,6 +23,11 @@ class Application(Site):
     power_dbw: float | None = limited("power_dbw", None)
     back_lobe_dbi: float | None = limited("back_lobe_dbi", None)
     satellite_lon_deg: float | None = limited("satellite_lon_deg", None)
+    min_elevation_deg: float | None = limited("min_elevation_deg", None)
+
+    @property
+    def is_aimed(self) -> bool:
+        return (self.satellite_lon_deg, self.azimuth_deg, self.min_elevation_deg) != (None, None, None)
 
 
 class EarthStation(Application):
@@ -79,7 +85,7 @@ def understand_station(cells: Cells, default: Terminal | None) -> Site | list[Fa
         # The density is the most in any 1 MHz, and that holds the whole of a narrower carrier.
         values["power_dbw"] = density + 10 * math.log10(max(values["bandwidth_mhz"], 1)) - values["gain_dbi"]
 
-    is_aimed = given.satellite_lon_deg is not None or given.azimuth_deg is not None
+    is_aimed = given.is_aimed
     needed = ["power_dbw", "bandwidth_mhz"] + ["gain_dbi"] * (is_aimed or values["back_lobe_dbi"] is None)
     faults = [(name, "is missing: give it, a terminal preset or `terminal`") for name in needed if values[name] is None]
     if values["gain_dbi"] is not None and (fault := _gain_fault(values["gain_dbi"], values["back_lobe_dbi"], is_aimed)):

@@ -38,6 +38,11 @@ def _shared_set(names: frozenset[str] | None) -> set[str]:
     return set(names or ())
 
 
+def band_ghz(centre_ghz: float, width_mhz: float) -> tuple[float, float]:
+    """A channel's edges, to the hertz, so that neighbours meet exactly."""
+    return round(centre_ghz - width_mhz / 2000, 9), round(centre_ghz + width_mhz / 2000, 9)
+
+
 class Site(Record):
     """A row of a register as understood: presets and derived values are filled in."""
 
@@ -65,6 +70,7 @@ class Site(Record):
     eirp_density_dbw_mhz: float | None = limited("eirp_density_dbw_mhz", None)
     atpc_range_db: float | None = limited("atpc_range_db", None)
     widest_bandwidth_mhz: float | None = limited("widest_bandwidth_mhz", None)
+    max_short_term_dbw: float | None = limited("max_short_term_dbw", None)
     pattern_table: PatternTable | None = Field(default=None, exclude=True, repr=False)
     # The columns that its row filled. None for a record that came from no row.
     given: frozenset[str] | None = Field(default=None, exclude=True, repr=False)
@@ -91,6 +97,10 @@ class Site(Record):
     def occupied_mhz(self) -> float:
         """The width within which its `bandwidth_mhz` may lie; 0 if not known."""
         return max(self.bandwidth_mhz or 0.0, self.widest_bandwidth_mhz or 0.0)
+
+    @property
+    def band_ghz(self) -> tuple[float, float]:
+        return band_ghz(self.frequency_ghz, self.occupied_mhz)
 
 
 class Equipped(Site):

@@ -1,7 +1,7 @@
 """Does a ray from a site clear the terrain?"""
 
 import math
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
@@ -91,9 +91,8 @@ def _judge(
         obstacle = Obstacle(distance_km, float(lat), float(geodesy.near_lon(lon, 0)), ground_m, ray_m - ground_m)
     checked_km = float(profile.distance_km[max(int(unknown.argmax()) - 1, 0) if unknown.any() else -1])
     tiles = rays.tiles_under(origin, azimuth_deg, profile.distance_km[doubtful]) if status == "unassessed" else set()
-    assumptions = assumed.of_rays(
-        origin.terrain, crosses_unknown=bool(unknown.any()) and status in ("clear", "grazing")
-    )
+    is_open = bool(unknown.any()) and status in ("clear", "grazing")
+    assumptions = assumed.of_rays(origin.terrain, crosses_unknown=is_open)
     answer = (worst_nu, loss_db, obstacle, checked_km, tuple(notes), assumptions, profile)
     return Clearance(status, azimuth_deg, elevation_deg, *answer), tiles
 
@@ -165,5 +164,6 @@ def ray_clearance(call: _Call) -> Clearance:
             "give one target: a satellite's longitude; an azimuth and an elevation;"
             " or the far end's latitude, longitude and height"
         )
+    more = assumed.of_mast(call, origin)
     call.terrain.warn_of_doubts(tiles)
-    return answer
+    return replace(answer, assumptions=answer.assumptions + more)

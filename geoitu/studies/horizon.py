@@ -1,7 +1,7 @@
 """The radio horizon round a site."""
 
 import math
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
@@ -144,6 +144,7 @@ class _Call(HorizonOptions, Watched, OverTerrain):
 @takes(_Call)
 def radio_horizon(call: _Call) -> Horizon:
     """At each azimuth from 0° up to 360°, the lowest P.619 Annex E ray that clears. It may point below level."""
-    horizon, tiles = horizon_of(mast_origin(call, call.terrain), call.step_deg, call.progress)
+    horizon, tiles = horizon_of(origin := mast_origin(call, call.terrain), call.step_deg, call.progress)
+    more = assumed.of_mast(call, origin)
     call.terrain.warn_of_doubts(tiles)
-    return horizon
+    return replace(horizon, assumptions=horizon.assumptions + more)

@@ -3,7 +3,8 @@
 from collections.abc import Callable, Mapping
 from dataclasses import fields
 from functools import cache
-from typing import Any, TypeVar
+from types import UnionType
+from typing import Any, TypeVar, get_args
 
 from geoitu.stations.assumption import from_text
 
@@ -13,7 +14,11 @@ Record = TypeVar("Record")
 @cache
 def fields_of(record: Any) -> dict[str, type]:
     """A dataclass's fields, as a layer's, which holds assumptions as text."""
-    return {field.name: field.type if isinstance(field.type, type) else str for field in fields(record)}
+    kinds = {
+        field.name: get_args(field.type)[0] if isinstance(field.type, UnionType) else field.type
+        for field in fields(record)
+    }
+    return {name: kind if kind in (int, float, bool) else str for name, kind in kinds.items()}
 
 
 def record_of(record: Callable[..., Record], row: Mapping[str, Any]) -> Record:

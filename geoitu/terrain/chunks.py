@@ -55,6 +55,17 @@ class ChunkStore:
         self._void_cells: dict[Key, int] = {}
         self._voids_used: set[Key] = set()
         self.rasters_read: set[Raster] = set()
+        self._own = threading.local()
+
+    @property
+    def void_uses(self) -> int:
+        """How often this thread has taken heights from a chunk whose voids were interpolated."""
+        return getattr(self._own, "void_uses", 0)
+
+    @property
+    def has_used_voids(self) -> bool:
+        """In any thread, since the notes were last taken."""
+        return any(self._void_cells[key] for key in self._voids_used.copy())
 
     def _read_raw(self, key: Key, halo: int) -> Array:
         lattice, col, row = key
@@ -116,6 +127,7 @@ class ChunkStore:
                         return None
             if filled:
                 self._voids_used.add(key)
+                self._own.void_uses = self.void_uses + bool(self._void_cells[key])
             self._kept[key, filled] = chunk
             if len(self._kept) > _KEPT_CHUNKS:
                 self._kept.popitem(last=False)

@@ -1,7 +1,9 @@
 """The ground as the studies see it."""
 
+import re
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from functools import cached_property, lru_cache
+from pathlib import Path
 from typing import Any, get_args
 
 import numpy as np
@@ -20,6 +22,9 @@ from geoitu.terrain.stepping import Span, ray_distances_km
 
 # A straight line in pixels between knots this far apart strays under 1 m from the geodesic at 50°.
 _KNOT_KM = 4.0
+_SURFACE_NAME = re.compile(
+    r"dsm|surface|copernicus|cop\w?(30|90)|glo.?[39]0|srtm|aster|aw3d|nasadem|\.hgt|arc_v\d", re.I
+)
 
 
 class Terrain:
@@ -67,6 +72,16 @@ class Terrain:
     def is_fetched(self) -> bool:
         """Whether some of it is downloaded on demand, so that it covers the whole Earth."""
         return bool(self._belts)
+
+    @cached_property
+    def coarsest_cell_m(self) -> float:
+        """Of the files themselves, however they are pooled."""
+        return max((float(lattice.fine.cells_m.max()) for lattice in self.lattices), default=0.0)
+
+    @property
+    def is_surface_model(self) -> bool:
+        """Whether its names show that its heights hold trees and buildings."""
+        return self.is_fetched or any(_SURFACE_NAME.search(Path(raster.name).name) for raster in self._rasters)
 
     @property
     def credit(self) -> str | None:

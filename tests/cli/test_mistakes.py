@@ -19,6 +19,8 @@ SITE = "--dem jacksboro.tif --lat 36.601 --lon -84.185 --height 15"
 GOOD = {
     "demo": "demo out",
     "zones": "zones jacksboro-links.csv --dem jacksboro.tif --terminal leosat-1 --max-distance 1 -o out/a.gpkg",
+    "explain": "explain jacksboro-links.csv --site hub-valley --lat 36.6 --lon -84.2"
+    " --terminal leosat-1 --dem jacksboro.tif",
     "clearance": f"clearance {SITE} --frequency 28 --satellite -160",
     "horizon": f"horizon {SITE} --step 90",
     "visibility": "visibility --dem jacksboro.tif --satellite -155 --height 5 --frequency 28"
@@ -41,6 +43,7 @@ NUMBERS = [
 ]
 READERS = {
     "zones": ["jacksboro-links.csv", "jacksboro.tif", "--terminal", "--mapping"],
+    "explain": ["jacksboro-links.csv", "jacksboro.tif", "--terminal"],
     "clearance": ["jacksboro.tif"],
     "horizon": ["jacksboro.tif"],
     "visibility": ["jacksboro.tif"],

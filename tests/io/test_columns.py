@@ -3,8 +3,10 @@
 import math
 
 import geopandas
+import openpyxl
 import pyproj
 import pytest
+import shapely
 from pytest import approx
 
 import geoitu
@@ -30,6 +32,10 @@ def read(tmp_path):
         ({"CH_BW_KHZ": 3500}, "bandwidth_mhz", 3.5),
         ({"gain_dbi (dBd)": 40}, "gain_dbi", 42.15),
         ({"Ground level (ft)": 1000}, "ground_elevation_m", 304.8),
+        ({"Ground level (')": 1000}, "ground_elevation_m", 304.8),
+        ({"Ground level": 1000, "Units": "ft"}, "ground_elevation_m", 304.8),
+        ({"Gain": 40, "Gain_unit": "dBd"}, "gain_dbi", 42.15),
+        ({"EIRP (dBm/MHz)": 50}, "eirp_density_dbw_mhz", 20),
         ({"Downtilt": 3.5}, "elevation_deg", -3.5),
         ({"Power (dBm)": 30, "Gain": 42, "BW (MHz)": 10}, "eirp_density_dbw_mhz", 32),
         ({"EIRP": 316, "EIRP unit": "W", "BW (MHz)": 28}, "eirp_density_dbw_mhz", 10 * math.log10(316 / 28)),
@@ -39,7 +45,7 @@ def test_a_column_is_read_in_its_own_unit(read, cells, column, value):
     assert read(SITE | cells)[column][0] == approx(value, abs=0.01)
 
 
-@pytest.mark.parametrize("header", ["Tilt (deg)", "RX threshold", "Tower height", "PA output W", "Emission"])
+@pytest.mark.parametrize("header", ["Tilt (deg)", "Max interfering level", "Tower height", "PA output W", "Emission"])
 def test_a_column_that_may_matter_is_named_with_its_mapping(read, header):
     with pytest.warns(GeoituWarning, match="looks like") as caught:
         read(SITE | {header: 3})
@@ -51,6 +57,7 @@ def test_a_column_that_may_matter_is_named_with_its_mapping(read, header):
     [
         {"frequency_ghz": 27, "return_frequency_ghz": 28},
         {"Go frequency (MHz)": 27000, "Return frequency (MHz)": 28000},
+        {"Tx freq (GHz)": 27, "Rx freq (GHz)": 28, "Tx Power (dBm)": 20, "BW (MHz)": 28},
         {"A Tx freq (GHz)": 27, "B Tx freq (GHz)": 28},
     ],
 )
@@ -129,3 +136,72 @@ def test_a_file_past_the_limit_is_refused(read, monkeypatch, tmp_path):
         monkeypatch.setattr(f"geoitu.io.registers.{module}.MOST_ROWS", 2)
     with pytest.raises(InputError, match="has over 2 rows"):
         geoitu.read_sites(write_csv(tmp_path / "r.csv", [SITE | {"ID": n} for n in range(3)]))
+
+
+@pytest.mark.parametrize(
+    "cells",
+    [
+        {"Lat": 33.8, "NS": "S", "Lon": 70.6, "E/W": "W"},
+        {"Lat": 33.8, "Lon": -70.6, "Hemisphere": "S"},
+        {"Latitude (°S)": 33.8, "Longitude (W)": 70.6},
+        {"Latitude (NAD83)": "334800S", "Lon (DMS)": "0703600W"},
+        {"Easting": 351_887, "Northing": 6_258_868, "Zone": 19, "Hemisphere": "S"},
+    ],
+)
+def test_a_hemisphere_is_never_dropped(read, cells):
+    assert list(read(PLACELESS | cells).loc[0, ["lat", "lon"]]) == approx([-33.8, -70.6], abs=0.001)
+
+
+def test_a_received_level_is_no_power(read):
+    with pytest.warns(GeoituWarning, match="'Rx Power .dBm.' looks like a power"):
+        assert read(SITE | {"Rx Power (dBm)": -45, "BW (MHz)": 28})["eirp_density_dbw_mhz"].isna().all()
+
+
+def test_each_end_keeps_its_own_power(read):
+    sites = read(LINK | {"f (GHz)": 27, "BW (MHz)": 1, "Tx Power A (dBm)": 10, "Tx Power B (dBm)": 20})
+    assert list(sites["eirp_density_dbw_mhz"]) == [20, 30]
+
+
+@pytest.mark.parametrize(
+    ("column", "header", "value"),
+    [
+        ("elevation_deg", "Elec. downtilt", -10),
+        ("ground_elevation_m", "Base ft", 3.048),
+        ("gain_dbi", "Sys dBd", 12.15),
+    ],
+)
+def test_a_mapping_without_a_unit_yields_to_the_header(read, tmp_path, column, header, value):
+    (tmp_path / "m.toml").write_text(f'columns.{column} = "{header}"')
+    assert read(SITE | {header: 10}, mapping=tmp_path / "m.toml")[column][0] == approx(value)
+
+
+def test_stray_quotes_that_swallow_rows_are_noticed(tmp_path):
+    rows = [f"{n},1,2,3,28,{note}" for n, note in enumerate(['"2 ft dish', "", 'dish 24"'])]
+    (tmp_path / "r.csv").write_text("\n".join(["id,lat,lon,height,frequency_ghz,note", *rows]))
+    with pytest.warns(GeoituWarning, match="lines 2 to 4 were read as one row"):
+        geoitu.read_sites(tmp_path / "r.csv")
+
+
+def test_a_line_must_agree_with_its_ends_columns(tmp_path):
+    line = shapely.LineString([(16, 50.1), (16, 50)])
+    geopandas.GeoDataFrame([LINK | {"freq_ghz": 28}], geometry=[line], crs=4326).to_file(tmp_path / "r.gpkg")
+    with pytest.raises(InputError, match="differs from the geometry"):
+        geoitu.read_sites(tmp_path / "r.gpkg")
+
+
+def test_a_workbooks_merged_cells_and_uncalculated_formulas(tmp_path):
+    book = openpyxl.Workbook()
+    for row in ([*SITE, "BW (MHz)"], [*SITE.values(), 3.5], ["T", *list(SITE.values())[1:]]):
+        book.active.append(row)
+    book.active.merge_cells("H2:H3")
+    book.save(tmp_path / "r.xlsx")
+    assert list(geoitu.read_sites(tmp_path / "r.xlsx")["bandwidth_mhz"]) == [3.5, 3.5]
+    book.active["H2"] = "=7/2"
+    book.save(tmp_path / "r.xlsx")
+    with pytest.raises(InputError, match="never calculated"):
+        geoitu.read_sites(tmp_path / "r.xlsx")
+
+
+def test_a_row_of_units_gives_hemispheres_and_may_repeat_the_header(tmp_path):
+    (tmp_path / "r.csv").write_text("id,lat,lon,Height (m),Frequency\n,°S,°W,m,MHz\nS,33.8,70.6,30,26000")
+    assert list(geoitu.read_sites(tmp_path / "r.csv").iloc[0, 1:5]) == [-33.8, -70.6, 30, 26]

@@ -17,13 +17,13 @@ def grounds_m(jacksboro):
     return np.vstack([real, real / 60]).astype(np.float32)
 
 
-def model(frequency_ghz):
-    return Sf1719(PathOptions(earth_radius_km=8500), frequency_ghz)
+def model(frequency_ghz, gas_db_km=None):
+    return Sf1719(PathOptions(earth_radius_km=8500, gas_db_km=gas_db_km), frequency_ghz)
 
 
-def walk(ground_m, frequency_ghz=28):
+def walk(ground_m, frequency_ghz=28, gas_db_km=None):
     profiles = Profiles(ground_m[None], DISTANCES_KM, np.array([180]), ground_m[0] + 12.0, np.array([5.0]))
-    return model(frequency_ghz).along(profiles, np.inf)
+    return model(frequency_ghz, gas_db_km).along(profiles, None, np.inf, 0.0)
 
 
 @pytest.mark.parametrize("frequency_ghz", [0.9, 6, 28])
@@ -35,7 +35,8 @@ def test_the_sweep_gives_the_loss_of_each_path_alone(grounds_m, frequency_ghz):
             ).loss_db
             for j in range(5, 180)
         ]
-        assert walk(ground_m, frequency_ghz).terms.diffraction_db[0, 5:] == approx(expected, abs=0.05)
+        free_space_db = 92.44 + 20 * np.log10(frequency_ghz * DISTANCES_KM[5:])
+        assert walk(ground_m, frequency_ghz, 0).loss_db[0, 5:] - free_space_db == approx(expected, abs=0.05)
 
 
 def test_the_signal_leaves_each_end_toward_the_highest_thing_in_sight(grounds_m):
@@ -55,4 +56,4 @@ def test_no_ground_beats_the_bound(grounds_m, frequency_ghz):
     for ground_m in grounds_m:
         relief = Relief(ground_m[0] + 12.0, ground_m.min(), ground_m.max() + 5.0)
         least_db = model(frequency_ghz).bound(DISTANCES_KM, relief).path_loss_db
-        assert (walk(ground_m, frequency_ghz).terms.path_loss_db[0] >= least_db - 1e-3)[1:].all()
+        assert (walk(ground_m, frequency_ghz).loss_db[0] >= least_db - 1e-3)[1:].all()

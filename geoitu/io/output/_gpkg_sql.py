@@ -106,9 +106,13 @@ def _apply(database: sqlite3.Connection, change: Change) -> None:
     for column, kind in staged.items():
         if column.lower() not in held:
             database.execute(f"ALTER TABLE {table} ADD COLUMN {quoted(column)} {kind}")
-    if change.stale:
+    if change.stale or change.patches:
         stale = set(change.stale)
         keyed = database.execute(f"SELECT rowid, {', '.join(map(quoted, change.layer.key))} FROM {table}").fetchall()
+        for row in keyed:
+            if patch := change.patches.get(row[1:]):
+                setting = ", ".join(f"{quoted(field)} = ?" for field in patch)
+                database.execute(f"UPDATE {table} SET {setting} WHERE rowid = ?", [*patch.values(), row[0]])
         database.executemany(f"DELETE FROM {table} WHERE rowid = ?", [row[:1] for row in keyed if row[1:] in stale])
     columns = ", ".join(map(quoted, staged))
     database.execute(f"INSERT INTO {table} ({columns}) SELECT {columns} FROM staged.{quoted(name)}")

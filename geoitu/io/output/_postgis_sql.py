@@ -95,6 +95,14 @@ def _shape_table(database: Database, table: Identifier, layer: Layer, held: dict
 def apply(database: Database, schema: str, change: Change, held: dict[str, Column], postgis: str) -> None:
     layer, table = change.layer, Identifier(schema, change.layer.name)
     _shape_table(database, table, layer, held, postgis)
+    for key, patch in change.patches.items():
+        setting, where = (
+            [SQL("{} = {}").format(Identifier(name), _storable(value)) for name, value in pairs]
+            for pairs in (patch.items(), zip(layer.key, key, strict=True))
+        )
+        database.execute(
+            SQL("UPDATE {} SET {} WHERE {}").format(table, SQL(", ").join(setting), SQL(" AND ").join(where))
+        )
     if change.replace:
         # Dropping the table would take users' views and grants with it.
         database.execute(SQL("DELETE FROM {}").format(table))

@@ -15,6 +15,7 @@ from geoitu.io.output.geopackage import GeoPackage
 from geoitu.io.output.journal import Journal, open_journal
 from geoitu.io.output.kmz import Kmz
 from geoitu.io.output.layers import FORMAT_VERSION, STAMP, Change, Key, Layer, Row, Store, fingerprint
+from geoitu.io.output.migration import migrating
 from geoitu.io.output.schema import LAYERS, REJECTED, RUNS, SITES
 from geoitu.io.registers.sites import Register
 
@@ -141,4 +142,4 @@ class Destination:
         return [Change(REJECTED, rows, replace=True)]
 
     def commit(self, changes: Iterable[Change], run: Row) -> None:
-        self.store.commit([*changes, Change(RUNS, [run])])
+        self.store.commit(migrating(self.store, [*changes, Change(RUNS, [run])]))

@@ -19,7 +19,8 @@ from geoitu.io.output.destination import (
     open_store,
 )
 from geoitu.io.output.layers import Change, Key, Layer, Row, Store
-from geoitu.io.output.schema import LAYERS, REJECTED, RUNS, SITES, VISIBILITY
+from geoitu.io.output.migration import migrating, zone_rows
+from geoitu.io.output.schema import LAYERS, REJECTED, RUNS, SITES, VISIBILITY, ZONES
 
 
 def open_source(source: str) -> Store:
@@ -39,6 +40,8 @@ def _layers_of(store: Store) -> dict[str, Layer]:
     """Those that geoitu wrote, with any carried or added columns. Results come first."""
     held = store.layers()
     names = [name for name in LAYERS if name in held and is_ours(name, held[name])]
+    if ZONES.name in names:
+        held[ZONES.name] = {**ZONES.fields, **held[ZONES.name]}
     return {
         name: replace(
             LAYERS[name],
@@ -60,8 +63,12 @@ def _versions(store: Store, layer: Layer) -> dict[Key, set[Key]]:
     return versions
 
 
+def _all_rows(store: Store, layer: Layer) -> Iterator[Row]:
+    return zone_rows(store) if layer.name == ZONES.name else store.rows(layer.name)
+
+
 def _rows(store: Store, layer: Layer, keys: Collection[Key]) -> Iterator[Row]:
-    for row in store.rows(layer.name):
+    for row in _all_rows(store, layer):
         if layer.key_of(row) in keys:
             yield {name: value.hex() if isinstance(value, bytes) else value for name, value in row.items()}
 
@@ -100,7 +107,7 @@ def _check_target(target: Store, names: Collection[str], *, overwrite: bool, upd
 def _export_csv(source: Store, layer: Layer, path: Path, overwrite: bool) -> int:
     if path.exists() and not overwrite:
         raise InputError(f"{path}: exists, and a CSV file is only written whole. Pass `overwrite` to replace it")
-    write_csv(path, layer, source.rows(layer.name))
+    write_csv(path, layer, _all_rows(source, layer))
     return sum(1 for _ in source.rows(layer.name, layer.key))
 
 
@@ -153,5 +160,5 @@ def export_layers(
         mended = list(_versions(store, REJECTED))
         changes += [Change(REJECTED, [], mended)] if mended and not store.single_layer else []
     if any(count for _, count in planned) or any(c.stale or c.replace or c.layer.name not in held for c in changes):
-        store.commit(changes)
+        store.commit(migrating(store, changes))
     return {change.layer.name: count for change, count in planned}

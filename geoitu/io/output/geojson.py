@@ -65,7 +65,8 @@ class GeoJson:
         layer, stale = change.layer, set(change.stale)
         held = () if change.replace or layer.name not in self._held else self.rows(layer.name)
         new = ({name: row.get(name) for name in (*layer.fields, "geometry")} for row in change.rows)
-        return chain((row for row in held if layer.key_of(row) not in stale), new)
+        kept = (row | change.patches.get(key, {}) for row in held if (key := layer.key_of(row)) not in stale)
+        return chain(kept, new)
 
     def commit(self, changes: Sequence[Change]) -> None:
         runs = [row for change in changes if change.layer.name == RUNS.name for row in self._after(change)]

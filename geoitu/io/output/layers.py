@@ -32,12 +32,16 @@ class Layer:
 
 @dataclass(frozen=True)
 class Change:
-    """Drop the layer if `replace`, else delete the rows of `stale` keys; then add `rows`, which is read once."""
+    """Drop the layer if `replace`, else delete the rows of `stale` keys; then add `rows`, which is read once.
+
+    `patches` set some fields in the held rows of some keys.
+    """
 
     layer: Layer
     rows: Iterable[Row]
     stale: Collection[Key] = ()
     replace: bool = False
+    patches: Mapping[Key, Row] = field(default_factory=dict)
 
 
 class Store(Protocol):

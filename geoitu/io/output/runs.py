@@ -2,7 +2,7 @@
 
 import json
 import uuid
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from datetime import UTC, datetime
 from typing import Any
@@ -30,12 +30,14 @@ class Run:
     command: str
     options: Mapping[str, Any]
     editions: Mapping[str, str]
+    # Of land cover and climatic zones, which are listed with the terrain
+    covers: Sequence[Raster] = ()
     id: str = field(default_factory=lambda: str(uuid.uuid4()))
     time: str = field(default_factory=lambda: datetime.now(UTC).strftime("%Y-%m-%dT%H:%M:%SZ"))
 
     def row(self, rasters: Iterable[Raster]) -> Row:
         # A source that is downloaded has no file of its own, and one entry for all its belts.
-        distinct = {raster if raster.files else raster.name: raster for raster in rasters}
+        distinct = {raster if raster.files else raster.name: raster for raster in (*rasters, *self.covers)}
         terrain = [_entry(raster) for raster in sorted(distinct.values(), key=lambda raster: raster.name)]
         return {
             "run_id": self.id,

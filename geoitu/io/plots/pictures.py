@@ -5,10 +5,11 @@ from matplotlib.figure import Figure
 
 from geoitu.io.plots.figure import drawing, figure_of
 from geoitu.io.plots.loss import draw_loss
-from geoitu.io.plots.profile import draw_profile
+from geoitu.io.plots.profile import draw_explanation, draw_profile
 from geoitu.io.plots.simulation import draw_simulation
 from geoitu.io.plots.skyline import draw_skyline
 from geoitu.studies.clearance import Clearance
+from geoitu.studies.explain import Explanation
 from geoitu.studies.horizon import Horizon
 from geoitu.studies.loss import PathLoss
 from geoitu.studies.simulate.results import MapResults, TrialResults
@@ -18,6 +19,13 @@ def clearance(result: Clearance, ax: Axes | None = None) -> Figure:
     """The ray and its Fresnel zone over the ground."""
     with drawing(ax, 8, 4) as axes:
         draw_profile(axes, result)
+    return figure_of(axes)
+
+
+def explanation(result: Explanation, ax: Axes | None = None) -> Figure:
+    """The path from a receiver to a terminal, with its Fresnel zone and clutter."""
+    with drawing(ax, 8, 4) as axes:
+        draw_explanation(axes, result)
     return figure_of(axes)
 
 

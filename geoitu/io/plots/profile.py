@@ -3,8 +3,11 @@
 import numpy as np
 from matplotlib.axes import Axes
 
+from geoitu._arrays import Array, Numbers
 from geoitu.io import colours
+from geoitu.io.budget_table import headline
 from geoitu.studies.clearance import Clearance
+from geoitu.studies.explain import Explanation
 
 
 def _shown_points(ray: Clearance) -> int:
@@ -20,10 +23,15 @@ def _shown_points(ray: Clearance) -> int:
     return int(np.searchsorted(distances_km, end_km)) + 1
 
 
-def draw_profile(axes: Axes, ray: Clearance) -> None:
-    distances_km, ground_m, ray_m, fresnel_m = (values[: _shown_points(ray)] for values in ray.profile)
-    low_m, high_m = min(np.nanmin(ground_m), ray_m.min()), max(np.nanmax(ground_m), (ray_m + fresnel_m).max())
+def draw_path(
+    axes: Axes, distances_km: Array, ground_m: Array, ray_m: Array, fresnel_m: Array, clutter_m: Numbers = 0.0
+) -> None:
+    """The ground, and a ray with its masts. Add any marks, then call `finish`."""
+    low_m = min(np.nanmin(ground_m), (ray_m - fresnel_m).min())
+    high_m = max(np.nanmax(ground_m + clutter_m), (ray_m + fresnel_m).max())
     low_m, high_m = low_m - 0.08 * (high_m - low_m) - 2, high_m + 0.08 * (high_m - low_m) + 2
+    if np.any(clutter_m):
+        axes.fill_between(distances_km, ground_m, ground_m + clutter_m, fc=colours.GREEN, lw=0, label="Clutter")
     axes.fill_between(distances_km, low_m, ground_m, fc=colours.GROUND, ec=colours.GROUND_EDGE, lw=0.6, label="Ground")
     if (unknown := np.isnan(ground_m)).any():
         axes.fill_between(
@@ -40,17 +48,29 @@ def draw_profile(axes: Axes, ray: Clearance) -> None:
     zone = (distances_km, ray_m - fresnel_m, ray_m + fresnel_m)
     axes.fill_between(*zone, color=colours.BLUE, alpha=0.25, lw=0, label="First Fresnel zone")
     axes.plot(distances_km, ray_m, color=colours.BLUE, lw=1, label="Ray")
-    axes.plot([0, 0], [ground_m[0], ray_m[0]], color="black", lw=2)
+    for end in (0, -1) if fresnel_m[-1] == 0 else (0,):
+        axes.plot([distances_km[end]] * 2, [ground_m[end], ray_m[end]], color="black", lw=2)
+    axes.set(xlabel="Distance (km)", ylabel="Height above sea level (m)", ylim=(low_m, high_m))
+    axes.margins(x=0.01)
+
+
+def finish(axes: Axes, title: str) -> None:
+    axes.set_title(title)
+    axes.legend(loc="upper center", bbox_to_anchor=(0.5, -0.16), ncols=3, frameon=False)
+
+
+def draw_explanation(axes: Axes, found: Explanation) -> None:
+    path = found.profile
+    draw_path(axes, path.distance_km, path.ground_m, path.ray_m, path.fresnel_m, path.clutter_m)
+    axes.set_xlabel("Distance from the receiver to the terminal (km)")
+    finish(axes, headline(found))
+
+
+def draw_profile(axes: Axes, ray: Clearance) -> None:
+    draw_path(axes, *(values[: _shown_points(ray)] for values in ray.profile))
     if (worst := ray.obstacle) is not None:
         side = "above" if worst.clearance_m < 0 else "below"
         label = f"Worst obstacle: {abs(worst.clearance_m):.1f} m {side} the ray at {worst.distance_km:.2f} km"
         axes.plot(worst.distance_km, worst.ground_m, "v", color=colours.VERMILION, mec="black", label=label)
     loss = f", {ray.diffraction_loss_db:.1f} dB of diffraction" if ray.diffraction_loss_db else ""
-    axes.set(
-        title=f"{ray.status.capitalize()}: azimuth {ray.azimuth_deg:.1f}°, elevation {ray.elevation_deg:.2f}°{loss}",
-        xlabel="Distance (km)",
-        ylabel="Height above sea level (m)",
-        ylim=(low_m, high_m),
-    )
-    axes.margins(x=0.01)
-    axes.legend(loc="upper center", bbox_to_anchor=(0.5, -0.16), ncols=3, frameon=False)
+    finish(axes, f"{ray.status.capitalize()}: azimuth {ray.azimuth_deg:.1f}°, elevation {ray.elevation_deg:.2f}°{loss}")

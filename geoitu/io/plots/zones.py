@@ -105,7 +105,8 @@ def zones_figure(ax: Axes | None, rows: Sequence[Row], sites: Sequence[Site], te
         axes.xaxis.set_major_formatter(FuncFormatter(lambda lon, _: f"{near_lon(lon, 0):g}°"))
         axes.yaxis.set_major_formatter(FuncFormatter(lambda lat, _: f"{lat:g}°"))
         cut = ", cut short" if any(row["truncated"] for row in rows) else ""
-        axes.set_title(f"SF.1719 exclusion zones: {rows[0]['terminal']} at {rows[0]['terminal_height_m']:g} m{cut}")
+        model = "P.452" if rows[0].get("model") == "p452" else "SF.1719"
+        axes.set_title(f"{model} exclusion zones: {rows[0]['terminal']} at {rows[0]['terminal_height_m']:g} m{cut}")
         if ax:
             axes.legend(handles=legend, loc="upper right")
         else:

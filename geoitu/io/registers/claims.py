@@ -1,10 +1,25 @@
 """Which of a table's headers gives each of our columns."""
 
+import re
 from collections.abc import Mapping
 from typing import NamedTuple
 
+import shapely
+
 from geoitu.errors import InputError, listed
-from geoitu.io.registers.headers import PARTS, SAME, WEAK, Meaning, Vocabulary, squeeze, unit_names, units_of
+from geoitu.io.registers.headers import (
+    BACKWARD,
+    PARTS,
+    RECEIVED,
+    SAME,
+    TRANSMITTED,
+    WEAK,
+    Meaning,
+    Vocabulary,
+    squeeze,
+    unit_names,
+    units_of,
+)
 from geoitu.io.registers.mapping import Source, sources_of
 from geoitu.io.registers.positions import GRID_COLUMNS, is_geographic
 from geoitu.io.registers.sources import Opened, places_of
@@ -13,8 +28,12 @@ from geoitu.stations.site import REQUIRED
 Key = tuple[str, str]  # end of the link, column
 Claim = tuple[int, Meaning]  # a place in the header, and what it may mean
 
-TRANSMITTED = ("eirp_dbw", "eirp_density_dbw_mhz", "power_dbw", "atpc_range_db")
-RECEIVED = ("noise_figure_db", "max_interference_dbw", "receiver")
+_UNIT_WORDS = ("unit", "units", "uom")
+# Headers that hold the hemisphere of the nearest such column before them
+_HEMISPHERES: dict[str, tuple[str, ...]] = dict.fromkeys(("ns", "northsouth"), ("lat",)) | dict.fromkeys(
+    ("ew", "eastwest", "we"), ("lon",)
+)
+_HEMISPHERES |= dict.fromkeys(("hemisphere", "hem", "hemi"), ("utm_zone", "lat"))
 _POSITIONS = ("lat", "easting", "grid_reference")
 
 
@@ -34,7 +53,8 @@ def is_one_sided(meaning: Meaning) -> bool:
 
 def _unit_place(names: list[str], place: int) -> int | None:
     """That of a column such as EIRP_UNIT beside EIRP."""
-    return next((found[0] for word in ("unit", "units") if (found := places_of(names, f"{names[place]} {word}"))), None)
+    named = [at for word in _UNIT_WORDS for at in places_of(names, f"{names[place]} {word}")]
+    return next(iter(named), place + 1 if squeeze("".join(names[place + 1 : place + 2])) in _UNIT_WORDS else None)
 
 
 def _mapped(source: Source, names: list[str], full: list[str], own: list[Meaning | None]) -> list[Claim] | None:
@@ -48,24 +68,44 @@ def _mapped(source: Source, names: list[str], full: list[str], own: list[Meaning
     elif meaning.rank == -1:
         stated, said = squeeze(full[first].replace("[", "(").partition("(")[2]), own[first]
         unit = (said.unit if said and said.column == meaning.column else None) or units_of(meaning.column).get(stated)
+        if unit in (None, SAME) and not stated:  # as in `Mast ft`
+            last = squeeze(re.split(r"[\s_]|(?<=[a-z]{2})(?=[A-Z][a-z])", full[first])[-1]) or "?"
+            unit = units_of(meaning.column).get(last) if last != squeeze(full[first]) else unit
+        if meaning.column == "elevation_deg" and "down" in full[first].lower():
+            unit = BACKWARD
         meaning = meaning._replace(unit=unit or SAME, unit_place=None if unit else _unit_place(names, first))
     return [(found[0], meaning._replace(rank=-1, part=part)) for found, part in zip(places, PARTS, strict=False)]
+
+
+def _bracketed(name: str) -> str:
+    return f"({squeeze(name.replace('[', '(').partition('(')[2])})"
+
+
+def _with_hemispheres(names: list[str], meanings: list[Meaning | None]) -> None:
+    """Give a meaning to columns such as a bare `N/S`."""
+    bare = [place for place, name in enumerate(names) if squeeze(name) in _HEMISPHERES and meanings[place] is None]
+    for place in bare:
+        columns = _HEMISPHERES[squeeze(names[place])]
+        columns += ("lon",) * (len(columns) > 1 and len(bare) > 1)
+        if own := next((m for m in [*meanings[:place][::-1], *meanings[place:]] if m and m.column in columns), None):
+            meanings[place] = own._replace(part="hemisphere")
 
 
 def _claims(opened: Opened, vocabulary: Vocabulary, assumes: dict[str, str]) -> list[Claim]:
     """Every place in the header that could give one of our columns."""
     table, names, units, layout = opened
     full = [
-        f"{name} ({unit})" if squeeze(unit) else name
+        f"{name} ({unit})" if squeeze(unit) and f"({squeeze(unit)})" not in _bracketed(name) else name
         for name, unit in zip(names, units + [""] * len(names), strict=False)
     ]
     meanings = [vocabulary.meaning(name) for name in names]
     for place, name in enumerate(full):
         old, new = meanings[place], vocabulary.meaning(name)
-        if new and (old is None or old.rank > 1):
+        if new and (old is None or old.rank > 1 or new.unit not in (None, old.unit)):
             meanings[place] = old = new
-        if old and old.unit is None and (unit_place := _unit_place(names, place)) is not None:
-            meanings[place] = old._replace(unit=SAME, unit_place=unit_place, rank=old.rank - 1)
+        if old and (old.unit is None or vocabulary.is_bare(name)) and (at := _unit_place(names, place)) is not None:
+            meanings[place] = old._replace(unit=SAME, unit_place=at, rank=old.rank - (old.unit is None))
+    _with_hemispheres(names, meanings)
     claims = []
     for key, sources in sources_of(layout, vocabulary.columns).items():
         for source in sources:
@@ -90,7 +130,9 @@ def _one_kind_of_position(opened: Opened, claims: list[Claim]) -> list[Claim]:
     if opened.table.shapes:
         placing = ("lat", "lon", *GRID_COLUMNS)
         return [
-            (place, m) for place, m in claims if m.column not in placing or (m.rank < 2 and m.column in ("lat", "lon"))
+            (place, m)
+            for place, m in claims
+            if m.column not in placing or ((m.rank < 2 or m.end) and m.column in ("lat", "lon"))
         ]
     if "easting" not in columns and (not is_geographic(crs) if crs else "utm_zone" in columns):
         axes = {"lon": "easting", "lat": "northing", "far_lon": "far_easting", "far_lat": "far_northing"}
@@ -144,7 +186,8 @@ def _winner(names: list[str], column: str, group: list[Claim], errors: list[str]
     best = min(meaning.rank for _, meaning in group)
     group = [claim for claim in group if claim[1].rank == best or (best >= 0 and claim[1].part != "deg")]
     group = sorted(_without_spare_parts(names, group), key=lambda claim: PARTS.index(claim[1].part))
-    headers, (place, meaning) = " and ".join(repr(names[place]) for place, _ in group), group[0]
+    named = (repr(names[at]) + f" (column {at + 1})" * (names.count(names[at]) > 1) for at, _ in group)
+    headers, (place, meaning) = " and ".join(named), group[0]
     if len({meaning.part for _, meaning in group}) < len(group):
         error = f"{headers} both give {column}; rename one, or choose with `mapping`"
     elif meaning.unit is None:
@@ -158,13 +201,29 @@ def _winner(names: list[str], column: str, group: list[Claim], errors: list[str]
     return []
 
 
+def _for_the_whole_row(claims: list[Claim], *, is_link: bool) -> list[Claim]:
+    """Where Tx and Rx name no ends, they are the way out and the way back."""
+    ends = {meaning.end for _, meaning in claims if meaning.column == "frequency_ghz"}
+    if not ({m.end for _, m in claims if m.column in _POSITIONS} >= {"a", "b"} if is_link else ends == {"", "rx"}):
+        return claims
+    back = "return_frequency_ghz" if ends - {"rx"} else "frequency_ghz"
+    return [
+        (place, m._replace(end="", column=back if (m.end, m.column) == ("rx", "frequency_ghz") else m.column))
+        if is_one_sided(m) or (m.end in ("tx", "rx") and m.column == "frequency_ghz")
+        else (place, m)
+        for place, m in claims
+    ]
+
+
 def settle(opened: Opened, vocabulary: Vocabulary) -> Settled:
     names, columns, assumes = opened.names, vocabulary.columns, dict[str, str]()
     claims = _one_kind_of_position(opened, _claims(opened, vocabulary, assumes))
-    is_line = "role" in columns and any("Line" in shape.geom_type for shape in opened.table.shapes.values())
+    is_line = "role" in columns and any(shapely.get_dimensions(list(opened.table.shapes.values())) == 1)
     if not is_line:
         claims = _without_strays(names, claims, columns)
     is_link = is_line or len({meaning.end for _, meaning in claims if meaning.column in _POSITIONS} - {""}) > 1
+    if "return_frequency_ghz" in columns:
+        claims = _for_the_whole_row(claims, is_link=is_link)
     is_duplex = {"tx", "rx"} <= {meaning.end for _, meaning in claims if meaning.column == "frequency_ghz"}
     if is_duplex and not is_link and "return_frequency_ghz" not in columns:  # earth stations, which only transmit here
         claims, is_duplex = [claim for claim in claims if claim[1].end != "rx"], False

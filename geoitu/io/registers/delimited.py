@@ -5,8 +5,8 @@ import re
 from collections import deque
 from collections.abc import Iterator
 
-from geoitu.errors import InputError
-from geoitu.io.registers.tables import HEADER_WITHIN_ROWS, Score, Table, filled
+from geoitu.errors import InputError, listed, warn
+from geoitu.io.registers.tables import HEADER_WITHIN_ROWS, Numbered, Score, Table, filled
 
 _PIECE = 1 << 20
 
@@ -32,7 +32,8 @@ def _leniently(line: str, delimiter: str) -> list[str] | None:
     return cells
 
 
-def _records(label: str, text: str, delimiter: str) -> Iterator[list[str]]:
+def _records(label: str, text: str, delimiter: str, swallowed: set[str]) -> Iterator[list[str]]:
+    """`swallowed` gets the lines of each quoted cell that seems to hold whole rows."""
     lines, again, taken, done = lines_of(text), deque[str](), list[str](), 0
 
     def feed() -> Iterator[str]:
@@ -44,6 +45,8 @@ def _records(label: str, text: str, delimiter: str) -> Iterator[list[str]]:
         try:
             # Strict, or an unclosed quote would swallow the rows below it
             for record in csv.reader(feed(), delimiter=delimiter, skipinitialspace=delimiter != " ", strict=True):
+                if len(taken) > 1 and taken[1].count(delimiter) >= len(record) - 1 > 2:
+                    swallowed.add(f"{done + 1} to {done + len(taken)}")
                 done += len(taken)
                 taken.clear()
                 yield record
@@ -72,4 +75,13 @@ def read_delimited(label: str, text: str, score: Score) -> Table:
     size = text.count("\n") + 1
     if '"' in text or "\n\n" in text or f"\n{delimiter}" in text:  # some lines may be no rows
         size = sum(1 for _ in re.finditer(rf"\n[^\n]*?[^\s{re.escape(delimiter)}]", text)) + 1
-    return Table(label, "csv", lambda: filled(label, _records(label, text, delimiter)), size)
+    swallowed: set[str] = set()
+
+    def rows() -> Iterator[Numbered]:
+        found: set[str] = set()
+        yield from filled(label, _records(label, text, delimiter, found))
+        if found - swallowed:  # rows are gone through more than once
+            swallowed.update(found)
+            warn(f"{label}: lines {listed(sorted(found), 5)} were read as one row; look for a stray quote in them")
+
+    return Table(label, "csv", rows, size)

@@ -14,7 +14,8 @@ from geoitu.errors import warn
 # The row and the column, from 0, and the error's text
 Errors = Iterator[tuple[int, int, str | None]]
 
-_XLSX_ERROR = re.compile(rb"""\st=["']e["']""")
+_XLSX_ERROR = re.compile(rb"""\st=["']e["']|</f>\s*(<v\s*/>|<v></v>|</c>)""")
+_UNIT_FORMAT = re.compile(rb'formatCode="[^"]*?[0#] ?(&quot;|\\) ?((?:ft|feet|dBd|(?:\xc2\xb0)? ?[SW])\b)')
 _ODS_ERROR = re.compile(rb"""value-type=["']error["']""")
 _TABLE = "{urn:oasis:names:tc:opendocument:xmlns:table:1.0}"
 _VALUE_TYPE = "{urn:org:documentfoundation:names:experimental:calc:xmlns:calcext:1.0}value-type"
@@ -36,6 +37,8 @@ def _in_xlsx(archive: zipfile.ZipFile, sheet: str) -> Errors:
             column = sum((ord(c) - ord("@")) * 26**i for i, c in enumerate(reversed(letters))) or column + 1
             if cell.get("t") == "e":
                 yield number - 1, column - 1, cell.findtext("{*}v")
+            elif cell.find("{*}f") is not None and cell.get("t") != "str" and not cell.findtext("{*}v"):
+                yield number - 1, column - 1, f"={cell.findtext('{*}f')} (never calculated)"
 
 
 def _in_ods(xml: bytes, sheet: str) -> Errors:
@@ -77,6 +80,8 @@ def _errors(path: Path, sheet: str) -> Errors:
         return
     with zipfile.ZipFile(path) as archive:
         is_ods = "content.xml" in archive.namelist()
+        if "xl/styles.xml" in archive.namelist() and (unit := _UNIT_FORMAT.search(archive.read("xl/styles.xml"))):
+            warn(f"{path}: a cell's format shows {unit[2].decode()!r}, which is not read. Put the unit in its header")
         yield from _in_ods(archive.read("content.xml"), sheet) if is_ods else _in_xlsx(archive, sheet)
 
 
@@ -84,6 +89,7 @@ def show_errors(path: Path, sheet: str, rows: list[list[Any]]) -> None:
     """Put a sheet's errors back into `rows` as text. Warn where they cannot be found, as in XLSB."""
     try:
         for row, column, text in _errors(path, sheet):
+            rows[row] += [""] * (column + 1 - len(rows[row]))
             rows[row][column] = text or "#N/A"
     except (LookupError, ValueError, ElementTree.ParseError, zipfile.BadZipFile):
         warn(

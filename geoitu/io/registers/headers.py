@@ -29,7 +29,9 @@ SAME = Unit()
 ENDS = ("tx", "rx", "a", "b")
 PARTS = ("deg", "min", "sec", "hemisphere")
 _HERTZ = {"GHz": 1e9, "MHz": 1e6, "kHz": 1e3, "Hz": 1.0}
-_DEGREES = dict.fromkeys(["deg", "", "degree", "degrees", "degtrue", "dd", "decimal", "wgs84", "degwgs84"], SAME)
+_DEGREES = dict.fromkeys(
+    ["deg", "", "degree", "degrees", "degtrue", "degt", "dd", "decimal", "wgs84", "degwgs84"], SAME
+)
 _METRES = dict.fromkeys(["m", "", "metres", "meters"], SAME) | dict.fromkeys(["ft", "feet"], Unit(3048, 10_000))
 _WATTS = {"dBW": SAME, "dBm": Unit(plus=-30), "W": Unit(is_linear=True), "watts": Unit(is_linear=True)}
 _WATTS |= {"mW": Unit(plus=-30, is_linear=True), "kW": Unit(plus=30, is_linear=True)}
@@ -42,7 +44,15 @@ _SPECTRAL = {
 # What dBm/kHz comes to equals dBW/MHz, so its `times` and `over` tell it apart.
 _SPECTRAL = {name: unit._replace(times=2, over=2) for name, unit in _SPECTRAL.items()}
 PER_HERTZ = set(_SPECTRAL.values())
-_DOWNWARD = Unit(times=-1)
+# Of a tilt that counts downward, or a coordinate that counts to the south or the west
+BACKWARD = Unit(times=-1)
+# These datums lie within 2 m of WGS 84.
+_PLACES = _DEGREES | dict.fromkeys(["dms", "nad83", "etrs89", "gda94", "gda2020", "nzgd2000", "sirgas2000"], SAME)
+
+
+def _toward(forward: str, backward: str) -> dict[str, Unit]:
+    sides = {forward: SAME, backward: BACKWARD}
+    return _PLACES | {name: unit for side, unit in sides.items() for name in (f"deg {side[0]}", side[0], side)}
 
 
 def _lengths(*datums: str) -> dict[str, Unit]:
@@ -61,10 +71,10 @@ _NAMED_UNITS: dict[str, dict[str, Unit]] = {
     "_db": {"dB": SAME, "": SAME},
     "elevation_m": _lengths("amsl", "asl", "npm"),
     "_m": _lengths("agl", "npt"),
-    "elevation_deg": _DEGREES | {"deg down": _DOWNWARD},
+    "elevation_deg": _DEGREES | {"deg down": BACKWARD},
     "_deg": _DEGREES,
-    "lat": _DEGREES,
-    "lon": _DEGREES,
+    "lat": _toward("North", "South"),
+    "lon": _toward("East", "West"),
     "easting": {"": SAME, "m": SAME},
     "northing": {"": SAME, "m": SAME},
 }
@@ -96,9 +106,11 @@ _WEAK_ALIASES = {
     " siteheight sitealtitude terrainheight heightabovesealevel",
     "max_interference_dbw": "interferencelimit maximuminterference maxinterf interferencethreshold"
     " permissibleinterference permittedinterference allowedinterference",
+    "max_short_term_dbw": "shorttermlimit shortterminterferencelimit",
+    "min_elevation_deg": "minimumelevation minelev minimumelevationangle minelevationangle",
     "noise_figure_db": "noisefig receivernoisefigure",
     "eirp_dbw": "maxeirp maximumeirp totaleirp",
-    "eirp_density_dbw_mhz": "eirpsd eirpspectraldensity eirppsd",
+    "eirp_density_dbw_mhz": "eirp eirpsd eirpspectraldensity eirppsd",
     "power_dbw": "transmitpower transmitterpower outputpower poweroutput pwr",
     "easting": "eastings utmeasting utmx utme",
     "northing": "northings utmnorthing utmy utmn",
@@ -111,6 +123,9 @@ _PART_NAMES |= dict.fromkeys(["ns", "ew", "dir", "direction", "hem", "hemisphere
 # A shapefile keeps only so many letters of a field's name.
 _CUT_TO = 10
 WEAK, CUT = 4, 2.5
+_PRIME = re.compile(r"[(\[] ?['\u2032] ?[)\]]")
+TRANSMITTED = ("eirp_dbw", "eirp_density_dbw_mhz", "power_dbw", "atpc_range_db")
+RECEIVED = ("noise_figure_db", "max_interference_dbw", "max_short_term_dbw", "receiver")
 
 
 class Meaning(NamedTuple):
@@ -171,7 +186,7 @@ class Vocabulary:
             for name in _WEAK_ALIASES.get(column.removeprefix("far_"), "").split():
                 self._learn(column, name, WEAK)
         if "elevation_deg" in columns:
-            downward = Meaning("elevation_deg", _DOWNWARD, rank=WEAK)
+            downward = Meaning("elevation_deg", BACKWARD, rank=WEAK)
             self._known |= {name + unit: downward for name in _DOWNTILTS for unit in _DEGREES}
         self._known.pop("elevation", None)  # an angle or a height
         self._known |= {squeeze(column): Meaning(column, rank=WEAK if column in weak else 1) for column in columns}
@@ -182,7 +197,8 @@ class Vocabulary:
         if self.columns[column] is float:
             self._stems.setdefault(stem, Meaning(column, None, rank=rank + 1))
         for word, unit in units_of(column).items():
-            self._known.setdefault(stem + word, Meaning(column, unit, rank=rank))
+            if len(word) > 1 or not word or not hemispheres_of(column):  # "latitudes" are not south
+                self._known.setdefault(stem + word, Meaning(column, unit, rank=rank))
         # xmin and ymin are the bounds of a shape, not minutes of arc.
         for word, part in _PART_NAMES.items() if hemispheres_of(column) and len(name) > 1 else ():
             self._known[stem + word] = Meaning(column, part=part, rank=rank)
@@ -198,8 +214,15 @@ class Vocabulary:
             return named._replace(unit=unit, rank=max(named.rank, CUT))
         return self._stems.get(squeeze(name))
 
+    def is_bare(self, header: str) -> bool:
+        """Whether it names a number, and no unit."""
+        return squeeze(header) in self._stems
+
     def meaning(self, header: str) -> Meaning | None:
         header = plain(header)
+        if _PRIME.search(header):
+            readings = (self.meaning(_PRIME.sub(unit, header)) for unit in ("(ft)", "(min)"))
+            return next((meaning for meaning in readings if meaning and meaning.unit), None)
         if header.lower() in self.columns:
             return Meaning(header.lower())
         if header.lower() in self._cut and squeeze(header) not in self._known:
@@ -213,6 +236,11 @@ class Vocabulary:
             header = header[: mark.start()] + header[mark.end() :]
         if (found := self._unmarked(header)) is None or not ends:
             return found
+        if found.column == "power_dbw" and "rx" in ends:  # a received level
+            return None
+        sides = [end for end in ends if end in ("a", "b")]
+        if len(ends) == 2 and len(sides) == 1 and found.column in (TRANSMITTED if "tx" in ends else RECEIVED):
+            ends = sides
         if len(ends) == 1:
             return found._replace(end=ends[0], rank=max(found.rank, 2))
         # What A sends, B receives.

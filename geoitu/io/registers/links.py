@@ -3,7 +3,7 @@
 from collections import Counter
 from typing import Any
 
-from geoitu.io.registers.claims import RECEIVED, TRANSMITTED
+from geoitu.io.registers.headers import RECEIVED, TRANSMITTED
 from geoitu.io.registers.records import Entry
 from geoitu.stations.validation import Cells
 
@@ -24,8 +24,10 @@ def _place(entry: Entry, end: str, cells: Cells, position: tuple[float, ...]) ->
 def _positions(entry: Entry) -> list[Any]:
     if (shape := entry.shape) is None:
         return []
-    if len(getattr(shape, "geoms", ())) == 1:
-        shape = shape.geoms[0]
+    # A line may come with a point for its label.
+    parts = getattr(shape, "geoms", [shape])
+    if len(parts := [part for part in parts if part.geom_type != "Point"] or parts) == 1:
+        shape = parts[0]
     if shape.geom_type == "Point" or (shape.geom_type == "LineString" and len(shape.coords) == 2):
         return list(shape.coords)
     entry.faults["", "geometry"] = f"must be one point, or one line of two points, not this {shape.geom_type}"

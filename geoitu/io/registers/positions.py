@@ -59,7 +59,9 @@ def _lon_lat(x: float, y: float, crs: str) -> tuple[float, float]:
 
 def _utm_crs(zone: str, northing: float) -> str:
     """The letter is a hemisphere or a band of latitude. They disagree only on S."""
-    match = re.fullmatch(rf"(?:UTM ?)?(?:ZONE ?)?{_ZONE}", zone.upper())
+    # A hemisphere from a column of its own comes after a dash.
+    zone = re.sub(r"[A-Z]?-([NS])[A-Z]*$", lambda own: "NORTH" if own[1] == "N" else "SOUTH", zone.upper()).rstrip("-")
+    match = re.fullmatch(rf"(?:UTM ?)?(?:ZONE ?)?{_ZONE}", zone)
     if not match or not 1 <= int(match[1]) <= 60:
         raise ValueError("must be a zone with its hemisphere or band, such as 30N; or give `crs`")
     if match[2] == "S" and _BAND_S_M[0] < northing < _BAND_S_M[1]:

@@ -9,6 +9,7 @@ from geoitu.errors import InputError, choices_hint
 from geoitu.io.registers import spellings
 from geoitu.io.registers.claims import Claim, Key, settle
 from geoitu.io.registers.headers import (
+    BACKWARD,
     CUT,
     PER_HERTZ,
     SAME,
@@ -26,7 +27,7 @@ from geoitu.io.registers.sources import Opened
 IS_SPECTRAL = "is_spectral"
 _RESERVED = ("fid", "geom", "geometry", "run_id", "fingerprint", "pattern_table", "filled_in")
 _WITH_UNIT = re.compile(r"(.*\d)\s*([^\d\s.,]+)")
-_NOTHING = frozenset(["n/a", "na", "null", "-", "\u2013", "\u2014"])
+_NOTHING = frozenset(["n/a", "na", "null", "<null>", "-", "\u2013", "\u2014"])
 # Cells repeat down a column, so each is converted, and held in memory, once.
 _REMEMBERED = 8192
 
@@ -95,7 +96,8 @@ def free_names(names: Iterable[str], columns: Iterable[str]) -> list[str]:
 
 def _convert(value: Any, column: str, unit: Unit, marks: str) -> float:
     if hemispheres := hemispheres_of(column):
-        return spellings.coordinate(value, hemispheres)
+        degrees = spellings.coordinate(value, hemispheres)
+        return -abs(degrees) if unit == BACKWARD else degrees
     if isinstance(value, str) and not value[-1:].isdigit() and (match := _WITH_UNIT.fullmatch(value)):
         stated = units_of(column).get(squeeze(match[2]) or "?")
         if stated not in (None, unit):

@@ -2,6 +2,7 @@
 
 import gc
 import math
+import re
 from collections import Counter
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -39,6 +40,7 @@ _CONSEQUENCES = {
     "eirp_dbw": ("eirp_density_dbw_mhz",),
     "power_dbw": ("eirp_density_dbw_mhz",),
     "beamwidth_deg": ("gain_dbi",),
+    "geometry": ("lat", "lon", "azimuth_deg"),
 } | dict.fromkeys(positions.GRID_COLUMNS, ("lat", "lon", "far_lat", "far_lon", "azimuth_deg"))
 
 
@@ -162,6 +164,11 @@ class _Reader:
             elif min(abs(lat), abs(lon)) > 1000:
                 faults["lat"] = "looks like a northing; name the grid's system with `crs`, such as EPSG:32630"
                 faults.pop("lon", None)
+        for column, cause in faults.items():
+            if cause.startswith("must be from") and isinstance(value := cells.get(column), float) and "_" in column:
+                typed = (self._sheet.typed(entry, end, column) or "").replace(",", ".")
+                is_plain = not typed or f"{value:g}" == re.sub(r"(\.\d*?)0+$", r"\1", typed).rstrip(".")
+                faults[column] += "" if is_plain else f", and comes to {value:g}"
         following = {name for column in faults for name in _CONSEQUENCES.get(column, ())}
         causes = {column: cause for column, cause in faults.items() if column not in following or column in cells}
         self.register.rejected.extend(

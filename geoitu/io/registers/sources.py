@@ -1,5 +1,6 @@
 """Open whatever holds a register: find its kind, its layout, its header and the rows that count."""
 
+import re
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from functools import cache
@@ -66,6 +67,10 @@ def _read_table(source: Location, layout: Layout, score: Score) -> Table:
     if suffix in _WORKBOOKS:
         return read_workbook(path, layout.layer, score)
     if suffix not in _TEXT or (suffix == ".tab" and path.with_suffix(".map").exists()):
+        if len(inner := [name for name in folder.names if name.endswith(".shp")]) == 1 and "/" in folder.member(
+            inner[0]
+        ):
+            return read_layer(f"/vsizip/{path}/{folder.member(inner[0])}", None, layout.encoding, layout.crs, score)
         return read_layer(path, layout.layer, layout.encoding, layout.crs, score)
     if layout.layer is not None:
         raise InputError(f"{path}: is a text file, and has no sheet or layer {layout.layer!r}")
@@ -101,7 +106,7 @@ def _under_header(table: Table, layout: Layout, score: Score) -> Opened:
 
 
 def _key(cell: Any) -> str:
-    return as_text(cell).casefold()
+    return re.sub(r"^(\d+)\.0+$", r"\1", as_text(cell)).casefold()
 
 
 def _joined(opened: Opened, folder: Folder, join: Join) -> Opened:

@@ -100,11 +100,14 @@ def _degrees(value: str, hemispheres: str) -> float:
         return float(text)
     # In 50d51m00s the small s means seconds, not south
     text = re.sub(r"(m ?[\d.]+ ?)s", r'\1"', text).upper()
+    if re.fullmatch(r"[NSEW] ?\d{6,7}(\.\d+)?|\d{6,7}(\.\d+)? ?[NSEW]", text):  # packed, as 0703600W
+        text = re.sub(r"(\d{2,3})(\d\d)(\d\d)(?!\d)", r"\1 \2 \3", text, count=1)
     if not (match := _ANGLE.fullmatch(text)):
         raise ValueError("must be a number, or degrees, minutes and seconds such as 50°51'00\"N")
     before, degrees, between, minutes, seconds, after = match.groups("")
     # A dash with no minutes after it is a trailing minus, as accounting programs write it
     signs = before.strip("+") + between.strip("°D: -" if minutes else "°D: ") + after
+    signs = signs[1:] if signs in ("-S", "-W") else signs
     if len(signs) > 1:
         raise ValueError("gives its sign or hemisphere twice")
     if signs not in ("", "-", *hemispheres):

@@ -26,9 +26,21 @@ _LIKENESSES = (
 )
 
 
+# Headers that no mapping can put right, and what to do instead
+_UNMAPPABLE = (
+    (r"duplex|\bt r spacing|\bshift", "Give the way back its own column, return_frequency_ghz"),
+    (r"\b(rx|receive[dr]?) (power|level|thresh)|\brsl\b|sensitiv", "A wanted level is neither a power nor a limit"),
+    (r"\berp\b", "Give the e.i.r.p., which is 2.15 dB more than an e.r.p., as eirp_dbw"),
+)
+
+
+def _words(header: str) -> str:
+    return re.sub(r"[\W_\d]+", " ", re.sub("(?<=[a-z]{2})(?=[A-Z][a-z])", " ", plain(header))).lower().strip()
+
+
 def likeness(header: str) -> tuple[str, str] | None:
     """What a header looks like, in words, and our column for that."""
-    words = re.sub(r"[\W_\d]+", " ", re.sub("(?<=[a-z]{2})(?=[A-Z][a-z])", " ", plain(header))).lower().strip()
+    words = _words(header)
     return next(((what, column) for pattern, what, column in _LIKENESSES if re.search(pattern, words)), None)
 
 
@@ -49,9 +61,9 @@ def name_unused(label: str, headers: Iterable[str], vocabulary: Vocabulary, harm
             continue
         meaning = vocabulary.meaning(header)
         column = meaning.column if meaning and squeeze(header) != "elevation" else like[1]
-        warn(
-            f"{label}: column {header!r} looks like {like[0]}, but is only carried through."
-            f" To use it, put under [columns] of a `mapping`: {mapping_line(header, column)}"
-        )
+        key = f"{meaning.end}_{column}" if meaning and meaning.end else column
+        advice = next((text for pattern, text in _UNMAPPABLE if re.search(pattern, _words(header))), None)
+        advice = advice or f"To use it, put under [columns] of a `mapping`: {mapping_line(header, key)}"
+        warn(f"{label}: column {header!r} looks like {like[0]}, but is only carried through. {advice}")
     if others:
         note(f"{label}: not used, only carried through: {listed(others, len(others))}")

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from geoitu.errors import InputError
+from geoitu.errors import InputError, warn
 from geoitu.io.registers.tables import MOST_ROWS, Numbered, Score, Table, choose, filled, too_large
 
 if TYPE_CHECKING:
@@ -24,7 +24,7 @@ def _described(description: Any) -> dict[str, str]:
     """The names and values in a placemark's description: a table, or lines of `name: value`."""
 
     def bare(markup: str) -> str:
-        return html.unescape(re.sub("<[^>]*>", "", markup)).strip()
+        return html.unescape(re.sub("<[^>]*>", "", markup)).strip().replace("<Null>", "")
 
     if not isinstance(description, str):
         return {}
@@ -52,11 +52,12 @@ def _placemarks(folders: list["DataFrame"], score: Score) -> "DataFrame":
     return frame
 
 
-def read_layer(path: Path, layer: str | None, encoding: str | None, crs: str | None, score: Score) -> Table:
+def read_layer(path: Path | str, layer: str | None, encoding: str | None, crs: str | None, score: Score) -> Table:
     """`crs` serves a layer that declares none."""
     import pyogrio
 
-    is_kml = path.suffix.lower() in (".kml", ".kmz")
+    suffix = Path(path).suffix.lower()
+    is_kml = suffix in (".kml", ".kmz")
     try:
         kinds = dict(pyogrio.list_layers(path).tolist())
         is_ours = {"sites", "runs"} <= kinds.keys()
@@ -68,6 +69,8 @@ def read_layer(path: Path, layer: str | None, encoding: str | None, crs: str | N
         # A KML's folders may share a name, so they go by their place.
         chosen = names if len(names) == 1 and not (is_kml and layer is None) else range(len(pyogrio.list_layers(path)))
         frames = [pyogrio.read_dataframe(path, layer=n, encoding=encoding, max_features=MOST_ROWS + 1) for n in chosen]
+        if is_kml and any((f.get("altitudeMode") == "relativeToGround").any() for f in frames if "altitudeMode" in f):
+            warn(f"{path}: the heights in its shapes are not used; antennas' heights come from its fields")
         frame = _placemarks(frames, score) if is_kml else frames[0]
         shapes = {}
         if hasattr(frame, "crs") and frame.geometry.notna().any():
@@ -87,4 +90,4 @@ def read_layer(path: Path, layer: str | None, encoding: str | None, crs: str | N
             numbers = range(start + 1, start + 1 + len(part))
             yield from ((number, held.get(number, [])) for number in numbers if number in held or number in shapes)
 
-    return Table(str(path), "kml" if is_kml else path.suffix[1:].lower(), rows, len(frame) + 1, shapes)
+    return Table(str(path), "kml" if is_kml else suffix[1:], rows, len(frame) + 1, shapes)

@@ -4,11 +4,22 @@ import zipfile
 from functools import partial
 from itertools import islice
 from pathlib import Path
+from typing import Any
 
 from geoitu.errors import InputError
 from geoitu.io.registers.error_cells import is_zipped, show_errors
 from geoitu.io.registers.tables import HEADER_WITHIN_ROWS, Score, Table, choose, filled
 from geoitu.io.text import LARGEST_FILE_BYTES
+
+
+def _rows(sheet: Any) -> list[list[Any]]:
+    """A cell that is merged over several rows holds for each."""
+    rows: list[list[Any]] = sheet.to_python(skip_empty_area=False)
+    for (top, left), (bottom, _) in sheet.merged_cell_ranges or ():
+        for row in rows[top + 1 : bottom + 1]:
+            if left < len(row) and any(cell != "" for cell in row):
+                row[left] = rows[top][left]
+    return rows
 
 
 def read_workbook(path: Path, layer: str | None, score: Score) -> Table:
@@ -23,7 +34,7 @@ def read_workbook(path: Path, layer: str | None, score: Score) -> Table:
         with path.open("rb") as file, CalamineWorkbook.from_filelike(file) as book:
             names = book.sheet_names
             wanted = names if layer is None else [choose(path, layer, names, list)]
-            sheets = {name: book.get_sheet_by_name(name).to_python(skip_empty_area=False) for name in wanted}
+            sheets = {name: _rows(book.get_sheet_by_name(name)) for name in wanted}
     except (CalamineError, OSError, zipfile.BadZipFile) as error:
         raise InputError(f"{path}: is not a readable workbook ({error})") from None
 

@@ -4,17 +4,17 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from geoitu.propagation import assumed
+from geoitu.propagation.aim import Aim
 from geoitu.propagation.rays import Origin
 from geoitu.rules.binding import limits_of
 from geoitu.rules.rule import Limits
 from geoitu.stations.assumed import of_antenna
 from geoitu.stations.assumption import Assumption
 from geoitu.stations.site import Site, Transmitter
-from geoitu.studies.check.aim import Aim
 
 _LIKELY_ATPC_DB = 20.0
-# Of the frequency: 260 MHz at 26 GHz, and 22 MHz at 2.2 GHz
-_LIKELY_WIDTH = 0.01
+# Of the frequency, which is 260 MHz at 26 GHz; and in any band
+_LIKELY_WIDTH, _LIKELY_MHZ = 0.01, 56.0
 
 
 class Doubt(NamedTuple):
@@ -34,7 +34,8 @@ def doubts_of(site: Site, limits: Limits) -> Iterator[Doubt]:
     if site.atpc_range_db is None and (other := stricter("atpc_range_db", _LIKELY_ATPC_DB)):
         reason = f"Not given. The margin counts no power control, and a pass holds with {_LIKELY_ATPC_DB:g} dB of it."
         yield Doubt(Assumption("atpc_range_db", 0, reason, True), other, f"{_LIKELY_ATPC_DB:g} dB of power control")
-    if not site.occupied_mhz and (other := stricter("bandwidth_mhz", 1000 * _LIKELY_WIDTH * site.frequency_ghz)):
+    is_blank = not site.widest_bandwidth_mhz and (not site.bandwidth_mhz or site.is_filled_in("bandwidth_mhz"))
+    if is_blank and (other := stricter("bandwidth_mhz", max(1000 * _LIKELY_WIDTH * site.frequency_ghz, _LIKELY_MHZ))):
         reason = "Not given, and a wide channel would reach into a band with stricter limits."
         yield Doubt(Assumption("bandwidth_mhz", 0, reason, True), other, f"a bandwidth of {other.occupied_mhz:.0f} MHz")
     if site.is_filled_in("system") and site.system == "p-p" and (other := stricter("system", "p-mp-hub")):

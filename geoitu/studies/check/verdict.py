@@ -3,12 +3,12 @@
 from collections.abc import Iterator
 
 from geoitu.errors import InputError
+from geoitu.propagation.aim import Aim, aim_of
 from geoitu.propagation.ground import site_origin
 from geoitu.propagation.rays import Origin
 from geoitu.rules.binding import limits_of
 from geoitu.stations.assumption import Assumption
 from geoitu.stations.site import Site
-from geoitu.studies.check.aim import Aim, aim_of
 from geoitu.studies.check.beam import Beam
 from geoitu.studies.check.checking import Checking
 from geoitu.studies.check.conditions import resting_conditions

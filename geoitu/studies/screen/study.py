@@ -5,13 +5,15 @@ from functools import partial
 from typing import Any
 
 from geoitu._progress import Progress, no_progress
+from geoitu.errors import listed, warn
 from geoitu.options.screen import ScreenOptions
 from geoitu.parallel.spread import by_place, spread, thread_count
-from geoitu.propagation.assumed import warn_of_band
+from geoitu.propagation.assumed import warn_of_band, warn_of_cover
 from geoitu.stations.earth_station import EarthStation
 from geoitu.stations.site import Receiver
-from geoitu.studies.screen.receiver import screen_receiver
+from geoitu.studies.screen.receiver import screen_receiver, worst_margin_db
 from geoitu.studies.screen.stations import Stations
+from geoitu.terrain.cover import Cover
 from geoitu.terrain.model import Terrain
 
 Rows = list[dict[str, Any]]
@@ -21,6 +23,7 @@ def screened_rows(
     stations: Sequence[EarthStation],
     receivers: Sequence[Receiver],
     terrain: Terrain,
+    cover: Cover,
     options: ScreenOptions,
     *,
     threads: int | None = None,
@@ -32,16 +35,24 @@ def screened_rows(
     totals: Rows = []
     if not stations:
         return pairs, totals
-    tiles: set[str] = set()
-    indexed = Stations(stations, terrain, options.satellite_lon_deg)
-    work = partial(screen_receiver, stations=indexed, terrain=terrain, options=options)
+    tiles, near_misses = set[str](), set[str]()
+    indexed = Stations(stations, terrain, options)
+    work = partial(screen_receiver, stations=indexed, terrain=terrain, cover=cover, options=options)
     for done, found in enumerate(spread(work, by_place(receivers), thread_count(threads), scheduler, terrain), 1):
         pairs += found.pairs
         totals += [found.receiver] if found.receiver else []
         tiles |= found.missing_tiles
+        near_misses.update(found.near_misses)
         progress(done, len(receivers))
     terrain.warn_of_doubts(tiles)
-    warn_of_band(receivers)
+    if near_misses:
+        warn(
+            "these stations were left out of a receiver's sum, but miss its channel only by a width that a preset"
+            f" gave. Give bandwidth_mhz for both: {listed(sorted(map(repr, near_misses)))}"
+        )
+    warn_of_band(receivers, options)
+    farthest_km = {pair["site_id"]: pair["distance_km"] for pair in sorted(pairs, key=lambda pair: pair["distance_km"])}
+    warn_of_cover(receivers, [farthest_km.get(site.id, 0) for site in receivers], terrain, cover, options)
     for rows in (pairs, totals):
-        rows.sort(key=lambda row: (row["margin_db"], row["site_id"]))
+        rows.sort(key=lambda row: (worst_margin_db(row), row["site_id"]))
     return pairs, totals

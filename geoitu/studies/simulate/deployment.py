@@ -9,10 +9,10 @@ import numpy as np
 from geoitu._arrays import Array
 from geoitu.errors import InputError
 from geoitu.itu.sf1719 import LONG_TERM_I_OVER_N_DB
+from geoitu.propagation.aim import aim_of
 from geoitu.propagation.ground import site_origin
 from geoitu.stations.antenna import DISHES, Antenna
 from geoitu.stations.site import Receiver, Site, Transmitter
-from geoitu.studies.check.aim import aim_of
 from geoitu.studies.simulate.scenario import Cell, CellStation, Links, Terminals
 from geoitu.terrain import geodesy
 from geoitu.terrain.model import Terrain

@@ -12,9 +12,10 @@ from geoitu.itu import p619, p2108, sf1719
 from geoitu.options.record import options_of
 from geoitu.options.shared import PathOptions
 from geoitu.propagation import pointing
-from geoitu.propagation.budget import link_budget, path_model
+from geoitu.propagation.budget import link_budget
 from geoitu.propagation.ground import check_ground, footing_m, off_terrain, site_origin
 from geoitu.propagation.paths import paths_to
+from geoitu.propagation.sf1719 import Sf1719
 from geoitu.stations.site import Receiver
 from geoitu.stations.terminal import Terminal
 from geoitu.studies.simulate import deployment, orbits
@@ -46,7 +47,7 @@ def _victim_paths(
     azimuths_deg, distances_km = geodesy.bearing(site.lon, site.lat, lons, lats)
     distances_km, ground_m = np.maximum(distances_km, 0.001), origin.terrain.heights_m(lons, lats)
     ends = azimuths_deg, distances_km, ground_m, ground_m + terminals.height_m
-    paths = paths_to(path_model(site, options), origin, *ends)
+    paths = paths_to(Sf1719(options, site.frequency_ghz), origin, *ends)
     loss_db = paths.terms.path_loss_db
     if scenario.clutter:
         percents = rng.uniform(1e-9, 100 - 1e-9, len(points))

@@ -12,6 +12,7 @@ from geoitu.options.record import takes
 from geoitu.options.shared import Threaded
 from geoitu.parallel.spread import ordered_map, thread_count
 from geoitu.propagation.assumed import of_rays
+from geoitu.stations.assumption import Assumption
 from geoitu.studies.calls import OverTerrain
 from geoitu.studies.visibility.coarse import pooled_visibility, rays_per_side
 from geoitu.studies.visibility.grid import Visibility, plan_grid
@@ -46,7 +47,9 @@ def satellite_visibility(call: _Call) -> Visibility:
         status[blocks[done]], loss_db[blocks[done]], lacking = found
         tiles |= lacking
         call.progress(done + 1, len(blocks))
+    assumptions = of_rays(terrain, crosses_unknown=not terrain.is_fetched, used_voids=terrain.store.has_used_voids)
+    assumptions += (Assumption("position", "centre", "A cell is judged at its centre. Its edge may lie in shadow."),)
     terrain.warn_of_doubts(tiles)
     if rays != (1, 1):
         warn("the map was coarsened by `resolution_m`: a cell that is blocked only in part is unassessed")
-    return Visibility(status, loss_db, transform, *link, of_rays(terrain, crosses_unknown=not terrain.is_fetched))
+    return Visibility(status, loss_db, transform, *link, assumptions)

@@ -1,5 +1,6 @@
 """How far over the limit a terminal is at each point of a block of radials."""
 
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -7,7 +8,6 @@ import numpy as np
 from geoitu._arrays import Array, Numbers
 from geoitu._jit import kernel
 from geoitu.propagation import pointing
-from geoitu.propagation.budget import most_receiver_gain_dbi, receiver_gain_dbi
 from geoitu.propagation.model import Profiles, Walk
 from geoitu.studies.zones.surroundings import Surroundings
 
@@ -39,14 +39,20 @@ def _terminal_gain_dbi(
     before, share = before.astype(int)[steps], share[steps]
     toward, up = (part[rows, before] * (1 - share) + part[rows, before + 1] * share for part in knots)
     slopes, is_past_known = walk.terminal_slope[where], steps >= walk.first_unknown[rows]
+    gain_at = partial(
+        pointing.terminal_gain_dbi,
+        around.terminal,
+        (toward, up),
+        is_3d=around.reception.is_3d & ~is_past_known,
+        tracks=around.tracks,
+    )
     if not is_past_known.any():
-        return pointing.terminal_gain_dbi(around.terminal, (toward, up), slopes)
+        return gain_at(slopes)
     # A terminal on unknown ground may stand as low as any, and look up at the site.
     uphill = (around.altitude_m - around.lowest_m) / (1000 * np.maximum(profiles.distances_km[steps], 1e-6))
     slopes = np.where(np.isnan(profiles.ground_m[where]), np.minimum(uphill, pointing.best_slope((toward, up))), slopes)
     bonus_db = around.crest_bonus_db[azimuths_deg.astype(int) % 360][rows] * is_past_known
-    gain_dbi = pointing.terminal_gain_dbi(around.terminal, (toward, up), slopes) + bonus_db
-    return np.minimum(gain_dbi, around.terminal.off_axis_gain_dbi(0.0))
+    return np.minimum(gain_at(slopes) + bonus_db, around.terminal.off_axis_gain_dbi(0.0))
 
 
 def _places(mask: Array) -> tuple[Array, Array]:
@@ -74,15 +80,15 @@ def excess_along(
 
     No path has less loss than `floor_db`. `is_exact` asks for the true excess far under the limit too.
     """
-    site, terminal, options = around.site, around.terminal, around.options
+    site, terminal, options, reception = around.site, around.terminal, around.options, around.reception
     ground_m, tops_m = around.terrain.profiles_and_tops_m(site.lon, site.lat, azimuths_deg, distances_km, counts)
     heights_m = np.full(len(counts), options.terminal_height_m)
-    profiles = Profiles(ground_m, distances_km, counts, around.altitude_m, heights_m, tops_m)
+    profiles = Profiles(ground_m, distances_km, counts, around.altitude_m, heights_m, tops_m, azimuths_deg)
 
-    level_dbi = receiver_gain_dbi(site, azimuths_deg)[:, None]
-    tilt_db = most_receiver_gain_dbi(site, azimuths_deg)[:, None] - level_dbi
+    level_dbi = reception.gain_dbi(azimuths_deg)[:, None]
+    tilt_db = reception.most_gain_dbi(azimuths_deg)[:, None] - level_dbi
     most_dbi, knots = np.full((len(counts), 1), terminal.horizon_gain_dbi), None
-    if options.satellite_lon_deg is not None:
+    if around.is_pointed:
         knots = around.beam(azimuths_deg, _KNOT_KM * np.arange(distances_km[-1] // _KNOT_KM + 2))
         # The beam may pass over the radial between two knots.
         nearest_deg = np.degrees(np.arccos(np.minimum(np.hypot(np.maximum(knots[0], 0), knots[1]), 1))).min(axis=1)
@@ -91,20 +97,25 @@ def excess_along(
         around.budget(level_dbi, most_dbi),
         np.inf if is_exact else np.maximum(_EXACT_WITHIN_DB, tilt_db),
     )
-    walk = around.model.along(profiles, budget.excess_db + within_db)
-    excess_db = budget.excess_db - np.maximum(walk.terms.path_loss_db, floor_db)
+    least_dbi = reception.least_gain_dbi(azimuths_deg) + terminal.horizon_gain_dbi
+    walk = around.model.along(profiles, around.relief, budget.excess_db + within_db, least_dbi)
+    excess_db = budget.excess_db - np.maximum(walk.loss_db, floor_db)
 
     if knots is not None and (is_pointed := most_dbi > terminal.horizon_gain_dbi).any():
         where = _places((excess_db > -within_db) & is_pointed)
         excess_db[where] += (
             _terminal_gain_dbi(around, azimuths_deg, profiles, walk, knots, where) - most_dbi[where[0], 0]
         )
-    if tilt_db.max() > 0.05:
-        rows, steps = _places((excess_db > -tilt_db) & (excess_db < options.levels_db[-1]) | is_exact)
-        is_steep = np.abs(walk.site_slope[rows, steps]) > _STEEP
-        rows, steps = rows[is_steep], steps[is_steep]
+    if reception.is_3d or tilt_db.max() > 0.05:
+        if reception.is_3d:
+            rows, steps = _places(excess_db > -within_db)
+            is_wanted = steps < walk.first_unknown[rows]  # beyond, a signal may arrive at any slope
+        else:
+            rows, steps = _places((excess_db > -tilt_db) & (excess_db < options.levels_db[-1]) | is_exact)
+            is_wanted = np.abs(walk.site_slope[rows, steps]) > _STEEP
+        rows, steps = rows[is_wanted], steps[is_wanted]
         excess_db[rows, steps] += (
-            receiver_gain_dbi(site, azimuths_deg[rows], walk.site_slope[rows, steps]) - level_dbi[rows, 0]
+            reception.gain_dbi(azimuths_deg[rows], walk.site_slope[rows, steps]) - level_dbi[rows, 0]
         )
     if not around.terrain.is_coarsened:
         _hold_summits(excess_db, ground_m, tops_m)

@@ -1,14 +1,15 @@
 """The zones of a register."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from functools import partial
+from typing import Any
 
 import numpy as np
 
 from geoitu._progress import Progress, no_progress
 from geoitu.errors import listed, warn
 from geoitu.parallel.spread import by_place, spread, thread_count
-from geoitu.propagation.assumed import warn_of_band
+from geoitu.propagation.assumed import warn_of_band, warn_of_cover
 from geoitu.propagation.pointing import satellite_pointing_deg
 from geoitu.stations.site import Receiver
 from geoitu.studies.zones.radials import MOST_POINTS, plan_radials
@@ -70,10 +71,18 @@ def each_zone(
         yield work(site, threads=threads, progress=partial(share_done, before))
 
 
-def warn_of_doubts(sites: Sequence[Receiver], zoning: Zoning, truncated: Iterable[str], tiles: Iterable[str]) -> None:
+def warn_of_doubts(
+    sites: Sequence[Receiver], zoning: Zoning, rows: Sequence[Mapping[str, Any]], tiles: Iterable[str]
+) -> None:
     zoning.terrain.warn_of_doubts(tiles)
-    warn_of_band(sites)
-    if cut := sorted(map(repr, set(truncated))):
+    warn_of_band(sites, zoning.options)
+    farthest_km = {
+        row["site_id"]: row["max_distance_km"] for row in sorted(rows, key=lambda row: row["max_distance_km"])
+    }
+    # The sea would have carried a zone beyond where it ends.
+    reaches = [2 * farthest_km.get(site.id, 0) for site in sites]
+    warn_of_cover(sites, reaches, zoning.terrain, zoning.cover, zoning.options)
+    if cut := sorted({repr(row["site_id"]) for row in rows if row["truncated"]}):
         warn(f"`max_distance_km` cut zones short, and ground beyond it may be over the limit too: {listed(cut)}")
     if (satellite := zoning.options.satellite_lon_deg) is not None:
         _, elevations_deg = satellite_pointing_deg([s.lon for s in sites], [s.lat for s in sites], satellite)

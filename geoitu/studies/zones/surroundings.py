@@ -11,21 +11,17 @@ from geoitu._arrays import Array, Numbers
 from geoitu._limits import LIMITS
 from geoitu.options.zones import ZoneOptions
 from geoitu.propagation import assumed, pointing
-from geoitu.propagation.budget import (
-    LinkBudget,
-    link_budget,
-    most_receiver_gain_dbi,
-    path_model,
-    receiver_gain_dbi,
-    tilts_deg,
-)
+from geoitu.propagation.budget import LinkBudget, link_budget, path_model
 from geoitu.propagation.ground import standing_m
-from geoitu.propagation.model import Relief, Terms
+from geoitu.propagation.model import Relief
+from geoitu.propagation.rays import Origin
+from geoitu.propagation.reception import Reception
 from geoitu.stations import assumed as equipment
 from geoitu.stations.assumption import Assumption
 from geoitu.stations.site import Receiver
 from geoitu.stations.terminal import Terminal
 from geoitu.terrain import geodesy
+from geoitu.terrain.cover import Cover
 from geoitu.terrain.geodesy import HIGHEST_LAND_M, LOWEST_LAND_M
 from geoitu.terrain.model import Terrain
 
@@ -54,15 +50,20 @@ class Zoning(NamedTuple):
     terminal: Terminal
     options: ZoneOptions
     terrain: Terrain
+    cover: Cover = Cover()
 
 
 class Surroundings:
     def __init__(self, site: Receiver, zoning: Zoning) -> None:
-        self.site, (self.terminal, self.options, terrain) = site, zoning
-        self.terrain, self.model = terrain.levelled(site.ground_elevation_m), path_model(site, self.options)
+        self.site, (self.terminal, self.options, terrain, cover) = site, zoning
+        self.terrain = terrain.levelled(site.ground_elevation_m)
+        self.model = path_model(site, self.options, self.terrain, cover)
+        self.tracks = self.options.min_elevation_deg is not None
+        self.is_pointed = self.tracks or self.options.satellite_lon_deg is not None
         self.ground_m = standing_m(terrain, site.lon, site.lat, site.ground_elevation_m, f"site {site.id!r}")
         self.altitude_m = self.ground_m + site.antenna_height_m
         self.lowest_m = self.ground_m if terrain.is_smooth else min(LOWEST_LAND_M, self.ground_m)
+        self.reception = Reception(site, Origin(self.terrain, site.lon, site.lat, self.altitude_m), self.options)
 
     def budget(self, receiver_gain_dbi: Numbers, terminal_gain_dbi: Numbers = 0.0) -> LinkBudget:
         """On the receiver's own channel, before the path."""
@@ -78,22 +79,26 @@ class Surroundings:
 
     def allowance_db(self, azimuths_deg: Array) -> Numbers:
         """The path loss, less the terminal's gain, at which interference equals the limit."""
-        return self.budget(receiver_gain_dbi(self.site, azimuths_deg)).excess_db
+        return self.budget(self.reception.gain_dbi(azimuths_deg)).excess_db
 
-    def _least_loss(self, distances_km: Array, likely_ground_m: float) -> Terms:
+    def _relief(self, likely_ground_m: float) -> Relief:
         is_smooth, height_m = self.terrain.is_smooth, self.options.terminal_height_m
         top_m, likely_m = (self.ground_m,) * 2 if is_smooth else (HIGHEST_LAND_M, likely_ground_m)
-        relief = Relief(self.altitude_m, self.lowest_m, top_m + height_m, is_smooth, likely_m + height_m)
-        return self.model.bound(distances_km, relief)
+        return Relief(self.altitude_m, self.lowest_m, top_m + height_m, is_smooth, likely_m + height_m)
 
-    def least_loss(self, distances_km: Array) -> Terms:
+    @property
+    def relief(self) -> Relief:
+        return self._relief(self.highest_ground.height_m)
+
+    def least_loss_db(self, distances_km: Array) -> Array:
         """What the path costs even a terminal on the highest land, across the lowest."""
-        return self._least_loss(distances_km, self.highest_ground.height_m)
+        return np.asarray(self.model.deciding_db(self.model.bound(distances_km, self.relief)))
 
     @cached_property
     def highest_ground(self) -> HighestGround:
-        """For the air, which lets a terminal on a mountain be heard from farther off."""
-        if self.terrain.is_smooth or self.options.gas_db_km is not None:
+        """A terminal on a mountain is heard from farther off: through thinner air, and over the horizon."""
+        is_p452 = self.options.model == "p452"
+        if self.terrain.is_smooth or (self.options.gas_db_km is not None and not is_p452):
             return HighestGround(HIGHEST_LAND_M, False)
         site, unknown_m = self.site, min(self.ground_m + _UNKNOWN_RISE_M, HIGHEST_LAND_M)
         azimuths_deg = (site.azimuth_deg or 0.0) + np.arange(0, 360.0, 2)
@@ -104,11 +109,18 @@ class Surroundings:
         local = self.terrain.without_downloads if self.terrain.is_fetched else self.terrain
         ground_m = local.heights_m(*geodesy.travel(site.lon, site.lat, azimuths_deg[rows], _PROBES_KM[steps])[:2])
         known_m = np.fmax.reduce(ground_m, initial=self.ground_m) + _BETWEEN_PROBES_M
+        if is_p452:  # whose reach is too long for probes to meet every mountain
+            rows, steps = rows[wide := steps % 5 == 0], steps[wide]
+            lons, lats, _ = geodesy.travel(site.lon, site.lat, azimuths_deg[rows], _PROBES_KM[steps] + 5)
+            radii_km = np.hypot(5, 0.02 * _PROBES_KM[steps])
+            known_m = local.highest_m(np.asarray(lons), np.asarray(lats), radii_km).max(initial=self.ground_m)
         is_assumed = bool(np.isnan(ground_m).any())
         return HighestGround(min(max(known_m, unknown_m) if is_assumed else known_m, HIGHEST_LAND_M), is_assumed)
 
     def beam(self, azimuths_deg: Array, distances_km: Array) -> pointing.Beam:
-        """That of a terminal that points at the satellite, at each distance along each azimuth."""
+        """That of a pointed terminal, at each distance along each azimuth."""
+        if (lowest_deg := self.options.min_elevation_deg) is not None:
+            return pointing.beam_components(0.0, np.full((len(azimuths_deg), len(distances_km)), lowest_deg))
         lons, lats, back_deg = geodesy.travel(self.site.lon, self.site.lat, azimuths_deg[:, None], distances_km)
         azimuth_deg, elevation_deg = pointing.satellite_pointing_deg(lons, lats, self.options.satellite_lon_deg)
         return pointing.beam_components(azimuth_deg - back_deg, elevation_deg)
@@ -129,11 +141,11 @@ class Surroundings:
         )
 
     def _table_db(self, likely_ground_m: float) -> Array:
-        return np.asarray(self._least_loss(_TABLE_KM, likely_ground_m).path_loss_db)
+        return np.asarray(self.model.deciding_db(self.model.bound(_TABLE_KM, self._relief(likely_ground_m))))
 
     def _reach_km(self, azimuths_deg: Array, allowance_db: Array, loss_db: Array) -> Array:
         terminal = self.terminal
-        if self.options.satellite_lon_deg is None:
+        if not self.is_pointed:
             return np.asarray(np.interp(allowance_db + terminal.horizon_gain_dbi, loss_db, _TABLE_KM))
         net_db = np.minimum.accumulate((loss_db - self._most_terminal_gain_dbi)[:, ::-1], axis=1)[:, ::-1]
         # One search for all azimuths: each degree's row is lifted clear of the last.
@@ -145,7 +157,8 @@ class Surroundings:
     def _most_terminal_gain_dbi(self) -> Array:
         """In each degree of azimuth and at each tabulated distance, allowing for all that can turn the beam."""
         uphill_deg = np.degrees(np.arctan2(self.altitude_m - self.lowest_m, 1000 * _TABLE_KM))
-        off_axis_deg = np.degrees(np.arccos(self._beams_round_site[0])) - 0.5 - _SKY_DEG_PER_KM * _TABLE_KM - uphill_deg
+        moved_deg = 0.0 if self.tracks else 0.5 + _SKY_DEG_PER_KM * _TABLE_KM
+        off_axis_deg = np.degrees(np.arccos(self._beams_round_site[0])) - moved_deg - uphill_deg
         gain_dbi = self.terminal.off_axis_gain_dbi(np.maximum(off_axis_deg, 0)) + self.crest_bonus_db[:, None]
         return np.asarray(np.minimum(gain_dbi, self.terminal.off_axis_gain_dbi(0.0)) + 0.05)
 
@@ -156,9 +169,9 @@ class Surroundings:
         # Nearby, a signal may arrive steeply enough to lie nearer the beam than its azimuth does.
         top_m = self.ground_m if self.terrain.is_smooth else self.ground_m + _UNKNOWN_RISE_M
         relief_m = max(top_m + self.options.terminal_height_m - self.altitude_m, self.altitude_m - self.lowest_m)
-        if self.site.is_all_round or abs(tilts_deg(self.site)[1]) < 3:
+        if not self.reception.is_tilted:
             return reach_km
-        gain_dbi = most_receiver_gain_dbi(self.site, azimuths_deg, relief_m / (1000 * reach_km))
+        gain_dbi = self.reception.most_gain_dbi(azimuths_deg, relief_m / (1000 * reach_km))
         return self._reach_km(azimuths_deg, self.budget(gain_dbi).excess_db, loss_db)
 
     def radial_lengths_km(self, azimuths_deg: Array) -> Array:
@@ -176,13 +189,16 @@ class Surroundings:
     def assumptions(self) -> Iterator[Assumption]:
         """All that is known before the terrain in reach is read."""
         options, terrain = self.options, self.terrain
-        yield from equipment.of_receiver(self.site)
+        yield from equipment.of_antenna(self.site)
+        yield from self.reception.assumptions()
         yield from assumed.of_ground(self.site, terrain, self.ground_m)
-        if options.satellite_lon_deg is None:
+        if options.min_elevation_deg is not None:
+            yield equipment.of_tracking(options.min_elevation_deg)
+        elif options.satellite_lon_deg is None:
             yield equipment.of_back_lobe(self.terminal, is_own=False)
         if options.terminal_height_m == _defaults.TERMINAL_HEIGHT_M:
             yield Assumption("terminal_height_m", options.terminal_height_m, "SF.1719's. A higher one reaches farther.")
-        yield from assumed.of_path(options)
+        yield from self.model.assumptions()
         yield from assumed.of_terrain(terrain)
         if terrain.is_coarsened:
             reason = "Paths cross the lowest ground of each coarse cell, from its highest. That widens the zone."

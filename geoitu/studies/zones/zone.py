@@ -10,6 +10,7 @@ from shapely import MultiPolygon
 from geoitu._arrays import Array
 from geoitu._progress import Progress, no_progress
 from geoitu.parallel.spread import ordered_map
+from geoitu.propagation.assumed import VOIDS
 from geoitu.stations.assumption import Assumption, Assumptions, as_text
 from geoitu.stations.site import Receiver, Site
 from geoitu.studies.rows import fields_of
@@ -35,6 +36,15 @@ class ZoneRow:
     frequency_ghz: float
     bandwidth_mhz: float
     terminal_height_m: float
+    # The band that a signal must overlap to count
+    low_ghz: float
+    high_ghz: float
+    model: str
+    # The limits that were applied, and the long-term one's percentage of time
+    criterion: str
+    percent: float
+    # Whether its site has changed, or was rejected, since it was computed
+    stale: bool
     assumptions: Assumptions
 
 
@@ -56,6 +66,7 @@ class _Block(NamedTuple):
     first_unknown: Array
     missing_tiles: set[str]
     margins_db: list[Array]
+    used_voids: bool
 
 
 def _missing_tiles(site: Site, azimuths_deg: Array, distances_km: Array, unknown: Array) -> set[str]:
@@ -74,6 +85,7 @@ def _sweep_block(around: Surroundings, radials: Radials, floor_db: Array, keep: 
     azimuths_deg, counts = radials.azimuths_deg[indices], radials.counts[indices]
     distances_km = radials.distances_km[: counts.max()]
     along = azimuths_deg, distances_km, counts, floor_db[: len(distances_km)]
+    void_uses = around.terrain.store.void_uses
     found_db, first_unknown, ground_m = excess_along(around, *along, is_exact=keep)
 
     excess_db = np.full((len(counts), len(distances_km) + 1), -_FAR_FROM_LIMIT_DB)
@@ -89,7 +101,7 @@ def _sweep_block(around: Surroundings, radials: Radials, floor_db: Array, keep: 
         for row, count, known in (zip(excess_db, counts, first_unknown, strict=True) if keep else ())
     ]
     lines = [outlines.contour_block(site, radials, span[0], excess_db, level) for level in options.levels_db]
-    return _Block(lines, first_unknown[:-1], tiles, margins_db[:-1])
+    return _Block(lines, first_unknown[:-1], tiles, margins_db[:-1], around.terrain.store.void_uses > void_uses)
 
 
 def _row(around: Surroundings, radials: Radials, status: str, excess_db: float, shape: MultiPolygon) -> dict[str, Any]:
@@ -105,6 +117,12 @@ def _row(around: Surroundings, radials: Radials, status: str, excess_db: float, 
         "frequency_ghz": site.frequency_ghz,
         "bandwidth_mhz": site.bandwidth_mhz,
         "terminal_height_m": around.options.terminal_height_m,
+        "low_ghz": site.band_ghz[0],
+        "high_ghz": site.band_ghz[1],
+        "model": around.options.model,
+        "criterion": "both" if around.options.has_short_term else "long_term",
+        "percent": around.options.percent,
+        "stale": False,
         "geometry": shapes.for_map(shape),
     }
 
@@ -119,7 +137,7 @@ def site_zone(
 ) -> Zone:
     around, options = Surroundings(site, zoning), zoning.options
     radials = plan_radials(around)
-    work = partial(_sweep_block, around, radials, around.least_loss(radials.distances_km).path_loss_db, keep_margins)
+    work = partial(_sweep_block, around, radials, around.least_loss_db(radials.distances_km), keep_margins)
     spans, blocks = list(radials.blocks()), []
     for block in ordered_map(work, spans, threads):
         blocks.append(block)
@@ -136,9 +154,9 @@ def site_zone(
                 unassessed.append(_row(around, radials, "unassessed", 0.0, doubtful))
         rows.append(_row(around, radials, "excluded", level_db, shape))
 
-    assumptions = list(around.assumptions())
+    assumptions = [*around.assumptions(), *[VOIDS] * any(block.used_voids for block in blocks)]
     if (highest := around.highest_ground).is_assumed:
-        reason = "The most that unknown ground is taken to rise. Higher ground has thinner air, and reaches farther."
+        reason = "The most that unknown ground is taken to rise. A terminal on higher ground reaches farther."
         assumptions.append(Assumption("highest_ground_m", round(highest.height_m, -1), reason))
     rows = [row | {"assumptions": as_text(assumptions)} for row in rows + unassessed]
     tiles = {tile for block in blocks for tile in block.missing_tiles} if unassessed else set()

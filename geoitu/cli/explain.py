@@ -1,0 +1,24 @@
+"""geoitu explain"""
+
+from typing import TYPE_CHECKING
+
+from geoitu.cli import _console
+from geoitu.cli._commands import command
+
+if TYPE_CHECKING:
+    from geoitu.studies.explain import Explanation
+
+_HELP = """Show why a point is inside a receiver's zone, or outside it."""
+
+
+def show(found: "Explanation") -> None:
+    from geoitu.io.budget_table import budget_table, headline
+
+    _console.write(headline(found))
+    _console.write("")
+    headings, rows = budget_table(found)
+    _console.write_table({heading: ".1f" * bool(place) for place, heading in enumerate(headings)}, rows)
+    _console.write_assumptions([found.assumptions], "points")
+
+
+COMMAND = command("explain", _HELP, show)

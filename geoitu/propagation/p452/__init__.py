@@ -1,0 +1,1 @@
+"""P.452 as a path model."""

@@ -1,0 +1,73 @@
+"""A site's gain toward where a signal arrives."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from geoitu._arrays import Array, Numbers
+from geoitu.itu.antennas import wrapped_deg
+from geoitu.options.models import AirOptions
+from geoitu.propagation.aim import aim_of
+from geoitu.propagation.rays import Origin
+from geoitu.stations.assumption import Assumption, Assumptions
+from geoitu.stations.site import Equipped
+
+_LIKELY_TILTS_DEG, _HUB_TILTS_DEG = (-30.0, 30.0), (-10.0, 10.0)
+# Troposcatter matters only to a site with a low horizon.
+_LOW_SLOPES = np.array([[-0.01], [0.02], [0.1]])
+
+
+class Reception:
+    """By azimuth alone, as in SF.1719, but never less than at the true angle. In 3d, at the true angle alone."""
+
+    def __init__(self, site: Equipped, origin: Origin, options: AirOptions) -> None:
+        self._site, self._antenna, self.is_3d = site, site.envelope(), options.discrimination == "3d"
+        self.tilts_deg = _LIKELY_TILTS_DEG if site.elevation_deg is None else (site.elevation_deg,) * 2
+        self._assumed: Assumptions = ()
+        if self.is_3d and site.elevation_deg is None:
+            if site.pattern in ("sector", "omni"):
+                self.tilts_deg = _HUB_TILTS_DEG
+                self._assumed = (Assumption("elevation_deg", "-10 to 10", "Not given, so the worst counts.", True),)
+            else:
+                aim = aim_of(site, origin)
+                self.tilts_deg, self._assumed = aim.possible_deg, aim.assumptions
+
+    def gain_dbi(self, azimuths_deg: Array, slopes: Numbers | None = None) -> Numbers:
+        """With no `slopes`, by azimuth alone."""
+        if slopes is None or (self._site.is_all_round and not self.is_3d):
+            return self._antenna.gain_toward_dbi(azimuths_deg)
+        elevations_deg = np.degrees(np.arctan(slopes))
+        if self._site.is_all_round:
+            return self._antenna.gain_toward_dbi(
+                azimuths_deg, elevations_deg - np.clip(elevations_deg, *self.tilts_deg)
+            )
+        true_dbi = self._antenna.tilted_gain_dbi(azimuths_deg, elevations_deg, self.tilts_deg)
+        return true_dbi if self.is_3d else np.maximum(true_dbi, self._antenna.gain_toward_dbi(azimuths_deg))
+
+    def least_gain_dbi(self, azimuths_deg: Array) -> Numbers:
+        """Toward a low horizon."""
+        return np.min(self.gain_dbi(azimuths_deg, _LOW_SLOPES), axis=0) if self.is_3d else self.gain_dbi(azimuths_deg)
+
+    @property
+    def is_tilted(self) -> bool:
+        """Whether a steep signal may get more gain than its azimuth gives."""
+        return not self._site.is_all_round and max(map(abs, self.tilts_deg)) >= 3
+
+    def most_gain_dbi(self, azimuths_deg: Array, steepest: Numbers = np.inf) -> Numbers:
+        """The most that `gain_dbi` gives for a slope up to `steepest`, uphill or down."""
+        antenna, own_deg = self._antenna, self._site.azimuth_deg
+        if self._site.is_all_round or own_deg is None:
+            return antenna.gain_toward_dbi(azimuths_deg)
+        # Tilting both the beam and the signal by one angle narrows the azimuth between them by up to its cosine.
+        cosine = np.maximum(np.cos(np.radians(max(map(abs, self.tilts_deg)))), 1 / np.hypot(1, steepest))
+        aside_deg = wrapped_deg(azimuths_deg - own_deg)
+        nearest_deg = np.where(
+            np.abs(aside_deg) < 90, np.degrees(np.arcsin(cosine * np.sin(np.radians(aside_deg)))), aside_deg
+        )
+        return np.maximum(*(antenna.gain_toward_dbi(own_deg + angle) for angle in (aside_deg, nearest_deg)))
+
+    def assumptions(self) -> Iterator[Assumption]:
+        yield from self._assumed
+        if not self._site.is_all_round and not self.is_3d:
+            reason = "The receiver's gain is that by azimuth alone, or at the true angle where that gives more."
+            yield Assumption("discrimination", "azimuth", reason)

@@ -1,0 +1,112 @@
+"""Why one point is inside a zone, or outside it."""
+
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+import numpy as np
+
+from geoitu._arrays import Array
+from geoitu.errors import InputError
+from geoitu.itu import p526
+from geoitu.itu.p452 import formulas
+from geoitu.options.screen import ScreenOptions
+from geoitu.propagation.assumed import warn_of_band, warn_of_cover
+from geoitu.propagation.budget import short_term_limit_dbw
+from geoitu.propagation.ground import site_origin, standing_m
+from geoitu.propagation.p452.refractivity import refractivity_at
+from geoitu.propagation.paths import steps_to
+from geoitu.stations.earth_station import EarthStation
+from geoitu.stations.site import Receiver
+from geoitu.stations.terminal import Terminal
+from geoitu.studies.rows import record_of
+from geoitu.studies.screen.receiver import Pair, screen_receiver
+from geoitu.studies.screen.stations import Stations
+from geoitu.terrain import geodesy
+from geoitu.terrain.cover import Cover
+from geoitu.terrain.model import Terrain
+
+
+@dataclass(frozen=True)
+class PathProfile:
+    """From the receiver to the terminal, in metres above sea level. Unknown ground is NaN.
+
+    The ray is the straight line between the antennas, which sags here as the Earth is drawn flat.
+    """
+
+    distance_km: Array
+    lon: Array
+    lat: Array
+    ground_m: Array
+    clutter_m: Array
+    ray_m: Array
+    fresnel_m: Array
+
+
+@dataclass(frozen=True)
+class Explanation(Pair):
+    """A pair of `screen`, with the limits that its margins count from. What the model lacks is None."""
+
+    azimuth_deg: float
+    max_interference_dbw: float
+    max_short_term_dbw: float | None
+    percent: float | None
+    short_term_percent: float | None
+    profile: PathProfile = field(compare=False)
+
+
+class Point(NamedTuple):
+    lon: float
+    lat: float
+    height_m: float
+
+
+def _profile(site: Receiver, point: Point, terrain: Terrain, cover: Cover, options: ScreenOptions) -> PathProfile:
+    origin = site_origin(site, terrain)
+    azimuth_deg, length_km = (np.array([value]) for value in geodesy.bearing(site.lon, site.lat, point.lon, point.lat))
+    steps_km, (count,) = steps_to(origin, length_km := np.maximum(length_km, 0.001))
+    distances_km = np.append(steps_km[: count - 1], length_km)
+    ground_m = origin.terrain.profiles_m(site.lon, site.lat, azimuth_deg, distances_km)
+    covered = cover.along(origin.terrain, (site.lon, site.lat), azimuth_deg, distances_km, ground_m)
+    back_km, radius_km = length_km - distances_km, options.earth_radius_km
+    clutter_m = covered.clutter_m[0] if len(covered.clutter_m) else np.zeros(count)
+    if options.model == "p452":
+        radius_km = formulas.median_radius_km(refractivity_at(site.lon, site.lat, options).delta_n)
+    ends_m = origin.altitude_m, ground_m[0, -1] + point.height_m
+    lons, lats, _ = geodesy.travel(site.lon, site.lat, azimuth_deg, distances_km)
+    return PathProfile(
+        distances_km,
+        np.asarray(lons),
+        np.asarray(lats),
+        ground_m[0].astype(float),
+        np.where(np.minimum(distances_km, back_km) < formulas.CLEARING_KM, 0.0, clutter_m),
+        np.interp(distances_km, distances_km[[0, -1]], ends_m) - p526.bulge_m(distances_km, back_km, radius_km),
+        np.asarray(p526.fresnel_radius_m(distances_km, back_km, site.frequency_ghz)),
+    )
+
+
+def explain_point(
+    site: Receiver, point: Point, terminal: Terminal, terrain: Terrain, cover: Cover, options: ScreenOptions
+) -> Explanation:
+    """The terminal is on the receiver's own channel, as in a zone."""
+    standing_m(terrain, point.lon, point.lat, None, "the point")
+    cells = terminal.model_dump(exclude={"name"}) | {"id": terminal.name, "lon": point.lon, "lat": point.lat}
+    station = EarthStation.model_validate(
+        cells | {"antenna_height_m": point.height_m, "frequency_ghz": site.frequency_ghz}
+    )
+    found = screen_receiver(site, Stations([station], terrain, options), terrain, cover, options, listed_db=np.inf)
+    if not found.pairs:
+        raise InputError(f"the point lies over 3,000 km from {site.id!r}; are `lat` and `lon` swapped?")
+    (pair,) = found.pairs
+    terrain.warn_of_doubts(found.missing_tiles)
+    warn_of_band([site], options)
+    warn_of_cover([site], [pair["distance_km"]], terrain, cover, options)
+    has_short = options.has_short_term
+    pair |= {
+        "azimuth_deg": float(geodesy.bearing(site.lon, site.lat, point.lon, point.lat)[0]),
+        "max_interference_dbw": site.max_interference_dbw,
+        "max_short_term_dbw": short_term_limit_dbw(site, options) if has_short else None,
+        "percent": options.percent if options.model == "p452" else None,
+        "short_term_percent": options.short_term_percent if has_short else None,
+        "profile": _profile(site, point, terrain, cover, options),
+    }
+    return record_of(Explanation, pair)
