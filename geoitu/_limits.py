@@ -30,6 +30,8 @@ LIMITS: dict[str, tuple[float, float]] = {
     "max_short_term_dbw": (-400.0, -30.0),
     "noise_figure_db": (0.0, 40.0),
     "eirp_density_dbw_mhz": (-100.0, 100.0),
+    "eirp_dbw": (-100.0, 120.0),
+    "k": (0.1, 100.0),
     "atpc_range_db": (0.0, 60.0),
     "max_distance_km": (0.01, 2000.0),
     "earth_radius_km": (2000.0, 1e6),

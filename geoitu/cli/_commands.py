@@ -24,9 +24,9 @@ def _text(value: Any) -> str:
 
 
 def _parameter(name: str, option: Option, default: Any) -> inspect.Parameter:
-    kind: Any = Literal[tuple(option.choices)] if option.choices else _TYPES.get(option.kind, str)
+    kind: Any = Literal[tuple(option.choices)] if option.kind == "choice" else _TYPES.get(option.kind, str)
     text = respelt(option.help, as_flag) + " Repeatable." * option.is_repeatable
-    if option.kind == "numbers":
+    if option.kind in ("numbers", "choices"):
         text, default = text + (f"  [default: {_text(default)}]" if default else ""), None
     kind = list[kind] if option.is_repeatable else kind
     if not option.flag:

@@ -5,13 +5,13 @@ from typing import TYPE_CHECKING
 from geoitu.cli import _console
 from geoitu.cli._commands import command
 from geoitu.stations.assumption import from_text
+from geoitu.studies.rows import urgency
 
 if TYPE_CHECKING:
     from geoitu.jobs import CheckResult
 
-_HELP = """Check transmitters against F.1249 and F.1247, with credit for terrain."""
+_HELP = """Check transmitters against the rules that protect satellites, with credit for terrain."""
 _MOST_DETAILS = 10
-_URGENCY = {"fail": 0, "unassessed": 1}
 
 
 def show(result: "CheckResult") -> None:
@@ -24,9 +24,9 @@ def show(result: "CheckResult") -> None:
         "From arc (°)": ".2f",
     }
     names = ("site_id", "verdict", "recommendation", "clause", "margin_db", "arc_separation_deg")
-    failing_first = sorted(result.rows, key=lambda row: _URGENCY.get(row["verdict"], 2))
+    failing_first = sorted(result.rows, key=lambda row: urgency(row["verdict"], row["margin_db"]))
     _console.write_table(columns, [[row[name] for name in names] for row in failing_first])
-    for check in sorted(result.sites, key=lambda check: _URGENCY.get(check.verdict, 2))[:_MOST_DETAILS]:
+    for check in sorted(result.sites, key=lambda check: urgency(check.verdict, check.margin_db))[:_MOST_DETAILS]:
         notes = filter(None, [check.reason, check.fix and f"To pass, {check.fix.text}"])
         for line in ["", f"{check.site_id}:", *(f"  {note}" for note in (*notes, *check.conditions))]:
             _console.write(line)

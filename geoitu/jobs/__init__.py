@@ -14,6 +14,7 @@ if TYPE_CHECKING:
     from geoitu.jobs._explain import explain as explain
     from geoitu.jobs._export import ExportResult as ExportResult, export as export
     from geoitu.jobs._inspect import Inspection as Inspection, inspect as inspect
+    from geoitu.jobs._links import LinksResult as LinksResult, links as links
     from geoitu.jobs._rays import LossResult as LossResult, clearance as clearance, horizon as horizon, loss as loss
     from geoitu.jobs._scenarios import heo as heo, simulate as simulate
     from geoitu.jobs._screen import ScreenResult as ScreenResult, screen as screen
@@ -26,6 +27,7 @@ _HOMES = {
     "DemoResult": "_demo",
     "ExportResult": "_export",
     "Inspection": "_inspect",
+    "LinksResult": "_links",
     "LossResult": "_rays",
     "ScreenResult": "_screen",
     "TerrainResult": "_terrain",
@@ -39,6 +41,7 @@ _HOMES = {
     "heo": "_scenarios",
     "horizon": "_rays",
     "inspect": "_inspect",
+    "links": "_links",
     "loss": "_rays",
     "screen": "_screen",
     "simulate": "_scenarios",

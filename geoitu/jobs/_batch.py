@@ -3,7 +3,7 @@
 import re
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
-from typing import Any, Generic, NamedTuple
+from typing import Any, Generic, NamedTuple, Protocol, TypeVar
 
 from geoitu._version import __version__
 from geoitu.errors import listed, note, warn
@@ -128,3 +128,56 @@ def run_batch(
         notes = journal.notes()
     tiles = {tile for task in changed for tile in notes[task.fingerprint]}
     return Outcome(len(pending), len(tasks) - len(pending), tiles)
+
+
+class SiteResult(Protocol):
+    @property
+    def site(self) -> Site: ...
+    def row(self) -> Row: ...
+
+
+Found = TypeVar("Found", bound=SiteResult)
+
+
+class Batch(NamedTuple, Generic[Found]):
+    """`rows` are those of every site. `results` lacks the kept ones, unless all were wanted."""
+
+    results: tuple[Found, ...]
+    rows: tuple[Row, ...]
+    kept: int
+
+
+def run_sites(
+    destination: Destination | None,
+    register: Register,
+    sites: Sequence[Site],
+    task_of: Callable[[Site], Task[Site]],
+    study: Callable[[Sequence[Site]], Iterable[Found]],
+    run: Run,
+    *,
+    prune: bool,
+    wants_all: bool,
+) -> Batch[Found]:
+    """For a study that gives one row a site, and whose results hold more than their rows."""
+    found: dict[str, Found] = {}
+
+    def compute(pending: Sequence[Site]) -> Iterator[tuple[Site, list[Row], set[str]]]:
+        for result in study(pending):
+            found[result.site.id] = result
+            yield result.site, [result.row()], set()
+
+    kept = (
+        run_batch(destination, register, list(map(task_of, sites)), compute, run, prune=prune).kept
+        if destination
+        else 0
+    )
+    if (wants_all or not destination) and len(found) < len(sites):
+        found |= {result.site.id: result for result in study([site for site in sites if site.id not in found])}
+    results = tuple(found[site.id] for site in sites if site.id in found)
+    if destination is None:
+        return Batch(results, tuple(result.row() for result in results), 0)
+    ids, layer = {site.id for site in sites}, destination.layer
+    fields = [name for name in layer.fields if name in destination.store.layers()[layer.name]]
+    return Batch(
+        results, tuple(row for row in destination.store.rows(layer.name, fields) if row["site_id"] in ids), kept
+    )

@@ -7,13 +7,15 @@ from geoitu.io.covers import read_cover
 from geoitu.io.registers.sites import read_register
 from geoitu.io.terminals import read_terminal
 from geoitu.jobs._setup import check_outputs, terrain_of
+from geoitu.options.models import ScreenOptions
 from geoitu.options.record import takes
-from geoitu.options.screen import ExplainRequest, ScreenOptions
+from geoitu.options.screen import ExplainRequest
 from geoitu.options.shared import RegisterOptions
+from geoitu.propagation.assumed import warn_of_band, warn_of_cover
 from geoitu.propagation.ground import check_ground
 from geoitu.stations.roles import RECEIVING
 from geoitu.stations.site import Receiver
-from geoitu.studies.explain import Explanation, Point, explain_point
+from geoitu.studies.explain import Explanation, Point, explained
 
 
 def _receiver(request: ExplainRequest) -> Receiver:
@@ -39,7 +41,11 @@ def explain(request: ExplainRequest) -> Explanation:
     terrain = terrain_of(request, request.progress)
     check_ground(terrain, [site], str(request.sites))
     point = Point(request.lon, request.lat, request.terminal_height_m)
-    found = explain_point(site, point, terminal, terrain, read_cover(request, terrain), request.part(ScreenOptions))
+    cover = read_cover(request, terrain)
+    found, tiles = explained(site, point, terminal, terrain, cover, request.part(ScreenOptions))
+    terrain.warn_of_doubts(tiles)
+    warn_of_band([site], request)
+    warn_of_cover([site], [found.distance_km], terrain, cover, request)
     if request.plot:
         from geoitu.io.plots import pictures
         from geoitu.io.plots.figure import save

@@ -12,6 +12,7 @@ from geoitu.io.registers.mapping_text import mapping_text
 from geoitu.io.registers.opening import open_sheet, warn_of_columns
 from geoitu.io.registers.sites import folder_of, register_of
 from geoitu.jobs._setup import check_outputs
+from geoitu.options.check import DEFAULT_RULES
 from geoitu.options.files import InspectRequest
 from geoitu.options.models import PointingOptions
 from geoitu.options.record import takes
@@ -91,7 +92,7 @@ def _assumptions_of(site: Site, role: Role[Site]) -> Iterable[Assumption]:
         return of_antenna(site)
     if role is TRANSMITTING and site.role != "rx":
         # What rests on the terrain is not the register's doing.
-        found = site_assumptions(site, smooth_earth())
+        found = site_assumptions(site, smooth_earth(), DEFAULT_RULES)
         has_link = None not in (site.far_lat, site.far_antenna_height_m)
         return (
             a

@@ -19,6 +19,22 @@ def strict_problems(sites: Iterable[Kind], assumed: Callable[[Kind], Iterable[As
     ]
 
 
+def reject(register: Register, sites: list[Kind], problems: list[Problem], noun: str) -> list[Kind]:
+    """The sites that have none of these problems. A lenient register moves the others to `rejected`."""
+    problems = [problem._replace(row=register.row_of.get(problem.site_id or "")) for problem in problems]
+    if problems and not register.is_lenient:
+        raise RegisterError(register.source, problems)
+    bad = {problem.site_id for problem in problems}
+    register.rejected.extend(problems)
+    register.sites[:] = [site for site in register.sites if site.id not in bad]
+    if not (sites := [site for site in sites if site.id not in bad]):
+        if register.rejected:
+            raise RegisterError(register.source, register.rejected)
+        raise InputError(f"{register.source}: holds no {noun}")
+    register.warn_of_rejected()
+    return sites
+
+
 def usable(
     register: Register,
     role: Role[Kind],
@@ -33,16 +49,6 @@ def usable(
     problems = off_terrain_problems(terrain, sites)
     off = {problem.site_id for problem in problems}
     problems += strict_problems((site for site in sites if site.id not in off), assumed)
-    problems = [problem._replace(row=register.row_of.get(problem.site_id or "")) for problem in problems]
-    if problems and not register.is_lenient:
-        raise RegisterError(register.source, problems)
-    bad = {problem.site_id for problem in problems}
-    register.rejected.extend(problems)
-    register.sites[:] = [site for site in register.sites if site.id not in bad]
-    if not (sites := [site for site in sites if site.id not in bad]):
-        if register.rejected:
-            raise RegisterError(register.source, register.rejected)
-        raise InputError(f"{register.source}: holds no {role.noun}")
-    register.warn_of_rejected()
+    sites = reject(register, sites, problems, role.noun)
     check_ground(terrain, sites, register.source)
     return sites

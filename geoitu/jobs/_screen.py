@@ -6,16 +6,16 @@ from functools import partial
 from geoitu._progress import stage
 from geoitu.errors import Problem
 from geoitu.io.covers import read_cover
-from geoitu.io.output.destination import Destination
 from geoitu.io.output.layers import Change
 from geoitu.io.output.runs import Run
 from geoitu.io.output.schema import PAIRS, RECEIVERS
 from geoitu.io.registers.sites import read_register
 from geoitu.io.terminals import read_terminal
 from geoitu.jobs._registers import usable
-from geoitu.jobs._setup import check_outputs, terrain_of
+from geoitu.jobs._setup import check_outputs, destination_of, terrain_of
+from geoitu.options.models import ScreenOptions
 from geoitu.options.record import takes
-from geoitu.options.screen import ScreenOptions, ScreenRequest
+from geoitu.options.screen import ScreenRequest
 from geoitu.options.shared import RegisterOptions
 from geoitu.propagation.budget import editions
 from geoitu.stations.assumed import of_antenna
@@ -39,9 +39,8 @@ class ScreenResult:
 def screen(request: ScreenRequest) -> ScreenResult:
     """Screen proposed earth stations against the receivers of a register (SF.1719)."""
     check_outputs(request)
-    default, destination = read_terminal(request.terminal) if request.terminal else None, None
-    if request.output:
-        destination = Destination(str(request.output), [PAIRS, RECEIVERS], overwrite=request.overwrite)
+    default = read_terminal(request.terminal) if request.terminal else None
+    destination = destination_of(request, [PAIRS, RECEIVERS])
     reading = RegisterOptions(
         mapping=request.stations_mapping, encoding=request.encoding, crs=request.crs, skip_invalid=request.skip_invalid
     )

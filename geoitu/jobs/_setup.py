@@ -1,6 +1,6 @@
 """What a job does before its study: check where it will write, and open the terrain."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
@@ -9,6 +9,8 @@ from geoitu._progress import Progress, stage
 from geoitu._urls import is_database
 from geoitu.errors import InputError, note, warn
 from geoitu.io.files import check_writable
+from geoitu.io.output.destination import Destination
+from geoitu.io.output.layers import Layer
 from geoitu.options.record import Options, options_of
 from geoitu.options.shared import TerrainOptions
 from geoitu.terrain.model import Terrain
@@ -31,6 +33,14 @@ def check_outputs(request: Options) -> None:
         if option.endings and values[name]:
             check_writable(values[name], option.endings)
     _check_spares_inputs(values)
+
+
+def destination_of(request: Options, layers: Sequence[Layer]) -> Destination | None:
+    """For a job whose output may be left out."""
+    values = request.keywords()
+    if not values["output"]:
+        return None
+    return Destination(str(values["output"]), layers, overwrite=values["overwrite"], update=values.get("update", False))
 
 
 def terrain_of(request: TerrainOptions, progress: Progress, *, is_mapped: bool = False) -> Terrain:

@@ -21,6 +21,7 @@ from geoitu.io.registers.sites import read_register
 from geoitu.io.terminals import read_terminal
 from geoitu.jobs._batch import after_saving, run_batch, task_for
 from geoitu.jobs._registers import usable
+from geoitu.jobs._reports import write_report
 from geoitu.jobs._setup import check_outputs, terrain_of
 from geoitu.options.record import takes
 from geoitu.options.zones import ZoneOptions, ZonesRequest
@@ -128,6 +129,12 @@ def zones(request: ZonesRequest) -> ZonesResult:
 
         with after_saving(destination, "plot"):
             save(zones_figure(None, stored(), receivers, terrain), request.plot, terrain.credit)
+    if request.report:
+        from geoitu.io.reports.zones import zones_report
+
+        write_report(
+            request.report, zones_report(stored(), receivers, zoning), register, run, terrain, destination, request
+        )
     return ZonesResult(
         outcome.computed,
         outcome.kept,

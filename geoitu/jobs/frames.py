@@ -12,13 +12,12 @@ from geoitu.io.registers.frames import sites_of
 from geoitu.io.terminals import read_terminal
 from geoitu.jobs._registers import strict_problems
 from geoitu.options.check import CheckOptions
-from geoitu.options.models import SeaOptions
+from geoitu.options.models import ScreenOptions, SeaOptions
 from geoitu.options.record import takes
-from geoitu.options.screen import ScreenOptions
 from geoitu.options.shared import AnyTerminal, Spread, Strict
 from geoitu.options.zones import ZoneOptions
 from geoitu.propagation.ground import check_ground
-from geoitu.rules.binding import TRANSMITTING
+from geoitu.rules.binding import transmitting
 from geoitu.rules.rule import Positions
 from geoitu.stations.assumed import of_antenna
 from geoitu.stations.assumption import Assumption
@@ -125,7 +124,7 @@ def screen_stations(call: _Screen) -> Screening:
 
 @takes(_Check)
 def check_sites(call: _Check) -> list[SiteCheck]:
-    """Check each transmitter against F.1249 or F.1247, by its band, with credit for terrain.
+    """Check each transmitter against those of `rules` that hold in its band, with credit for terrain.
 
     Parameters
     ----------
@@ -137,9 +136,9 @@ def check_sites(call: _Check) -> list[SiteCheck]:
         Newer lists of satellite positions, as `read_positions` returns.
     """
     checking = Checking(call.part(CheckOptions), tuple(call.obstacles), call.positions or {})
-    transmitters = sites_of(call.sites, TRANSMITTING)
+    transmitters = sites_of(call.sites, transmitting(tuple(call.rules)))
     check_ground(call.terrain, transmitters)
-    _refuse_assumed(call, transmitters, partial(site_assumptions, terrain=call.terrain))
+    _refuse_assumed(call, transmitters, partial(site_assumptions, terrain=call.terrain, rules=call.rules))
     found = {check.site_id: check for check in each_check(transmitters, checking, call.terrain, **call.spread())}
     call.terrain.warn_of_doubts()
     return [found[site.id] for site in transmitters]

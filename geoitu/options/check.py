@@ -1,21 +1,31 @@
 """The options of `check`."""
 
+from collections.abc import Iterable
 from dataclasses import field
 from typing import Annotated
 
 from geoitu.options import shared
-from geoitu.options.option import Location, number, path, register
+from geoitu.options.option import Location, Option, number, path, register
 from geoitu.options.record import Options
 from geoitu.options.shared import (
     RegisterOptions,
+    Reported,
     Spread,
     Strict,
     TerrainOptions,
     Updating,
 )
 
+RULE_NAMES = {"f1249": "F.1249", "f1247": "F.1247", "sf406": "SF.406", "fcc": "47 CFR 101.145"}
+DEFAULT_RULES = ("f1249", "f1247")
+OBSTACLES = register("--obstacles", "FILE", "Buildings", "Buildings, as a vector layer or a table.")
+
 
 class CheckOptions(Options):
+    rules: Annotated[
+        Iterable[str],
+        Option("choices", "--rules", "RULE,RULE,...", "Rules", f"Any of {', '.join(RULE_NAMES)}.", choices=RULE_NAMES),
+    ] = DEFAULT_RULES
     vapour_density_g_m3: Annotated[
         float,
         number("--vapour-density", "G_M3", "Vapour density", "At the surface in the driest month, for the gas credit."),
@@ -26,16 +36,10 @@ class CheckOptions(Options):
     ] = 0.0
 
 
-class CheckRequest(CheckOptions, TerrainOptions, RegisterOptions, Strict, Updating, Spread):
+class CheckRequest(CheckOptions, TerrainOptions, RegisterOptions, Reported, Strict, Updating, Spread):
     sites: Annotated[Location, shared.SITES] = field(kw_only=False)
     output: Annotated[Location | None, shared.OUTPUT] = None
-    report: Annotated[
-        Location | None,
-        path("--report", "FILE.html", "Report", "Write a report for the licence file.", (".html", ".htm")),
-    ] = None
-    obstacles: Annotated[
-        Location | None, register("--obstacles", "FILE", "Buildings", "Buildings, as a vector layer or a table.")
-    ] = None
+    obstacles: Annotated[Location | None, OBSTACLES] = None
     positions: Annotated[
         Location | None,
         path("--positions", "FILE.toml", "Newer list of positions", "A newer list of satellite positions."),

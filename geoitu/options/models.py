@@ -127,3 +127,7 @@ class PointingOptions(Options):
         super().check()
         if None not in (self.satellite_lon_deg, self.min_elevation_deg):
             raise InputError("give `satellite_lon_deg` or `min_elevation_deg`, not both")
+
+
+class ScreenOptions(ModelOptions, PointingOptions):
+    """What a pair depends on, besides its two ends and the ground."""

@@ -1,6 +1,7 @@
 """What is said once about an option, for every door: its kind, flag, unit, label, help and range."""
 
 import os
+import re
 from collections.abc import Iterable, Mapping
 from pathlib import Path
 from typing import Any, Literal, NamedTuple
@@ -10,7 +11,18 @@ from geoitu._urls import is_database
 from geoitu.errors import InputError, RangeError, choices_hint
 
 Kind = Literal[
-    "number", "count", "numbers", "switch", "choice", "text", "path", "address", "register", "sources", "pairs"
+    "number",
+    "count",
+    "numbers",
+    "switch",
+    "choice",
+    "choices",
+    "text",
+    "path",
+    "address",
+    "register",
+    "sources",
+    "pairs",
 ]
 Location = str | os.PathLike[str]
 
@@ -71,6 +83,12 @@ class Option(NamedTuple):
                 return bool(value)
             case "choice" if value not in self.choices:
                 raise InputError(f"`{name}` cannot be {value!r}: {choices_hint(str(value), self.choices)}")
+            case "choices":
+                words = value.split(",") if isinstance(value, str) else value
+                names = {re.sub(r"[\W_]", "", str(word)).lower() for word in words} - {""}
+                if odd := sorted(names - self.choices.keys()) or [""] * (not names):
+                    raise InputError(f"`{name}` cannot hold {odd[0]!r}: {choices_hint(odd[0], self.choices)}")
+                return tuple(word for word in self.choices if word in names)
             case "path" | "address" | "register" | "sources" if not _is_location(value, several=self.kind == "sources"):
                 raise InputError(f"`{name}` takes the name of a file, not a {type(value).__name__}")
             case "path":

@@ -48,6 +48,7 @@ class ClearanceOptions(Mast):
     far_height_m: Annotated[
         float | None, number("--far-height", "M", "Far antenna height", "The far antenna, above ground.", (0, 10_000))
     ] = None
+    k: Annotated[float | None, shared.K] = None
 
 
 class ClearanceRequest(ClearanceOptions, TerrainOptions, Plotted, Watched):

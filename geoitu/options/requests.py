@@ -1,6 +1,6 @@
 """The request of each job, by the name that the job has at every door."""
 
-from geoitu.options import check, files, rays, scenarios, screen, zones
+from geoitu.options import check, files, links, rays, scenarios, screen, zones
 from geoitu.options.record import Options
 
 REQUESTS: dict[str, type[Options]] = {
@@ -12,6 +12,7 @@ REQUESTS: dict[str, type[Options]] = {
     "horizon": rays.HorizonRequest,
     "visibility": rays.VisibilityRequest,
     "check": check.CheckRequest,
+    "links": links.LinksRequest,
     "screen": screen.ScreenRequest,
     "loss": rays.LossRequest,
     "heo": scenarios.HeoRequest,

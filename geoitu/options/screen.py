@@ -5,7 +5,7 @@ from typing import Annotated
 
 from geoitu import _defaults
 from geoitu.options import shared
-from geoitu.options.models import ModelOptions, PointingOptions, SeaOptions
+from geoitu.options.models import ScreenOptions, SeaOptions
 from geoitu.options.option import Location, Option, number, path, register
 from geoitu.options.shared import (
     AnyTerminal,
@@ -18,10 +18,6 @@ from geoitu.options.shared import (
     Watched,
 )
 from geoitu.options.zones import TERMINAL_HEIGHT
-
-
-class ScreenOptions(ModelOptions, PointingOptions):
-    """What a pair depends on, besides its two ends and the ground."""
 
 
 class ScreenRequest(ScreenOptions, SeaOptions, TerrainOptions, RegisterOptions, Strict, Overwriting, Spread):

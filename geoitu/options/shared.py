@@ -34,6 +34,7 @@ SATELLITE = number(
 )
 HEIGHT = number("--height", "M", "Antenna height", "The antenna's height above ground.")
 FREQUENCY = number("--frequency", "GHZ", "Frequency", "From 0.1 to 100 GHz.")
+K = number("--k", "K", "Earth-radius factor", "Draw a straight ray over an Earth of k times its radius, not Annex E's.")
 MAX_DISTANCE = number("--max-distance", "KM", "Maximum distance", "Cut zones here, and say so.")
 OVERWRITE = switch("--overwrite", "Overwrite", "Replace this command's layer in the output, and keep all others.")
 UPDATE = switch("--update", "Update", "Compute only what is new or changed. Also resumes a run that was cut off.")
@@ -77,6 +78,13 @@ class Plotted(Options):
     plot: Annotated[
         Location | None,
         path("--plot", "FILE", "Plot", "Draw the result: .png, .svg or .pdf.", (".png", ".svg", ".pdf")),
+    ] = None
+
+
+class Reported(Options):
+    report: Annotated[
+        Location | None,
+        path("--report", "FILE", "Report", "Write a report to file: .html or .pdf.", (".html", ".htm", ".pdf")),
     ] = None
 
 

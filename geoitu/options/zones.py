@@ -6,12 +6,13 @@ from typing import Annotated, Any
 
 from geoitu import _defaults
 from geoitu.options import shared
-from geoitu.options.models import ModelOptions, PointingOptions, SeaOptions
+from geoitu.options.models import ScreenOptions, SeaOptions
 from geoitu.options.option import Location, Option, number, path
 from geoitu.options.shared import (
     AnyTerminal,
     Plotted,
     RegisterOptions,
+    Reported,
     Spread,
     Strict,
     TerrainOptions,
@@ -21,7 +22,7 @@ from geoitu.options.shared import (
 TERMINAL_HEIGHT = number("--terminal-height", "M", "Terminal height", "Above ground.", (0, 10_000))
 
 
-class ZoneOptions(ModelOptions, PointingOptions):
+class ZoneOptions(ScreenOptions):
     """What a zone depends on, besides its site, the terminal and the terrain."""
 
     terminal_height_m: Annotated[float, TERMINAL_HEIGHT] = _defaults.TERMINAL_HEIGHT_M
@@ -40,7 +41,9 @@ class ZoneOptions(ModelOptions, PointingOptions):
         return super().recorded() | {"bands_db": self.levels_db[1:]}
 
 
-class ZonesRequest(ZoneOptions, SeaOptions, TerrainOptions, Plotted, RegisterOptions, Strict, Updating, Spread):
+class ZonesRequest(
+    ZoneOptions, SeaOptions, TerrainOptions, Plotted, Reported, RegisterOptions, Strict, Updating, Spread
+):
     sites: Annotated[Location, shared.SITES] = field(kw_only=False)
     terminal: Annotated[AnyTerminal, shared.TERMINAL]
     output: Annotated[Location, shared.OUTPUT]

@@ -7,6 +7,7 @@ from concurrent.futures import Future, ThreadPoolExecutor
 from typing import TYPE_CHECKING, Protocol, TypeVar
 
 from geoitu._limits import check_limits
+from geoitu._progress import Progress, no_progress
 
 if TYPE_CHECKING:
     from geoitu.terrain.model import Terrain
@@ -73,3 +74,17 @@ def by_place(places: Sequence[Place]) -> list[Place]:
         return int(f"{col:b}", 4) + 2 * int(f"{row:b}", 4)
 
     return sorted(places, key=z_order)
+
+
+def over_places(
+    function: Callable[[Place], Result],
+    places: Sequence[Place],
+    terrain: "Terrain",
+    threads: int | None = None,
+    scheduler: str | None = None,
+    progress: Progress = no_progress,
+) -> Iterator[Result]:
+    """`spread` in order of place, with progress."""
+    for done, result in enumerate(spread(function, by_place(places), thread_count(threads), scheduler, terrain), 1):
+        progress(done, len(places))
+        yield result

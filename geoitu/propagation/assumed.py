@@ -2,9 +2,11 @@
 
 from collections.abc import Iterator, Sequence
 
+import numpy as np
+
 from geoitu.errors import listed, warn
 from geoitu.itu.p452.formulas import HIGHEST_GHZ
-from geoitu.options.models import ModelOptions
+from geoitu.options.models import AirOptions
 from geoitu.options.rays import Mast
 from geoitu.propagation.rays import Origin
 from geoitu.stations.assumption import Assumption, Assumptions
@@ -61,7 +63,9 @@ def of_lift(ground_m: float, surveyed_m: float | None) -> Iterator[Assumption]:
         yield Assumption("ground_elevation_m", ground_m, "The terrain is higher than the survey, and is taken instead.")
 
 
-def warn_of_band(sites: Sequence[Site], options: ModelOptions) -> None:
+def warn_of_band(sites: Sequence[Site], options: AirOptions) -> None:
+    if options.model != "p452" and any(site.max_short_term_dbw is not None for site in sites):
+        warn("max_short_term_dbw is not used, since only `model='p452'` has a short-term limit")
     if options.model == "p452":
         if high := [repr(site.id) for site in sites if site.frequency_ghz > HIGHEST_GHZ]:
             warn(f"P.452 ends at {HIGHEST_GHZ:g} GHz, and its formulas were taken beyond that for {listed(high, 5)}")
@@ -73,14 +77,22 @@ def warn_of_band(sites: Sequence[Site], options: ModelOptions) -> None:
         )
 
 
-def warn_of_cover(
-    sites: Sequence[Site], reaches_km: Sequence[float], terrain: Terrain, cover: Cover, options: ModelOptions
-) -> None:
+def warn_of_surface(terrain: Terrain, cover: Cover) -> None:
     if cover.land and terrain.is_surface_model:
         warn(
             "the terrain is a surface model, which holds trees and buildings already, so `land_cover` counts them"
             " twice and may invent shielding. Give bare ground, or classes with no height"
         )
+
+
+def warn_of_cover(
+    sites: Sequence[Site], reaches_km: Sequence[float], terrain: Terrain, cover: Cover, options: AirOptions
+) -> None:
+    warn_of_surface(terrain, cover)
+    for raster in filter(None, (cover.land, cover.climate)) if sites else ():
+        codes = raster.codes_at(np.array([site.lon for site in sites]), np.array([site.lat for site in sites]))
+        if off := [repr(site.id) for site, code in zip(sites, codes, strict=True) if code <= 0]:
+            warn(f"{raster.name}: has no data at {listed(off, 5)}, so it may miss their paths too")
     if options.model == "p452" and cover.is_bare and not terrain.is_smooth:
         # One site stands for its neighbours.
         near = {(round(s.lon, 1), round(s.lat, 1), km // 20): (s, km) for s, km in zip(sites, reaches_km, strict=True)}

@@ -7,7 +7,7 @@ import numpy as np
 
 from geoitu._arrays import Array, Numbers
 from geoitu._jit import kernel
-from geoitu.itu import p619
+from geoitu.itu import p530, p619
 from geoitu.itu.p619 import STANDARD_AIR, STEEP_DEG, Air, ray_step, trace
 from geoitu.terrain import geodesy
 from geoitu.terrain.geodesy import HIGHEST_LAND_M, LOWEST_LAND_M
@@ -15,6 +15,7 @@ from geoitu.terrain.model import Terrain
 
 Status = Literal["clear", "grazing", "blocked", "unassessed"]
 
+LONGEST_LINK_KM = 500.0
 # Ground within 0.6 of the first Fresnel radius
 GRAZING_NU = -0.6 * math.sqrt(2)
 # Above this no land reaches a ray's Fresnel zone, down to 1 GHz.
@@ -73,10 +74,19 @@ def skyward_profile(
     elevation_deg: float,
     frequency_ghz: float,
     air: Air = STANDARD_AIR,
+    k: float | None = None,
 ) -> Profile:
+    """With `k`, the ray is straight over an Earth of k times its radius."""
     length_km = ray_length_km(origin.altitude_m, elevation_deg, air)
+    if k is not None:
+        rise, bend = 1000 * math.tan(math.radians(min(elevation_deg, 89.9))), p530.earth_bulge_m(1.0, 1.0, k)
+        ends_km = (np.roots([bend, rise, origin.altitude_m - level_m]) for level_m in (CEILING_M, LOWEST_LAND_M - 1))
+        length_km = min((km.real for pair in ends_km for km in pair if km.real > 0 and not km.imag), default=0.01)
+        length_km = min(length_km, 2000.0)
     distances_km, ground_m = ground_along(origin, azimuth_deg, length_km)
     ray_m = trace(origin.altitude_m, elevation_deg, distances_km, air)
+    if k is not None:
+        ray_m = origin.altitude_m + distances_km * (rise + bend * distances_km)
     return Profile(distances_km, ground_m, ray_m, p619.fresnel_radius_m(distances_km, frequency_ghz))
 
 

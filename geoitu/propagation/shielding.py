@@ -46,7 +46,7 @@ def _meet_ground(
     return radii, escaped
 
 
-def _outline_km(origin: Origin, building: Building) -> shapely.Geometry:
+def outline_km(origin: Origin, building: Building) -> shapely.Geometry:
     """East and north of the site."""
 
     def local(positions: Array) -> Array:
@@ -69,7 +69,7 @@ class Shielding:
         self._origin, self._frequency_ghz = origin, frequency_ghz
         self._buildings = buildings
         self._stages: dict[int, tuple[Array, Array]] = {}
-        self._outlines = np.array([_outline_km(origin, building) for building in buildings], dtype=object)
+        self._outlines = np.array([outline_km(origin, building) for building in buildings], dtype=object)
 
     def hiding_loss_db(self, azimuths_deg: Array, elevations_deg: Array, *, is_thorough: bool) -> Array:
         """The loss of each ray that known terrain blocks, else 0.

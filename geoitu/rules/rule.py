@@ -1,7 +1,13 @@
-"""What a rule is given, and what it answers. Limits are e.i.r.p. densities."""
+"""What a rule is given, and what it answers. A clause limits an e.i.r.p. density."""
 
+import math
 from collections.abc import Callable, Sequence
 from typing import NamedTuple
+
+import numpy as np
+
+from geoitu._arrays import Numbers
+from geoitu.stations.assumption import Assumptions
 
 
 class Emission(NamedTuple):
@@ -43,6 +49,27 @@ class Credits(NamedTuple):
     diffraction_clause: str
 
 
+class Avoidance(NamedTuple):
+    """Above `above_dbw` of total e.i.r.p., a beam keeps `least_deg` from the arc.
+
+    `fallback` gives the most e.i.r.p. at a smaller separation. It passes a site if `fallback_passes`, and is
+    otherwise only the most that a waiver may allow.
+    """
+
+    clause: str
+    above_dbw: float
+    least_deg: float
+    fallback: Callable[[Numbers], Numbers] | None = None
+    fallback_passes: bool = False
+    # Whatever the separation
+    most_dbw: float = math.inf
+    most_input_dbw: float = math.inf
+
+    def limit_dbw(self, separation_deg: Numbers) -> Numbers:
+        near_dbw = self.fallback(separation_deg) if self.fallback and self.fallback_passes else self.above_dbw
+        return np.where(np.less(separation_deg, self.least_deg), near_dbw, self.most_dbw)
+
+
 class Limits(NamedTuple):
     """What binds one transmitter. `reason` says why nothing does, where nothing does."""
 
@@ -57,6 +84,12 @@ class Limits(NamedTuple):
     hiding_clause: str | None = None
     # What the rule asks that a register does not hold
     conditions: tuple[str, ...] = ()
+    avoidance: Avoidance | None = None
+    assumptions: Assumptions = ()
+
+    @property
+    def looks_at_beam(self) -> bool:
+        return bool(self.positions or self.arc or self.avoidance)
 
 
 class Rule(NamedTuple):
@@ -64,4 +97,4 @@ class Rule(NamedTuple):
 
     name: str
     limits_for: Callable[[Emission], Limits | None]
-    positions: Positions
+    positions: Positions | None = None

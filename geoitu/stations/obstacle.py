@@ -1,11 +1,14 @@
 """A building that may shield a transmitter."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import shapely
 
+from geoitu._arrays import Array
 from geoitu._limits import check_limits
 from geoitu.errors import InputError
+from geoitu.terrain.geodesy import half_box_deg
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -28,3 +31,25 @@ class Building:
             check_limits(lon=lon, lat=lat)
         if self.geometry.geom_type == "Point" and self.width_m is None:
             raise InputError("width_m is missing, and a point needs it")
+
+    @property
+    def identity(self) -> tuple[object, ...]:
+        return self.id, self.geometry.wkb_hex, self.height_m, self.width_m, self.ground_elevation_m
+
+
+class Buildings:
+    """With an index of where they are."""
+
+    def __init__(self, buildings: Sequence[Building]) -> None:
+        self._buildings, self._tree = buildings, shapely.STRtree([building.geometry for building in buildings])
+
+    def near(self, lon: float, lat: float, reach_km: float) -> list[Building]:
+        wide_deg, tall_deg = half_box_deg(lat, reach_km)
+        box = shapely.box(lon - wide_deg, lat - tall_deg, lon + wide_deg, lat + tall_deg)
+        return [self._buildings[index] for index in sorted(self._tree.query(box))]
+
+    def along(self, lons: Array, lats: Array, aside_km: float) -> list[Building]:
+        """Those that may lie so near a line."""
+        aside_deg = half_box_deg(abs(lats).max(), aside_km)[0]
+        near = self._tree.query(shapely.LineString(zip(lons, lats, strict=True)), "dwithin", aside_deg)
+        return [self._buildings[index] for index in sorted(near)]

@@ -1,5 +1,6 @@
 """A fixed-service site: one antenna at one frequency."""
 
+import math
 from dataclasses import replace
 from functools import cache, lru_cache
 from typing import Any, Literal, Self
@@ -71,6 +72,7 @@ class Site(Record):
     atpc_range_db: float | None = limited("atpc_range_db", None)
     widest_bandwidth_mhz: float | None = limited("widest_bandwidth_mhz", None)
     max_short_term_dbw: float | None = limited("max_short_term_dbw", None)
+    eirp_dbw: float | None = limited("eirp_dbw", None)
     pattern_table: PatternTable | None = Field(default=None, exclude=True, repr=False)
     # The columns that its row filled. None for a record that came from no row.
     given: frozenset[str] | None = Field(default=None, exclude=True, repr=False)
@@ -97,6 +99,21 @@ class Site(Record):
     def occupied_mhz(self) -> float:
         """The width within which its `bandwidth_mhz` may lie; 0 if not known."""
         return max(self.bandwidth_mhz or 0.0, self.widest_bandwidth_mhz or 0.0)
+
+    @property
+    def far_place(self) -> tuple[float, float]:
+        """The longitude and latitude of the far end; its own, if it has none."""
+        return (self.lon, self.lat) if self.far_lon is None or self.far_lat is None else (self.far_lon, self.far_lat)
+
+    @property
+    def total_eirp_dbw(self) -> float | None:
+        """On axis in clear sky. A density is taken to fill the whole channel."""
+        density = self.eirp_density_dbw_mhz
+        if self.eirp_dbw is not None:
+            return self.eirp_dbw if density is None else max(self.eirp_dbw, density)
+        return (
+            None if density is None or not self.occupied_mhz else density + 10 * math.log10(max(self.occupied_mhz, 1))
+        )
 
     @property
     def band_ghz(self) -> tuple[float, float]:

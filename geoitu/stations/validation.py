@@ -1,5 +1,6 @@
 """From the cells of a row to a Site: presets, derived values, and what each study needs."""
 
+import math
 from collections.abc import Callable, Iterator
 from functools import lru_cache
 from typing import Any
@@ -19,6 +20,7 @@ from geoitu.terrain.geodesy import bearing
 Cells = dict[str, Any]
 Fault = tuple[str, str]  # column, cause
 
+NO_WIDTH = "bandwidth_mhz", "is missing, and the total e.i.r.p. needs it to give a density"
 _SAME_PLACE_KM = 0.001
 # For each column of set words: those words, and what else registers write for them
 _WORDS: dict[str, dict[str, str]] = {
@@ -79,6 +81,11 @@ def _fill_from_table(cells: Cells) -> Iterator[Fault]:
         yield "pattern", f"is not known: {choices_hint(pattern, PATTERNS)}, or a pattern file"
 
 
+def density_dbw_mhz(total_dbw: float, bandwidth_mhz: float) -> float:
+    """No megahertz holds more than the whole of a narrower carrier."""
+    return total_dbw - 10 * math.log10(max(bandwidth_mhz, 1))
+
+
 def _derive(cells: Cells) -> Iterator[Fault]:
     is_dish = cells.get("pattern", "f699") in DISHES
     if is_dish and "gain_dbi" not in cells and is_usable(cells, "beamwidth_deg"):
@@ -86,6 +93,12 @@ def _derive(cells: Cells) -> Iterator[Fault]:
     if "max_interference_dbw" not in cells and is_usable(cells, "bandwidth_mhz", "noise_figure_db"):
         limit_dbw = sf1719.interference_limit_dbw(cells["bandwidth_mhz"], cells["noise_figure_db"])
         cells["max_interference_dbw"] = float(limit_dbw)
+    if (
+        "eirp_density_dbw_mhz" not in cells
+        and "bandwidth_mhz" in cells["given"]
+        and is_usable(cells, "eirp_dbw", "bandwidth_mhz")
+    ):
+        cells["eirp_density_dbw_mhz"] = density_dbw_mhz(cells["eirp_dbw"], cells["bandwidth_mhz"])
     for name, other in (("far_lat", "far_lon"), ("far_lon", "far_lat")):
         if name not in cells and other in cells:
             yield name, f"is missing, though {other} is given"

@@ -7,7 +7,7 @@ import numpy as np
 
 from geoitu._arrays import Array
 from geoitu.errors import InputError
-from geoitu.itu import p526, p619
+from geoitu.itu import p526, p530, p619
 from geoitu.itu.p619 import LOWEST_ELEVATION_DEG, STANDARD_AIR, Air
 from geoitu.options.rays import ClearanceOptions
 from geoitu.options.record import takes
@@ -17,8 +17,6 @@ from geoitu.propagation.rays import Origin, Profile, Status
 from geoitu.stations.assumption import Assumptions
 from geoitu.studies.calls import OverTerrain
 from geoitu.terrain import geodesy
-
-_LONGEST_LINK_KM = 500.0
 
 
 @dataclass(frozen=True)
@@ -104,31 +102,40 @@ def skyward_clearance(
     frequency_ghz: float,
     notes: list[str],
     air: Air = STANDARD_AIR,
+    k: float | None = None,
 ) -> tuple[Clearance, set[str]]:
     """The answer for a ray to space, and the tiles that it lacked."""
-    profile = rays.skyward_profile(origin, azimuth_deg, elevation_deg, frequency_ghz, air)
+    profile = rays.skyward_profile(origin, azimuth_deg, elevation_deg, frequency_ghz, air, k)
     nu, doubtful = rays.skyward_nu(profile, frequency_ghz), rays.doubtful_points(origin, profile)
     return _judge(origin, azimuth_deg, elevation_deg, profile, nu, doubtful, notes)
 
 
-def satellite_clearance(origin: Origin, look: p619.LookAngles, frequency_ghz: float) -> tuple[Clearance, set[str]]:
+def satellite_clearance(
+    origin: Origin, look: p619.LookAngles, frequency_ghz: float, k: float | None = None
+) -> tuple[Clearance, set[str]]:
     """`skyward_clearance` for the ray that refraction bends toward a satellite."""
     apparent_deg = float(p619.apparent_elevation_deg(look.elevation_deg, origin.altitude_m / 1000))
     notes = _refraction_notes(look.elevation_deg, origin.altitude_m)
-    return skyward_clearance(origin, float(look.azimuth_deg), apparent_deg, frequency_ghz, notes)
+    return skyward_clearance(origin, float(look.azimuth_deg), apparent_deg, frequency_ghz, notes, k=k)
 
 
 def _link_clearance(
-    origin: Origin, far_lon: float, far_lat: float, far_height_m: float, frequency_ghz: float
+    origin: Origin, far_lon: float, far_lat: float, far_height_m: float, frequency_ghz: float, k: float | None
 ) -> tuple[Clearance, set[str]]:
     azimuth_deg, length_km = map(float, geodesy.bearing(origin.lon, origin.lat, far_lon, far_lat))
-    if not 0.005 <= length_km <= _LONGEST_LINK_KM:
-        raise InputError(f"the far end is {length_km:,.3f} km away; a link is from 5 m to {_LONGEST_LINK_KM:g} km long")
+    if not 0.005 <= length_km <= rays.LONGEST_LINK_KM:
+        raise InputError(
+            f"the far end is {length_km:,.3f} km away; a link is from 5 m to {rays.LONGEST_LINK_KM:g} km long"
+        )
     far_altitude_m = standing_m(origin.terrain, far_lon, far_lat, None, "the far end") + far_height_m
     elevation_deg = rays.link_elevation_deg(origin.altitude_m, far_altitude_m, length_km)
     distances_km, ground_m = rays.ground_along(origin, azimuth_deg, length_km)
     ray_m = p619.ray_altitude_m(distances_km, altitude_m=origin.altitude_m, elevation_deg=elevation_deg)
     ray_m += (far_altitude_m - ray_m[-1]) * distances_km / length_km  # closes Annex E's jump at 5°
+    if k is not None:
+        rise = (far_altitude_m - origin.altitude_m) / length_km
+        ray_m = origin.altitude_m + rise * distances_km - p530.earth_bulge_m(distances_km, length_km - distances_km, k)
+        elevation_deg = math.degrees(math.atan((rise - p530.earth_bulge_m(1.0, length_km, k)) / 1000))
 
     inner_km = distances_km[1:-1]
     nu_per_m = p526.knife_edge_nu(1.0, inner_km, length_km - inner_km, frequency_ghz)
@@ -154,11 +161,15 @@ def ray_clearance(call: _Call) -> Clearance:
     if given == 1 and call.satellite_lon_deg is not None:
         place = {"lon": call.lon, "lat": call.lat, "altitude_km": origin.altitude_m / 1000}
         look = p619.look_angles(**place, satellite_lon_deg=call.satellite_lon_deg)
-        answer, tiles = satellite_clearance(origin, look, call.frequency_ghz)
+        answer, tiles = satellite_clearance(origin, look, call.frequency_ghz, call.k)
     elif given == 2 and call.azimuth_deg is not None and call.elevation_deg is not None:
-        answer, tiles = skyward_clearance(origin, call.azimuth_deg, call.elevation_deg, call.frequency_ghz, [])
+        answer, tiles = skyward_clearance(
+            origin, call.azimuth_deg, call.elevation_deg, call.frequency_ghz, [], k=call.k
+        )
     elif given == 3 and call.far_lon is not None and call.far_lat is not None and call.far_height_m is not None:
-        answer, tiles = _link_clearance(origin, call.far_lon, call.far_lat, call.far_height_m, call.frequency_ghz)
+        answer, tiles = _link_clearance(
+            origin, call.far_lon, call.far_lat, call.far_height_m, call.frequency_ghz, call.k
+        )
     else:
         raise InputError(
             "give one target: a satellite's longitude; an azimuth and an elevation;"

@@ -9,8 +9,7 @@ from geoitu._arrays import Array
 from geoitu.errors import InputError
 from geoitu.itu import p526
 from geoitu.itu.p452 import formulas
-from geoitu.options.screen import ScreenOptions
-from geoitu.propagation.assumed import warn_of_band, warn_of_cover
+from geoitu.options.models import ScreenOptions
 from geoitu.propagation.budget import short_term_limit_dbw
 from geoitu.propagation.ground import site_origin, standing_m
 from geoitu.propagation.p452.refractivity import refractivity_at
@@ -84,10 +83,10 @@ def _profile(site: Receiver, point: Point, terrain: Terrain, cover: Cover, optio
     )
 
 
-def explain_point(
+def explained(
     site: Receiver, point: Point, terminal: Terminal, terrain: Terrain, cover: Cover, options: ScreenOptions
-) -> Explanation:
-    """The terminal is on the receiver's own channel, as in a zone."""
+) -> tuple[Explanation, set[str]]:
+    """With the tiles that it lacked. The terminal is on the receiver's own channel, as in a zone."""
     standing_m(terrain, point.lon, point.lat, None, "the point")
     cells = terminal.model_dump(exclude={"name"}) | {"id": terminal.name, "lon": point.lon, "lat": point.lat}
     station = EarthStation.model_validate(
@@ -97,9 +96,6 @@ def explain_point(
     if not found.pairs:
         raise InputError(f"the point lies over 3,000 km from {site.id!r}; are `lat` and `lon` swapped?")
     (pair,) = found.pairs
-    terrain.warn_of_doubts(found.missing_tiles)
-    warn_of_band([site], options)
-    warn_of_cover([site], [pair["distance_km"]], terrain, cover, options)
     has_short = options.has_short_term
     pair |= {
         "azimuth_deg": float(geodesy.bearing(site.lon, site.lat, point.lon, point.lat)[0]),
@@ -109,4 +105,4 @@ def explain_point(
         "short_term_percent": options.short_term_percent if has_short else None,
         "profile": _profile(site, point, terrain, cover, options),
     }
-    return record_of(Explanation, pair)
+    return record_of(Explanation, pair), found.missing_tiles

@@ -1,5 +1,6 @@
 """Records that are also the rows of a layer."""
 
+import math
 from collections.abc import Callable, Mapping
 from dataclasses import fields
 from functools import cache
@@ -24,3 +25,8 @@ def fields_of(record: Any) -> dict[str, type]:
 def record_of(record: Callable[..., Record], row: Mapping[str, Any]) -> Record:
     """A row as a dataclass, without its geometry."""
     return record(**{name: row[name] for name in fields_of(record)} | {"assumptions": from_text(row["assumptions"])})
+
+
+def urgency(verdict: str, margin: float | None) -> tuple[int, float]:
+    """A key that sorts results worst first."""
+    return ("fail", "unassessed", "pass", "not_applicable").index(verdict), math.inf if margin is None else margin

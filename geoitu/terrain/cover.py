@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from geoitu._arrays import Array
-from geoitu.errors import TerrainError, listed
+from geoitu.errors import TerrainError, listed, warn
 from geoitu.terrain import geodesy
 from geoitu.terrain.classes import NO_CODE, ClassRaster
 from geoitu.terrain.cover_classes import BLANK_CODES, CLASSES, Classes
@@ -44,9 +44,13 @@ def _zone_of_code(raster: ClassRaster, terrain: Terrain) -> Array:
     own, other = np.array([0, COASTAL, INLAND, SEA, INLAND]), np.array([0, SEA, INLAND, COASTAL, INLAND])
     if present & {2, 4}:
         return own if 2 in present else other
-    # With no inland to tell the two apart, the sea is the lower; or else all of it is sea, which is the worse.
+    # With no inland to tell the two apart, the sea is the one at 0 m; or else all of it is sea, which is the worse.
+    warn(
+        f"{raster.name}: has no inland, so 1 and 3 could each be the sea. The one that lies at 0 m was taken for it, or"
+        " else both; a wider raster settles it"
+    )
     local = terrain.without_downloads if terrain.is_fetched else terrain
-    heights_m = np.asarray(local.heights_m(lons[::37], lats[::37]))
+    heights_m = np.abs(local.heights_m(lons[::37], lats[::37]))
     known = [heights_m[(codes[::37] == code) & ~np.isnan(heights_m)] for code in (1, 3)]
     gap_m = float(np.median(known[0]) - np.median(known[1])) if all(map(len, known)) else 0.0
     return own if gap_m > 0.5 else other if gap_m < -0.5 else np.array([0, SEA, INLAND, SEA, INLAND])
@@ -156,7 +160,7 @@ class Cover:
         counts = ground_m.shape[1] - (~np.isnan(ground_m))[:, ::-1].argmax(axis=1)
         where = lons, lats, distances_km / _KNOT_KM, counts
         clutter_m, is_low = _BARE.clutter_m, ground_m <= _COASTAL_M
-        zones = np.where(ground_m <= 1, SEA, np.where(is_low, COASTAL, INLAND)).astype(np.uint8)
+        zones = np.where((ground_m <= 1) | terrain.is_smooth, SEA, np.where(is_low, COASTAL, INLAND)).astype(np.uint8)
         if self.land:
             clutter_m = self._clutter_m(codes := self.land.codes(*where))
             is_water, is_blank = self._kinds(codes)

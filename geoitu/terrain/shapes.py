@@ -6,6 +6,7 @@ from shapely import MultiPolygon
 
 from geoitu._arrays import Array
 from geoitu.terrain import geodesy
+from geoitu.terrain.geodesy import near_lon
 
 
 def _polygons(geometries: Array | shapely.Geometry) -> Array:
@@ -66,3 +67,13 @@ def farthest_km(shape: MultiPolygon, lon: float, lat: float) -> float:
     rough_km = geodesy.rough_distance_km(lon, lat, lons, lats)
     near_top = rough_km >= 0.99 * rough_km.max()
     return float(geodesy.bearing(lon, lat, lons[near_top], lats[near_top])[1].max())
+
+
+def line_between(lon: float, lat: float, end_lon: float, end_lat: float) -> shapely.MultiLineString:
+    """Cut at the antimeridian."""
+    far_lon = near_lon(end_lon, lon)
+    if abs(far_lon) <= 180:
+        return shapely.MultiLineString([[(lon, lat), (far_lon + 1e-9 * ((lon, lat) == (far_lon, end_lat)), end_lat)]])
+    edge = np.copysign(180, far_lon)
+    edge_lat = lat + (end_lat - lat) * (edge - lon) / (far_lon - lon)
+    return shapely.MultiLineString([[(lon, lat), (edge, edge_lat)], [(-edge, edge_lat), (end_lon, end_lat)]])

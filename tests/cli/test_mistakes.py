@@ -26,6 +26,7 @@ GOOD = {
     "visibility": "visibility --dem jacksboro.tif --satellite -155 --height 5 --frequency 28"
     " --bounds -84.2,36.6,-84.19,36.61 -o out/a.tif",
     "check": "check jacksboro-transmitters.csv --dem jacksboro.tif",
+    "links": "links jacksboro-links.csv --dem jacksboro.tif",
     "screen": "screen jacksboro-stations.csv --sites jacksboro-links.csv --dem jacksboro.tif",
     "loss": f"loss {SITE} --frequency 28 --satellite -160 --no-climate",
     "heo": "heo scenarios/s1673-table-1.toml",
@@ -48,6 +49,7 @@ READERS = {
     "horizon": ["jacksboro.tif"],
     "visibility": ["jacksboro.tif"],
     "check": ["jacksboro-transmitters.csv", "jacksboro.tif", "--obstacles", "--positions"],
+    "links": ["jacksboro-links.csv", "jacksboro.tif", "--obstacles", "--land-cover"],
     "screen": ["jacksboro-stations.csv", "jacksboro-links.csv", "jacksboro.tif", "--stations-mapping"],
     "loss": ["jacksboro.tif"],
     "heo": ["scenarios/s1673-table-1.toml"],
@@ -65,6 +67,7 @@ WRITERS = [
     GOOD["visibility"],
     GOOD["visibility"] + " -o out/a.gpkg",
     "check one.csv --dem jacksboro.tif --report out/a.html",
+    GOOD["links"] + " --report out/a.pdf",
     GOOD["check"] + " -o out/a.gpkg",
     GOOD["screen"] + " -o out/a.geojson",
     GOOD["loss"] + " --plot out/a.pdf",

@@ -172,3 +172,15 @@ def test_in_three_dimensions_a_dish_overlooks_the_ground_at_its_foot(cli):
             geoitu.read_sites("s.csv"), "leosat-1", geoitu.smooth_earth(), discrimination=mode
         )
         assert shapely.contains_xy(zones.geometry[0], lon, lat) == is_inside
+
+
+@pytest.mark.parametrize("sea_code", [1, 3])
+def test_the_sea_is_found_beside_land_that_lies_lower(cli, woods, sea_code):
+    write_shape("srtm.tif", lambda east, _: np.where(east < 5, 0, -2))
+    write_shape("zones.tif", lambda east, _: np.where(east < 5, sea_code, 4 - sea_code))
+    write_shape("sea.tif", lambda east, _: np.where(east < 10, 3, 2))
+    ran = cli(woods, "--climatic-zones zones.tif")
+    assert "has no inland" in ran.err
+    assert ran.json["ducting_db"] == cli(woods, "--climatic-zones sea.tif").json["ducting_db"]
+    write_raster("far.tif", np.full((9, 9), 30), 20, 40)
+    assert "far.tif: has no data at 's0'" in cli(woods, "--land-cover far.tif").err

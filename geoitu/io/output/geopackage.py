@@ -21,6 +21,7 @@ from geoitu.io.output import _gpkg_sql
 from geoitu.io.output._gpkg_sql import quoted
 from geoitu.io.output.layers import Change, Layer, Row
 
+_STYLED_LIKE = {"links": "pairs", "cases": "pairs"}
 _BATCH_POINTS = 500_000
 _BLANKS = {str: None, float: np.nan, int: 0, bool: False}
 _KINDS = {"REAL": float, "DOUBLE": float, "FLOAT": float, "INTEGER": int, "MEDIUMINT": int, "BOOLEAN": bool}
@@ -130,10 +131,10 @@ class GeoPackage:
         names = {change.layer.name for change in changes} - {row["f_table_name"] for row in held}
         rows = [
             dict.fromkeys(_STYLES.fields, "")
-            | {"f_table_name": path.stem, "f_geometry_column": "geom", "styleName": "geoitu", "update_time": None}
+            | {"f_table_name": name, "f_geometry_column": "geom", "styleName": "geoitu", "update_time": None}
             | {"styleQML": path.read_text("utf-8"), "useAsDefault": True}
-            for path in sorted((PACKAGE / "io/styles").glob("*.qml"))
-            if path.stem in names
+            for name in sorted(names)
+            if (path := PACKAGE / f"io/styles/{_STYLED_LIKE.get(name, name)}.qml").exists()
         ]
         if rows:
             yield Change(_STYLES, rows)

@@ -3,12 +3,14 @@
 from geoitu.io.output.layers import STAMP, Layer
 from geoitu.stations.site import COLUMNS
 from geoitu.studies.check import results
+from geoitu.studies.links import results as link_results
 from geoitu.studies.screen import receiver
 from geoitu.studies.visibility import grid
 from geoitu.studies.zones import zone
 
 ZONES = Layer("zones", "MultiPolygon", ("site_id", "terminal"), zone.FIELDS | STAMP, ("status", "excess_db"))
 CHECKS = Layer("checks", "Point", ("site_id",), results.FIELDS | STAMP)
+LINKS = Layer("links", "MultiLineString", ("site_id",), link_results.FIELDS | STAMP)
 VISIBILITY = Layer("visibility", "MultiPolygon", ("status",), grid.FIELDS | STAMP)
 PAIRS = Layer("pairs", "MultiLineString", ("station_id", "site_id"), receiver.PAIR_FIELDS | STAMP)
 RECEIVERS = Layer("receivers", "Point", ("site_id",), receiver.RECEIVER_FIELDS | STAMP)
@@ -32,4 +34,4 @@ RUNS = Layer(
     },
 )
 
-LAYERS = {layer.name: layer for layer in (ZONES, CHECKS, VISIBILITY, PAIRS, RECEIVERS, REJECTED, SITES, RUNS)}
+LAYERS = {layer.name: layer for layer in (ZONES, CHECKS, LINKS, VISIBILITY, PAIRS, RECEIVERS, REJECTED, SITES, RUNS)}

@@ -15,13 +15,13 @@ from geoitu.io.files import replacing
 from geoitu.options.option import Location
 
 # Users' names are text, even with dollar signs in them.
-_STYLE: Any = {"text.parse_math": False, "font.size": 9, "legend.fontsize": 8}
+STYLE: Any = {"text.parse_math": False, "font.size": 9, "legend.fontsize": 8}
 
 
 @contextmanager
 def drawing(ax: Axes | None, width_in: float, height_in: float) -> Iterator[Axes]:
     """The caller's axes, or those of a new figure that pyplot does not keep."""
-    with matplotlib.rc_context(_STYLE):
+    with matplotlib.rc_context(STYLE):
         yield ax or Figure(figsize=(width_in, height_in), dpi=130, layout="constrained").subplots()
 
 
@@ -31,7 +31,7 @@ def figure_of(axes: Axes) -> Figure:
 
 def image_of(figure: Figure, kind: str) -> bytes:
     buffer = io.BytesIO()
-    with matplotlib.rc_context(_STYLE):
+    with matplotlib.rc_context(STYLE):
         figure.savefig(buffer, format=kind)
     return buffer.getvalue()
 

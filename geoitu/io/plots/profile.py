@@ -6,8 +6,12 @@ from matplotlib.axes import Axes
 from geoitu._arrays import Array, Numbers
 from geoitu.io import colours
 from geoitu.io.budget_table import headline
+from geoitu.itu import p530
 from geoitu.studies.clearance import Clearance
 from geoitu.studies.explain import Explanation
+from geoitu.studies.links.hop import Hop
+from geoitu.studies.links.results import LinkCheck
+from geoitu.studies.links.study import altitudes_m, ray_m
 
 
 def _shown_points(ray: Clearance) -> int:
@@ -31,7 +35,9 @@ def draw_path(
     high_m = max(np.nanmax(ground_m + clutter_m), (ray_m + fresnel_m).max())
     low_m, high_m = low_m - 0.08 * (high_m - low_m) - 2, high_m + 0.08 * (high_m - low_m) + 2
     if np.any(clutter_m):
-        axes.fill_between(distances_km, ground_m, ground_m + clutter_m, fc=colours.GREEN, lw=0, label="Clutter")
+        axes.fill_between(
+            distances_km, ground_m, ground_m + clutter_m, fc=colours.GREEN, lw=0, label="Trees and buildings"
+        )
     axes.fill_between(distances_km, low_m, ground_m, fc=colours.GROUND, ec=colours.GROUND_EDGE, lw=0.6, label="Ground")
     if (unknown := np.isnan(ground_m)).any():
         axes.fill_between(
@@ -56,7 +62,12 @@ def draw_path(
 
 def finish(axes: Axes, title: str) -> None:
     axes.set_title(title)
-    axes.legend(loc="upper center", bbox_to_anchor=(0.5, -0.16), ncols=3, frameon=False)
+    axes.legend(
+        loc="upper center",
+        bbox_to_anchor=(0.5, -0.16),
+        ncols=3 if axes.bbox.width > 5 * axes.figure.dpi else 2,
+        frameon=False,
+    )
 
 
 def draw_explanation(axes: Axes, found: Explanation) -> None:
@@ -74,3 +85,15 @@ def draw_profile(axes: Axes, ray: Clearance) -> None:
         axes.plot(worst.distance_km, worst.ground_m, "v", color=colours.VERMILION, mec="black", label=label)
     loss = f", {ray.diffraction_loss_db:.1f} dB of diffraction" if ray.diffraction_loss_db else ""
     finish(axes, f"{ray.status.capitalize()}: azimuth {ray.azimuth_deg:.1f}°, elevation {ray.elevation_deg:.2f}°{loss}")
+
+
+def draw_link(axes: Axes, link: LinkCheck, hop: Hop) -> None:
+    """The ray at the median k with its Fresnel zone, and the one at k_e."""
+    (median, low), km, ends_m = link.tests, hop.distances_km, altitudes_m(hop)
+    radii_m = np.asarray(p530.fresnel_radius_m(km, hop.length_km - km, link.site.frequency_ghz))
+    draw_path(axes, km, hop.ground_m, ray_m(hop, km, ends_m, median.k), radii_m, hop.over_ground_m())
+    axes.plot(km, ray_m(hop, km, ends_m, low.k), "--", color=colours.BLUE, lw=0.8, label=f"Ray at k = {low.k:.2f}")
+    if median.distance_km is not None:
+        top_m = np.interp(median.distance_km, km, hop.ground_m + hop.over_ground_m())
+        axes.plot(median.distance_km, top_m, "v", color=colours.VERMILION, mec="black", label="Worst point")
+    finish(axes, f"{link.verdict.capitalize()}: {link.distance_km:.2f} km at {link.site.frequency_ghz:g} GHz")

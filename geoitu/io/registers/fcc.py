@@ -16,7 +16,7 @@ from geoitu.io.registers.records import ColumnReading, Entry, Sheet
 from geoitu.io.registers.regulators import named_layout
 from geoitu.itu import p619
 from geoitu.stations.assumption import Assumption
-from geoitu.stations.validation import Cells
+from geoitu.stations.validation import Cells, density_dbw_mhz
 from geoitu.terrain.geodesy import bearing
 
 End = tuple[str, str, str]  # licence, location, antenna
@@ -184,15 +184,16 @@ def _emissions(rows: list[Row], emissions: list[Row]) -> tuple[Cells, Cells]:
     }
     if fault := next((row["fault"] for row in (*rows, *emissions) if "fault" in row), None):
         channel["fault"] = fault
-    densities = []
+    densities, totals = [], []
     for row in rows:
         if (dbm := number(row, "eirp")) is None:
             return channel, channel
         own = [width for sequence, width in widths if sequence == row["sequence"]] or all_mhz
-        densities += [(dbm - 30 - 10 * math.log10(max(width, 1)), width) for width in own]
+        totals.append(dbm - 30)
+        densities += [(density_dbw_mhz(dbm - 30, width), width) for width in own]
     worst = dict(zip(("eirp_density_dbw_mhz", "bandwidth_mhz"), max(densities, default=(None, None)), strict=True))
     # A licence gives the most that may be radiated, which power control only lowers.
-    return channel | worst | {"atpc_range_db": 0.0}, channel
+    return channel | worst | {"eirp_dbw": max(totals), "atpc_range_db": 0.0}, channel
 
 
 def _diversity(antenna: Row, main: Cells) -> Cells | None:
@@ -223,16 +224,14 @@ def _repeater_gains(
     return gain_dbi, gain_dbi, () if area_m2 else (Assumption("gain_dbi", gain_dbi, reason, is_own=True),)
 
 
-def _relayed_dbw_mhz(sender: Cells, in_dbi: float | None, out_dbi: float | None) -> float | None:
-    """What a repeater radiates of a sender's density. It cannot gather more than the sender's antenna is fed."""
-    needed = [
-        sender.get(name) for name in ("eirp_density_dbw_mhz", "frequency_ghz", "lon", "lat", "far_lon", "far_lat")
-    ]
+def _relayed(sender: Cells, level: str, in_dbi: float | None, out_dbi: float | None) -> float | None:
+    """What a repeater radiates of a sender's `level`. It cannot gather more than the sender's antenna is fed."""
+    needed = [sender.get(name) for name in (level, "frequency_ghz", "lon", "lat", "far_lon", "far_lat")]
     if None in needed or in_dbi is None or out_dbi is None:
         return None
-    density, frequency_ghz, lon, lat, far_lon, far_lat = (float(value or 0) for value in needed)
+    sent, frequency_ghz, lon, lat, far_lon, far_lat = (float(value or 0) for value in needed)
     loss_db = p619.free_space_loss_db(max(float(bearing(lon, lat, far_lon, far_lat)[1]), 1e-3), frequency_ghz)
-    return float(density - max(loss_db - in_dbi, sender["gain_dbi"] or 0) + out_dbi)
+    return float(sent - max(loss_db - in_dbi, sender["gain_dbi"] or 0) + out_dbi)
 
 
 def _sites(path: _Path, sent: Cells, received: Cells) -> Iterator[tuple[str, Cells]]:
@@ -247,7 +246,8 @@ def _sites(path: _Path, sent: Cells, received: Cells) -> Iterator[tuple[str, Cel
             f"repeater{count}-rx",
             path.aimed(end, before) | received | {"role": "rx", "gain_dbi": in_dbi, "assumed": (*assumed, _RELAYED)},
         )
-        level = {"eirp_density_dbw_mhz": _relayed_dbw_mhz(sender, in_dbi, out_dbi), "gain_dbi": out_dbi}
+        level = {name: _relayed(sender, name, in_dbi, out_dbi) for name in ("eirp_density_dbw_mhz", "eirp_dbw")}
+        level["gain_dbi"] = out_dbi
         yield (
             f"repeater{count}-tx",
             (sender := path.aimed(end, ends[count + 1]) | sent | level | {"role": "tx", "assumed": assumed}),

@@ -27,7 +27,7 @@ def is_of_sites(role: Role[Site]) -> bool:
 def vocabulary_of(role: Role[Site]) -> Vocabulary:
     """With the columns that only lead to the role's own."""
     leading = LEVEL_COLUMNS | GRID_COLUMNS | ({"return_frequency_ghz": float} if is_of_sites(role) else {})
-    return Vocabulary({**role.columns, **leading}, weak=leading.keys() - {"eirp_dbw", *role.columns})
+    return Vocabulary({**role.columns, **leading}, weak=leading.keys() - role.columns.keys())
 
 
 def _layout(options: RegisterOptions) -> Layout:
@@ -69,7 +69,7 @@ def open_sheet(source: Location, role: Role[Site], options: RegisterOptions) -> 
         sheet = fcc_sheet(folder, layout)
     else:
         opened = _named_by_placemark(open_source(source, vocabulary, layout, of_sites=is_of_sites(role)), vocabulary)
-        sheet = sheet_of(opened, vocabulary, vocabulary.columns.keys() - {"eirp_dbw", *role.columns})
+        sheet = sheet_of(opened, vocabulary, vocabulary.columns.keys() - role.columns.keys())
     if sheet.size <= 0:
         raise InputError(f"{sheet.label}: holds no sites")
     return sheet._replace(errors=sheet.errors or _lacking(sheet, vocabulary))

@@ -38,7 +38,7 @@ _CONSEQUENCES = {
     "bandwidth_mhz": ("eirp_density_dbw_mhz", "max_interference_dbw"),
     "noise_figure_db": ("max_interference_dbw",),
     "eirp_dbw": ("eirp_density_dbw_mhz",),
-    "power_dbw": ("eirp_density_dbw_mhz",),
+    "power_dbw": ("eirp_density_dbw_mhz", "eirp_dbw"),
     "beamwidth_deg": ("gain_dbi",),
     "geometry": ("lat", "lon", "azimuth_deg"),
 } | dict.fromkeys(positions.GRID_COLUMNS, ("lat", "lon", "far_lat", "far_lon", "azimuth_deg"))
@@ -193,7 +193,7 @@ class _Reader:
                 cells["pattern_table"] = table
             self._identify(cells, entry.row, faults)
             site = self._role.understand(cells)
-            if of_sites and not (isinstance(site, list) and "eirp_density_dbw_mhz" in dict(site)):
+            if of_sites and not (isinstance(site, list) and dict(site).keys() & {"eirp_density_dbw_mhz", "eirp_dbw"}):
                 faults.pop("power_dbw", None)  # nothing rests on it
             if isinstance(site, list) or faults:
                 own = {name: cause for name, cause in site if name not in faults} if isinstance(site, list) else {}

@@ -157,11 +157,17 @@ class P452:
         if cover.land is None:
             yield Assumption("land_cover", "bare", "No trees or buildings, beyond what the terrain holds.")
         else:
-            reason = "Clutter has its class's usual height, and stands on bare ground. Where there is no class, none."
+            reason = (
+                "Clutter has its class's usual height, and is met at the terrain's steps. Patchy clutter beside an"
+                " antenna can move a loss by 20 dB from one step to the next."
+            )
             yield Assumption("land_cover_classes", cover.classes.name, reason)
         if cover.is_bare:
             yield Assumption(
                 "climatic_zones", "inland", "All ground is inland. Over the sea, ducts reach much farther."
             )
-        elif cover.climate is None:
+        else:
+            reason = "Where a raster has no data there is no clutter, with sea up to 1 m and coast up to 100 m."
+            yield Assumption("missing_cover", "low ground is sea", reason)
+        if cover.land and not cover.climate:
             yield Assumption("climatic_zones", "land cover", "Low or wide water is sea, and low land near it is coast.")

@@ -5,25 +5,21 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
-import shapely
-
 from geoitu._limits import check_limits
 from geoitu.errors import InputError, choices_hint
 from geoitu.itu.editions import editions_of
 from geoitu.options.check import CheckOptions
-from geoitu.rules.binding import RULES
+from geoitu.rules.binding import POSITIONS, RULES
 from geoitu.rules.rule import Positions
-from geoitu.stations.obstacle import Building
-from geoitu.terrain.geodesy import half_box_deg
+from geoitu.stations.obstacle import Building, Buildings
 
-EDITIONS = editions_of("F.1249", "F.1247", "P.619", "P.526", "P.676", "F.699", "F.1245", "F.1336")
 _BUILDING_REACH_KM = 20.0
 
 
 def check_positions_lists(positions: Mapping[str, Positions]) -> None:
     for name, (_, longitudes_deg) in positions.items():
-        if name not in RULES:
-            raise InputError(f"{name!r} has no list of positions: {choices_hint(name, RULES)}")
+        if name not in POSITIONS:
+            raise InputError(f"{name!r} has no list of positions: {choices_hint(name, POSITIONS)}")
         if not len(longitudes_deg):
             raise InputError(f"the list of positions for {name} is empty")
         for lon in longitudes_deg:
@@ -40,19 +36,20 @@ class Checking:
         check_positions_lists(self.positions)
 
     def positions_of(self, recommendation: str) -> Positions:
-        return self.positions.get(recommendation, RULES[recommendation].positions)
+        return self.positions.get(recommendation, POSITIONS[recommendation])
 
     @cached_property
-    def _tree(self) -> shapely.STRtree:
-        return shapely.STRtree([building.geometry for building in self.obstacles])
+    def _buildings(self) -> Buildings:
+        return Buildings(self.obstacles)
 
     def buildings_near(self, lon: float, lat: float) -> list[Building]:
-        if not self.obstacles:
-            return []
-        wide_deg, tall_deg = half_box_deg(lat, _BUILDING_REACH_KM)
-        near = self._tree.query(shapely.box(lon - wide_deg, lat - tall_deg, lon + wide_deg, lat + tall_deg))
-        return [self.obstacles[index] for index in sorted(near)]
+        return self._buildings.near(lon, lat, _BUILDING_REACH_KM)
 
     def recorded(self) -> dict[str, Any]:
         """For the record of a run, without the buildings."""
-        return self.options.recorded() | {"positions": {name: self.positions_of(name)._asdict() for name in RULES}}
+        return self.options.recorded() | {"positions": {name: self.positions_of(name)._asdict() for name in POSITIONS}}
+
+    @property
+    def editions(self) -> dict[str, str]:
+        rules = (RULES[rule].name for rule in self.options.rules)
+        return editions_of(*rules, "P.619", "P.526", "P.676", "F.699", "F.1245", "F.1336")

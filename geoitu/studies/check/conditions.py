@@ -27,6 +27,8 @@ def _terrain_caution(site: Site, origin: Origin, ray_deg: tuple[float, float] | 
 def resting_conditions(exposure: Exposure, origin: Origin, options: CheckOptions) -> Iterator[str]:
     """The credits without which the site would fail."""
     site, limits, arc = exposure.beam.site, exposure.limits, exposure.arc
+    if exposure.avoidance:
+        yield from exposure.avoidance.conditions()
     if limits.arc and exposure.arc_rests_on_terrain:
         caution = _terrain_caution(site, origin, arc.ray_deg(int(arc.levels_dbw_mhz(limits.arc).argmax())))
         yield f"The pass of {limits.arc.name} rests on the terrain, which hides the arc there. {caution}"

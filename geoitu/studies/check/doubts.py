@@ -7,7 +7,6 @@ from geoitu.propagation import assumed
 from geoitu.propagation.aim import Aim
 from geoitu.propagation.rays import Origin
 from geoitu.rules.binding import limits_of
-from geoitu.rules.rule import Limits
 from geoitu.stations.assumed import of_antenna
 from geoitu.stations.assumption import Assumption
 from geoitu.stations.site import Site, Transmitter
@@ -25,10 +24,12 @@ class Doubt(NamedTuple):
     words: str
 
 
-def doubts_of(site: Site, limits: Limits) -> Iterator[Doubt]:
+def doubts_of(site: Site, rule: str) -> Iterator[Doubt]:
+    limits = limits_of(site, rule)
+
     def stricter(column: str, value: float | str) -> Site | None:
-        other = limits_of(changed := site.model_copy(update={column: value}))
-        clauses = [(limits.positions, other.positions), (limits.arc, other.arc), (limits.axis, other.axis)]
+        other = limits_of(changed := site.model_copy(update={column: value}), rule)
+        clauses = [(getattr(limits, name), getattr(other, name)) for name in ("positions", "arc", "axis", "avoidance")]
         return changed if any(new and new != old for old, new in clauses) else None
 
     if site.atpc_range_db is None and (other := stricter("atpc_range_db", _LIKELY_ATPC_DB)):
@@ -44,11 +45,21 @@ def doubts_of(site: Site, limits: Limits) -> Iterator[Doubt]:
         yield Doubt(Assumption("system", "p-p", reason, is_wide), other if is_wide else site, "the limits of a hub")
 
 
-def assumptions_of(site: Site, origin: Origin, aim: Aim) -> Iterator[Assumption]:
-    limits = limits_of(site)
-    yield from (doubt.assumption for doubt in doubts_of(site, limits))
-    if limits.positions or limits.arc:
-        yield from aim.assumptions
+def assumptions_of(site: Site, rule: str, origin: Origin, aim: Aim) -> Iterator[Assumption]:
+    limits = limits_of(site, rule)
+    yield from limits.assumptions
+    yield from (doubt.assumption for doubt in doubts_of(site, rule))
+    if limits.avoidance:
+        yield from (item for item in site.assumed if item.name != "noise_figure_db")
+        if site.atpc_range_db is None:
+            yield Assumption(
+                "atpc_range_db", 0, "Not given, so the e.i.r.p. is taken for the most that is radiated.", True
+            )
+        if site.eirp_dbw is None and site.total_eirp_dbw is not None:
+            yield Assumption("eirp_dbw", site.total_eirp_dbw, "Not given, so the density is taken to fill the channel.")
+    elif limits.looks_at_beam:
         yield from of_antenna(Transmitter.of(site))
+    if limits.looks_at_beam:
+        yield from aim.assumptions
         yield from assumed.of_ground(site, origin.terrain, origin.altitude_m - site.antenna_height_m)
         yield from assumed.of_terrain(origin.terrain)

@@ -4,8 +4,10 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from geoitu._arrays import Array
 from geoitu.itu import f1249
 from geoitu.rules.rule import Limits
+from geoitu.stations.site import Site
 from geoitu.studies.check.arc import Arc
 from geoitu.studies.check.beam import Beam
 from geoitu.studies.check.positions import Position
@@ -13,13 +15,19 @@ from geoitu.studies.check.positions import Position
 _AZIMUTHS_DEG = np.arange(3600) / 10
 
 
-def passing_azimuth_deg(beam: Beam, positions: Sequence[Position], arc: Arc, limits: Limits) -> float | None:
-    """To 0.1°, at the same elevation."""
+def turns_of(site: Site) -> Array:
+    """To each 0.1° of azimuth, the nearest first. None for an antenna that radiates all round."""
+    if site.is_all_round or site.azimuth_deg is None:
+        return np.empty(0)
+    turns_deg = (_AZIMUTHS_DEG - site.azimuth_deg + 180) % 360 - 180
+    return turns_deg[np.argsort(np.abs(turns_deg), kind="stable")]
+
+
+def passing_azimuth_deg(
+    beam: Beam, positions: Sequence[Position], arc: Arc, limits: Limits, turns_deg: Array
+) -> float | None:
+    """After the first of these turns that passes, at the same elevation."""
     rain_db, clause = limits.positions.raised_db if limits.positions else 0.0, limits.arc
-    if beam.site.is_all_round or beam.site.azimuth_deg is None:
-        return None
-    turns_deg = (_AZIMUTHS_DEG - beam.site.azimuth_deg + 180) % 360 - 180
-    turns_deg = turns_deg[np.argsort(np.abs(turns_deg), kind="stable")]
     # Try the nearest turn left. Whichever direction fails it rules out every turn that it also fails.
     while len(turns_deg):
         turn_deg, before = float(turns_deg[0]), len(turns_deg)
@@ -37,5 +45,5 @@ def passing_azimuth_deg(beam: Beam, positions: Sequence[Position], arc: Arc, lim
                 if levels[direction] > limit:
                     turns_deg = turns_deg[arc.levels_dbw_mhz(clause, turns_deg, direction) <= limit]
         if len(turns_deg) == before:
-            return round((beam.site.azimuth_deg + turn_deg) % 360, 1) % 360
+            return round(((beam.site.azimuth_deg or 0.0) + turn_deg) % 360, 1) % 360
     return None

@@ -8,6 +8,7 @@ import shapely
 from geoitu.stations.assumption import Assumptions, as_text
 from geoitu.stations.site import Site
 
+Verdict = Literal["pass", "fail", "unassessed", "not_applicable"]
 FIELDS: dict[str, type] = {
     "site_id": str,
     "recommendation": str,
@@ -20,6 +21,7 @@ FIELDS: dict[str, type] = {
     "reason": str,
     "conditions": str,
     "assumptions": str,
+    "rules": str,
 }
 
 
@@ -78,16 +80,40 @@ class Fix:
         return f"back off by {self.back_off_db:.2f} dB{turn}. {self.advice or ''}".rstrip()
 
 
+@dataclass(frozen=True)
+class ClauseCheck:
+    """A clause at its worst direction, with power control and any credit counted."""
+
+    clause: str
+    level: float
+    limit: float
+    unit: str
+    margin_db: float
+
+
+@dataclass(frozen=True)
+class RuleCheck:
+    """One rule's own verdict. `rule` is its name as an option."""
+
+    rule: str
+    recommendation: str
+    verdict: Verdict
+    clause: str | None
+    margin_db: float | None
+    reason: str | None
+    clauses: tuple[ClauseCheck, ...]
+
+
 @dataclass(frozen=True, kw_only=True)
 class SiteCheck:
     """`conditions` lists what a licence must require for the verdict to hold.
 
-    `reason` explains one with no margin, or "unassessed".
+    `reason` explains one with no margin, or "unassessed". The verdict is the worst of `rules`; `fix` meets all.
     """
 
     site_id: str
     recommendation: str | None
-    verdict: Literal["pass", "fail", "unassessed", "not_applicable"]
+    verdict: Verdict
     clause: str | None
     margin_db: float | None
     reason: str | None
@@ -99,6 +125,7 @@ class SiteCheck:
     arc: ArcCheck
     positions_edition: str | None
     positions: tuple[PositionCheck, ...]
+    rules: tuple[RuleCheck, ...]
     site: Site = field(repr=False)
     # The azimuth and elevation of the ray that decides, or comes nearest to it
     worst_ray_deg: tuple[float, float] | None = field(repr=False)
@@ -110,6 +137,7 @@ class SiteCheck:
             "back_off_db": self.fix.back_off_db if self.fix else None,
             "passing_azimuth_deg": self.fix.azimuth_deg if self.fix else None,
             "conditions": "\n".join(self.conditions),
+            "rules": "\n".join(f"{own.rule}: {own.verdict}" for own in self.rules),
             "assumptions": as_text(self.assumptions),
             "geometry": shapely.Point(self.site.lon, self.site.lat),
         }

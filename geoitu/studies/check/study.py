@@ -5,7 +5,7 @@ from functools import partial
 
 from geoitu._progress import Progress, no_progress
 from geoitu.itu.f1249 import STRONGEST_AIR
-from geoitu.parallel.spread import by_place, spread, thread_count
+from geoitu.parallel.spread import over_places
 from geoitu.propagation.ground import site_origin
 from geoitu.stations.site import Site
 from geoitu.studies.check.checking import Checking
@@ -26,10 +26,9 @@ def each_check(
     progress: Progress = no_progress,
 ) -> Iterator[SiteCheck]:
     """Yield checks as they finish, in order of place."""
-    work = partial(check_site, checking=checking, terrain=terrain)
-    for done, check in enumerate(spread(work, by_place(sites), thread_count(threads), scheduler, terrain), 1):
-        progress(done, len(sites))
-        yield check
+    return over_places(
+        partial(check_site, checking=checking, terrain=terrain), sites, terrain, threads, scheduler, progress
+    )
 
 
 def site_views(check: SiteCheck, terrain: Terrain) -> tuple[Horizon, Clearance | None]:
@@ -38,11 +37,3 @@ def site_views(check: SiteCheck, terrain: Terrain) -> tuple[Horizon, Clearance |
     if check.worst_ray_deg:
         ray, _ = skyward_clearance(origin, *check.worst_ray_deg, check.site.frequency_ghz, [], STRONGEST_AIR)
     return horizon_of(origin, 1.0)[0], ray
-
-
-def each_view(
-    checks: Sequence[SiteCheck], terrain: Terrain, progress: Progress
-) -> Iterator[tuple[Horizon, Clearance | None]]:
-    for done, check in enumerate(checks):
-        progress(done, len(checks))
-        yield site_views(check, terrain)

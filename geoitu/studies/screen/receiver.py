@@ -18,12 +18,13 @@ from geoitu.propagation.paths import paths_to
 from geoitu.propagation.reception import Reception
 from geoitu.stations.assumed import of_antenna
 from geoitu.stations.assumption import Assumptions, as_text
-from geoitu.stations.site import Receiver, Site
+from geoitu.stations.site import Receiver
 from geoitu.studies.rows import fields_of
 from geoitu.studies.screen.stations import Stations
 from geoitu.terrain import geodesy
 from geoitu.terrain.cover import Cover
 from geoitu.terrain.model import Terrain
+from geoitu.terrain.shapes import line_between
 
 
 @dataclass(frozen=True)
@@ -103,16 +104,6 @@ def _sum_dbw(levels_dbw: Array) -> float:
 
 def _verdict(margin_db: float, known_margin_db: float) -> str:
     return "pass" if margin_db >= 0 else "fail" if known_margin_db < 0 else "unassessed"
-
-
-def _line(lon: float, lat: float, site: Site) -> shapely.MultiLineString:
-    """From a station to a site, cut at the antimeridian."""
-    far_lon = geodesy.near_lon(site.lon, lon)
-    if abs(far_lon) <= 180:
-        return shapely.MultiLineString([[(lon, lat), (far_lon + 1e-9 * ((lon, lat) == (far_lon, site.lat)), site.lat)]])
-    edge = np.copysign(180, far_lon)
-    edge_lat = lat + (site.lat - lat) * (edge - lon) / (far_lon - lon)
-    return shapely.MultiLineString([[(lon, lat), (edge, edge_lat)], [(-edge, edge_lat), (site.lon, site.lat)]])
 
 
 def worst_margin_db(row: Mapping[str, Any]) -> float:
@@ -231,7 +222,7 @@ def screen_receiver(
             | {"station_id": stations.ids[which[i]], "site_id": site.id, "mechanism": _mechanism(pair, is_known[i])}
             | {"verdict": _verdict(worst_db[i], worst_db[i] if is_known[i] else 0)}
             | {"assumptions": "\n".join([*map(str, stations.assumptions(which[i], ground_m[i])), shared])}
-            | {"geometry": _line(stations.lon[which[i]], stations.lat[which[i]], site)}
+            | {"geometry": line_between(stations.lon[which[i]], stations.lat[which[i]], site.lon, site.lat)}
         )
     total_dbw = _sum_dbw(levels_dbw)
     known_db = min(limit_dbw - _sum_dbw(levels_dbw[is_known]), worst_db[is_known].min(initial=np.inf))

@@ -6,8 +6,8 @@ from typing import Any
 
 from geoitu._progress import Progress, no_progress
 from geoitu.errors import listed, warn
-from geoitu.options.screen import ScreenOptions
-from geoitu.parallel.spread import by_place, spread, thread_count
+from geoitu.options.models import ScreenOptions
+from geoitu.parallel.spread import over_places
 from geoitu.propagation.assumed import warn_of_band, warn_of_cover
 from geoitu.stations.earth_station import EarthStation
 from geoitu.stations.site import Receiver
@@ -38,12 +38,11 @@ def screened_rows(
     tiles, near_misses = set[str](), set[str]()
     indexed = Stations(stations, terrain, options)
     work = partial(screen_receiver, stations=indexed, terrain=terrain, cover=cover, options=options)
-    for done, found in enumerate(spread(work, by_place(receivers), thread_count(threads), scheduler, terrain), 1):
+    for found in over_places(work, receivers, terrain, threads, scheduler, progress):
         pairs += found.pairs
         totals += [found.receiver] if found.receiver else []
         tiles |= found.missing_tiles
         near_misses.update(found.near_misses)
-        progress(done, len(receivers))
     terrain.warn_of_doubts(tiles)
     if near_misses:
         warn(

@@ -8,7 +8,7 @@ import numpy as np
 
 from geoitu._progress import Progress, no_progress
 from geoitu.errors import listed, warn
-from geoitu.parallel.spread import by_place, spread, thread_count
+from geoitu.parallel.spread import by_place, over_places, thread_count
 from geoitu.propagation.assumed import warn_of_band, warn_of_cover
 from geoitu.propagation.pointing import satellite_pointing_deg
 from geoitu.stations.site import Receiver
@@ -59,9 +59,7 @@ def each_zone(
     threads = thread_count(threads)
     work = partial(site_zone, zoning=zoning, keep_margins=keep_margins)
     if scheduler is not None or len(sites) >= 4 * threads:
-        for done, zone in enumerate(spread(work, by_place(sites), threads, scheduler, zoning.terrain), 1):
-            progress(done, len(sites))
-            yield zone
+        yield from over_places(work, sites, zoning.terrain, threads, scheduler, progress)
         return
 
     def share_done(before: int, done: float, total: float) -> None:

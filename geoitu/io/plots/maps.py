@@ -1,0 +1,104 @@
+"""What all maps share: the frame, the hillshade, the scale and the sites."""
+
+import math
+from collections.abc import Sequence
+
+import numpy as np
+import shapely
+from matplotlib import patheffects
+from matplotlib.artist import Artist
+from matplotlib.axes import Axes
+from matplotlib.colors import LightSource
+from matplotlib.ticker import FuncFormatter, MaxNLocator
+from mpl_toolkits.axes_grid1.anchored_artists import AnchoredSizeBar
+
+from geoitu.io.colours import VERMILION
+from geoitu.stations.site import Site
+from geoitu.terrain.geodesy import KM_PER_DEG, near_lon, travel
+from geoitu.terrain.model import Terrain
+
+Bounds = tuple[float, float, float, float]
+
+_MOST_LABELS, _BEAM_KM = 40, 5.0
+
+
+def unbroken(shape: shapely.Geometry, lon: float) -> shapely.Geometry:
+    """With its longitudes near this one, also across the antimeridian."""
+    return shapely.transform(shape, lambda xy: np.column_stack([near_lon(xy[:, 0], lon), xy[:, 1]]))
+
+
+def squeeze_of(bounds: Bounds) -> float:
+    return math.cos(math.radians((bounds[1] + bounds[3]) / 2))
+
+
+def frame(shapes: Sequence[shapely.Geometry]) -> Bounds:
+    """The shapes with a border, and never a narrow strip."""
+    west, south, east, north = shapely.total_bounds(shapes)
+    lon, lat = (west + east) / 2, (south + north) / 2
+    squeeze = math.cos(math.radians(lat))
+    wide, tall = max((east - west) * squeeze, 1e-4), north - south
+    wide, tall = 0.6 * max(wide, 0.75 * tall) / squeeze, 0.6 * max(tall, 0.6 * wide)
+    return lon - wide, max(lat - tall, -90), lon + wide, min(lat + tall, 90)
+
+
+def _draw_hillshade(axes: Axes, terrain: Terrain, bounds: Bounds, squeeze: float) -> None:
+    west, south, east, north = bounds
+    pixels = int(np.clip(axes.bbox.width, 200, 800))
+    lons, lats = np.linspace(west, east, pixels), np.linspace(north, south, pixels)
+    heights_m = terrain.heights_m(lons, lats[:, None])
+    pixel_m = 1000 * KM_PER_DEG / pixels
+    steps_m = {"dx": (east - west) * squeeze * pixel_m, "dy": (north - south) * pixel_m}
+    down, across = np.gradient(heights_m, steps_m["dy"], steps_m["dx"])
+    normals = np.dstack([-across, down, np.ones_like(down)])
+    shade = normals @ LightSource(315, 45).direction / np.linalg.norm(normals, axis=2)
+    axes.imshow(shade, cmap="gray", vmin=-0.1, vmax=1.0, extent=(west, east, south, north))
+
+
+def _draw_scale_bar(axes: Axes, bounds: Bounds, squeeze: float) -> None:
+    quarter_km = (bounds[2] - bounds[0]) * squeeze * KM_PER_DEG / 4
+    decade_km = 10 ** math.floor(math.log10(quarter_km))
+    bar_km = max(step * decade_km for step in (1, 2, 5) if step * decade_km <= quarter_km)
+    bar_deg, thickness_deg = bar_km / (squeeze * KM_PER_DEG), (bounds[3] - bounds[1]) / 200
+    axes.add_artist(
+        AnchoredSizeBar(axes.transData, bar_deg, f"{bar_km:g} km", "lower left", pad=0.5, size_vertical=thickness_deg)
+    )
+
+
+def draw_ground(axes: Axes, bounds: Bounds, terrain: Terrain | None) -> None:
+    squeeze = squeeze_of(bounds)
+    if terrain:
+        _draw_hillshade(axes, terrain, bounds, squeeze)
+    _draw_scale_bar(axes, bounds, squeeze)
+    axes.set(xlim=bounds[::2], ylim=bounds[1::2], aspect=1 / squeeze)
+    axes.xaxis.set_major_formatter(FuncFormatter(lambda lon, _: f"{near_lon(lon, 0):g}°"))
+    axes.yaxis.set_major_formatter(FuncFormatter(lambda lat, _: f"{lat:g}°"))
+    axes.xaxis.set_major_locator(MaxNLocator(max(int(axes.bbox.width / axes.figure.dpi / 0.9), 2), steps=[1, 2, 5, 10]))
+
+
+def draw_sites(axes: Axes, sites: Sequence[Site], lon: float, label: str) -> list[Artist]:
+    """`lon` is one of the map's."""
+    lons, lats = [near_lon(site.lon, lon) for site in sites], [site.lat for site in sites]
+    names: dict[tuple[float, float], list[str]] = {}
+    for site, position in zip(sites, zip(lons, lats, strict=True), strict=True):
+        names.setdefault(position, []).append(site.id[:30])
+    halo = [patheffects.withStroke(linewidth=2.5, foreground="white")]
+    for position, ids in names.items() if len(sites) <= _MOST_LABELS else ():
+        axes.annotate("\n".join(ids), position, xytext=(6, 4), textcoords="offset points", path_effects=halo)
+    return [*axes.plot(lons, lats, "^", color="black", markeredgecolor="white", markersize=7, label=label)]
+
+
+def draw_site_map(
+    axes: Axes, site: Site, terrain: Terrain, colour: str, marks: Sequence[tuple[float, float]] = ()
+) -> None:
+    """A site with its link, or else its beam. `marks` are the longitudes and latitudes of obstacles."""
+    end = near_lon(site.far_place[0], site.lon), site.far_place[1]
+    if site.far_lat is None and site.azimuth_deg is not None:
+        lon, lat, _ = travel(site.lon, site.lat, site.azimuth_deg, _BEAM_KM)
+        end = float(lon), float(lat)
+    around = shapely.Point(site.lon, site.lat).buffer((_BEAM_KM if site.far_lat is None else 0.2) / KM_PER_DEG)
+    draw_ground(axes, frame([around, shapely.Point(end)]), terrain)
+    style = "--" if site.far_lat is None else "-o"
+    axes.plot([site.lon, end[0]], [site.lat, end[1]], style, color=colour, lw=1.6, ms=4)
+    for lon, lat in marks:
+        axes.plot(near_lon(lon, site.lon), lat, "v", color=VERMILION, mec="black")
+    draw_sites(axes, [site], site.lon, "Site")

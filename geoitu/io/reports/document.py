@@ -1,0 +1,90 @@
+"""A report, whatever its format. All text is plain."""
+
+from collections import Counter
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from typing import Any, NamedTuple
+
+from geoitu.stations.assumption import Assumption
+
+# With more results than this, only those that fail or are in doubt get a page.
+ALL_PAGES_UP_TO = 50
+MOST_PAGES = 1000
+
+
+class Heading(NamedTuple):
+    text: str
+
+
+class Text(NamedTuple):
+    """`lead` is set in bold."""
+
+    text: str
+    lead: str = ""
+    is_small: bool = False
+
+
+class Bullets(NamedTuple):
+    items: Sequence[str]
+
+
+class Table(NamedTuple):
+    """`columns` gives each heading's number format, or "" for text. A column named Verdict is coloured.
+
+    The first cell of a row leads to the page of that name, if there is one.
+    """
+
+    columns: Mapping[str, str]
+    rows: Sequence[Sequence[Any]]
+
+    def texts(self) -> Iterator[list[str]]:
+        for row in self.rows:
+            cells = zip(row, self.columns.values(), strict=True)
+            yield ["–" if value is None else format(value, spec) for value, spec in cells]
+
+
+class Picture(NamedTuple):
+    png: bytes
+    description: str
+
+
+Block = Heading | Text | Bullets | Table | Picture
+
+
+class Page(NamedTuple):
+    """`blocks` does the drawing, so that a report is never held whole."""
+
+    name: str
+    verdict: str | None
+    blocks: Callable[[], Iterable[Block]]
+
+
+class Report(NamedTuple):
+    title: str
+    opening: Callable[[], Iterable[Block]]
+    pages: Sequence[Page]
+
+
+def in_words(verdict: str) -> str:
+    return verdict.replace("_", " ")
+
+
+def tally(noun: str, verdicts: Iterable[str]) -> Text:
+    counts = Counter(verdicts)
+    words = {"fail": "fail", "unassessed": "are unassessed", "pass": "pass", "not_applicable": "are under no limit"}
+    parts = [f"{counts[verdict]:,} {text}" for verdict, text in words.items() if counts[verdict]]
+    return Text(f"{'; '.join(parts)}.", f"{noun.capitalize()}: {counts.total():,}.")
+
+
+def listing(heading: str, items: Iterable[Assumption | str]) -> Iterator[Block]:
+    if texts := list(map(str, items)):
+        yield Heading(heading)
+        yield Bullets(texts)
+
+
+def chosen_pages(pages: Sequence[Page]) -> tuple[list[Page], list[Block]]:
+    """Those to print, and a word on any that are left out."""
+    if len(pages) <= ALL_PAGES_UP_TO:
+        return list(pages), []
+    urgent = [page for page in pages if page.verdict in ("fail", "unassessed")]
+    limit = f", and only the worst {MOST_PAGES:,} of those" * (len(urgent) > MOST_PAGES)
+    return urgent[:MOST_PAGES], [Text(f"Only those that fail or are in doubt have a page of their own{limit}.")]

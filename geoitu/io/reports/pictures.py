@@ -1,0 +1,32 @@
+"""Pictures of a page's width. Their layout is fixed, since fitting it would take longer than drawing them."""
+
+import io
+from collections.abc import Callable
+
+import matplotlib
+from matplotlib.axes import Axes
+from matplotlib.backends.backend_agg import FigureCanvasAgg
+from matplotlib.figure import Figure
+from PIL import Image
+
+from geoitu.io.plots.figure import STYLE
+from geoitu.io.reports.document import Picture
+
+_WIDTH_IN, _DPI = 8.0, 120
+# Left, bottom, width and height, for one picture and for a map beside a profile
+_PLACES = {1: [(0.08, 0.29, 0.9, 0.62)], 2: [(0.075, 0.09, 0.33, 0.86), (0.5, 0.33, 0.485, 0.58)]}
+
+
+def picture(description: str, *draws: Callable[[Axes], object], height_in: float = 2.9) -> Picture:
+    """One tall picture alone is a map, and fills the frame."""
+    places = [(0.08, 0.07, 0.9, 0.9)] if height_in > 4 else _PLACES[len(draws)]
+    with matplotlib.rc_context(
+        STYLE | {"font.size": 8, "legend.fontsize": 7, "axes.titlesize": 8.5, "axes.titley": 1.0}
+    ):
+        canvas = FigureCanvasAgg(Figure(figsize=(_WIDTH_IN, height_in), dpi=_DPI))
+        for draw, place in zip(draws, places, strict=True):
+            draw(canvas.figure.add_axes(place))
+        canvas.draw()  # type: ignore[no-untyped-call]
+    image = Image.frombuffer("RGBA", canvas.get_width_height(), canvas.buffer_rgba())  # type: ignore[no-untyped-call]
+    image.convert("RGB").save(buffer := io.BytesIO(), "png", compress_level=3)
+    return Picture(buffer.getvalue(), description)

@@ -1,0 +1,31 @@
+"""Writing a job's report, once its output is safe."""
+
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from geoitu._progress import stage
+from geoitu.io.output.destination import Destination
+from geoitu.io.output.runs import Run
+from geoitu.io.registers.sites import Register
+from geoitu.jobs._batch import after_saving
+from geoitu.options.option import Location
+from geoitu.options.shared import Watched
+from geoitu.terrain.model import Terrain
+
+if TYPE_CHECKING:
+    from geoitu.io.reports.document import Report
+
+
+def write_report(
+    path: Location,
+    report: "Report",
+    register: Register,
+    run: Run,
+    terrain: Terrain,
+    destination: Destination | None,
+    request: Watched,
+) -> None:
+    from geoitu.io.reports.writing import write
+
+    with after_saving(destination, "report"), stage(request.progress, "Report") as progress:
+        write(Path(path), report, register.rejected, lambda: run.row(terrain.rasters_read()), progress)

@@ -1,0 +1,22 @@
+"""The options of `links`."""
+
+from dataclasses import field
+from typing import Annotated
+
+from geoitu.options import shared
+from geoitu.options.check import OBSTACLES
+from geoitu.options.models import CoverOptions
+from geoitu.options.option import Location
+from geoitu.options.record import Options
+from geoitu.options.shared import RegisterOptions, Reported, Spread, Strict, TerrainOptions, Updating
+
+
+class LinkOptions(Options):
+    k: Annotated[float, shared.K._replace(help="The median, for the first test.")] = 4 / 3
+
+
+class LinksRequest(LinkOptions, CoverOptions, TerrainOptions, RegisterOptions, Reported, Strict, Updating, Spread):
+    sites: Annotated[Location, shared.SITES] = field(kw_only=False)
+    output: Annotated[Location | None, shared.OUTPUT] = None
+    obstacles: Annotated[Location | None, OBSTACLES] = None
+    explain_kept: bool = True

@@ -1,0 +1,1 @@
+"""Does each link of a register clear the ground? (P.530)"""
