@@ -20,7 +20,7 @@ def main() -> None:
     zones = partial(geoitu.exclusion_zones, sites, terminal, terrain, min_elevation_deg=25, max_distance_km=135)
     geoitu.plots.zones(zones(), left, sites=sites)
     geoitu.plots.zones(zones(model="p452"), right, sites=sites, terrain=terrain)
-    left.imshow(right.images[0].get_array(), cmap="gray", vmin=-0.1, vmax=1, extent=right.images[0].get_extent())
+    left.imshow(right.images[0].get_array(), cmap="gray", vmin=0, vmax=1, extent=right.images[0].get_extent())
     left.set_aspect(right.get_aspect())
     figure.savefig("docs/images/models.png")
 

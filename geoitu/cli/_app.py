@@ -5,29 +5,13 @@ import sys
 import warnings
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
+from importlib import import_module
 from typing import Annotated
 
 import typer
 
 from geoitu._version import __version__
-from geoitu.cli import (
-    _console,
-    check,
-    clearance,
-    demo,
-    explain,
-    export,
-    heo,
-    horizon,
-    inspect,
-    links,
-    loss,
-    screen,
-    simulate,
-    terrain,
-    visibility,
-    zones,
-)
+from geoitu.cli import _console
 from geoitu.errors import GeoituError, GeoituWarning, InputError, RangeError
 from geoitu.io.output.address import hide_passwords
 from geoitu.options.record import options_of
@@ -38,24 +22,8 @@ _PART_OF = {"lon": "bounds_deg", "lat": "bounds_deg"}
 _THOUSANDS = {"GHZ": "GHz, not MHz", "KM": "kilometres, not metres"}
 
 app = typer.Typer(add_completion=False, rich_markup_mode=None, context_settings={"help_option_names": ["-h", "--help"]})
-for _module in (
-    demo,
-    inspect,
-    zones,
-    explain,
-    clearance,
-    horizon,
-    visibility,
-    check,
-    links,
-    screen,
-    loss,
-    heo,
-    simulate,
-    terrain,
-    export,
-):
-    app.command()(_module.COMMAND)
+for _name in REQUESTS:
+    app.command()(import_module(f"geoitu.cli.{_name}").COMMAND)
 
 
 @app.callback(invoke_without_command=True)

@@ -26,6 +26,7 @@ def _text(value: Any) -> str:
 def _parameter(name: str, option: Option, default: Any) -> inspect.Parameter:
     kind: Any = Literal[tuple(option.choices)] if option.kind == "choice" else _TYPES.get(option.kind, str)
     text = respelt(option.help, as_flag) + " Repeatable." * option.is_repeatable
+    text += f" At most {option.most:,}." if option.most else ""
     if option.kind in ("numbers", "choices"):
         text, default = text + (f"  [default: {_text(default)}]" if default else ""), None
     kind = list[kind] if option.is_repeatable else kind
@@ -73,7 +74,7 @@ def command(
         request(**keywords)  # refuses what it can before any library is loaded
         result = getattr(jobs, name)(**keywords)
         (_console.write_json if as_json else show)(result)
-        if name != "inspect" and getattr(result, "rejected", None):  # to list them is all that inspect does
+        if name not in ("inspect", "lookup") and getattr(result, "rejected", None):  # those only tell of them
             raise typer.Exit(1)
 
     flags = [_parameter(key, option, parameters[key].default) for key, option in options.items()]

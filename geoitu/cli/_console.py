@@ -64,7 +64,9 @@ def plain(value: Any) -> Any:
     if is_dataclass(value):
         shown = {field.name: plain(getattr(value, field.name)) for field in fields(value) if field.repr}
         sparse = {
-            field.name for field in fields(value) if field.name == "rejected" and not field.metadata.get("always")
+            field.name
+            for field in fields(value)
+            if field.name == "rejected" and shown[field.name] == [] and not field.metadata
         }
         return {name: item for name, item in shown.items() if item or name not in sparse}
     if isinstance(value, Problem):

@@ -28,7 +28,8 @@ def show(result: "CheckResult") -> None:
     _console.write_table(columns, [[row[name] for name in names] for row in failing_first])
     for check in sorted(result.sites, key=lambda check: urgency(check.verdict, check.margin_db))[:_MOST_DETAILS]:
         notes = filter(None, [check.reason, check.fix and f"To pass, {check.fix.text}"])
-        for line in ["", f"{check.site_id}:", *(f"  {note}" for note in (*notes, *check.conditions))]:
+        lines = [f"  {note}" for note in (*notes, *check.conditions)]
+        for line in ["", f"{check.site_id}:", *lines] if lines else ():
             _console.write(line)
     _console.write_assumptions([from_text(row["assumptions"]) for row in result.rows], "checks")
     if result.output:

@@ -2,13 +2,12 @@
 
 from pathlib import Path
 
-from geoitu.errors import InputError, Problem, RegisterError, choices_hint
-from geoitu.io.registers.headers import Vocabulary, squeeze
-from geoitu.io.registers.mapping import Layout
-from geoitu.io.registers.records import sheet_of
-from geoitu.io.registers.sources import open_source
+from geoitu.errors import InputError, choices_hint
+from geoitu.io.registers.features import read_records
+from geoitu.io.registers.headers import squeeze
 from geoitu.options.models import CoverOptions
 from geoitu.options.option import Location
+from geoitu.stations.validation import Cells
 from geoitu.terrain.classes import ClassRaster
 from geoitu.terrain.cover import Cover
 from geoitu.terrain.cover_classes import CLASSES, Classes
@@ -23,32 +22,22 @@ def _read_classes(source: Location) -> Classes:
         return CLASSES[name]
     if not Path(source).suffix:
         raise InputError(f"`land_cover_classes` cannot be {str(source)!r}: {choices_hint(name, CLASSES)}, or a table")
-    vocabulary = Vocabulary({"code": float, "height_m": float, "water": str})
-    sheet = sheet_of(open_source(source, vocabulary, Layout(), of_sites=False), vocabulary)
-    sheet.check()
-    heights_m, water, problems = dict[int, float](), set(), []
-    for entry in sheet.entries:
-        cells = entry.cells[""]
-        code, height_m, is_water = (
-            cells.get("code"),
-            cells.get("height_m"),
-            _IS_WATER.get(squeeze(cells.get("water", ""))),
-        )
+    codes: set[float] = set()
+
+    def faults_of(cells: Cells) -> dict[str, str]:
         faults = {
             "code": "must be a whole number up to 32,000, and given once"
-            * (not isinstance(code, float) or code not in range(32_001) or code in heights_m),
-            "height_m": "must be from 0 to 200" * (not isinstance(height_m, float) or not 0 <= height_m <= 200),
-            "water": "must be yes or no" * (is_water is None),
+            * (cells["code"] not in range(32_001) or cells["code"] in codes),
+            "height_m": "must be from 0 to 200" * (not 0 <= cells["height_m"] <= 200),
+            "water": "must be yes or no" * (squeeze(cells.get("water", "")) not in _IS_WATER),
         }
-        problems += [Problem(entry.row, None, n, sheet.typed(entry, "", n), why) for n, why in faults.items() if why]
-        if not any(faults.values()):
-            heights_m[int(cells["code"])] = cells["height_m"]
-            water |= {int(cells["code"])} if is_water else set()
-    if problems:
-        raise RegisterError(sheet.label, problems)
-    if not heights_m:
-        raise InputError(f"{sheet.label}: holds no classes")
-    return Classes(Path(source).name, heights_m, frozenset(water))
+        codes.add(cells["code"])
+        return {name: why for name, why in faults.items() if why}
+
+    columns: dict[str, type] = {"code": float, "height_m": float, "water": str}
+    rows = read_records(source, "code", faults_of, columns=columns, needed=["code", "height_m"])
+    water = frozenset(int(row["code"]) for row in rows if _IS_WATER[squeeze(row.get("water", ""))])
+    return Classes(Path(source).name, {int(row["code"]): row["height_m"] for row in rows}, water)
 
 
 def read_cover(options: CoverOptions, terrain: Terrain) -> Cover:

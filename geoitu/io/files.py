@@ -1,14 +1,19 @@
 """Writing a file in one step."""
 
+import glob
 import hashlib
 import os
 import re
 import secrets
+import time
 from collections.abc import Collection, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 
 from geoitu.errors import InputError, OutputError
+
+# Without a lock, only its age shows that a scratch file is not another run's.
+_ABANDONED_S = 3600
 
 
 def check_ending(path: Path, endings: Collection[str]) -> None:
@@ -36,9 +41,18 @@ def make_folder(path: Path) -> None:
         raise InputError(f"{path}: is read-only")
 
 
+def clear_parts(path: Path, older_than_s: float = 0) -> None:
+    """Remove the scratch files that a killed run left beside `path`."""
+    for part in path.parent.glob(f".{glob.escape(path.name)}.{'[0-9a-f]' * 8}.part*"):
+        with suppress(OSError):  # another run may be clearing them too
+            if part.stat().st_mtime <= time.time() - older_than_s:
+                part.unlink()
+
+
 @contextmanager
 def scratch_beside(path: Path) -> Iterator[Path]:
     """A hidden name beside `path`, removed afterwards. It lacks the ending, so it never passes for a result."""
+    clear_parts(path, _ABANDONED_S)
     scratch = path.with_name(f".{path.name}.{secrets.token_hex(4)}.part")
     try:
         yield scratch

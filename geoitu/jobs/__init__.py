@@ -15,7 +15,10 @@ if TYPE_CHECKING:
     from geoitu.jobs._export import ExportResult as ExportResult, export as export
     from geoitu.jobs._inspect import Inspection as Inspection, inspect as inspect
     from geoitu.jobs._links import LinksResult as LinksResult, links as links
+    from geoitu.jobs._lookup import Lookup as Lookup, lookup as lookup
+    from geoitu.jobs._publish import PublishResult as PublishResult, publish as publish
     from geoitu.jobs._rays import LossResult as LossResult, clearance as clearance, horizon as horizon, loss as loss
+    from geoitu.jobs._rerun import RerunResult as RerunResult, rerun as rerun
     from geoitu.jobs._scenarios import heo as heo, simulate as simulate
     from geoitu.jobs._screen import ScreenResult as ScreenResult, screen as screen
     from geoitu.jobs._terrain import TerrainResult as TerrainResult, terrain as terrain
@@ -28,6 +31,9 @@ _HOMES = {
     "ExportResult": "_export",
     "Inspection": "_inspect",
     "LinksResult": "_links",
+    "Lookup": "_lookup",
+    "PublishResult": "_publish",
+    "RerunResult": "_rerun",
     "LossResult": "_rays",
     "ScreenResult": "_screen",
     "TerrainResult": "_terrain",
@@ -42,6 +48,9 @@ _HOMES = {
     "horizon": "_rays",
     "inspect": "_inspect",
     "links": "_links",
+    "lookup": "_lookup",
+    "publish": "_publish",
+    "rerun": "_rerun",
     "loss": "_rays",
     "screen": "_screen",
     "simulate": "_scenarios",

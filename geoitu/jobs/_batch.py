@@ -1,15 +1,19 @@
 """Run a study over a register into an output, computing only what the output and the journal lack."""
 
+import json
 import re
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
+from dataclasses import replace
+from functools import partial
 from typing import Any, Generic, NamedTuple, Protocol, TypeVar
 
 from geoitu._version import __version__
 from geoitu.errors import listed, note, warn
 from geoitu.io.output.destination import Destination, fingerprints
+from geoitu.io.output.journal import Journal
 from geoitu.io.output.layers import Change, Key, Row, fingerprint
-from geoitu.io.output.runs import Run
+from geoitu.io.output.runs import Run, runs_of
 from geoitu.io.registers.sites import Register
 from geoitu.stations.roles import Kind
 from geoitu.stations.site import Site
@@ -39,6 +43,8 @@ class Outcome(NamedTuple):
 
 # For each site given: the site, its rows, and the tiles that it lacked
 Compute = Callable[[Sequence[Kind]], Iterable[tuple[Site, list[Row], set[str]]]]
+# Given the change, the staged rows of another layer by its name, the keys of rejected sites, and the run
+Amend = Callable[[Change, Callable[[str], Iterator[Row]], Sequence[Key], Run], list[Change]]
 
 
 def task_for(site: Kind, key: Key, settings: Mapping[str, Any], terrain: Terrain, reach_km: float) -> Task[Kind]:
@@ -84,6 +90,17 @@ def _alters(destination: Destination, change: Change) -> bool:
     return bool(change.rows or change.stale)
 
 
+def _staged(journal: Journal, tasks: Sequence[Task[Kind]], run: Run, layer: str | None) -> Iterator[Row]:
+    """A row names its `layer`, unless it is of the command's own."""
+    rows = (row for task in tasks for row in journal.rows(task.fingerprint))
+    return (row | {"run_id": run.id} for row in rows if row.get("layer") == layer)
+
+
+def _rejected_before(destination: Destination, run: Run) -> int:
+    last = runs_of(destination.store, ["rejected_rows"], run.command)[-1:]
+    return sum(row["rejected_rows"] or 0 for row in last)
+
+
 def run_batch(
     destination: Destination,
     register: Register,
@@ -92,42 +109,66 @@ def run_batch(
     run: Run,
     *,
     prune: bool,
+    amend: Amend = lambda change, *_: [change],
+    resume: bool = True,
 ) -> Outcome:
-    held = destination.held()
-    changed = [task for task in tasks if held.get(task.key) != task.fingerprint]
-    gone, rejected = _absent(held, register, tasks)
-    if gone:
-        fate = "were removed" if prune else "were kept; `prune` removes them"
-        warn(f"these have left the register, and their rows {fate}: {_ids(gone)}")
-    if rejected:
-        warn(f"these were rejected, so their old rows were kept and are out of date: {_ids(rejected)}")
-    rejections = destination.rejected_change(register, run.id)
+    """`amend` turns the change of the command's own layer into all those that go with it."""
+    computed: set[str] = set()
 
-    with destination.journal() as journal:
-        finished = journal.notes()
+    def stage_lacking(journal: Journal, held: Mapping[Key, str]) -> list[Task[Kind]]:
+        finished, changed = journal.notes(), [task for task in tasks if held.get(task.key) != task.fingerprint]
         pending = {task.site.id: task for task in changed if task.fingerprint not in finished}
-        if len(pending) < len(changed):
+        if len(pending) < len(changed) and not computed and not is_locked:
             note(f"resuming: {len(changed) - len(pending):,} sites were done by a run that was cut off")
-        for site, rows, tiles in compute([task.site for task in pending.values()]):
+        for site, rows, tiles in compute([task.site for task in pending.values()]) if pending else ():
             journal.add(pending[site.id].fingerprint, rows, sorted(tiles))
+        computed.update(pending)
+        return changed
 
-        stale = [task.key for task in changed if task.key in held] + (gone if prune else [])
-        new_rows = (row | {"run_id": run.id} for task in changed for row in journal.rows(task.fingerprint))
-        changes = [Change(destination.layer, new_rows, stale, replace=destination.overwrite)]
-        if not destination.store.single_layer:
-            sites = destination.sites_change(register, run.id, [key[0] for key in rejected + ([] if prune else gone)])
-            changes += [sites, *rejections]
-            altered = {key[0] for key in sites.stale} & {task.site.id for task in changed}
-            if behind := [key for key in held.keys() - {task.key for task in tasks} if key[0] in altered]:
-                warn(f"these have changed, and their rows for other terminals may be out of date: {_ids(behind)}")
-        if changed or stale or not held or any(_alters(destination, change) for change in changes[1:]):
-            rasters = [raster for task in changed for raster in task.rasters]
-            if changed and changed[0].terrain.is_fetched:  # which tiles it took is known only now
-                rasters += changed[0].terrain.rasters_read()
-            destination.commit(changes, run.row(rasters))
+    destination.rejected_change(register, run.id)  # refuses another's table before the work is done
+    with destination.journal(resume=resume) as journal:
+        is_locked = False
+        stage_lacking(journal, destination.held())
+        with destination.locked():
+            is_locked, held, run = True, destination.held(), run.stamped_now()
+            changed = stage_lacking(journal, held)
+            gone, rejected = _absent(held, register, tasks)
+            if gone:
+                fate = "were removed" if prune else "were kept; `prune` removes them"
+                warn(f"these have left the register, and their rows {fate}: {_ids(gone)}")
+            if rejected:
+                warn(f"these were rejected, so their old rows were kept and are out of date: {_ids(rejected)}")
+            stale = [task.key for task in changed if task.key in held] + (gone if prune else [])
+            own = Change(destination.layer, _staged(journal, changed, run, None), stale, replace=destination.overwrite)
+            changes, beside = amend(own, partial(_staged, journal, changed, run), rejected, run), []
+            if not destination.store.single_layer:
+                remaining = [key[0] for key in rejected + ([] if prune else gone)]
+                beside = [
+                    destination.sites_change(register, run.id, remaining),
+                    *destination.rejected_change(register, run.id),
+                ]
+            is_news = changed or stale or not held or changes[0].patches or any(_alters(destination, c) for c in beside)
+            if (
+                is_news
+                or any(c.layer.name not in destination.store.layers() for c in changes)
+                or register.rejected_rows != _rejected_before(destination, run)
+            ):
+                rasters = [raster for task in changed for raster in task.rasters]
+                if changed and changed[0].terrain.is_fetched:  # which tiles it took is known only now
+                    rasters += changed[0].terrain.rasters_read()
+                counts = {
+                    "rejected_rows": register.rejected_rows,
+                    "site_ids": json.dumps([task.site.id for task in changed]),
+                }
+                destination.commit(changes + beside, _with_patterns(run, changed).row(rasters) | counts)
         notes = journal.notes()
     tiles = {tile for task in changed for tile in notes[task.fingerprint]}
-    return Outcome(len(pending), len(tasks) - len(pending), tiles)
+    return Outcome(len(computed), len(tasks) - len(computed), tiles)
+
+
+def _with_patterns(run: Run, tasks: Sequence[Task[Kind]]) -> Run:
+    digests = {task.site.pattern: task.site.pattern_table.digest for task in tasks if task.site.pattern_table}
+    return replace(run, options={**run.options, "pattern_digests": digests}) if digests else run
 
 
 class SiteResult(Protocol):

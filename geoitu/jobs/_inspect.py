@@ -151,7 +151,7 @@ def inspect(request: InspectRequest) -> Inspection:
     sites: list[Site] = []
     rejected = [Rejection(None, error, sheet.size, ()) for error in sheet.errors]
     if not rejected:
-        register = register_of(sheet, role, folder_of(request.sites), request.progress, is_lenient=True)
+        register = register_of(sheet, role, folder_of(request.sites, request), request.progress, is_lenient=True)
         sites = register.sites
         for group in by_cause(register.rejected):
             rows = tuple(dict.fromkeys(problem.row for problem in group[:_MOST_ROWS] if problem.row is not None))

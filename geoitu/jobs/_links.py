@@ -21,6 +21,7 @@ from geoitu.options.links import LinkOptions, LinksRequest
 from geoitu.options.record import takes
 from geoitu.parallel.spread import over_places
 from geoitu.propagation.assumed import warn_of_surface
+from geoitu.propagation.ground import warn_of_survey
 from geoitu.stations.obstacle import Buildings
 from geoitu.stations.roles import ANY_SITE
 from geoitu.stations.site import Site
@@ -87,4 +88,6 @@ def links(request: LinksRequest) -> LinksResult:
 
         write_report(request.report, links_report(found, linking), register, run, terrain, destination, request)
     terrain.warn_of_doubts()
+    if not terrain.is_smooth:
+        warn_of_survey(terrain, sites, "the survey")
     return LinksResult(found, tuple(register.rejected), rows, len(sites) - kept, kept, label)

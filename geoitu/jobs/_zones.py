@@ -2,27 +2,30 @@
 
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
+from functools import partial
 from pathlib import Path
 from typing import Any, NamedTuple
 
 from geoitu._progress import stage
 from geoitu._urls import is_database
-from geoitu.errors import InputError, Problem, warn
+from geoitu.errors import InputError, Problem
 from geoitu.io.covers import read_cover
 from geoitu.io.files import make_folder, safe_name
 from geoitu.io.geotiff import grid_transform, write_geotiff
 from geoitu.io.output.destination import Destination
 from geoitu.io.output.export import open_source
+from geoitu.io.output.history import keeps_history
 from geoitu.io.output.layers import Row
 from geoitu.io.output.migration import zone_rows
 from geoitu.io.output.runs import Run
-from geoitu.io.output.schema import SITES, ZONES
+from geoitu.io.output.schema import CUT_OFF, SITES, ZONES
 from geoitu.io.registers.sites import read_register
 from geoitu.io.terminals import read_terminal
 from geoitu.jobs._batch import after_saving, run_batch, task_for
 from geoitu.jobs._registers import usable
 from geoitu.jobs._reports import write_report
 from geoitu.jobs._setup import check_outputs, terrain_of
+from geoitu.jobs._zone_changes import site_fingerprint, zone_changes
 from geoitu.options.record import takes
 from geoitu.options.zones import ZoneOptions, ZonesRequest
 from geoitu.propagation.budget import editions
@@ -86,6 +89,8 @@ def zones(request: ZonesRequest) -> ZonesResult:
     terminal = read_terminal(request.terminal)
     output = str(request.output)
     destination = Destination(output, [ZONES, SITES], overwrite=request.overwrite, update=request.update)
+    if request.keep_history and destination.store.single_layer:
+        raise InputError(f"{output}: holds one layer, and `keep_history` needs a GeoPackage or a database")
     register = read_register(request.sites, RECEIVING, request, request.progress)
     terrain = terrain_of(request, request.progress, is_mapped=True)
     receivers = usable(register, RECEIVING, terrain, of_antenna if request.strict else None)
@@ -94,7 +99,14 @@ def zones(request: ZonesRequest) -> ZonesResult:
         make_folder(Path(request.raster))
 
     settings, store = zoning.options.recorded() | {"terminal": terminal.model_dump()}, destination.store
-    run = Run("zones", request.recorded() | settings | {"output": store.label}, editions(request), zoning.cover.rasters)
+    run = Run(
+        "zones",
+        request.recorded()
+        | settings
+        | {"output": store.label, "keep_history": request.keep_history or keeps_history(store)},
+        editions(request),
+        zoning.cover.rasters,
+    )
     if request.model == "p452":
         settings |= {"cover": zoning.cover.identity, "has_maps": request.delta_n is None and has_maps()}
     tasks = [
@@ -107,19 +119,16 @@ def zones(request: ZonesRequest) -> ZonesResult:
             for zone in study.each_zone(pending, zoning, keep_margins=bool(request.raster), **request.spread(progress)):
                 if request.raster and zone.margins:
                     _write_margins(Path(request.raster), zone.margins, zone.site, zoning, run)
-                yield zone.site, zone.rows, zone.missing_tiles
+                rows = [row | {"site_fingerprint": site_fingerprint(zone.site)} for row in zone.rows]
+                yield zone.site, rows + [row | {"layer": CUT_OFF.name} for row in zone.cut_off], zone.missing_tiles
 
-    keys = {task.key for task in tasks}
-    held = zone_rows(store, ["site_id", "terminal", "model"]) if request.update else ()
-    if other := {
-        ZONES.key_of(row): row["model"] for row in held if ZONES.key_of(row) in keys and row["model"] != request.model
-    }:
-        models = " and ".join(sorted(set(other.values())))
-        warn(f"{len(other):,} zones were computed with {models}, and are replaced by those of {request.model}")
-    outcome = run_batch(destination, register, tasks, compute, run, prune=request.prune)
+    keys, amend = {task.key for task in tasks}, partial(zone_changes, store, receivers, zoning)
+    # A journal holds no margins, so their rasters need the work done again.
+    resume = request.update or not request.raster
+    outcome = run_batch(destination, register, tasks, compute, run, prune=request.prune, amend=amend, resume=resume)
 
     def stored(fields: Sequence[str] | None = None) -> list[Row]:
-        return [row for row in store.rows(ZONES.name, fields) if ZONES.key_of(row) in keys]
+        return [row for row in zone_rows(store, fields) if ZONES.key_of(row) in keys]
 
     rows = stored(list(fields_of(StoredZone)))
     study.warn_of_doubts(receivers, zoning, rows, outcome.missing_tiles)

@@ -27,6 +27,8 @@ Kind = Literal[
 Location = str | os.PathLike[str]
 
 _HUGE = 1e300
+# By flag, else by kind. Each band is a polygon for each site.
+_MOST = {"--bands": 30, "--bounds": 4, "numbers": 1000, "sources": 100_000, "pairs": 1000}
 
 
 def _is_location(value: Any, *, several: bool) -> bool:
@@ -53,6 +55,11 @@ class Option(NamedTuple):
     is_repeatable: bool = False
     is_recorded: bool = True
 
+    @property
+    def most(self) -> int | None:
+        """How many values a list may hold."""
+        return _MOST.get(self.flag, _MOST.get(self.kind))
+
     def _number(self, name: str, value: Any) -> float:
         try:
             size = float(value)
@@ -67,6 +74,12 @@ class Option(NamedTuple):
         """The value in one form, whichever door it came through, or a refusal."""
         if value is None:
             return None
+        value = self._in_one_form(name, value)
+        if self.most and len(value or ()) > self.most:
+            raise InputError(f"`{name}` takes at most {self.most:,} values, not {len(value):,}")
+        return value
+
+    def _in_one_form(self, name: str, value: Any) -> Any:
         match self.kind:
             case "number":
                 return self._number(name, value)

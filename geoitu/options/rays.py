@@ -20,8 +20,8 @@ _NOT_GEOSTATIONARY = "For one that is not geostationary."
 
 
 class Mast(Options):
-    lat: Annotated[float, number("--lat", "DEG", "Latitude", "WGS 84 latitude, north positive.")]
-    lon: Annotated[float, number("--lon", "DEG", "Longitude", "WGS 84 longitude, east positive.")]
+    lat: Annotated[float, shared.LAT]
+    lon: Annotated[float, shared.LON]
     height_m: Annotated[float, shared.HEIGHT]
     ground_elevation_m: Annotated[
         float | None,

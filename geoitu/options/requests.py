@@ -1,6 +1,6 @@
 """The request of each job, by the name that the job has at every door."""
 
-from geoitu.options import check, files, links, rays, scenarios, screen, zones
+from geoitu.options import check, files, links, outputs, rays, scenarios, screen, zones
 from geoitu.options.record import Options
 
 REQUESTS: dict[str, type[Options]] = {
@@ -18,5 +18,8 @@ REQUESTS: dict[str, type[Options]] = {
     "heo": scenarios.HeoRequest,
     "simulate": scenarios.SimulateRequest,
     "terrain": files.TerrainRequest,
+    "lookup": outputs.LookupRequest,
+    "publish": outputs.PublishRequest,
+    "rerun": outputs.RerunRequest,
     "export": files.ExportRequest,
 }

@@ -6,7 +6,7 @@ from typing import Annotated
 from geoitu import _defaults
 from geoitu.options import shared
 from geoitu.options.models import ScreenOptions, SeaOptions
-from geoitu.options.option import Location, Option, number, path, register
+from geoitu.options.option import Location, Option, path, register
 from geoitu.options.shared import (
     AnyTerminal,
     Overwriting,
@@ -35,7 +35,7 @@ class ScreenRequest(ScreenOptions, SeaOptions, TerrainOptions, RegisterOptions, 
 class ExplainRequest(ScreenOptions, SeaOptions, TerrainOptions, Plotted, RegisterOptions, Watched):
     sites: Annotated[Location, shared.SITES] = field(kw_only=False)
     site: Annotated[str, Option("text", "--site", "ID", "Receiver", "The receiver's id.")]
-    lat: Annotated[float, number("--lat", "DEG", "Latitude", "Of the terminal, north positive.")]
-    lon: Annotated[float, number("--lon", "DEG", "Longitude", "Of the terminal, east positive.")]
+    lat: Annotated[float, shared.LAT]
+    lon: Annotated[float, shared.LON]
     terminal: Annotated[AnyTerminal, shared.TERMINAL]
     terminal_height_m: Annotated[float, TERMINAL_HEIGHT] = _defaults.TERMINAL_HEIGHT_M

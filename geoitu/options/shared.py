@@ -36,8 +36,23 @@ HEIGHT = number("--height", "M", "Antenna height", "The antenna's height above g
 FREQUENCY = number("--frequency", "GHZ", "Frequency", "From 0.1 to 100 GHz.")
 K = number("--k", "K", "Earth-radius factor", "Draw a straight ray over an Earth of k times its radius, not Annex E's.")
 MAX_DISTANCE = number("--max-distance", "KM", "Maximum distance", "Cut zones here, and say so.")
+PATTERNS = path("--patterns", "FOLDER", "Pattern files", "The folder of pattern files. By default, the register's.")
+SIMPLIFY = number(
+    "--simplify", "M", "Simplify", "Fewer vertices: outlines move outward, by up to about this.", (1, 10_000)
+)
+DEM = Option(
+    "sources",
+    "--dem",
+    "PATH",
+    "Terrain",
+    "A raster, a folder or zip of tiles, or copernicus or copernicus-90 to download it."
+    " Of several, the first with data wins.",
+    is_repeatable=True,
+)
+LAT = number("--lat", "DEG", "Latitude", "WGS 84 latitude, north positive.")
+LON = number("--lon", "DEG", "Longitude", "WGS 84 longitude, east positive.")
 OVERWRITE = switch("--overwrite", "Overwrite", "Replace this command's layer in the output, and keep all others.")
-UPDATE = switch("--update", "Update", "Compute only what is new or changed. Also resumes a run that was cut off.")
+UPDATE = switch("--update", "Update", "Compute only what is new or changed.")
 
 
 class Watched(Options):
@@ -107,15 +122,7 @@ class Updating(Overwriting):
 class TerrainOptions(Options):
     dem: Annotated[
         Location | Iterable[Location] | None,
-        Option(
-            "sources",
-            "--dem",
-            "PATH",
-            "Terrain",
-            "A raster, a folder or zip of tiles, or copernicus or copernicus-90 to download it."
-            " Of several, the first with data wins.",
-            is_repeatable=True,
-        ),
+        DEM,
     ] = None
     smooth_earth: Annotated[
         bool, switch("--smooth-earth", "No terrain: a smooth Earth", "No terrain: level ground at the site's height.")
@@ -189,6 +196,7 @@ class RegisterOptions(Options):
     crs: Annotated[
         str | None, Option("text", "--crs", "CRS", "Register's CRS", "Of eastings and northings, such as EPSG:27700.")
     ] = None
+    patterns: Annotated[Location | None, PATTERNS] = None
     skip_invalid: Annotated[
         bool, switch("--skip-invalid", "Skip invalid rows", "Compute the good rows and list the rest: done in part.")
     ] = False

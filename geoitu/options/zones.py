@@ -7,7 +7,7 @@ from typing import Annotated, Any
 from geoitu import _defaults
 from geoitu.options import shared
 from geoitu.options.models import ScreenOptions, SeaOptions
-from geoitu.options.option import Location, Option, number, path
+from geoitu.options.option import Location, Option, number, path, switch
 from geoitu.options.shared import (
     AnyTerminal,
     Plotted,
@@ -27,6 +27,7 @@ class ZoneOptions(ScreenOptions):
 
     terminal_height_m: Annotated[float, TERMINAL_HEIGHT] = _defaults.TERMINAL_HEIGHT_M
     max_distance_km: Annotated[float | None, shared.MAX_DISTANCE] = None
+    simplify_m: Annotated[float | None, shared.SIMPLIFY] = None
     bands_db: Annotated[
         Iterable[float],
         Option("numbers", "--bands", "DB,DB,...", "Bands", "Add the ground this far over the limit.", (0, 200)),
@@ -47,6 +48,9 @@ class ZonesRequest(
     sites: Annotated[Location, shared.SITES] = field(kw_only=False)
     terminal: Annotated[AnyTerminal, shared.TERMINAL]
     output: Annotated[Location, shared.OUTPUT]
+    keep_history: Annotated[
+        bool, switch("--keep-history", "Keep history", "From now on, keep replaced zones in the layer zone_history.")
+    ] = False
     raster: Annotated[
         Location | None, path("--raster", "FOLDER", "Margin rasters", "Write each site's margin as a GeoTIFF.")
     ] = None

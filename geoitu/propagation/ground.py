@@ -13,7 +13,7 @@ from geoitu.stations.site import Site
 from geoitu.terrain.geodesy import near_lon
 from geoitu.terrain.model import Terrain
 
-_MISMATCH_M = 20.0
+MISMATCH_M = 20.0
 
 
 class Station(Protocol):
@@ -77,9 +77,9 @@ def off_terrain_problems(terrain: Terrain, stations: Sequence[Station]) -> list[
 
 def _warn_of_datum(surveyed_m: Array, terrain_m: Array) -> None:
     """Disagreement in one direction nearly everywhere is a fault of the terrain or the register, not of a site."""
-    surveyed_m, terrain_m = np.unique(np.array([surveyed_m, terrain_m])[:, ~np.isnan(surveyed_m)], axis=1)
+    surveyed_m, terrain_m = np.unique(np.array([surveyed_m, terrain_m])[:, ~np.isnan(surveyed_m + terrain_m)], axis=1)
     gaps_m = terrain_m - surveyed_m
-    if len(gaps_m) < 2 or max((gaps_m > _MISMATCH_M / 2).mean(), (gaps_m < -_MISMATCH_M / 2).mean()) < 0.8:
+    if len(gaps_m) < 2 or max((gaps_m > MISMATCH_M / 2).mean(), (gaps_m < -MISMATCH_M / 2).mean()) < 0.8:
         return
     typical_m = float(np.median(gaps_m))
     causes = {
@@ -102,13 +102,16 @@ def check_ground(terrain: Terrain, stations: Sequence[Station], source: str = "s
         raise RegisterError(source, problems)
     if at_sea := [repr(s.id) for s in stations if not terrain.rasters_near(s.lon, s.lat, 0)]:
         warn(f"these lie off the terrain, and are taken to stand at sea level: {listed(at_sea)}")
+    warn_of_survey(terrain, stations, "the higher")
+
+
+def warn_of_survey(terrain: Terrain, stations: Sequence[Station], used: str) -> None:
     surveyed_m = np.array([s.ground_elevation_m for s in stations], dtype=float)
     terrain_m = _terrain_heights_m(terrain, stations)
     _warn_of_datum(surveyed_m, terrain_m)
     gaps_m = surveyed_m - terrain_m
-    apart = [f"{s.id!r} ({gap:+.0f} m)" for s, gap in zip(stations, gaps_m, strict=True) if abs(gap) > _MISMATCH_M]
+    apart = [f"{s.id!r} ({gap:+.0f} m)" for s, gap in zip(stations, gaps_m, strict=True) if abs(gap) > MISMATCH_M]
     if apart:
         warn(
-            f"ground_elevation_m is more than {_MISMATCH_M:g} m from the terrain, and the higher is used,"
-            f" at {listed(apart)}"
+            f"ground_elevation_m is more than {MISMATCH_M:g} m from the terrain, and {used} is used, at {listed(apart)}"
         )

@@ -108,7 +108,7 @@ class Cover:
             )
         return np.asarray(clutter_m)
 
-    def _kinds(self, codes: Array) -> tuple[Array, Array]:
+    def kinds(self, codes: Array) -> tuple[Array, Array]:
         """Where they are water, and where they say nothing."""
         blanks = [code for code in (NO_CODE, *BLANK_CODES) if code not in self.classes.heights_m]
         return np.isin(codes, list(self.classes.water)), np.isin(codes, blanks)
@@ -122,7 +122,7 @@ class Cover:
             # High ground is no sea, and its cover is not worth reading.
             is_sea = ~(heights_m > _SEA_LEVEL_M)
             if is_sea.any():
-                is_water, is_blank = self._kinds(self.land.codes_at(lons[is_sea], np.clip(lats[is_sea], -90, 90)))
+                is_water, is_blank = self.kinds(self.land.codes_at(lons[is_sea], np.clip(lats[is_sea], -90, 90)))
                 is_sea[is_sea] = is_water | (is_blank & ~(heights_m[is_sea] > 1))
             self._sea_cells[west, south] = is_sea
         return self._sea_cells[west, south]
@@ -163,7 +163,7 @@ class Cover:
         zones = np.where((ground_m <= 1) | terrain.is_smooth, SEA, np.where(is_low, COASTAL, INLAND)).astype(np.uint8)
         if self.land:
             clutter_m = self._clutter_m(codes := self.land.codes(*where))
-            is_water, is_blank = self._kinds(codes)
+            is_water, is_blank = self.kinds(codes)
             since_km = np.maximum.accumulate(np.where(is_water, 0, distances_km), axis=1)
             is_sea = is_water & ((ground_m <= _SEA_LEVEL_M) | (distances_km - since_km > _WIDE_WATER_KM))
             if is_low.any() and not self.climate:

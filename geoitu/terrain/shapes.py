@@ -50,6 +50,23 @@ def for_map(shape: MultiPolygon) -> MultiPolygon:
     return shapely.orient_polygons(shape)
 
 
+def simplified_outward(shape: MultiPolygon, tolerance_m: float) -> MultiPolygon:
+    """With fewer vertices, and all of its ground. It grows by a margin that no straightened edge cuts through."""
+    if shape.is_empty:
+        return shape
+    _, south, _, north = shape.bounds
+    per_deg_m = 1000 * geodesy.KM_PER_DEG * np.array([np.cos(np.radians((south + north) / 2)), 1])
+    flat = shapely.transform(shape, lambda positions: positions * per_deg_m)
+    # Straightening first makes the growing quick.
+    rough = shapely.simplify(flat, 0.05 * tolerance_m)
+    grown = shapely.buffer(rough, 0.8 * tolerance_m, join_style="mitre", mitre_limit=1.2)
+    found = valid_multipolygon(
+        shapely.transform(grown.simplify(0.72 * tolerance_m), lambda positions: positions / per_deg_m)
+    )
+    shapely.prepare(found)
+    return found if found.covers(shape) else valid_multipolygon(shapely.union(found, shape))
+
+
 def area_km2(shape: MultiPolygon) -> float:
     """On the WGS 84 ellipsoid, through its cylindrical equal-area projection."""
     squared = geodesy.WGS84.es

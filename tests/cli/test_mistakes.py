@@ -33,6 +33,9 @@ GOOD = {
     "simulate": "simulate scenarios/f1249-tracking.toml --trials 100",
     "terrain": "terrain jacksboro-links.csv --dem jacksboro.tif",
     "inspect": "inspect jacksboro-links.csv",
+    "lookup": "lookup old.gpkg --lat 36.6 --lon -84.2 --frequency 28.35 --bandwidth 10",
+    "publish": "publish old.gpkg -o out/a.gpkg",
+    "rerun": "rerun old.gpkg -o out/a.gpkg",
     "export": "export old.gpkg out/a.gpkg",
 }
 OPTIONS = {name: command.params for name, command in typer.main.get_command(app).commands.items() if not command.hidden}
@@ -56,6 +59,9 @@ READERS = {
     "simulate": ["scenarios/f1249-tracking.toml"],
     "terrain": ["jacksboro-links.csv", "jacksboro.tif"],
     "inspect": ["jacksboro-links.csv", "--mapping"],
+    "lookup": ["old.gpkg"],
+    "publish": ["old.gpkg", "--channels"],
+    "rerun": ["old.gpkg", "--dem"],
     "export": ["old.gpkg"],
 }
 WRITERS = [
@@ -73,6 +79,7 @@ WRITERS = [
     GOOD["loss"] + " --plot out/a.pdf",
     GOOD["simulate"] + " --plot out/a.png",
     GOOD["inspect"] + " --write-mapping out/a.toml",
+    GOOD["publish"] + " -o out/a.html",
     GOOD["export"],
     "export old.gpkg out/a.csv",
 ]

@@ -24,7 +24,7 @@ def test_the_report_is_whole_and_keeps_names_as_text(cli):
     ran = cli("check s.csv --report r.html --dem", SAMPLE_DEM)
     html = Path("r.html").read_text()
     assert ("<script" in html, "http" in html, "\x1b" in ran.out) == (False, False, False)
-    assert html.count("data:image/png") == 2
+    assert html.count("data:image/png") == 3
     assert "back off by" in html
 
 

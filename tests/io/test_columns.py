@@ -66,6 +66,13 @@ def test_each_end_of_a_duplex_link_receives_what_the_other_sends(read, cells):
     assert found == {("tx", 50): 27, ("rx", 50.1): 27, ("tx", 50.1): 28, ("rx", 50): 28}
 
 
+def test_a_duplex_row_with_far_columns_has_a_far_transmitter(read):
+    sites = read(SITE | {"far_lat": 52.2, "far_lon": -1.48, "far_antenna_height_m": 9, "return_frequency_ghz": 27})
+    assert sites.query("role == 'tx'")[["lat", "frequency_ghz"]].to_numpy().tolist() == [[52.1, 28], [52.2, 27]]
+    with pytest.warns(GeoituWarning, match="over 10° from the far end"):
+        read(SITE | {"far_lat": 52.0, "far_lon": -1.5})
+
+
 def test_one_station_sends_on_one_frequency_and_receives_on_another(read):
     row = {name: value for name, value in SITE.items() if "Freq" not in name} | {"Tx GHz": "", "Tx freq (GHz)": 27}
     sites = read(row | {"Rx freq (GHz)": 28})

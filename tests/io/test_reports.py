@@ -1,3 +1,4 @@
+import re
 from pathlib import Path
 
 import pandas as pd
@@ -8,7 +9,7 @@ from tests.browser import browse  # noqa: F401
 from tests.support import ROOT, SAMPLE_DEM, site_frame, write_csv
 
 ODD = "<img src=x onerror=alert(1)> & Łódź Αθήνα Київ"
-LINK = {"far_lat": 36.6633, "far_lon": -84.225, "far_antenna_height_m": 20}
+LINK = {"azimuth_deg": 261.5, "elevation_deg": 2.9, "far_lat": 36.55, "far_lon": -84.3, "far_antenna_height_m": 20}
 COMMANDS = {
     "check": "To pass: back off by",
     "links": "To pass, put",
@@ -23,7 +24,8 @@ def register(cli):
 
 
 def pages_of(path):
-    return [" ".join(page.get_textpage().get_text_range().split()) for page in pypdfium2.PdfDocument(path)]
+    texts = (" ".join(page.get_textpage().get_text_range().split()) for page in pypdfium2.PdfDocument(path))
+    return [re.sub(r"^.*?, page \d+ ", "", text) for text in texts]
 
 
 @pytest.mark.parametrize("command", COMMANDS)

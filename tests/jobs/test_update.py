@@ -44,7 +44,7 @@ def test_only_what_changed_is_computed_and_the_rest_survives(cli):
     write_csv("s.csv", site_frame({}, {"lat": 38}))
     ran = cli(RUN, "--update --json")
     assert (ran.json["computed"], "other terminals" in ran.err) == (1, True)
-    assert (sql("SELECT count(*), count(note) FROM zones"), len(sql("SELECT * FROM mine"))) == ([(4, 3)], 2)
+    assert (sql("SELECT count(*), count(note) FROM zones"), len(sql("SELECT * FROM mine"))) == ([(4, 4)], 2)
     assert cli(RUN, "--update --json --extra-loss 1").json["computed"] == 2
 
 
@@ -92,7 +92,7 @@ def test_a_killed_run_leaves_the_output_whole_and_resumes(cli):
     assert subprocess.run([sys.executable, "-c", KILLED, *RUN.split(), "--overwrite"], check=False).returncode == -9
     assert Path("z.gpkg").read_bytes() == before
     assert sorted(path.name for path in Path().glob("[!.]*")) == ["s.csv", "z.gpkg"]
-    assert cli(RUN, "--update --json").json["computed"] == 300
+    assert cli(RUN, "--overwrite --json").json["computed"] == 300
     cli(RUN, "-o whole.gpkg")
     resumed, whole = (pyogrio.read_dataframe(f"{n}.gpkg", layer="zones").drop(columns="run_id") for n in ("z", "whole"))
     assert (len(resumed), resumed.equals(whole)) == (500, True)

@@ -1,8 +1,10 @@
 import math
 
+import geopandas
 import numpy as np
 import pyogrio
 import pytest
+import shapely
 from pytest import approx
 
 from geoitu import jobs
@@ -108,3 +110,17 @@ def test_a_row_with_two_ends_is_one_link_and_updates(cli, link):
             ["L-a", verdict]
         ]
     assert "links" in list(pyogrio.read_dataframe("l.gpkg", layer="layer_styles").f_table_name)
+
+
+def test_a_pass_that_rests_on_a_doubt_is_unassessed(link):
+    low = {"antenna_height_m": 5, "far_antenna_height_m": 5}
+    assert "in feet" in link(ground_elevation_m=328, far_ground_elevation_m=328, **low)["reason"]
+    write_raster("elsewhere.tif", np.full((9, 9), 30), 20, 40)
+    assert link("--land-cover elsewhere.tif")["verdict"] == "pass"
+    assert "misses part" in link("--land-cover elsewhere.tif", antenna_height_m=20)["reason"]
+    for height_m, verdict in ((35, "pass"), (45, "unassessed")):
+        footprint = geopandas.GeoDataFrame(
+            {"height_m": [height_m]}, geometry=[shapely.box(9.9999, 49.9998, 10.0006, 50.0002)], crs=4326
+        )
+        footprint.to_file(f"{height_m}.geojson")
+        assert link(f"--obstacles {height_m}.geojson")["verdict"] == verdict

@@ -42,6 +42,7 @@ def test_the_sliding_scale_passes_under_sf406_and_is_only_a_waiver_in_the_us():
         ("fcc", {"frequency_ghz": 5.92, "bandwidth_mhz": 30}, "fail", -17),
         ("fcc", {"frequency_ghz": 5.92}, "unassessed", None),
         ("fcc", {"elevation_deg": None, "azimuth_deg": 103}, "unassessed", -17),
+        ("fcc", {"pattern": "sector", "beamwidth_deg": 90, "gain_dbi": 17, "azimuth_deg": 70}, "fail", -17),
         ("sf406", {"azimuth_deg": 0, "eirp_dbw": 57, "gain_dbi": 46}, "fail", -2),
         ("sf406", {"azimuth_deg": 0, "gain_dbi": 38}, "fail", -1),
         ("sf406", {"frequency_ghz": 18}, "not_applicable", None),

@@ -10,7 +10,7 @@ from typing import Any
 
 import shapely
 
-from geoitu.io.output.layers import Change
+from geoitu.io.output.layers import STAMP, Change, still_referred_to
 
 _LOCK_WAIT_S = 5
 # The tables that list layers, each before those that refer to it
@@ -79,13 +79,13 @@ def _create(database: sqlite3.Connection, table: str) -> None:
         database.execute(sql)
 
 
-def _refresh_catalogues(database: sqlite3.Connection, table: str) -> None:
+def _refresh_catalogues(database: sqlite3.Connection, table: str, shape: str) -> None:
     database.execute(
         "UPDATE main.gpkg_contents SET last_change = strftime('%Y-%m-%dT%H:%M:%fZ') WHERE table_name = ?",
         (table,),
     )
-    if _columns(database, "main", f"rtree_{table}_geom"):
-        extent = f"SELECT min(minx), min(miny), max(maxx), max(maxy) FROM main.{quoted(f'rtree_{table}_geom')}"
+    if _columns(database, "main", index := f"rtree_{table}_{shape}"):
+        extent = f"SELECT min(minx), min(miny), max(maxx), max(maxy) FROM main.{quoted(index)}"
         database.execute(
             f"UPDATE main.gpkg_contents SET (min_x, min_y, max_x, max_y) = ({extent}) WHERE table_name = ?",
             (table,),
@@ -95,28 +95,63 @@ def _refresh_catalogues(database: sqlite3.Connection, table: str) -> None:
         database.execute(f"UPDATE main.gpkg_ogr_contents SET feature_count = ({count}) WHERE table_name = ?", (table,))
 
 
-def _apply(database: sqlite3.Connection, change: Change) -> None:
-    name, table = change.layer.name, f"main.{quoted(change.layer.name)}"
-    if change.replace:
+def _check_unreferenced(database: sqlite3.Connection, label: str, layer: str, which: str) -> None:
+    """`which` selects the rows `t` that are to go. SQLite itself would leave orphans, or cascade."""
+    keys = "SELECT m.name, k.id, k.'from', k.'to' FROM main.sqlite_master m, pragma_foreign_key_list(m.name, 'main') k"
+    matches: dict[tuple[str, int], list[str]] = {}
+    for table, number, own, ours in database.execute(f"{keys} WHERE type = 'table' AND lower(k.'table') = ?", (layer,)):
+        matches.setdefault((table, number), []).append(f"r.{quoted(own)} = t.{quoted(ours) if ours else 'rowid'}")
+    for (table, _), match in matches.items():
+        joined = f"main.{quoted(layer)} t JOIN main.{quoted(table)} r ON {' AND '.join(match)}"
+        if database.execute(f"SELECT 1 FROM {joined} WHERE {which}").fetchone():
+            raise still_referred_to(label, layer, table)
+
+
+def _shape_table(database: sqlite3.Connection, label: str, change: Change) -> dict[str, str]:
+    """Make the table, or give it the columns that it lacks. Returns its column for each staged one."""
+    name = change.layer.name
+    held = {column.lower() for column in _columns(database, "main", name)}
+    if held and change.replace and not {*change.layer.identity, *STAMP} <= held:  # another's layer of this name
+        _check_unreferenced(database, label, name, "1")
         _drop(database, name)
     if not _columns(database, "main", name):
         _create(database, name)
-    held = {column.lower() for column in _columns(database, "main", name)}
     staged = {column: kind for column, kind in _columns(database, "staged", name).items() if column != "fid"}
+    columns = {column: column for column in staged}
+    if change.layer.geometry:
+        shapes = "SELECT column_name FROM main.gpkg_geometry_columns WHERE lower(table_name) = ?"
+        (columns["geom"],) = database.execute(shapes, (name,)).fetchone()
+    held = {column.lower() for column in _columns(database, "main", name)}
     for column, kind in staged.items():
-        if column.lower() not in held:
-            database.execute(f"ALTER TABLE {table} ADD COLUMN {quoted(column)} {kind}")
-    if change.stale or change.patches:
-        stale = set(change.stale)
-        keyed = database.execute(f"SELECT rowid, {', '.join(map(quoted, change.layer.key))} FROM {table}").fetchall()
-        for row in keyed:
-            if patch := change.patches.get(row[1:]):
-                setting = ", ".join(f"{quoted(field)} = ?" for field in patch)
-                database.execute(f"UPDATE {table} SET {setting} WHERE rowid = ?", [*patch.values(), row[0]])
-        database.executemany(f"DELETE FROM {table} WHERE rowid = ?", [row[:1] for row in keyed if row[1:] in stale])
-    columns = ", ".join(map(quoted, staged))
-    database.execute(f"INSERT INTO {table} ({columns}) SELECT {columns} FROM staged.{quoted(name)}")
-    _refresh_catalogues(database, name)
+        if columns[column].lower() not in held:
+            database.execute(f"ALTER TABLE main.{quoted(name)} ADD COLUMN {quoted(column)} {kind}")
+    return columns
+
+
+def _apply(database: sqlite3.Connection, label: str, change: Change) -> None:
+    layer, columns, stale = change.layer, _shape_table(database, label, change), set(change.stale)
+    table, staged = (f"{schema}.{quoted(layer.name)}" for schema in ("main", "staged"))
+    identity = f"SELECT rowid, {', '.join(map(quoted, layer.identity))}"
+    new = {row[1:]: row[0] for row in database.execute(f"{identity} FROM {staged} ORDER BY rowid")}
+    written, updates, gone = set(new), [], []
+    for row in database.execute(f"{identity} FROM {table} ORDER BY rowid").fetchall():
+        key = row[1 : 1 + len(layer.key)]
+        if row[1:] in new:
+            updates.append((new.pop(row[1:]), row[0]))
+        elif change.replace or key in stale or row[1:] in written:
+            gone.append(row[0])
+        elif patch := change.patches.get(key):
+            setting = ", ".join(f"{quoted(field)} = ?" for field in patch)
+            database.execute(f"UPDATE {table} SET {setting} WHERE rowid = ?", [*patch.values(), row[0]])
+    if gone:
+        _check_unreferenced(database, label, layer.name, f"t.rowid IN ({', '.join(map(str, gone))})")
+        database.executemany(f"DELETE FROM {table} WHERE rowid = ?", [(number,) for number in gone])
+    own, source = ", ".join(map(quoted, columns.values())), f"SELECT {', '.join(map(quoted, columns))} FROM {staged}"
+    database.executemany(f"UPDATE {table} SET ({own}) = ({source} WHERE rowid = ?) WHERE rowid = ?", updates)
+    database.executemany(
+        f"INSERT INTO {table} ({own}) {source} WHERE rowid = ?", [(number,) for number in new.values()]
+    )
+    _refresh_catalogues(database, layer.name, columns.get("geom", ""))
 
 
 def merge(path: Path, staged: Path, changes: Sequence[Change]) -> None:
@@ -124,5 +159,5 @@ def merge(path: Path, staged: Path, changes: Sequence[Change]) -> None:
         database.execute("ATTACH ? AS staged", (str(staged),))
         database.execute("BEGIN IMMEDIATE")
         for change in changes:
-            _apply(database, change)
+            _apply(database, str(path), change)
         database.execute("COMMIT")

@@ -1,14 +1,15 @@
 """Where a command's result goes, and the rules for what is there already."""
 
-from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
-from contextlib import AbstractContextManager
+from collections import Counter
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from dataclasses import replace
 from pathlib import Path
 
 from geoitu._paths import cache_folder
 from geoitu._urls import is_database
-from geoitu.errors import InputError
-from geoitu.io.files import check_writable, make_folder
+from geoitu.errors import InputError, listed, warn
+from geoitu.io.files import check_writable, clear_parts, make_folder
 from geoitu.io.output.address import parse_address
 from geoitu.io.output.geojson import GeoJson
 from geoitu.io.output.geopackage import GeoPackage
@@ -16,7 +17,8 @@ from geoitu.io.output.journal import Journal, open_journal
 from geoitu.io.output.kmz import Kmz
 from geoitu.io.output.layers import FORMAT_VERSION, STAMP, Change, Key, Layer, Row, Store, fingerprint
 from geoitu.io.output.migration import migrating
-from geoitu.io.output.schema import LAYERS, REJECTED, RUNS, SITES
+from geoitu.io.output.runs import runs_of
+from geoitu.io.output.schema import CUT_OFF, HISTORY, LAYERS, REJECTED, RUNS, SITES, ZONES
 from geoitu.io.registers.sites import Register
 
 FORMATS: dict[str, Callable[[Path], Store]] = {".gpkg": GeoPackage, ".geojson": GeoJson, ".kmz": Kmz}
@@ -74,9 +76,21 @@ def named_sites(store: Store, apart_from: Collection[str]) -> set[str]:
     return {
         row["site_id"]
         for name, fields in store.layers().items()
-        if name in LAYERS and name not in (*apart_from, REJECTED.name) and {"site_id", *STAMP} <= fields.keys()
+        if name in LAYERS
+        and name not in (*apart_from, REJECTED.name, CUT_OFF.name, HISTORY.name)
+        and {"site_id", *STAMP} <= fields.keys()
         for row in store.rows(name, ["site_id"])
     }
+
+
+def warn_of_removal(store: Store, terminals: Collection[str]) -> None:
+    """Before an overwrite that writes the zones of only these terminals."""
+    if {*ZONES.key, *STAMP} <= store.layers().get(ZONES.name, {}).keys():
+        others = Counter(key[1] for key in fingerprints(store, ZONES) if key[1] not in terminals)
+        if counts := listed(f"{terminal!r} ({count:,} sites)" for terminal, count in others.items()):
+            warn(
+                f"{store.label}: `overwrite` removes the zones of other terminals, which `update` would keep: {counts}"
+            )
 
 
 class Destination:
@@ -86,32 +100,53 @@ class Destination:
         check_mode(overwrite=overwrite, update=update)
         self.store, self._journal_path = open_store(target)
         self.layer, self.overwrite, self.update = layers[0], overwrite, update
+        self._layers, self._path = layers, None if is_database(target) else Path(target)
+        self._check()
+
+    def _check(self) -> None:
         check_format_version(self.store)
-        label, held = self.store.label, self.store.layers()
+        label, held, layers, overwrite = self.store.label, self.store.layers(), self._layers, self.overwrite
+        beside = [SITES.name] * (SITES in layers) + [CUT_OFF.name, HISTORY.name] * (ZONES in layers)
+        self.store.check_writable([layer.name for layer in layers] + beside)
         for name, fields in held.items():
             is_result = name in [layer.name for layer in layers if layer != SITES] or self.store.single_layer
             if name == RUNS.name:
                 is_usable = is_ours(name, fields)
-            elif is_result and not overwrite and not update:
+            elif is_result and not overwrite and not self.update:
                 raise already_held(self.store, name, "compute" if SITES in layers else None)
             elif is_result:
                 # A database's table is emptied and never dropped, so it has to be ours.
                 is_expected = name in [layer.name for layer in layers[: 1 if self.store.single_layer else None]]
-                is_usable = (overwrite and not is_database(target)) or (is_expected and is_ours(name, fields))
+                is_usable = bool(overwrite and self._path) or (is_expected and is_ours(name, fields))
             else:
-                is_usable = name != SITES.name or SITES not in layers or STAMP.keys() <= fields.keys()
+                is_usable = name not in beside or STAMP.keys() <= fields.keys()
             if not is_usable:
                 raise InputError(
                     f"{label}: its layer {name!r} is not one that this command wrote; choose another output"
                 )
 
-    def journal(self) -> AbstractContextManager[Journal]:
+    @contextmanager
+    def journal(self, *, resume: bool = True) -> Iterator[Journal]:
         make_folder(self._journal_path.parent)
-        return open_journal(self._journal_path, self.store.label, resume=self.update)
+        with open_journal(self._journal_path, self.store.label, resume=resume) as journal:
+            if self._path:
+                clear_parts(self._path)
+            yield journal
+
+    @contextmanager
+    def locked(self) -> Iterator[None]:
+        """Another run may have written since this one began."""
+        with self.store.locked():
+            self._check()
+            yield
 
     def held(self) -> dict[Key, str]:
-        """The fingerprints of the results that an update may keep."""
-        return fingerprints(self.store, self.layer) if self.update else {}
+        """The fingerprints of the results that an update may keep. A stale one has none."""
+        held = fingerprints(self.store, self.layer) if self.update else {}
+        if held and "stale" in self.store.layers()[self.layer.name]:
+            rows = self.store.rows(self.layer.name, [*self.layer.key, "stale"])
+            held |= {self.layer.key_of(row): "" for row in rows if row["stale"]}
+        return held
 
     def sites_change(self, register: Register, run_id: str, remaining: Collection[str]) -> Change:
         """Bring `sites` in line with the register. A site that has left it stays while a result names it."""
@@ -142,4 +177,5 @@ class Destination:
         return [Change(REJECTED, rows, replace=True)]
 
     def commit(self, changes: Iterable[Change], run: Row) -> None:
+        run = run | {"sequence": len(runs_of(self.store, ["run_id"])) + 1}
         self.store.commit(migrating(self.store, [*changes, Change(RUNS, [run])]))

@@ -17,10 +17,12 @@ from geoitu.io.output.destination import (
     is_ours,
     named_sites,
     open_store,
+    warn_of_removal,
 )
-from geoitu.io.output.layers import Change, Key, Layer, Row, Store
-from geoitu.io.output.migration import migrating, zone_rows
-from geoitu.io.output.schema import LAYERS, REJECTED, RUNS, SITES, VISIBILITY, ZONES
+from geoitu.io.output.layers import STAMP, Change, Key, Layer, Row, Store
+from geoitu.io.output.migration import cut_off_rows, migrating, zone_rows
+from geoitu.io.output.schema import CUT_OFF, HISTORY, LAYERS, REJECTED, RUNS, SITES, VISIBILITY, ZONES
+from geoitu.options.option import Location
 
 
 def open_source(source: str) -> Store:
@@ -36,12 +38,20 @@ def open_source(source: str) -> Store:
     return store
 
 
+def open_zones(source: Location) -> Store:
+    store = open_source(str(source))
+    if (fields := store.layers().get(ZONES.name)) is None or not is_ours(ZONES.name, fields):
+        raise InputError(f"{store.label}: holds no zones that geoitu wrote")
+    return store
+
+
 def _layers_of(store: Store) -> dict[str, Layer]:
     """Those that geoitu wrote, with any carried or added columns. Results come first."""
     held = store.layers()
     names = [name for name in LAYERS if name in held and is_ours(name, held[name])]
     if ZONES.name in names:
         held[ZONES.name] = {**ZONES.fields, **held[ZONES.name]}
+        held[CUT_OFF.name], names = dict(CUT_OFF.fields), list(dict.fromkeys([*names, CUT_OFF.name]))
     return {
         name: replace(
             LAYERS[name],
@@ -55,15 +65,19 @@ def _layers_of(store: Store) -> dict[str, Layer]:
 def _versions(store: Store, layer: Layer) -> dict[Key, set[Key]]:
     """For each key, what changes when its rows do. A row without a fingerprint goes by the run that wrote it."""
     versions: dict[Key, set[Key]] = {}
-    if layer.name in store.layers():
-        stamp = ["run_id"] if layer.name == RUNS.name else ["run_id", "fingerprint"]
-        for row in store.rows(layer.name, list(dict.fromkeys([*layer.key, *layer.part, *stamp]))):
-            version = (row.get("fingerprint") or row["run_id"], *(row[name] for name in layer.part))
-            versions.setdefault(layer.key_of(row), set()).add(version)
+    held = store.layers().get(layer.name, {})
+    fields = [name for name in dict.fromkeys([*layer.identity, *STAMP, "stale"]) if name in held]
+    for row in (
+        _all_rows(store, layer) if layer.name == CUT_OFF.name else store.rows(layer.name, fields) if held else ()
+    ):
+        version = (row.get("fingerprint") or row["run_id"], bool(row.get("stale")), *(row[name] for name in layer.part))
+        versions.setdefault(layer.key_of(row), set()).add(version)
     return versions
 
 
 def _all_rows(store: Store, layer: Layer) -> Iterator[Row]:
+    if layer.name == CUT_OFF.name:
+        return cut_off_rows(store)
     return zone_rows(store) if layer.name == ZONES.name else store.rows(layer.name)
 
 
@@ -75,17 +89,22 @@ def _rows(store: Store, layer: Layer, keys: Collection[Key]) -> Iterator[Row]:
 
 def _change(source: Store, target: Store, layer: Layer, overwrite: bool, names: Collection[str]) -> tuple[Change, int]:
     """The change, and how many rows it writes."""
-    whole = overwrite and layer.name != RUNS.name and (layer.name != SITES.name or target.single_layer)
+    whole = (
+        overwrite and layer.name not in (RUNS.name, HISTORY.name) and (layer.name != SITES.name or target.single_layer)
+    )
     new, old = _versions(source, layer), {} if whole else _versions(target, layer)
     keys = {key for key in new if new[key] != old.get(key)}
     gone = [key for key in old if key not in new]
     stale = [key for key in keys if key in old]
     if layer.name in (REJECTED.name, VISIBILITY.name):  # each describes one run
         stale += gone
+    elif layer.name == CUT_OFF.name:
+        zones = _versions(source, ZONES)
+        stale += [key for key in gone if key in zones]
     elif layer.name == SITES.name and overwrite:
         wanted = named_sites(target, names)
         stale += [key for key in gone if key[0] not in wanted]
-    elif gone and layer.name not in (RUNS.name, SITES.name):
+    elif gone and layer.name not in (RUNS.name, SITES.name, HISTORY.name):
         ids = listed(sorted({repr(key[0]) for key in gone}))
         warn(f"{layer.name}: rows that {source.label} lacks were kept; `overwrite` removes them: {ids}")
     return Change(layer, _rows(source, layer, keys), stale, replace=whole), sum(len(new[key]) for key in keys)
@@ -93,6 +112,7 @@ def _change(source: Store, target: Store, layer: Layer, overwrite: bool, names: 
 
 def _check_target(target: Store, names: Collection[str], *, overwrite: bool, update: bool, is_file: bool) -> None:
     check_format_version(target)
+    target.check_writable(names)
     for name, fields in target.layers().items():
         if name not in names and not target.single_layer:
             continue
@@ -108,7 +128,7 @@ def _export_csv(source: Store, layer: Layer, path: Path, overwrite: bool) -> int
     if path.exists() and not overwrite:
         raise InputError(f"{path}: exists, and a CSV file is only written whole. Pass `overwrite` to replace it")
     write_csv(path, layer, _all_rows(source, layer))
-    return sum(1 for _ in source.rows(layer.name, layer.key))
+    return sum(1 for _ in _all_rows(source, layer))
 
 
 def export_layers(
@@ -147,11 +167,21 @@ def export_layers(
     if store.single_layer and first == RUNS.name:
         raise InputError(f"{store.label}: cannot hold runs alone; export them to .csv")
     names = [name for name in layers if name in (first, RUNS.name) or not (layer or store.single_layer)]
-    _check_target(store, names, overwrite=overwrite, update=update, is_file=is_file)
+    if first == ZONES.name and not store.single_layer:  # without it, ground beyond a cut would read as free
+        names = list(dict.fromkeys([*names, CUT_OFF.name]))
+    with store.locked():
+        _check_target(store, names, overwrite=overwrite, update=update, is_file=is_file)
+        return _copy(origin, store, {name: layers[name] for name in names}, overwrite=overwrite, is_whole=not layer)
+
+
+def _copy(origin: Store, store: Store, layers: dict[str, Layer], *, overwrite: bool, is_whole: bool) -> dict[str, int]:
+    names = list(layers)
+    if overwrite and ZONES.name in names:
+        warn_of_removal(store, {key[1] for key in _versions(origin, ZONES)})
     planned = [_change(origin, store, layers[name], overwrite, names) for name in names]
     changes, held = [change for change, _ in planned], store.layers()
     if (
-        not layer
+        is_whole
         and REJECTED.name not in names
         and REJECTED.name in held
         and is_ours(REJECTED.name, held[REJECTED.name])

@@ -1,9 +1,10 @@
 """GeoJSON files (RFC 7946): one layer, with the runs as a foreign member."""
 
 import json
-from collections.abc import Iterable, Iterator, Sequence
+import re
+from collections.abc import Collection, Iterable, Iterator, Sequence
+from contextlib import AbstractContextManager, nullcontext
 from functools import cached_property
-from itertools import chain
 from pathlib import Path
 from typing import Any
 
@@ -12,7 +13,7 @@ from shapely.geometry import shape
 
 from geoitu.errors import InputError
 from geoitu.io.files import replacing
-from geoitu.io.output.layers import Change, Layer, Row
+from geoitu.io.output.layers import Change, Layer, Place, Row
 from geoitu.io.output.schema import RUNS
 
 
@@ -45,15 +46,27 @@ class GeoJson:
         text = self._read()
         try:
             document = json.loads(text)
+            if (crs := document.get("crs")) and not re.search("CRS84|4326", json.dumps(crs)):
+                raise InputError(f"{self.label}: has been moved out of EPSG:4326; convert it back")
             runs = [{"properties": run} for run in document.get(RUNS.name, [])]
             return {str(document.get("name")): list(document["features"])} | ({RUNS.name: runs} if runs else {})
+        except InputError:
+            raise
         except (ValueError, KeyError, TypeError, AttributeError) as error:
             raise InputError(f"{self.label}: exists, and is not a GeoJSON feature collection") from error
+
+    def check_writable(self, names: Collection[str]) -> None:
+        """Reading it has refused another coordinate system."""
+
+    def locked(self) -> AbstractContextManager[object]:
+        """The journal's lock keeps other runs off, but one may have ended since the last look."""
+        self.__dict__.pop("_held", None)
+        return nullcontext()
 
     def layers(self) -> dict[str, dict[str, type]]:
         return {name: _kinds(features) for name, features in self._held.items()}
 
-    def rows(self, name: str, fields: Sequence[str] | None = None) -> Iterator[Row]:
+    def rows(self, name: str, fields: Sequence[str] | None = None, at: Place | None = None) -> Iterator[Row]:
         for feature in self._held[name]:
             values = feature["properties"]
             if fields is not None:
@@ -63,10 +76,17 @@ class GeoJson:
 
     def _after(self, change: Change) -> Iterator[Row]:
         layer, stale = change.layer, set(change.stale)
-        held = () if change.replace or layer.name not in self._held else self.rows(layer.name)
-        new = ({name: row.get(name) for name in (*layer.fields, "geometry")} for row in change.rows)
-        kept = (row | change.patches.get(key, {}) for row in held if (key := layer.key_of(row)) not in stale)
-        return chain(kept, new)
+        kept, added = [], {}
+        for row in self.rows(layer.name) if layer.name in self._held else ():
+            if not (change.replace or layer.key_of(row) in stale):
+                kept.append(row | change.patches.get(layer.key_of(row), {}))
+            elif own := {name: value for name, value in row.items() if name not in (*layer.fields, "geometry")}:
+                added[tuple(map(row.get, layer.identity))] = own
+        yield from kept
+        for row in change.rows:
+            yield {name: row.get(name) for name in (*layer.fields, "geometry")} | added.get(
+                tuple(map(row.get, layer.identity)), {}
+            )
 
     def commit(self, changes: Sequence[Change]) -> None:
         runs = [row for change in changes if change.layer.name == RUNS.name for row in self._after(change)]

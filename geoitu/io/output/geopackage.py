@@ -6,9 +6,10 @@ QGIS may have it open, is copied into it in one SQLite transaction.
 
 import sqlite3
 import warnings
-from collections.abc import Iterable, Iterator, Sequence
-from contextlib import closing
+from collections.abc import Collection, Iterable, Iterator, Sequence
+from contextlib import AbstractContextManager, closing, nullcontext
 from pathlib import Path
+from typing import Any, NamedTuple
 
 import numpy as np
 import shapely
@@ -19,9 +20,10 @@ from geoitu.errors import InputError, OutputError
 from geoitu.io.files import replacing, scratch_beside
 from geoitu.io.output import _gpkg_sql
 from geoitu.io.output._gpkg_sql import quoted
-from geoitu.io.output.layers import Change, Layer, Row
+from geoitu.io.output.layers import STAMP, Change, Layer, Place, Row
+from geoitu.io.registers.positions import in_wgs84
 
-_STYLED_LIKE = {"links": "pairs", "cases": "pairs"}
+_STYLED_LIKE = {"links": "pairs", "cases": "pairs", "contours": "channels"}
 _BATCH_POINTS = 500_000
 _BLANKS = {str: None, float: np.nan, int: 0, bool: False}
 _KINDS = {"REAL": float, "DOUBLE": float, "FLOAT": float, "INTEGER": int, "MEDIUMINT": int, "BOOLEAN": bool}
@@ -35,6 +37,16 @@ _STYLES = Layer(
     | {"styleQML": str, "styleSLD": str, "useAsDefault": bool}
     | dict.fromkeys(("description", "owner", "ui", "update_time"), str),
 )
+
+
+class _Shape(NamedTuple):
+    """A layer's column of geometry, its coordinate system, and its spatial index."""
+
+    column: str
+    srs_id: int
+    code: str
+    definition: str
+    rtree: str | None
 
 
 def _batches(rows: Iterable[Row]) -> Iterator[list[Row]]:
@@ -92,7 +104,7 @@ class GeoPackage:
     def _exists(self) -> bool:
         return self._path.exists() and self._path.stat().st_size > 0
 
-    def _query(self, sql: str) -> Iterator[tuple[object, ...]]:
+    def _query(self, sql: str) -> Iterator[tuple[Any, ...]]:
         try:
             with closing(_gpkg_sql.connect(self._path)) as database:
                 yield from database.execute(sql)
@@ -104,26 +116,62 @@ class GeoPackage:
     def _locked(self) -> OutputError:
         return OutputError(f"{self.label}: is locked by another program. Save or close its edits there, and run again")
 
+    def _shapes(self) -> dict[str, _Shape]:
+        if not self._exists() or not list(
+            self._query("SELECT 1 FROM sqlite_master WHERE name = 'gpkg_geometry_columns'")
+        ):
+            return {}
+        found = self._query(
+            "SELECT lower(table_name), column_name, srs_id, organization || ':' || organization_coordsys_id,"
+            " definition, (SELECT name FROM sqlite_master WHERE name = 'rtree_' || table_name || '_' || column_name)"
+            " FROM gpkg_geometry_columns LEFT JOIN gpkg_spatial_ref_sys USING (srs_id)"
+        )
+        return {name: _Shape(*values) for name, *values in found}
+
     def layers(self) -> dict[str, dict[str, type]]:
-        layers: dict[str, dict[str, type]] = {}
+        layers, shapes = dict[str, dict[str, type]](), self._shapes()
         if self._exists():
             for table, name, kind, is_key in self._query(
                 "SELECT lower(table_name), name, type, pk FROM gpkg_contents, pragma_table_info(table_name)"
             ):
-                fields = layers.setdefault(str(table), {})
-                if not is_key and name != "geom":
-                    fields[str(name)] = _KINDS.get(str(kind), str)
+                fields = layers.setdefault(table, {})
+                if not is_key and (table not in shapes or name != shapes[table].column):
+                    fields[name] = _KINDS.get(kind, str)
         return layers
 
-    def rows(self, name: str, fields: Sequence[str] | None = None) -> Iterator[Row]:
-        kinds = self.layers()[name]
-        names = list(kinds if fields is None else fields)
-        has_shape = fields is None and (name,) in self._query("SELECT table_name FROM gpkg_geometry_columns")
-        columns = ", ".join(map(quoted, [*names, "geom"] if has_shape else names))
-        for values in self._query(f"SELECT {columns} FROM {quoted(name)} ORDER BY rowid"):
+    def rows(self, name: str, fields: Sequence[str] | None = None, at: Place | None = None) -> Iterator[Row]:
+        kinds, shape = self.layers()[name], self._shapes().get(name)
+        names, where = list(kinds if fields is None else fields), ""
+        if shape and at and shape.rtree and shape.srs_id == 4326:
+            box = "minx <= {0!r} AND maxx >= {0!r} AND miny <= {1!r} AND maxy >= {1!r}".format(*map(float, at))
+            where = f"WHERE rowid IN (SELECT id FROM {quoted(shape.rtree)} WHERE {box})"
+        shape = shape if fields is None else None
+        columns = ", ".join(map(quoted, [*names, shape.column] if shape else names))
+        switches = [key for key in names if kinds[key] is bool]
+        for values in self._query(f"SELECT {columns} FROM {quoted(name)} {where} ORDER BY rowid"):
             row: Row = dict(zip(names, values, strict=False))
-            row |= {key: bool(row[key]) for key in names if kinds[key] is bool and row[key] is not None}
-            yield row | {"geometry": _gpkg_sql.geometry_of(values[-1])} if has_shape else row
+            row |= {key: bool(row[key]) for key in switches if row[key] is not None}
+            yield row | {"geometry": self._in_wgs84(name, shape, values[-1])} if shape else row
+
+    def _in_wgs84(self, name: str, shape: _Shape, blob: bytes | None) -> shapely.Geometry | None:
+        if (geometry := _gpkg_sql.geometry_of(blob)) is None or shape.srs_id == 4326:
+            return geometry
+        try:
+            return in_wgs84(geometry, shape.code if shape.code.upper().startswith("EPSG:") else shape.definition)
+        except InputError:
+            raise InputError(f"{self.label}: its layer {name!r} has no known coordinate system") from None
+
+    def check_writable(self, names: Collection[str]) -> None:
+        for name, shape in self._shapes().items():
+            if name in names and shape.srs_id != 4326 and STAMP.keys() <= self.layers()[name].keys():
+                raise InputError(
+                    f"{self.label}: its layer {name!r} has been moved to {shape.code}, and geoitu writes EPSG:4326."
+                    " Export it to a new file, which converts it back, and write to that"
+                )
+
+    def locked(self) -> AbstractContextManager[object]:
+        """A run's journal lies beside the file, and its lock keeps other runs off."""
+        return nullcontext()
 
     def _styles_for(self, changes: Sequence[Change]) -> Iterator[Change]:
         """QGIS opens a layer with the style that its file holds. One that is there already may be the user's."""
@@ -145,6 +193,9 @@ class GeoPackage:
             for change in changes:
                 _write_layer(scratch, change.layer, change.rows)
             if is_new:
+                # SQLite would take those of a deleted namesake for the new file's own.
+                for ending in ("-wal", "-shm", "-journal"):
+                    Path(f"{self._path}{ending}").unlink(missing_ok=True)
                 return
             try:
                 _gpkg_sql.merge(self._path, scratch, changes)

@@ -43,7 +43,7 @@ class Journal:
 
 
 @contextmanager
-def open_journal(path: Path, label: str, *, resume: bool) -> Iterator[Journal]:
+def open_journal(path: Path, label: str, *, resume: bool = True) -> Iterator[Journal]:
     """Removed when the block ends well, or holds no work. Its lock keeps a second run off the same output."""
     database, spent = None, False
     try:

@@ -3,12 +3,16 @@
 import hashlib
 import json
 from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
+from contextlib import AbstractContextManager
 from dataclasses import dataclass, field
 from typing import Any, Protocol
+
+from geoitu.errors import InputError
 
 # Values by field name, and a shapely `geometry` if the layer has one
 Row = dict[str, Any]
 Key = tuple[Any, ...]
+Place = tuple[float, float]  # longitude and latitude
 
 FORMAT_VERSION = 2
 # Every row says which run wrote it, and from what: the same fingerprint means the same result.
@@ -26,15 +30,20 @@ class Layer:
     # With `key`, what tells one row from another
     part: tuple[str, ...] = ()
 
+    @property
+    def identity(self) -> tuple[str, ...]:
+        return self.key + self.part
+
     def key_of(self, row: Row) -> Key:
         return tuple(row[name] for name in self.key)
 
 
 @dataclass(frozen=True)
 class Change:
-    """Drop the layer if `replace`, else delete the rows of `stale` keys; then add `rows`, which is read once.
+    """Write `rows`, which is read once. A held one is updated in place, and keeps its id and added columns.
 
-    `patches` set some fields in the held rows of some keys.
+    Other held rows of `stale` keys, or all others if `replace`, are deleted. `patches` set some fields in the held
+    rows of some keys, before all that.
     """
 
     layer: Layer
@@ -55,11 +64,24 @@ class Store(Protocol):
     def layers(self) -> dict[str, dict[str, type]]:
         """The fields of each layer that it holds now."""
 
-    def rows(self, name: str, fields: Sequence[str] | None = None) -> Iterator[Row]:
-        """Every row of a layer: these fields, or all of them and the geometry."""
+    def rows(self, name: str, fields: Sequence[str] | None = None, at: Place | None = None) -> Iterator[Row]:
+        """The rows of a layer: these fields, or all and the geometry in WGS 84. `at` may spare those far from it."""
+
+    def check_writable(self, names: Collection[str]) -> None:
+        """Refuse layers that another tool has put in a form that a write would corrupt."""
+
+    def locked(self) -> AbstractContextManager[object]:
+        """Keeps other runs from writing between a look at what is held and the commit that rests on it."""
 
     def commit(self, changes: Sequence[Change]) -> None:
         """Make all the changes, or none."""
+
+
+def still_referred_to(label: str, layer: str, table: str) -> InputError:
+    return InputError(
+        f"{label}: nothing was written, since rows of {layer!r} would be removed to which your table {table!r} refers."
+        " Remove or change those of yours first, and run again"
+    )
 
 
 def fingerprint(*inputs: Any) -> str:

@@ -1,19 +1,20 @@
 """A schema of a PostGIS database. Importing this needs the `postgis` extra."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from contextlib import AbstractContextManager, contextmanager
 from typing import Any
 
 import psycopg
 import shapely
-from psycopg.sql import SQL, Identifier
+from psycopg.sql import SQL, Identifier, Literal
 
 from geoitu.errors import InputError, OutputError
 from geoitu.io.output import _postgis_sql
-from geoitu.io.output._postgis_sql import GEOMETRY, Database
+from geoitu.io.output._postgis_lookup import holds_place, install_lookup
+from geoitu.io.output._postgis_sql import Database, shape_column
 from geoitu.io.output.address import Address
-from geoitu.io.output.layers import Change, Row
-from geoitu.io.output.schema import LAYERS, RUNS
+from geoitu.io.output.layers import Change, Place, Row
+from geoitu.io.output.schema import CUT_OFF, LAYERS, RUNS, ZONES
 
 _DEFAULTS: dict[str, Any] = {"connect_timeout": 10, "application_name": "geoitu"}
 
@@ -53,24 +54,26 @@ class PostGis:
     def layers(self) -> dict[str, dict[str, type]]:
         with self._transaction("read") as database:
             return {
-                name: {field: column.kind for field, column in columns.items() if column.name != GEOMETRY}
+                name: {field: column.kind for field, column in columns.items() if column is not shape_column(columns)}
                 for name, columns in _postgis_sql.tables(database, self._schema).items()
             }
 
-    def rows(self, name: str, fields: Sequence[str] | None = None) -> Iterator[Row]:
+    def rows(self, name: str, fields: Sequence[str] | None = None, at: Place | None = None) -> Iterator[Row]:
         with self._transaction("read") as database, database.cursor("rows") as cursor:
-            columns = {
-                "geometry" if column.name == GEOMETRY else field: column
-                for field, column in _postgis_sql.tables(database, self._schema)[name].items()
-            }
+            held = _postgis_sql.tables(database, self._schema)[name]
+            shape, where = shape_column(held), SQL("true").format()
+            columns = {"geometry" if column is shape else field: column for field, column in held.items()}
             names = list(columns if fields is None else fields)
+            if at and shape:
+                where = holds_place(shape, Literal(float(at[0])), Literal(float(at[1])), self._postgis_schema)
             # A run's id is random, so the history goes by time.
-            by = ("time", *RUNS.key) if name == RUNS.name else LAYERS[name].key + LAYERS[name].part
+            by = ("time", "sequence", *RUNS.key) if name == RUNS.name else LAYERS[name].identity
             order = [field for field in by if field in columns]
             cursor.execute(
-                SQL("SELECT {} FROM {} t ORDER BY {}").format(
-                    SQL(", ").join(columns[field].selected() for field in names),
+                SQL("SELECT {} FROM {} t WHERE {} ORDER BY {}").format(
+                    SQL(", ").join(columns[field].selected(self._postgis_schema) for field in names),
                     Identifier(self._schema, name),
+                    where,
                     SQL(", ").join(Identifier("t", columns[field].name) for field in order or names[:1]),
                 )
             )
@@ -80,6 +83,16 @@ class PostGis:
                     row["geometry"] = shapely.set_srid(shapely.from_wkb(row["geometry"]), 0)
                 yield row
 
+    def check_writable(self, names: Collection[str]) -> None:
+        """A table that has been moved to another coordinate system is written in that one."""
+
+    @contextmanager
+    def locked(self) -> Iterator[None]:
+        with self._transaction("written") as database:
+            database.autocommit = True  # a server may end a transaction that idles
+            database.execute(SQL("SELECT pg_advisory_lock(hashtext({}))").format(f"geoitu plans {self._schema}"))
+            yield
+
     def commit(self, changes: Sequence[Change]) -> None:
         with self._transaction("written") as database:
             # Writers to one schema take turns.
@@ -87,7 +100,7 @@ class PostGis:
             # IF NOT EXISTS would need the right to create schemas even where this one exists.
             if not database.execute(SQL("SELECT 1 FROM pg_namespace WHERE nspname = {}").format(self._schema)).rowcount:
                 database.execute(SQL("CREATE SCHEMA {}").format(Identifier(self._schema)))
-            held = _postgis_sql.tables(database, self._schema)
             for change in changes:
-                columns = held.get(change.layer.name, {})
-                _postgis_sql.apply(database, self._schema, change, columns, self._postgis_schema)
+                _postgis_sql.apply(database, self.label, self._schema, change, self._postgis_schema)
+            if any(change.layer.name in (ZONES.name, CUT_OFF.name) for change in changes):
+                install_lookup(database, self._schema, self._postgis_schema)

@@ -3,15 +3,20 @@
 import json
 import uuid
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from datetime import UTC, datetime
 from typing import Any
 
 from geoitu._urls import without_passwords
 from geoitu._version import __version__
-from geoitu.io.output.layers import FORMAT_VERSION, Row
+from geoitu.io.output.layers import FORMAT_VERSION, Row, Store
+from geoitu.io.output.schema import RUNS
 from geoitu.terrain.credit import credit_for
 from geoitu.terrain.raster import Raster
+
+
+def as_stamp(moment: datetime) -> str:
+    return moment.astimezone(UTC).strftime("%Y-%m-%dT%H:%M:%SZ")
 
 
 def _entry(raster: Raster) -> dict[str, str | None]:
@@ -33,7 +38,11 @@ class Run:
     # Of land cover and climatic zones, which are listed with the terrain
     covers: Sequence[Raster] = ()
     id: str = field(default_factory=lambda: str(uuid.uuid4()))
-    time: str = field(default_factory=lambda: datetime.now(UTC).strftime("%Y-%m-%dT%H:%M:%SZ"))
+    time: str = field(default_factory=lambda: as_stamp(datetime.now(UTC)))
+
+    def stamped_now(self) -> "Run":
+        """A run counts from when it writes, so that the order of runs is that of their results."""
+        return replace(self, time=as_stamp(datetime.now(UTC)))
 
     def row(self, rasters: Iterable[Raster]) -> Row:
         # A source that is downloaded has no file of its own, and one entry for all its belts.
@@ -49,3 +58,13 @@ class Run:
             "editions": json.dumps(self.editions),
             "terrain": json.dumps(terrain),
         }
+
+
+def runs_of(store: Store, fields: Sequence[str], command: str | None = None) -> list[Row]:
+    """The oldest first, with None for a field that an earlier format lacked."""
+    if (held := store.layers().get(RUNS.name)) is None:
+        return []
+    wanted = list(dict.fromkeys([*fields, "command", "time", "sequence"]))
+    rows = [dict.fromkeys(wanted) | row for row in store.rows(RUNS.name, [name for name in wanted if name in held])]
+    rows.sort(key=lambda row: (row["time"] or "", row["sequence"] or 0))
+    return [row for row in rows if command in (None, row["command"])]

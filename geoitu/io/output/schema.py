@@ -1,14 +1,30 @@
 """The layers that geoitu writes."""
 
 from geoitu.io.output.layers import STAMP, Layer
+from geoitu.stations.filled_in import FILLED_IN
 from geoitu.stations.site import COLUMNS
 from geoitu.studies.check import results
 from geoitu.studies.links import results as link_results
 from geoitu.studies.screen import receiver
 from geoitu.studies.visibility import grid
-from geoitu.studies.zones import zone
+from geoitu.studies.zones import channels, cut_off, zone
 
-ZONES = Layer("zones", "MultiPolygon", ("site_id", "terminal"), zone.FIELDS | STAMP, ("status", "excess_db"))
+ZONES = Layer(
+    "zones",
+    "MultiPolygon",
+    ("site_id", "terminal"),
+    zone.FIELDS | {"site_fingerprint": str} | STAMP,
+    ("status", "excess_db"),
+)
+CUT_OFF = Layer("cut_off", "MultiPolygon", ZONES.key, cut_off.FIELDS | STAMP, ("status",))
+HISTORY = Layer(
+    "zone_history",
+    "MultiPolygon",
+    (*ZONES.key, "replaced_by"),
+    {**ZONES.fields, "valid_from": str, "valid_to": str, "replaced_by": str},
+    ZONES.part,
+)
+CHANNELS = Layer("channels", "MultiPolygon", ("name", "terminal"), channels.FIELDS | STAMP, ("status",))
 CHECKS = Layer("checks", "Point", ("site_id",), results.FIELDS | STAMP)
 LINKS = Layer("links", "MultiLineString", ("site_id",), link_results.FIELDS | STAMP)
 VISIBILITY = Layer("visibility", "MultiPolygon", ("status",), grid.FIELDS | STAMP)
@@ -17,7 +33,7 @@ RECEIVERS = Layer("receivers", "Point", ("site_id",), receiver.RECEIVER_FIELDS |
 REJECTED = Layer(
     "rejected", None, ("fingerprint",), {"row": int, "site_id": str, "column": str, "value": str, "cause": str} | STAMP
 )
-SITES = Layer("sites", "Point", ("id",), COLUMNS | STAMP)
+SITES = Layer("sites", "Point", ("id",), COLUMNS | {FILLED_IN: str} | STAMP)
 RUNS = Layer(
     "runs",
     None,
@@ -31,7 +47,14 @@ RUNS = Layer(
         "options": str,
         "editions": str,
         "terrain": str,
+        # Its place among the runs that the output held, for those of one second
+        "sequence": int,
+        "rejected_rows": int,
+        "site_ids": str,
     },
 )
 
-LAYERS = {layer.name: layer for layer in (ZONES, CHECKS, LINKS, VISIBILITY, PAIRS, RECEIVERS, REJECTED, SITES, RUNS)}
+LAYERS = {
+    layer.name: layer
+    for layer in (ZONES, CHECKS, LINKS, CHANNELS, VISIBILITY, PAIRS, RECEIVERS, CUT_OFF, HISTORY, REJECTED, SITES, RUNS)
+}

@@ -10,6 +10,7 @@ from typing import Any
 import matplotlib
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+from matplotlib.transforms import offset_copy
 
 from geoitu.io.files import replacing
 from geoitu.options.option import Location
@@ -44,3 +45,9 @@ def save(figure: Figure, path: Location, credit: str | None = None) -> None:
         figure.text(0.5, 1 - strip / 2, textwrap.fill(credit, 140), ha="center", va="center", fontsize=6)
     with replacing(Path(path)) as scratch:
         scratch.write_bytes(image_of(figure, Path(path).suffix[1:].lower()))
+
+
+def legend_below(axes: Axes, columns: int) -> None:
+    """Clear of the axis's label, however tall the axes are."""
+    below = offset_copy(axes.transAxes, figure_of(axes), y=-26, units="points")
+    axes.legend(loc="upper center", bbox_to_anchor=(0.5, 0), bbox_transform=below, ncols=columns, frameon=False)

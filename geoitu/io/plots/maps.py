@@ -12,6 +12,7 @@ from matplotlib.colors import LightSource
 from matplotlib.ticker import FuncFormatter, MaxNLocator
 from mpl_toolkits.axes_grid1.anchored_artists import AnchoredSizeBar
 
+from geoitu._arrays import Array
 from geoitu.io.colours import VERMILION
 from geoitu.stations.site import Site
 from geoitu.terrain.geodesy import KM_PER_DEG, near_lon, travel
@@ -41,17 +42,20 @@ def frame(shapes: Sequence[shapely.Geometry]) -> Bounds:
     return lon - wide, max(lat - tall, -90), lon + wide, min(lat + tall, 90)
 
 
-def _draw_hillshade(axes: Axes, terrain: Terrain, bounds: Bounds, squeeze: float) -> None:
+def hillshade(terrain: Terrain, lons: Array, lats: Array) -> Array:
+    """From 0 to 1 on a grid whose rows run south. NaN where the ground is unknown."""
+    east_m = 1000 * KM_PER_DEG * math.cos(math.radians(lats.mean())) * (lons[1] - lons[0])
+    down, across = np.gradient(terrain.heights_m(lons, lats[:, None]), -1000 * KM_PER_DEG * lats, east_m)
+    to_east, to_north, up = LightSource(315, 45).direction
+    lit = (up - across * to_east + down * to_north) / np.sqrt(1 + across**2 + down**2)
+    return np.asarray(np.clip((lit + 0.1) / 1.1, 0, 1))
+
+
+def _draw_hillshade(axes: Axes, terrain: Terrain, bounds: Bounds) -> None:
     west, south, east, north = bounds
     pixels = int(np.clip(axes.bbox.width, 200, 800))
     lons, lats = np.linspace(west, east, pixels), np.linspace(north, south, pixels)
-    heights_m = terrain.heights_m(lons, lats[:, None])
-    pixel_m = 1000 * KM_PER_DEG / pixels
-    steps_m = {"dx": (east - west) * squeeze * pixel_m, "dy": (north - south) * pixel_m}
-    down, across = np.gradient(heights_m, steps_m["dy"], steps_m["dx"])
-    normals = np.dstack([-across, down, np.ones_like(down)])
-    shade = normals @ LightSource(315, 45).direction / np.linalg.norm(normals, axis=2)
-    axes.imshow(shade, cmap="gray", vmin=-0.1, vmax=1.0, extent=(west, east, south, north))
+    axes.imshow(hillshade(terrain, lons, lats), cmap="gray", vmin=0, vmax=1, extent=(west, east, south, north))
 
 
 def _draw_scale_bar(axes: Axes, bounds: Bounds, squeeze: float) -> None:
@@ -67,12 +71,13 @@ def _draw_scale_bar(axes: Axes, bounds: Bounds, squeeze: float) -> None:
 def draw_ground(axes: Axes, bounds: Bounds, terrain: Terrain | None) -> None:
     squeeze = squeeze_of(bounds)
     if terrain:
-        _draw_hillshade(axes, terrain, bounds, squeeze)
+        _draw_hillshade(axes, terrain, bounds)
     _draw_scale_bar(axes, bounds, squeeze)
     axes.set(xlim=bounds[::2], ylim=bounds[1::2], aspect=1 / squeeze)
     axes.xaxis.set_major_formatter(FuncFormatter(lambda lon, _: f"{near_lon(lon, 0):g}°"))
     axes.yaxis.set_major_formatter(FuncFormatter(lambda lat, _: f"{lat:g}°"))
-    axes.xaxis.set_major_locator(MaxNLocator(max(int(axes.bbox.width / axes.figure.dpi / 0.9), 2), steps=[1, 2, 5, 10]))
+    width_px = min(axes.bbox.width, axes.bbox.height * (bounds[2] - bounds[0]) * squeeze / (bounds[3] - bounds[1]))
+    axes.xaxis.set_major_locator(MaxNLocator(max(int(width_px / axes.figure.dpi / 0.7), 2), steps=[1, 2, 5, 10]))
 
 
 def draw_sites(axes: Axes, sites: Sequence[Site], lon: float, label: str) -> list[Artist]:
@@ -83,7 +88,9 @@ def draw_sites(axes: Axes, sites: Sequence[Site], lon: float, label: str) -> lis
         names.setdefault(position, []).append(site.id[:30])
     halo = [patheffects.withStroke(linewidth=2.5, foreground="white")]
     for position, ids in names.items() if len(sites) <= _MOST_LABELS else ():
-        axes.annotate("\n".join(ids), position, xytext=(6, 4), textcoords="offset points", path_effects=halo)
+        side = -1 if position[0] > np.average(axes.get_xlim(), weights=(1, 2)) else 1
+        align = "left" if side > 0 else "right"
+        axes.annotate("\n".join(ids), position, (6 * side, 4), textcoords="offset points", ha=align, path_effects=halo)
     return [*axes.plot(lons, lats, "^", color="black", markeredgecolor="white", markersize=7, label=label)]
 
 

@@ -6,6 +6,7 @@ from matplotlib.axes import Axes
 from geoitu._arrays import Array, Numbers
 from geoitu.io import colours
 from geoitu.io.budget_table import headline
+from geoitu.io.plots.figure import legend_below
 from geoitu.itu import p530
 from geoitu.studies.clearance import Clearance
 from geoitu.studies.explain import Explanation
@@ -62,12 +63,7 @@ def draw_path(
 
 def finish(axes: Axes, title: str) -> None:
     axes.set_title(title)
-    axes.legend(
-        loc="upper center",
-        bbox_to_anchor=(0.5, -0.16),
-        ncols=3 if axes.bbox.width > 5 * axes.figure.dpi else 2,
-        frameon=False,
-    )
+    legend_below(axes, 3 if axes.bbox.width > 5 * axes.figure.dpi else 2)
 
 
 def draw_explanation(axes: Axes, found: Explanation) -> None:

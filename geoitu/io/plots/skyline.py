@@ -5,6 +5,7 @@ from matplotlib.axes import Axes
 
 from geoitu._arrays import Numbers
 from geoitu.io import colours
+from geoitu.io.plots.figure import legend_below
 from geoitu.studies.check.results import SiteCheck
 from geoitu.studies.horizon import Horizon
 
@@ -85,4 +86,4 @@ def draw_skyline(axes: Axes, horizon: Horizon, check: SiteCheck | None = None) -
     axes.set(xlim=(left_deg, left_deg + 360), ylim=(low_deg, 1.4 * high_deg), ylabel="Apparent elevation (°)")
     axes.set_title(f"Radio horizon at {horizon.lat:.5f}, {horizon.lon:.5f}, {horizon.altitude_m:.0f} m above sea level")
     axes.grid(alpha=0.3)
-    axes.legend(loc="upper center", bbox_to_anchor=(0.5, -0.16), ncols=4, frameon=False)
+    legend_below(axes, 4)

@@ -1,24 +1,72 @@
 """Tables and layers of things that are not sites."""
 
 from collections.abc import Callable, Mapping, Sequence
-from typing import Any, TypeVar
+from typing import TypeVar
 
 import shapely
 
 from geoitu.errors import InputError, Problem, RangeError, RegisterError, listed, note
 from geoitu.io.registers.headers import Vocabulary
 from geoitu.io.registers.mapping import Layout
-from geoitu.io.registers.records import sheet_of
+from geoitu.io.registers.records import Entry, sheet_of
 from geoitu.io.registers.sources import open_source
 from geoitu.options.option import Location
+from geoitu.stations.validation import Cells
 
 _Thing = TypeVar("_Thing")
+
+
+class Faults(dict[str, str]):
+    """Of one row, by column."""
+
+
+def _read(
+    path: Location,
+    noun: str,
+    make: Callable[[Entry], _Thing | Faults],
+    columns: Mapping[str, type],
+    needed: Callable[[Entry], Sequence[str]],
+) -> list[_Thing]:
+    vocabulary = Vocabulary(columns)
+    sheet = sheet_of(open_source(path, vocabulary, Layout(), of_sites=False), vocabulary)
+    sheet.check()
+    if sheet.unused:
+        note(f"{sheet.label}: not used: {listed(sheet.unused, len(sheet.unused))}")
+    things, problems = [], []
+    for entry in sheet.entries:
+        faults = {name: "is missing" for name in needed(entry) if name not in entry.cells[""]}
+        faults |= {column: cause for (_, column), cause in entry.faults.items()}
+        if isinstance(thing := Faults(faults) if faults else make(entry), Faults):
+            problems += [
+                Problem(entry.row, None, name, sheet.typed(entry, "", name), why) for name, why in thing.items()
+            ]
+        else:
+            things.append(thing)
+    if problems:
+        raise RegisterError(sheet.label, problems)
+    if not things:
+        raise InputError(f"{sheet.label}: holds no {noun}s")
+    return things
+
+
+def read_records(
+    path: Location,
+    noun: str,
+    faults_of: Callable[[Cells], Mapping[str, str]],
+    *,
+    columns: Mapping[str, type],
+    needed: Sequence[str],
+) -> list[Cells]:
+    """Each row's cells, or a refusal that lists all faults."""
+    return _read(
+        path, noun, lambda entry: Faults(faults_of(entry.cells[""])) or entry.cells[""], columns, lambda _: needed
+    )
 
 
 def read_features(
     path: Location,
     noun: str,
-    make: Callable[[shapely.Geometry, dict[str, Any]], _Thing],
+    make: Callable[[shapely.Geometry, Cells], _Thing],
     *,
     columns: Mapping[str, type],
     needed: Sequence[str] = (),
@@ -27,27 +75,17 @@ def read_features(
 
     A row with no shape needs `lat` and `lon`. Its `id` defaults to its number.
     """
-    vocabulary = Vocabulary({"lat": float, "lon": float, **columns})
-    sheet = sheet_of(open_source(path, vocabulary, Layout(), of_sites=False), vocabulary)
-    sheet.check()
-    if sheet.unused:
-        note(f"{sheet.label}: not used: {listed(sheet.unused, len(sheet.unused))}")
-    things, problems = [], []
-    for entry in sheet.entries:
-        cells, shape = {"id": str(entry.row)} | entry.cells[""], entry.shape
-        position = ("lat", "lon") if shape is None else ()
-        faults = {name: "is missing" for name in (*position, *needed) if name not in cells}
-        faults |= {column: cause for (_, column), cause in entry.faults.items()}
+
+    def made(entry: Entry) -> _Thing | Faults:
+        cells = {"id": str(entry.row)} | entry.cells[""]
         try:
-            if not faults:
-                things.append(make(shapely.Point(cells["lon"], cells["lat"]) if shape is None else shape, cells))
+            return make(shapely.Point(cells["lon"], cells["lat"]) if entry.shape is None else entry.shape, cells)
         except RangeError as error:
-            faults[error.name] = error.cause
+            return Faults({error.name: error.cause})
         except InputError as error:
-            faults[noun] = str(error)
-        problems += [Problem(entry.row, None, name, sheet.typed(entry, "", name), why) for name, why in faults.items()]
-    if problems:
-        raise RegisterError(sheet.label, problems)
-    if not things:
-        raise InputError(f"{sheet.label}: holds no {noun}s")
-    return things
+            return Faults({noun: str(error)})
+
+    def needs(entry: Entry) -> list[str]:
+        return [*(("lat", "lon") if entry.shape is None else ()), *needed]
+
+    return _read(path, noun, made, {"lat": float, "lon": float, **columns}, needs)

@@ -1,11 +1,8 @@
 """A data frame as sites. Its headers mean what they would in a file."""
 
-import json
 from collections.abc import Iterable
-from dataclasses import astuple
-from functools import lru_cache
 from itertools import compress
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 from geoitu.errors import InputError, Problem, RegisterError
 from geoitu.io.registers.claims import is_one_sided
@@ -17,46 +14,13 @@ from geoitu.io.registers.records import IS_SPECTRAL, Entry, sheet_of
 from geoitu.io.registers.sources import Opened
 from geoitu.io.registers.tables import Table
 from geoitu.io.registers.unused import name_unused
-from geoitu.stations.assumption import Assumption
+from geoitu.stations.filled_in import FILLED_IN, as_given
 from geoitu.stations.roles import Kind, Role
 from geoitu.stations.site import Site
 from geoitu.stations.validation import Cells
 
 if TYPE_CHECKING:
     from geopandas import GeoDataFrame
-
-FILLED_IN = "filled_in"
-
-
-@lru_cache(maxsize=4096)
-def _as_json(values: tuple[tuple[str, Any], ...], assumed: tuple[Assumption, ...]) -> str:
-    return json.dumps(dict(values) | ({"assumed": [astuple(item) for item in assumed]} if assumed else {}))
-
-
-def filled_in(site: Site, columns: Iterable[str]) -> str:
-    """As JSON, what reading added to a site's row, so that a frame neither hides an assumption nor outdates a value."""
-    given, values = site.given or (), vars(site)
-    return _as_json(tuple([(n, values[n]) for n in columns if n not in given and values[n] is not None]), site.assumed)
-
-
-def _as_given(cells: Cells) -> Cells:
-    """Without the values that reading filled in, and with what it assumed, unless they have been changed since."""
-    try:
-        filled = dict(json.loads(cells.pop(FILLED_IN, "{}")))
-        assumed = [Assumption(*item) for item in filled.pop("assumed", ())]
-    except (TypeError, ValueError):  # a column of the user's own
-        filled, assumed = {}, []
-    own = {name: value for name, value in cells.items() if name not in filled or filled[name] != value}
-    held = (
-        [
-            item
-            for item in assumed
-            if not isinstance(own.get(item.name), float) or round(own[item.name], 2) == item.value
-        ]
-        if assumed
-        else []
-    )
-    return own | ({"assumed": tuple(held)} if held and "terminal" not in own else {})
 
 
 def _respelt(frame: "GeoDataFrame", rows: list[Cells], vocabulary: Vocabulary, source: str) -> Iterable[Entry]:
@@ -100,7 +64,7 @@ def sites_of(frame: "GeoDataFrame", role: Role[Kind], source: str = "sites") -> 
         {name: value for name, value, has in zip(known.columns, values, filled, strict=True) if has}
         for values, filled in zip(known.astype(object).to_numpy(), known.notna().to_numpy(), strict=True)
     ]
-    given = [_as_given(cells) for cells in whole]
+    given = [as_given(cells) for cells in whole]
     sites: dict[str, Site] = {}
     problems = []
     for held, own, entry in zip(whole, given, _respelt(frame, given, vocabulary, source), strict=True):

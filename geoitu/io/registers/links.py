@@ -94,9 +94,10 @@ def ends_of(entry: Entry, is_link: bool, doubts: Counter[str]) -> list[tuple[str
     if len(positions) == 1:
         _place(entry, "", shared, positions[0])
     back_ghz = next(filter(None, [cells.pop("return_frequency_ghz", None) for cells in entry.cells.values()]), None)
-    if not is_link:
+    has_both_ways = back_ghz is not None and "far_lat" in shared
+    if not is_link and not has_both_ways:
         return _station(entry, back_ghz)
-    if len(positions) == 1 or (len(entry.cells) == 1 and not positions):
+    if not has_both_ways and (len(positions) == 1 or (len(entry.cells) == 1 and not positions)):
         return [("", shared)]
     is_directed = "tx" in entry.cells or "rx" in entry.cells
     names = ("tx", "rx") if is_directed else ("a", "b")

@@ -15,6 +15,7 @@ from geoitu.io.registers.sources import Opened, open_source
 from geoitu.io.registers.unused import name_unused
 from geoitu.options.option import Location
 from geoitu.options.shared import RegisterOptions
+from geoitu.stations.filled_in import FILLED_IN
 from geoitu.stations.roles import Role
 from geoitu.stations.site import REQUIRED, Site
 
@@ -27,7 +28,7 @@ def is_of_sites(role: Role[Site]) -> bool:
 def vocabulary_of(role: Role[Site]) -> Vocabulary:
     """With the columns that only lead to the role's own."""
     leading = LEVEL_COLUMNS | GRID_COLUMNS | ({"return_frequency_ghz": float} if is_of_sites(role) else {})
-    return Vocabulary({**role.columns, **leading}, weak=leading.keys() - role.columns.keys())
+    return Vocabulary({**role.columns, **leading, FILLED_IN: str}, weak=leading.keys() - role.columns.keys())
 
 
 def _layout(options: RegisterOptions) -> Layout:
@@ -69,7 +70,7 @@ def open_sheet(source: Location, role: Role[Site], options: RegisterOptions) -> 
         sheet = fcc_sheet(folder, layout)
     else:
         opened = _named_by_placemark(open_source(source, vocabulary, layout, of_sites=is_of_sites(role)), vocabulary)
-        sheet = sheet_of(opened, vocabulary, vocabulary.columns.keys() - role.columns.keys())
+        sheet = sheet_of(opened, vocabulary, vocabulary.columns.keys() - {FILLED_IN, *role.columns})
     if sheet.size <= 0:
         raise InputError(f"{sheet.label}: holds no sites")
     return sheet._replace(errors=sheet.errors or _lacking(sheet, vocabulary))

@@ -4,12 +4,12 @@ from dataclasses import field
 from typing import TYPE_CHECKING, Literal
 
 from geoitu.errors import InputError, choices_hint
-from geoitu.io.registers.frames import FILLED_IN, filled_in
 from geoitu.io.registers.sites import read_register
 from geoitu.options.option import Location
 from geoitu.options.record import takes
 from geoitu.options.shared import RegisterOptions, Watched
 from geoitu.rules.binding import TRANSMITTING
+from geoitu.stations.filled_in import FILLED_IN, filled_in
 from geoitu.stations.roles import ANY_SITE, APPLYING, RECEIVING, Role
 from geoitu.stations.site import Site
 

@@ -21,13 +21,16 @@ from geoitu.io.registers.levels import density_faults
 from geoitu.io.registers.links import ends_of
 from geoitu.io.registers.opening import is_of_sites, open_sheet, vocabulary_of, warn_of_columns
 from geoitu.io.registers.records import Entry, Sheet, typed_constants
+from geoitu.itu.antennas import wrapped_deg
 from geoitu.options.option import Location
 from geoitu.options.shared import RegisterOptions
 from geoitu.stations.antenna import PATTERNS
 from geoitu.stations.assumption import Assumption, Assumptions
+from geoitu.stations.filled_in import FILLED_IN, as_given, filled_in
 from geoitu.stations.roles import Role
-from geoitu.stations.site import Site
+from geoitu.stations.site import COLUMNS, Site
 from geoitu.stations.validation import Cells, as_word
+from geoitu.terrain.geodesy import bearing
 
 _SWAPPED = "latitude and longitude look swapped"
 _MOST_WARNINGS = 20
@@ -64,8 +67,12 @@ class Register(NamedTuple):
             yield (
                 site.model_dump()
                 | dict(zip(self.extra_fields, self.extras.get(site.id, ()), strict=False))
-                | {"geometry": point}
+                | {FILLED_IN: filled_in(site, COLUMNS), "geometry": point}
             )
+
+    @property
+    def rejected_rows(self) -> int:
+        return len({problem.row or problem.site_id for problem in self.rejected})
 
     def warn_of_rejected(self) -> None:
         """Once for each cause."""
@@ -93,6 +100,12 @@ def _pattern_in(folder: Path, name: str) -> Any:
         return read_pattern(folder / name)
     except InputError as error:
         return error
+
+
+def _misses_far_end(site: Site) -> bool:
+    toward_deg, length_km = bearing(site.lon, site.lat, *site.far_place)
+    aside_deg = abs(wrapped_deg(toward_deg - (site.azimuth_deg or 0.0)))
+    return bool(length_km > 0.1 and aside_deg > max(10, (site.beamwidth_deg or 0) / 2) and not site.is_all_round)
 
 
 def _swapped(sites: list[Site]) -> list[Site]:
@@ -178,6 +191,8 @@ class _Reader:
 
     def add(self, entry: Entry) -> None:
         sheet, register, of_sites = self._sheet, self.register, is_of_sites(self._role)
+        if FILLED_IN in entry.cells[""]:  # a `sites` layer of our own
+            entry.cells[""] = as_given(entry.cells[""])
         entry.cells[""] = self._defaults | entry.cells[""]
         if self._has_grid:
             zone = entry.cells[""].get("utm_zone")
@@ -200,6 +215,8 @@ class _Reader:
                 self._reject(entry, end, cells, faults | own)
                 continue
             register.sites.append(site)
+            if site.far_lat is not None and "azimuth_deg" in cells and _misses_far_end(site):
+                self.doubts["azimuth_deg is over 10° from the far end, and was taken as it stands"] += 1
             if entry.extras:
                 register.extras[site.id] = entry.extras
 
@@ -223,8 +240,9 @@ def register_of(sheet: Sheet, role: Role[Site], folder: Path, progress: Progress
     return register
 
 
-def folder_of(source: Location) -> Path:
-    return Path() if is_database(source) else Path(source).parent
+def folder_of(source: Location, options: RegisterOptions) -> Path:
+    """Where the pattern files of a register lie."""
+    return Path(options.patterns or (Path() if is_database(source) else Path(source).parent))
 
 
 def read_register(
@@ -235,7 +253,7 @@ def read_register(
     sheet.check()
     warn_of_columns(sheet, role)
     register = register_of(
-        sheet, role, folder_of(source), progress, is_lenient=options.skip_invalid or sheet.layout.published
+        sheet, role, folder_of(source, options), progress, is_lenient=options.skip_invalid or sheet.layout.published
     )
     if register.rejected and not (register.is_lenient and register.sites):
         raise RegisterError(sheet.label, register.rejected)

@@ -75,7 +75,10 @@ def _page(check: SiteCheck, terrain: Terrain) -> Iterator[Block]:
         )
     rows: list[tuple[object, ...]] = []
     for rule in (rule for rule in check.rules if rule.verdict != "not_applicable"):
-        rows += [(rule.recommendation, rule.verdict, *vars(own).values()) for own in rule.clauses]
+        rows += [
+            (rule.recommendation, rule.verdict if own.margin_db < 0 else "pass", *vars(own).values())
+            for own in rule.clauses
+        ]
         rows += [] if rule.clauses else [(rule.recommendation, rule.verdict, rule.clause, *[None] * 4)]
     if rows:
         columns = {

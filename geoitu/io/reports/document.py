@@ -56,6 +56,7 @@ class Page(NamedTuple):
     name: str
     verdict: str | None
     blocks: Callable[[], Iterable[Block]]
+    is_in_doubt: bool = False
 
 
 class Report(NamedTuple):
@@ -85,6 +86,6 @@ def chosen_pages(pages: Sequence[Page]) -> tuple[list[Page], list[Block]]:
     """Those to print, and a word on any that are left out."""
     if len(pages) <= ALL_PAGES_UP_TO:
         return list(pages), []
-    urgent = [page for page in pages if page.verdict in ("fail", "unassessed")]
+    urgent = [page for page in pages if page.verdict in ("fail", "unassessed") or page.is_in_doubt]
     limit = f", and only the worst {MOST_PAGES:,} of those" * (len(urgent) > MOST_PAGES)
     return urgent[:MOST_PAGES], [Text(f"Only those that fail or are in doubt have a page of their own{limit}.")]

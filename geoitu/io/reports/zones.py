@@ -87,8 +87,5 @@ def zones_report(rows: Sequence[Row], sites: Sequence[Receiver], zoning: Zoning)
         if 1 < len(sites) <= ALL_PAGES_UP_TO:
             yield _map(rows, sites, zoning)
 
-    pages = [
-        Page(site.id, "unassessed" if site.id in doubtful else None, partial(_page, site, of_site[site.id], zoning))
-        for site in sites
-    ]
+    pages = [Page(site.id, None, partial(_page, site, of_site[site.id], zoning), site.id in doubtful) for site in sites]
     return Report("Exclusion zones", opening, pages)

@@ -19,6 +19,12 @@ class AvoidanceCheck:
         self.eirp_dbw = (math.inf if site.total_eirp_dbw is None else site.total_eirp_dbw) + (site.atpc_range_db or 0)
         found_deg = arc.separation_only().separation_deg
         self.separation_deg = math.inf if found_deg is None else found_deg
+        # A sector has its whole e.i.r.p. across its width.
+        self._half_deg = (
+            (site.beamwidth_deg or 0) / 2 if site.pattern == "sector" or (site.beamwidth_deg or 0) >= 20 else 0
+        )
+        if self._half_deg and found_deg is not None and not site.is_all_round:
+            self.separation_deg = float(np.min(self._separations_deg(np.zeros(1), arc.seen)))
         self.is_near = self.separation_deg < avoidance.least_deg and self.eirp_dbw > avoidance.above_dbw
 
     def clauses(self) -> Iterator[ClauseCheck]:
@@ -46,12 +52,13 @@ class AvoidanceCheck:
     def conditions(self) -> Iterator[str]:
         if self.is_near:
             yield (
-                f"The beam is {self.separation_deg:.2f}° from the arc. The pass holds only where keeping"
-                f" {self._rule.least_deg:g}° away is not practicable."
+                f"The beam is {self.separation_deg:.2f}° from the arc. The fallback of SF.406 holds only where"
+                f" keeping {self._rule.least_deg:g}° away is not practicable."
             )
 
     def _separations_deg(self, turns_deg: Array, seen: f1249.Sighting) -> Numbers:
         aside_deg = seen.azimuth_deg - (self._beam.site.azimuth_deg or 0.0) - turns_deg[:, None]
+        aside_deg = np.maximum(np.abs(antennas.wrapped_deg(aside_deg)) - self._half_deg, 0)
         tilts_deg = self._beam.tilts_deg
         tilt_deg = antennas.nearest_tilt_deg(aside_deg, seen.nearest_deg(tilts_deg[1]), tilts_deg)
         return np.min(antennas.off_axis_deg(aside_deg, seen.nearest_deg(tilt_deg), 0.0, tilt_deg), axis=1, initial=180)
@@ -66,6 +73,6 @@ class AvoidanceCheck:
         # Only a beam turned to that part of the arc can fail.
         bearings_deg = np.unique(np.round(seen.azimuth_deg))
         apart_deg = antennas.wrapped_deg((self._beam.site.azimuth_deg or 0.0) + turns_deg[:, None] - bearings_deg)
-        is_asked, passes = (np.abs(apart_deg) < 10).any(axis=1), np.ones(len(turns_deg), dtype=bool)
+        is_asked, passes = (np.abs(apart_deg) < 10 + self._half_deg).any(axis=1), np.ones(len(turns_deg), dtype=bool)
         passes[is_asked] = self._rule.limit_dbw(self._separations_deg(turns_deg[is_asked], seen)) >= self.eirp_dbw
         return passes

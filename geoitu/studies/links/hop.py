@@ -11,6 +11,7 @@ from geoitu._arrays import Array
 from geoitu.itu.p452.formulas import CLEARING_KM
 from geoitu.options.links import LinkOptions
 from geoitu.propagation import assumed
+from geoitu.propagation.ground import MISMATCH_M
 from geoitu.propagation.rays import Origin
 from geoitu.propagation.shielding import TERRAIN, outline_km
 from geoitu.stations.assumption import Assumption
@@ -24,6 +25,7 @@ from geoitu.terrain.stepping import ray_distances_km
 _STEP_KM, _WALL_STEP_KM = 0.01, 0.002
 # Wider than any first Fresnel zone that a building could fill; and than any wall
 _CORRIDOR_KM, _WIDEST_WALL_KM = 0.1, 1.0
+_HIGHEST_CLUTTER_M = 20.0
 LIKELY_MASTS_M = (3.0, 100.0)
 
 
@@ -77,12 +79,20 @@ class Hop:
         inner_km = np.unique(np.concatenate([crests_km, *more_km]).round(6))
         inner_km = inner_km[(inner_km > 5e-4) & (inner_km < self.length_km - 5e-4)]
         self.distances_km = np.concatenate([[0], inner_km, [self.length_km]])
-        profile_m = terrain.profiles_m(*place, azimuths_deg, self.distances_km)
+        # On the very geodesic: a metre aside on a steep slope is a tenth of a Fresnel radius at 38 GHz.
+        places = geodesy.travel(*place, self.azimuth_deg, self.distances_km)[:2]
+        profile_m = np.asarray(terrain.heights_m(*places))[None]
         self.ground_m, self._used_voids = profile_m[0].astype(float), terrain.store.void_uses > void_uses
         self.footings_m = np.where(np.isnan(surveyed_m), self.ground_m[[0, -1]], surveyed_m)
         covered = linking.cover.along(terrain, place, azimuths_deg, self.distances_km, profile_m)
         is_cleared = np.minimum(self.distances_km, self.length_km - self.distances_km) < CLEARING_KM
         self.clutter_m = np.where(is_cleared, 0.0, covered.clutter_m[0] if len(covered.clutter_m) else 0.0)
+        self._uncovered_m = np.zeros(len(is_cleared))
+        if (cover := linking.cover).land:
+            codes = cover.land.codes_at(*(np.asarray(own) for own in places))
+            self._uncovered_m[cover.kinds(codes)[1] & ~is_cleared] = _HIGHEST_CLUTTER_M
+        # The buildings that an antenna seems to stand in, rather than on
+        self.around: list[str] = []
         self.walls = [tops for building in buildings_along(site, linking.buildings) if (tops := self._wall(building))]
 
     def _wall(self, building: Building) -> Tops | None:
@@ -91,7 +101,12 @@ class Hop:
         outline = outline_km(Origin(self.terrain, self.site.lon, self.site.lat, 0.0), building)
         outline = shapely.transform(outline, lambda xy: xy @ [[sine, cosine], [cosine, -sine]])
         line = shapely.LineString([(0, 0), (self.length_km, 0)])
-        if outline.distance(line) > _CORRIDOR_KM or outline.distance(line.boundary) < 0.001:
+        if outline.distance(line) > _CORRIDOR_KM:
+            return None
+        is_under = shapely.distance(outline, line.boundary.geoms) < 0.001
+        if is_under.any():
+            masts_m = np.array([self.site.antenna_height_m, self.site.far_antenna_height_m or 0])
+            self.around += [building.id] * bool((masts_m[is_under] < building.height_m).any())
             return None
         parts = shapely.segmentize([outline, outline.intersection(line)], _WALL_STEP_KM)
         along_km, aside_km = shapely.get_coordinates(parts).T
@@ -108,6 +123,19 @@ class Hop:
         names = np.where(self.clutter_m[inner] > 0, "clutter", TERRAIN)
         ground = Tops(self.distances_km[inner], (self.ground_m + self.clutter_m)[inner], np.zeros(len(names)), names)
         return Tops(*(np.concatenate(parts) for parts in zip(ground, *self.walls, strict=True)))
+
+    def doubts(self) -> Iterator[tuple[str, Tops, Array]]:
+        """What else may be so: in words, the tops then, and how far each antenna would then be raised."""
+        tops, gaps_m = self.tops(), np.nan_to_num(self.ground_m[[0, -1]] - self.footings_m)
+        if gaps_m.min() < -MISMATCH_M and not self.terrain.is_smooth:
+            words = (
+                f"A surveyed ground is {-gaps_m.min():.0f} m over the terrain, on which it would fail. Is it in feet?"
+            )
+            yield words, tops, np.minimum(gaps_m, 0)
+        if self._uncovered_m.any():
+            more_m = np.pad(self._uncovered_m[1:-1], (0, len(tops.tops_m) - len(self._uncovered_m) + 2))
+            words = "The land cover misses part of its path, where trees or buildings would fail it."
+            yield words, tops._replace(tops_m=tops.tops_m + more_m), np.zeros(2)
 
     def over_ground_m(self) -> Array:
         """The height of the clutter and the roofs on the line, at each of `distances_km`."""
@@ -129,7 +157,7 @@ class Hop:
                 reason = "The survey is taken, though the terrain differs by over 5 m there."
                 yield Assumption(f"{far}ground_elevation_m", surveyed_m, reason)
         if self._linking.cover.land:
-            reason = "Clutter has its class's usual height. There is none within 50 m of a mast, or without a class."
+            reason = "Clutter has its class's usual height. There is none within 50 m of a mast."
             yield Assumption("land_cover_classes", self._linking.cover.classes.name, reason)
         else:
             yield Assumption(

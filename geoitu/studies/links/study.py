@@ -88,7 +88,12 @@ def check_link(site: Site, linking: Linking) -> LinkCheck:
         lons, lats, _ = geodesy.travel(site.lon, site.lat, hop.azimuth_deg, hop.distances_km[np.isnan(hop.ground_m)])
         tiles = ", ".join(sorted(geodesy.tile_names(np.asarray(lons), np.asarray(lats))))
         reason = f"Not all of its ground is known{f': get terrain for {tiles}' if tiles else ''}."
-    elif fails and site.far_antenna_height_m is None:
+    elif not fails:
+        reasons = [f"An antenna lies under the roof of building {name}, which was not counted." for name in hop.around]
+        for words, other, raised_m in hop.doubts():
+            reasons += [words] * any(_test(hop, other, ends_m + raised_m, *own)[0].fails for own in asked)
+        reason = " ".join(reasons) or None
+    elif site.far_antenna_height_m is None:
         high_m = altitudes_m(hop, max(LIKELY_MASTS_M[1], site.antenna_height_m))
         if not any(_test(hop, tops, high_m, *own)[0].fails for own in asked):
             reason = "It fails with a low far mast and may pass with a high one: give far_antenna_height_m."

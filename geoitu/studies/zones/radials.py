@@ -28,6 +28,8 @@ class Radials(NamedTuple):
     counts: Array
     reach_km: float
     truncated: bool
+    # How far it could reach, were it not cut
+    uncut_km: float
 
     def blocks(self) -> Iterator[tuple[int, int]]:
         """The first and last radial of each block. Neighbouring blocks share one."""
@@ -47,7 +49,8 @@ def plan_radials(around: Surroundings) -> Radials:
     survey_deg = (site.azimuth_deg or 0.0) + _SURVEY_DEG
     allowance_db = around.allowance_db(survey_deg)
     reaches_km = around.reach_km(survey_deg, allowance_db)
-    truncated = cut_km is not None and bool(reaches_km.max() > cut_km)
+    uncut_km = float((reaches_km if cut_km is None else around.uncut_reach_km(survey_deg[::5])).max())
+    truncated = cut_km is not None and uncut_km > cut_km
     reaches_km = np.minimum(OVERRUN * reaches_km, cut_km or np.inf)
     reach_km = float(reaches_km.max())
     if reach_km > min(FARTHEST_KM, (89.9 - abs(site.lat)) * KM_PER_DEG):
@@ -76,4 +79,6 @@ def plan_radials(around: Surroundings) -> Radials:
             f"site {site.id!r}: its zone needs {points / 1e9:,.1f} billion samples of this terrain, and the most is"
             f" {MOST_POINTS / 1e9:g}. Pass `resolution_m={fitting_m}`, or `max_distance_km`"
         )
-    return Radials(azimuths_deg, distances_km, np.append(counts, counts[0]), reach_km, truncated)
+    return Radials(
+        azimuths_deg, distances_km, np.append(counts, counts[0]), reach_km, truncated, min(uncut_km, FARTHEST_KM)
+    )

@@ -162,9 +162,16 @@ class Surroundings:
         gain_dbi = self.terminal.off_axis_gain_dbi(np.maximum(off_axis_deg, 0)) + self.crest_bonus_db[:, None]
         return np.asarray(np.minimum(gain_dbi, self.terminal.off_axis_gain_dbi(0.0)) + 0.05)
 
-    def reach_km(self, azimuths_deg: Array, allowance_db: Array) -> Array:
+    def uncut_reach_km(self, azimuths_deg: Array) -> Array:
+        """The reach over ground that has not been looked at."""
+        highest_m = min(self.ground_m + _UNKNOWN_RISE_M, HIGHEST_LAND_M)
+        return self.reach_km(
+            azimuths_deg, self.allowance_db(azimuths_deg), max(highest_m, self.highest_ground.height_m)
+        )
+
+    def reach_km(self, azimuths_deg: Array, allowance_db: Array, highest_m: float | None = None) -> Array:
         """Beyond this, no terrain can put a terminal over the limit."""
-        loss_db = self._table_db(self.highest_ground.height_m)
+        loss_db = self._table_db(self.highest_ground.height_m if highest_m is None else highest_m)
         reach_km = self._reach_km(azimuths_deg, allowance_db, loss_db)
         # Nearby, a signal may arrive steeply enough to lie nearer the beam than its azimuth does.
         top_m = self.ground_m if self.terrain.is_smooth else self.ground_m + _UNKNOWN_RISE_M

@@ -14,7 +14,7 @@ from geoitu.propagation.assumed import VOIDS
 from geoitu.stations.assumption import Assumption, Assumptions, as_text
 from geoitu.stations.site import Receiver, Site
 from geoitu.studies.rows import fields_of
-from geoitu.studies.zones import outlines
+from geoitu.studies.zones import cut_off, outlines
 from geoitu.studies.zones.excess import excess_along
 from geoitu.studies.zones.margin_map import MarginMap, margin_map
 from geoitu.studies.zones.radials import Radials, plan_radials
@@ -45,6 +45,11 @@ class ZoneRow:
     percent: float
     # Whether its site has changed, or was rejected, since it was computed
     stale: bool
+    # For a reader who lacks the layer cut_off: the site, where the zone was cut, and how far it could reach
+    site_lon: float
+    site_lat: float
+    cut_km: float | None
+    reach_km: float
     assumptions: Assumptions
 
 
@@ -59,6 +64,7 @@ class Zone(NamedTuple):
     rows: list[dict[str, Any]]
     missing_tiles: set[str]
     margins: MarginMap | None
+    cut_off: list[dict[str, Any]]
 
 
 class _Block(NamedTuple):
@@ -106,6 +112,8 @@ def _sweep_block(around: Surroundings, radials: Radials, floor_db: Array, keep: 
 
 def _row(around: Surroundings, radials: Radials, status: str, excess_db: float, shape: MultiPolygon) -> dict[str, Any]:
     site = around.site
+    if around.options.simplify_m:
+        shape = shapes.simplified_outward(shape, around.options.simplify_m)
     return {
         "site_id": site.id,
         "terminal": around.terminal.name,
@@ -123,6 +131,10 @@ def _row(around: Surroundings, radials: Radials, status: str, excess_db: float, 
         "criterion": "both" if around.options.has_short_term else "long_term",
         "percent": around.options.percent,
         "stale": False,
+        "site_lon": site.lon,
+        "site_lat": site.lat,
+        "cut_km": around.options.max_distance_km,
+        "reach_km": round(radials.uncut_km, 3),
         "geometry": shapes.for_map(shape),
     }
 
@@ -155,6 +167,9 @@ def site_zone(
         rows.append(_row(around, radials, "excluded", level_db, shape))
 
     assumptions = [*around.assumptions(), *[VOIDS] * any(block.used_voids for block in blocks)]
+    if radials.truncated and not around.terrain.is_smooth:
+        reason = "Ground beyond the cut is taken to rise no more than 2,000 m over the site, or as high as that within."
+        assumptions.append(Assumption("max_distance_km", options.max_distance_km or 0, reason))
     if (highest := around.highest_ground).is_assumed:
         reason = "The most that unknown ground is taken to rise. A terminal on higher ground reaches farther."
         assumptions.append(Assumption("highest_ground_m", round(highest.height_m, -1), reason))
@@ -162,4 +177,4 @@ def site_zone(
     tiles = {tile for block in blocks for tile in block.missing_tiles} if unassessed else set()
     margins_db = [row for block in blocks for row in block.margins_db]
     margins = margin_map(site, radials, margins_db + margins_db[:1]) if keep_margins else None
-    return Zone(site, rows, tiles, margins)
+    return Zone(site, rows, tiles, margins, [cut_off.row_of(around, "cut_off")] if radials.truncated else [])

@@ -1,0 +1,22 @@
+"""geoitu publish"""
+
+from typing import TYPE_CHECKING
+
+from geoitu.cli import _console
+from geoitu.cli._commands import command
+
+if TYPE_CHECKING:
+    from geoitu.jobs import PublishResult
+
+_HELP = """Dissolve zones by channel, without the receivers' ids, into a layer or a web map."""
+
+
+def show(result: "PublishResult") -> None:
+    _console.write_table(
+        {"Channel": "", "Terminal": "", "Status": "", "Receivers": ",d", "Area (km²)": ",.2f"},
+        [(row.name, row.terminal, row.status, row.receivers, row.area_km2) for row in result.channels],
+    )
+    _console.write(f"Written to {result.output}")
+
+
+COMMAND = command("publish", _HELP, show)

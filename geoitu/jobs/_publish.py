@@ -1,0 +1,106 @@
+"""The job `publish`."""
+
+import json
+from dataclasses import dataclass, field
+from pathlib import Path
+
+from geoitu._progress import stage
+from geoitu._urls import is_database
+from geoitu.errors import InputError, note, warn
+from geoitu.io.files import check_writable
+from geoitu.io.output.destination import Destination
+from geoitu.io.output.export import open_zones
+from geoitu.io.output.history import rows_then
+from geoitu.io.output.layers import Change, Row, Store
+from geoitu.io.output.runs import Run, runs_of
+from geoitu.io.output.schema import CHANNELS
+from geoitu.io.plans import read_plan
+from geoitu.jobs._lookup import rejected_rows
+from geoitu.jobs._recorded import recorded_options
+from geoitu.options.outputs import PublishRequest
+from geoitu.options.record import takes
+from geoitu.options.shared import TerrainOptions
+from geoitu.studies.zones.channels import FIELDS, dissolved, own_channels
+from geoitu.terrain.model import Terrain
+from geoitu.terrain.opening import open_terrain
+
+_PAGES = (".html", ".htm")
+
+
+@dataclass(frozen=True)
+class ChannelRow:
+    """`receivers` counts those that were studied on the channel."""
+
+    name: str
+    low_ghz: float
+    high_ghz: float
+    terminal: str
+    status: str
+    receivers: int
+    area_km2: float
+
+
+@dataclass(frozen=True)
+class PublishResult:
+    channels: tuple[ChannelRow, ...]
+    # The output's name, free of passwords
+    output: str = field(repr=False, compare=False)
+
+
+def _shaded_terrain(request: PublishRequest, store: Store) -> Terrain | None:
+    if request.dem:
+        return open_terrain(request.dem)
+    for run in runs_of(store, ["options"], "zones")[::-1]:
+        reading = recorded_options(run, TerrainOptions)
+        for folder in (Path(), Path(store.label).parent) if reading.get("dem") else ():
+            paths = [folder / name for name in reading["dem"]]
+            if all(path.exists() for path in paths):
+                return open_terrain(paths, dem_crs=reading.get("dem_crs"), dem_units=reading.get("dem_units"))
+    note("the map has no hillshade; `dem` gives it one")
+    return None
+
+
+@takes(PublishRequest)
+def publish(request: PublishRequest) -> PublishResult:
+    """Dissolve stored zones by channel, without the receivers' ids, into a layer or a web map that works offline."""
+    output, store, destination = str(request.output), open_zones(request.source), None
+    if is_database(output) or not output.lower().endswith(_PAGES):
+        destination = Destination(output, [CHANNELS], overwrite=request.overwrite)
+        if (
+            destination.store.single_layer
+            and not is_database(request.source)
+            and Path(output).resolve() == Path(request.source).resolve()
+        ):
+            raise InputError(f"{output}: is both the input and the output")
+    else:
+        check_writable(Path(output), _PAGES)
+        if Path(output).exists() and not request.overwrite:
+            raise InputError(f"{output}: exists. Pass `overwrite` to replace it")
+    zones = list(rows_then(store, None))
+    plan, rows = read_plan(request.channels) if request.channels else own_channels(zones), list[Row]()
+    with stage(request.progress, "Channels") as progress:
+        for done, channel in enumerate(plan, 1):
+            rows += dissolved(zones, channel, request.simplify_m)
+            progress(done, len(plan))
+    if rejected := rejected_rows(store):
+        warn(f"{rejected:,} rows of the register were rejected, and nothing that is published protects them")
+    if not rows:
+        warn("no zone lies on a channel of the plan")
+    runs = runs_of(store, ["editions", "terrain"], "zones")
+    credits = sorted({own["credit"] for run in runs for own in json.loads(run["terrain"] or "[]") if "credit" in own})
+    if destination:
+        # Not the paths, since it is for the public
+        options = {"simplify_m": request.simplify_m, "credits": credits, "zones_of": runs[-1]["time"] if runs else None}
+        run = Run("publish", options, json.loads(runs[-1]["editions"]) if runs else {})
+        stamped = [row | {"run_id": run.id, "fingerprint": run.id} for row in rows]
+        destination.commit(
+            [Change(CHANNELS, stamped, replace=request.overwrite)], run.row([]) | {"rejected_rows": rejected}
+        )
+    else:
+        from geoitu.io.webmap import write_map
+
+        notes = [f"Zones of {run['time'][:10]}." for run in runs[-1:]]
+        notes += [f"{rejected:,} rows of the register could not be studied."] * bool(rejected)
+        write_map(Path(output), plan, rows, _shaded_terrain(request, store), notes + credits)
+    label = destination.store.label if destination else output
+    return PublishResult(tuple(ChannelRow(*(row[name] for name in FIELDS)) for row in rows), label)

@@ -1,0 +1,68 @@
+"""The options of the jobs that read an output: `lookup`, `publish` and `rerun`."""
+
+from collections.abc import Iterable
+from dataclasses import field
+from datetime import date
+from typing import Annotated
+
+from geoitu.options import shared
+from geoitu.options.option import Location, Option, number, path, register
+from geoitu.options.record import Options
+from geoitu.options.shared import Overwriting, Threaded, Watched
+
+SOURCE = Option("address", "", "IN", "Results", "Results that geoitu wrote: a file, or a postgresql:// URL.")
+
+
+class LookupRequest(Options):
+    source: Annotated[Location, SOURCE] = field(kw_only=False)
+    lat: Annotated[float, shared.LAT]
+    lon: Annotated[float, shared.LON]
+    frequency_ghz: Annotated[float, shared.FREQUENCY._replace(help="The centre of the terminal's channel.")]
+    bandwidth_mhz: Annotated[float, number("--bandwidth", "MHZ", "Bandwidth", "Of the terminal's channel.")]
+    terminal: Annotated[
+        str | None, Option("text", "--terminal", "NAME", "Terminal", "Ask only this one's zones. By default, all.")
+    ] = None
+    on: Annotated[
+        str | date | None,
+        Option(
+            "text", "--on", "DATE", "On the date", "As at the end of this day in UTC, such as 2026-03-31; or at a time."
+        ),
+    ] = None
+
+
+class PublishRequest(Overwriting, Watched):
+    source: Annotated[Location, SOURCE] = field(kw_only=False)
+    output: Annotated[Location, shared.OUTPUT._replace(help="A layer, as for zones; or a web map, .html.")]
+    channels: Annotated[
+        Location | None,
+        register(
+            "--channels",
+            "PLAN.csv",
+            "Channel plan",
+            "With name, low_ghz and high_ghz. By default, each receiver's band.",
+        ),
+    ] = None
+    simplify_m: Annotated[float | None, shared.SIMPLIFY] = None
+    dem: Annotated[
+        Location | Iterable[Location] | None,
+        shared.DEM._replace(help="For a web map's hillshade. By default, that of the zones, if it is still there."),
+    ] = None
+
+
+class RerunRequest(Overwriting, Threaded):
+    source: Annotated[Location, SOURCE] = field(kw_only=False)
+    output: Annotated[Location, shared.OUTPUT]
+    run: Annotated[
+        str | None,
+        Option("text", "--run", "ID", "Run", "Its id, or how that starts. By default, the last that has rows."),
+    ] = None
+    dem: Annotated[
+        Location | Iterable[Location] | None, shared.DEM._replace(help="The run's terrain, if it has been moved.")
+    ] = None
+    patterns: Annotated[Location | None, shared.PATTERNS] = None
+    land_cover: Annotated[
+        Location | None, path("--land-cover", "RASTER", "Land cover", "The run's, if it has been moved.")
+    ] = None
+    climatic_zones: Annotated[
+        Location | None, path("--climatic-zones", "RASTER", "Climatic zones", "The run's, if it has been moved.")
+    ] = None

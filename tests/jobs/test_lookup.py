@@ -1,0 +1,198 @@
+import re
+import shutil
+import uuid
+from datetime import UTC, datetime
+from pathlib import Path
+
+import numpy as np
+import pyogrio
+import pytest
+import shapely
+
+import geoitu
+from geoitu import jobs
+from geoitu.io.output import runs
+from tests.browser import browse  # noqa: F401
+from tests.postgres import postgres  # noqa: F401
+from tests.support import ROOT, SAMPLE_DEM, SAMPLE_SITES, away, site_frame, tool, write_csv
+
+RUN = "zones s.csv --terminal leosat-1 --smooth-earth --update --skip-invalid -o"
+# It reaches 5 km.
+SITE = {"max_interference_dbw": -120.5}
+
+
+@pytest.fixture
+def ask(cli):
+    def asked(output, km, options="", frequency_ghz=28.85, lat=36.585):
+        lon, lat = away(-84.145, lat, 90, km)
+        ran = cli(
+            "lookup", output, f"--lat {lat} --lon {lon} --frequency {frequency_ghz} --bandwidth 10 --json", options
+        )
+        return ran.json
+
+    return asked
+
+
+@pytest.mark.parametrize("output", ["z.gpkg", "z.geojson", "z.kmz"])
+def test_cut_off_and_stale_ground_is_never_clear(cli, ask, output):
+    def verdicts(*options):
+        return [ask(output, km, *options)["verdict"] for km in (1, 4, 50)]
+
+    write_csv("s.csv", site_frame(SITE, {"lat": 40}, widest_bandwidth_mhz=224))
+    cli(RUN, output, "--max-distance 2")
+    assert verdicts() == ["excluded", "unassessed", "clear"]
+    assert ask(output, 1, frequency_ghz=28.96) == {
+        "verdict": "excluded",
+        "sites": ["s0"],
+        "receivers": 2,
+        "rejected": 0,
+    }
+    assert ask(output, 1, frequency_ghz=28.967) == {"verdict": "clear", "sites": [], "receivers": 0, "rejected": 0}
+    for change, expected in (({"antenna_height_m": ""}, "unassessed"), ({}, "excluded")):
+        write_csv("s.csv", site_frame(SITE | change, {"lat": 40}, widest_bandwidth_mhz=224))
+        cli(RUN, output)
+        assert verdicts() == [expected, expected, "clear"] and ask(output, 1)["rejected"] == len(change)
+    write_csv("s.csv", site_frame(SITE | {"lat": 37.5}, {"lat": 40}, widest_bandwidth_mhz=224))
+    assert "marked stale" in cli(RUN, output, "--terminal usameo-4").err
+    assert verdicts("--terminal leosat-1")[0] == "unassessed"
+    assert ask(output, 4, "--terminal leosat-1", lat=37.5)["verdict"] == "unassessed"
+    assert cli("lookup", output, "--lat 1 --lon 1 --frequency 28 --bandwidth 1 --terminal leosat").refused("leosat-1")
+
+
+def test_format_1_has_no_layer_of_cut_off_ground(cli):
+    shutil.copyfile(ROOT / "tests/format_1/results.gpkg", "old.gpkg")
+    for output in ("old.gpkg", ROOT / "tests/format_1_files/results.geojson"):
+        found = [
+            jobs.lookup(output, lat=lat, lon=16.3, frequency_ghz=28.85, bandwidth_mhz=1) for lat in (50.84, 50.8, 30)
+        ]
+        assert [own.verdict for own in found] == ["excluded", "unassessed", "clear"]
+
+
+def test_what_did_the_layer_say_on_a_day(cli, ask, monkeypatch):
+    stamp = runs.as_stamp
+    for month, limit_dbw, options in ((1, -130, ""), (2, -120.5, ""), (3, -100, "--keep-history"), (4, -120.5, "")):
+        monkeypatch.setattr(runs, "as_stamp", lambda _, month=month: stamp(datetime(2026, month, 10, tzinfo=UTC)))
+        write_csv("s.csv", site_frame({"max_interference_dbw": limit_dbw}))
+        assert cli(RUN, "z.gpkg", options).status == 0
+    found = [ask("z.gpkg", 3, f"--on 2026-{day}")["verdict"] for day in ("02-10", "03-09", "03-10", "04-09", "12-01")]
+    assert found == ["excluded", "excluded", "clear", "clear", "excluded"]
+    for day, words in (("2026-01-20", "--keep-history"), ("2025-12-31", "no zones then"), ("10.3.2026", "such as")):
+        assert cli("lookup z.gpkg --lat 1 --lon 1 --frequency 28 --bandwidth 1 --on", day).refused(words)
+
+
+@pytest.fixture(scope="module")
+def studied(tmp_path_factory):
+    path = tmp_path_factory.mktemp("studied") / "z.gpkg"
+    jobs.zones(SAMPLE_SITES, terminal="leosat-1", dem=SAMPLE_DEM, output=path, max_distance_km=12, bands_db=[10])
+    return path
+
+
+def test_three_ways_to_ask_agree_with_each_other_and_with_screen(studied, jacksboro, postgres):  # noqa: F811
+    psycopg, rng, count = pytest.importorskip("psycopg"), np.random.default_rng(4), 10_000
+    west, south, east, north = jacksboro.bounds_deg
+    lons, lats = rng.uniform(west + 0.002, east - 0.002, count), rng.uniform(south + 0.002, north - 0.002, count)
+    frequencies_ghz = rng.choice([28.35, 28.6, 28.85], count) + rng.choice([0, 0, 0, 0.009, 0.05], count)
+    asked = [
+        (float(lon), float(lat), float(ghz), 3.1) for lon, lat, ghz in zip(lons, lats, frequencies_ghz, strict=True)
+    ]
+    names = ("lon", "lat", "frequency_ghz", "bandwidth_mhz")
+    found = [jobs.lookup(studied, **dict(zip(names, own, strict=True))) for own in asked]
+    expected = [(own.verdict, list(own.sites), own.receivers, own.rejected) for own in found]
+    assert {own.verdict for own in found} == {"excluded", "unassessed", "clear"}
+
+    jobs.export(studied, f"{postgres}/postgres?schema={(schema := 's' + uuid.uuid4().hex)}")
+    with psycopg.connect(f"{postgres}/postgres") as database:
+        assert [
+            database.execute(f"SELECT * FROM {schema}.geoitu_lookup(%s, %s, %s, %s)", own).fetchone() for own in asked
+        ] == expected
+    query = re.search(r"```sql\n(WITH.*?)```", (ROOT / "docs/licensing.md").read_text(), re.DOTALL)[1]
+    values = ", ".join(f"({', '.join(map(repr, own))}, NULL)" for own in asked)
+    studied.with_name("q.sql").write_text(re.sub(r"VALUES \(.*?\)", f"VALUES {values}", query, count=1))
+    lines = tool(
+        "ogr2ogr",
+        "-f",
+        "CSV",
+        "-lco",
+        "STRING_QUOTING=IF_NEEDED",
+        "/vsistdout/",
+        studied,
+        "-sql",
+        f"@{studied.with_name('q.sql')}",
+    ).stdout
+    rows = [line.split(",") for line in lines.replace('"', "").splitlines()[1:]]
+    assert [(row[0], sorted(filter(None, row[1:-2])), int(row[-2]), int(row[-1])) for row in rows] == expected
+
+    stations = site_frame(*(dict(zip(names, own, strict=True)) for own in asked), receiver=None, antenna_height_m=5)
+    pairs = geoitu.screen_stations(stations, geoitu.read_sites(SAMPLE_SITES), jacksboro, terminal="leosat-1").pairs
+    failed = {int(name[1:]) for name in pairs.query("verdict == 'fail' and margin_db < -3").station_id}
+    assert len(failed) > 100 and np.mean([found[index].verdict == "clear" for index in failed]) < 0.003
+
+
+def test_a_simplified_zone_covers_the_exact_one_with_a_fifth_of_the_vertices(jacksboro):
+    sites = geoitu.read_sites(SAMPLE_SITES)
+    exact, simple = (geoitu.exclusion_zones(sites, "leosat-1", jacksboro, simplify_m=size_m) for size_m in (None, 100))
+    assert shapely.covers(simple.geometry, exact.geometry).all()
+    assert simple.count_coordinates().sum() < exact.count_coordinates().sum() / 5
+    assert shapely.covers(exact.to_crs(32616).buffer(200), simple.to_crs(32616).geometry).all()
+
+
+def test_publish_dissolves_by_channel_and_names_no_receiver(cli, studied):
+    write_csv(
+        "plan.csv",
+        [{"Name": "low", "Low (MHz)": 28300, "High (MHz)": 28700}, {"Name": "x", "Low (MHz)": 900, "High (MHz)": 901}],
+    )
+    rows = cli("publish", studied, "--channels plan.csv -o p.gpkg --json").json["channels"]
+    assert [(row["name"], row["status"], row["receivers"]) for row in rows] == [
+        ("low", "excluded", 3),
+        ("low", "unassessed", 3),
+    ]
+    zones = pyogrio.read_dataframe(studied, layer="zones").query("frequency_ghz < 28.7 and status == 'excluded'")
+    assert pyogrio.read_dataframe("p.gpkg", layer="channels").geometry[0].equals(zones.union_all())
+    assert b"hub-valley" not in Path("p.gpkg").read_bytes()
+
+
+def test_a_click_on_the_web_map_gives_lookups_verdict(cli, studied, browse):  # noqa: F811
+    names = ["</script><img src=x onerror=alert(1)>", "upper"]
+    write_csv(
+        "plan.csv",
+        [{"name": name, "low_ghz": ghz, "high_ghz": ghz + 0.1} for name, ghz in zip(names, (28.3, 28.8), strict=True)],
+    )
+    assert cli("publish", studied, "--channels plan.csv -o map.html").status == 0
+    page, seen = browse(Path("map.html")), set()
+    assert "hub-valley" not in page.content() and "Unassessed" in page.inner_text("#legend")
+    assert page.evaluate("document.querySelector('.leaflet-image-layer').naturalWidth") > 1000
+    for name, frequency_ghz in zip(names, (28.35, 28.85), strict=True):
+        page.select_option("#channel", name)
+        for x, y in np.random.default_rng(5).integers((350, 100), (930, 650), (20, 2)).tolist():
+            place = page.evaluate(f"(map.closePopup(), map.containerPointToLatLng([{x}, {y}]))")
+            page.wait_for_selector("#verdict", state="detached")
+            page.mouse.click(x, y)
+            verdict = jobs.lookup(
+                studied, lat=place["lat"], lon=place["lng"], frequency_ghz=frequency_ghz, bandwidth_mhz=100
+            ).verdict
+            assert page.inner_text("#verdict").startswith(f"{verdict.capitalize()} on {name}")
+            seen.add(verdict)
+    assert len(seen) == 3
+
+
+@pytest.mark.parametrize(
+    "command", ["zones --terminal usameo-4 --model p452 --max-distance 3", "check --rules f1249,fcc", "links"]
+)
+def test_rerun_repeats_a_run_and_names_what_has_changed(cli, command):
+    shutil.copyfile(SAMPLE_DEM, "dem.tif")
+    write_csv("dish.csv", [{"angle": angle, "gain": gain} for angle, gain in ((0, 0), (2, -20), (180, -50))])
+    link = {"receiver": "sub-a", "pattern": "dish.csv", "frequency_ghz": 26, "eirp_dbw": 30, "bandwidth_mhz": 28}
+    link |= {"far_lat": 36.6, "far_lon": -84.2}
+    write_csv("s.csv", site_frame({"id": "007"}, {}, **link))
+    assert cli(command, "s.csv --dem dem.tif -o a.gpkg").status == 0
+    write_csv("s.csv", site_frame({"id": "007"}, {"antenna_height_m": 9}, **link))
+    cli(command, "s.csv --dem dem.tif -o a.gpkg --update")
+    Path("s.csv").unlink()
+    again = f"rerun a.gpkg -o b.gpkg --overwrite --json --run {pyogrio.read_dataframe('a.gpkg', layer='runs').run_id[0][:8]}"
+    assert [cli(again).json[name] for name in ("sites", "differences", "replaced")] == [1, [], ["s1"]]
+    tool("ogrinfo", "a.gpkg", "-sql", "UPDATE sites SET antenna_height_m = 90")
+    assert {own["site_id"] for own in cli(again).json["differences"]} == {"007"}
+    tool("gdal_translate", "-a_offset", "1", SAMPLE_DEM, "other.tif")
+    assert cli(again, "--dem other.tif").refused("dem.tif", "SHA-256")
+    write_csv("dish.csv", [{"angle": 0, "gain": 0}, {"angle": 180, "gain": -9}])
+    assert cli(again).refused("dish.csv", "not the pattern")
