@@ -15,8 +15,8 @@ from geoitu.io.output._postgis_lookup import install_lookup
 
 # Copies of one zone, 0.1° apart, on 200 channels
 COPIES = """
-INSERT INTO {0}.zones (site_id, terminal, status, excess_db, stale, low_ghz, high_ghz, geom)
-SELECT n, terminal, status, 0, false, 28 + n % 200 / 200.0, 28.028 + n % 200 / 200.0,
+INSERT INTO {0}.zones (site_id, terminal, status, excess_db, stale, edge_m, low_ghz, high_ghz, geom)
+SELECT n, terminal, status, 0, false, 30, 28 + n % 200 / 200.0, 28.028 + n % 200 / 200.0,
     ST_Translate(geom, n % 400 / 10.0, -(n / 400) / 10.0)
 FROM {0}.zones, generate_series(1, {1}) n;
 ANALYZE {0}.zones
@@ -40,7 +40,7 @@ def main() -> None:
             ]
             few_s, many_s = map(min, zip(*turns, strict=True))
             database.execute("SELECT pg_stat_force_next_flush()")
-            scans = "SELECT sum(idx_scan) FROM pg_stat_user_indexes WHERE schemaname = %s AND indexrelname = 'zones_geom_idx'"
+            scans = "SELECT idx_scan FROM pg_stat_user_indexes WHERE schemaname = %s AND indexrelname ~ 'zones_geom'"
             (used,) = database.execute(scans, [schemas[100_000]]).fetchone()
             print(f"{many_s / 2:.2f} ms among 100,000, {many_s / few_s:.2f} times that among 10,000")
             print(f"{used:,} of its 10,000 lookups used the spatial index")

@@ -92,7 +92,9 @@ def test_a_single_layer_of_format_1_exports_and_updates(cli, changed_register, e
     assert cli(UPDATE.replace("leosat-1", "usameo-4"), old).status == cli("export", old, "after.gpkg").status == 0
     before, after = (pyogrio.read_dataframe(f"{name}.gpkg", layer="zones") for name in ("before", "after"))
     assert list(before.low_ghz) == [28.8418] * 2 and len(after) == 5
-    assert after[:2].equals(before)
+    # Such a file does not hold its sites, so it cannot tell whether they have changed.
+    marks = ["stale", "site_lon", "site_lat", "reach_km"]
+    assert after[:2].drop(columns=marks).equals(before.drop(columns=marks)) and after.stale[:2].all()
 
 
 def test_an_update_with_another_model_says_so(cli, changed_register):

@@ -38,6 +38,7 @@ class ChannelRow:
     status: str
     receivers: int
     area_km2: float
+    edge_m: float
 
 
 @dataclass(frozen=True)

@@ -4,6 +4,8 @@ from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 from itertools import chain
 
+import numpy as np
+
 from geoitu.errors import listed, warn
 from geoitu.io.output.destination import warn_of_removal
 from geoitu.io.output.history import history_change
@@ -35,7 +37,8 @@ def _changed_in_format_1(store: Store, sites: dict[str, Receiver]) -> set[str]:
 
 def _outdated(store: Store, sites: dict[str, Receiver], terminal: str) -> dict[Key, Row]:
     """The zones of other terminals whose site is no longer what it was."""
-    fields = [*ZONES.key, "run_id", "stale", "site_fingerprint"]
+    fields = [*ZONES.key, "run_id", "stale", "site_fingerprint", "site_lon", "site_lat", "reach_km"]
+    fields += ["low_ghz", "high_ghz"]
     others = [row for row in zone_rows(store, fields) if row["terminal"] != terminal and row["site_id"] in sites]
     old = _changed_in_format_1(store, sites) if any(not row["site_fingerprint"] for row in others) else set()
     return {
@@ -49,19 +52,40 @@ def _outdated(store: Store, sites: dict[str, Receiver], terminal: str) -> dict[K
     }
 
 
-def _stale_ground(store: Store, outdated: dict[Key, Row], sites: dict[str, Receiver], zoning: Zoning) -> dict[Key, Row]:
-    """Where each could reach now, by the options that it was computed with. Only what is not held so already."""
-    runs = {run["run_id"]: run for run in runs_of(store, ["run_id", "options"], "zones")}
+def _as_now(
+    store: Store, outdated: dict[Key, Row], sites: dict[str, Receiver], zoning: Zoning
+) -> dict[Key, Surroundings]:
+    """Each zone's site as it is now, with the terminal and options that the zone was computed with."""
+    zonings = {
+        run["run_id"]: zoning._replace(
+            terminal=recorded_terminal(run), options=ZoneOptions(**recorded_options(run, ZoneOptions))
+        )
+        for run in runs_of(store, ["run_id", "options"], "zones")
+        if any(zone["run_id"] == run["run_id"] for zone in outdated.values())
+    }
+    return {
+        key: Surroundings(sites[key[0]], own) for key, zone in outdated.items() if (own := zonings.get(zone["run_id"]))
+    }
+
+
+def _stale_ground(store: Store, now: dict[Key, Surroundings]) -> dict[Key, Row]:
+    """Where each could reach now. Only what is not held so already."""
     held = store.rows(CUT_OFF.name, [*CUT_OFF.key, "fingerprint"]) if CUT_OFF.name in store.layers() else ()
-    marked, found = {tuple(row.values()) for row in held}, {}
-    for key, zone in outdated.items():
-        site, run = sites[zone["site_id"]], runs.get(zone["run_id"])
-        if run and (*key, stamp := site_fingerprint(site)) not in marked:
-            own = zoning._replace(
-                terminal=recorded_terminal(run), options=ZoneOptions(**recorded_options(run, ZoneOptions))
-            )
-            found[key] = cut_off.row_of(Surroundings(site, own), "stale") | {"fingerprint": stamp}
-    return found
+    marked = {tuple(row.values()) for row in held}
+    return {
+        key: cut_off.row_of(around, "stale") | {"fingerprint": stamp}
+        for key, around in now.items()
+        if (*key, stamp := site_fingerprint(around.site)) not in marked
+    }
+
+
+def _widened(zone: Row, around: Surroundings) -> Row:
+    """Without the layer `cut_off`, a zone's own fields must say where its site could reach now."""
+    site = around.site
+    reach_km = float(around.uncut_reach_km((site.azimuth_deg or 0.0) + np.arange(0, 360, 0.1)).max())
+    now = {"site_lon": site.lon, "site_lat": site.lat, "reach_km": round(reach_km, 3)}
+    now |= {"low_ghz": min(zone["low_ghz"], site.band_ghz[0]), "high_ghz": max(zone["high_ghz"], site.band_ghz[1])}
+    return {name: value for name, value in now.items() if value != zone[name]}
 
 
 def zone_changes(
@@ -79,17 +103,22 @@ def zone_changes(
         warn_of_removal(store, [terminal])
     else:
         outdated, replaced = _outdated(store, sites, terminal), set(change.stale)
-        ground = {} if store.single_layer else _stale_ground(store, outdated, sites, zoning)
+        now = _as_now(store, outdated, sites, zoning)
+        ground = {} if store.single_layer else _stale_ground(store, now)
         held = {ZONES.key_of(row): row for row in zone_rows(store, [*ZONES.key, "model", "stale"])}
         if other := [
             row["model"] for key, row in held.items() if key in replaced and key[0] in sites and row["model"] != model
         ]:
             warn(f"{len(other):,} zones were computed with {other[0]}, and are replaced by those of {model}")
         newly = {key for key in (*outdated, *rejected) if not held[key]["stale"]} | ground.keys()
-        change = replace(change, patches={key: {"stale": True} for key in newly})
+        patches: dict[Key, Row] = {key: {"stale": True} for key in newly}
+        for key, around in now.items() if store.single_layer else ():
+            if wider := _widened(outdated[key], around):
+                patches[key] = wider | {"stale": True}
+        change = replace(change, patches=patches)
     if outdated:
         ids = listed(sorted({repr(key[0]) for key in outdated}))
-        warn(f"these have changed, and their rows for other terminals are marked stale until those are updated: {ids}")
+        warn(f"these may have changed, so their zones for other terminals are marked stale until updated: {ids}")
     if store.single_layer:
         return [change]
     # A rejected site may now be anything, so all that its old self could reach is in doubt.

@@ -64,7 +64,10 @@ def simplified_outward(shape: MultiPolygon, tolerance_m: float) -> MultiPolygon:
         shapely.transform(grown.simplify(0.72 * tolerance_m), lambda positions: positions / per_deg_m)
     )
     shapely.prepare(found)
-    return found if found.covers(shape) else valid_multipolygon(shapely.union(found, shape))
+    if found.covers(shape):
+        return found
+    missed = shapely.buffer(shape.difference(found), 0.05 * tolerance_m / per_deg_m[1], join_style="mitre")
+    return valid_multipolygon(shapely.union(found, missed))
 
 
 def area_km2(shape: MultiPolygon) -> float:

@@ -26,7 +26,11 @@ def test_ogrinfo_opens_each_format(name):
         export_layers("z.gpkg", name)
     assert export_layers("z.gpkg", name, overwrite=True)["zones"] == 2
     info = tool("ogrinfo", "-al", name)
-    assert (info.stderr, info.stdout.count("  MULTIPOLYGON"), MARKUP in info.stdout) == ("", 2, True)
+    assert (info.stderr, info.stdout.count("  MULTIPOLYGON"), MARKUP in info.stdout) == (
+        "",
+        2 + 2 * ("gpkg" in name),
+        True,
+    )
     if name != "o.csv":
         assert not any(export_layers("z.gpkg", name, update=True).values())
 

@@ -42,7 +42,8 @@ def held(request, cli, monkeypatch, tmp_path):
         request.getfixturevalue("postgres"),
         f"s{uuid.uuid4().hex}",
     )
-    assert cli(RUN, "-o", url := f"{server}/postgres?schema={schema}").status == 0
+    url = f"{server}/postgres?schema={schema}"
+    assert cli(RUN, "-o", url).status == 0
     with psycopg.connect(f"{server}/postgres", autocommit=True, options=f"-c search_path={schema},public") as database:
         yield Held(url, database)
 

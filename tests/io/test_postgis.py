@@ -40,11 +40,11 @@ def sql(url, schema):
 
 def test_export_is_typed_repeatable_and_replaces_only_a_changed_site(cli, url, sql, schema):
     cli(RUN, "-o z.gpkg")
-    assert export_layers("z.gpkg", url) == {"zones": 2, "sites": 2, "runs": 1}
+    assert export_layers("z.gpkg", url) == {"zones": 2, "cut_off": 2, "sites": 2, "runs": 1}
     assert sql("SELECT pg_typeof(time)::text, options->>'max_distance_km' FROM runs") == [
         ("timestamp with time zone", "1.0")
     ]
-    assert len(sql(f"SELECT 1 FROM pg_indexes WHERE schemaname = '{schema}' AND indexdef ~ 'gist|UNIQUE'")) == 5
+    assert len(sql(f"SELECT 1 FROM pg_indexes WHERE schemaname = '{schema}' AND indexdef ~ 'gist|UNIQUE'")) == 7
     versions = "SELECT xmin::text, ST_SRID(geom), ST_IsValid(geom) FROM zones ORDER BY site_id"
     before = sql(versions)
     assert (any(export_layers("z.gpkg", url).values()), sql(versions), before[0][1:]) == (False, before, (4326, True))

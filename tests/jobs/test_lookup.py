@@ -12,6 +12,8 @@ import shapely
 import geoitu
 from geoitu import jobs
 from geoitu.io.output import runs
+from geoitu.io.output.export import open_zones
+from geoitu.jobs._lookup import HeldZones
 from tests.browser import browse  # noqa: F401
 from tests.postgres import postgres  # noqa: F401
 from tests.support import ROOT, SAMPLE_DEM, SAMPLE_SITES, away, site_frame, tool, write_csv
@@ -96,7 +98,9 @@ def test_three_ways_to_ask_agree_with_each_other_and_with_screen(studied, jacksb
         (float(lon), float(lat), float(ghz), 3.1) for lon, lat, ghz in zip(lons, lats, frequencies_ghz, strict=True)
     ]
     names = ("lon", "lat", "frequency_ghz", "bandwidth_mhz")
-    found = [jobs.lookup(studied, **dict(zip(names, own, strict=True))) for own in asked]
+    held = HeldZones(open_zones(studied))
+    found = [held.ask(own[:2], *own[2:]) for own in asked]
+    assert [jobs.lookup(studied, **dict(zip(names, own, strict=True))) for own in asked[:100]] == found[:100]
     expected = [(own.verdict, list(own.sites), own.receivers, own.rejected) for own in found]
     assert {own.verdict for own in found} == {"excluded", "unassessed", "clear"}
 
@@ -146,8 +150,11 @@ def test_publish_dissolves_by_channel_and_names_no_receiver(cli, studied):
         ("low", "excluded", 3),
         ("low", "unassessed", 3),
     ]
-    zones = pyogrio.read_dataframe(studied, layer="zones").query("frequency_ghz < 28.7 and status == 'excluded'")
-    assert pyogrio.read_dataframe("p.gpkg", layer="channels").geometry[0].equals(zones.union_all())
+    zones = pyogrio.read_dataframe(studied, layer="zones").query("28.3 < frequency_ghz < 28.7 and status == 'excluded'")
+    assert (
+        pyogrio.read_dataframe("p.gpkg", layer="channels").geometry[0].symmetric_difference(zones.union_all()).area
+        < 1e-12
+    )
     assert b"hub-valley" not in Path("p.gpkg").read_bytes()
 
 
@@ -188,7 +195,8 @@ def test_rerun_repeats_a_run_and_names_what_has_changed(cli, command):
     write_csv("s.csv", site_frame({"id": "007"}, {"antenna_height_m": 9}, **link))
     cli(command, "s.csv --dem dem.tif -o a.gpkg --update")
     Path("s.csv").unlink()
-    again = f"rerun a.gpkg -o b.gpkg --overwrite --json --run {pyogrio.read_dataframe('a.gpkg', layer='runs').run_id[0][:8]}"
+    first = pyogrio.read_dataframe("a.gpkg", layer="runs").run_id[0]
+    again = f"rerun a.gpkg -o b.gpkg --overwrite --json --run {first[:8]}"
     assert [cli(again).json[name] for name in ("sites", "differences", "replaced")] == [1, [], ["s1"]]
     tool("ogrinfo", "a.gpkg", "-sql", "UPDATE sites SET antenna_height_m = 90")
     assert {own["site_id"] for own in cli(again).json["differences"]} == {"007"}

@@ -1,9 +1,11 @@
 """The SQL function `geoitu_lookup`, which answers as `geoitu lookup` does."""
 
-from psycopg.sql import SQL, Composable, Composed, Identifier
+from psycopg.sql import SQL, Composable, Composed, Identifier, Literal
 
 from geoitu.io.output._postgis_sql import Column, Database, shape_column, tables
 from geoitu.io.output.schema import CUT_OFF, ZONES
+from geoitu.studies.zones.channels import WIDEST_EDGE_M
+from geoitu.terrain.geodesy import KM_PER_DEG
 
 # Counting the zones on a channel would take time by their number, so each write counts them by band.
 _BANDS = SQL("""
@@ -21,6 +23,8 @@ _BODY = SQL("""
 DECLARE
     low double precision := $3 - $4 / 2000 + 1e-10;
     high double precision := $3 + $4 / 2000 - 1e-10;
+    north double precision := 1 / {m_per_deg}::float8;
+    east double precision := north / cos(radians($2));
     doubted text[];
 BEGIN
     IF ($1 BETWEEN -180 AND 180 AND $2 BETWEEN -90 AND 90 AND $3 BETWEEN 0.1 AND 100
@@ -33,8 +37,8 @@ BEGIN
     SELECT array_agg(DISTINCT z.id) FILTER (WHERE z.is_sure), array_agg(DISTINCT z.id) INTO sites, doubted
     FROM (
         SELECT t.site_id COLLATE "C" AS id, t.terminal, t.low_ghz, t.high_ghz,
-            t.status = 'excluded' AND NOT t.stale AS is_sure
-        FROM {zones} t WHERE {in_zone}
+            t.status = 'excluded' AND NOT t.stale AND {in_zone} AS is_sure
+        FROM {zones} t WHERE {in_reach} AND CASE WHEN t.edge_m > 0 THEN {on_edge} ELSE {in_zone} END
         UNION ALL SELECT t.site_id, t.terminal, t.low_ghz, t.high_ghz, false FROM {cut_off} t WHERE {in_cut_off}
     ) z WHERE z.low_ghz < high AND z.high_ghz > low AND ($5 IS NULL OR z.terminal = $5);
     verdict := CASE WHEN sites IS NOT NULL THEN 'excluded' WHEN doubted IS NOT NULL THEN 'unassessed' ELSE 'clear' END;
@@ -59,13 +63,16 @@ _HELD = SQL(
 )
 
 
-def holds_place(shape: Column, lon: Composable, lat: Composable, postgis: str) -> Composed:
-    """Whether the row `t` holds a place, in a form that the spatial index serves."""
-    point = SQL("{}({}({}, {}), 4326)").format(
-        Identifier(postgis, "st_setsrid"), Identifier(postgis, "st_point"), lon, lat
-    )
-    place = shape.in_own_system(point, postgis)
+def meets(shape: Column, maker: str, degrees: Composable, postgis: str) -> Composed:
+    """Whether the row `t` meets the point or box that `maker` makes, in a form that the spatial index serves."""
+    made = SQL("{}({}({}), 4326)").format(Identifier(postgis, "st_setsrid"), Identifier(postgis, maker), degrees)
+    place = shape.in_own_system(made, postgis)
     return SQL("{}({}, {})").format(Identifier(postgis, "st_intersects"), Identifier("t", shape.name), place)
+
+
+def _near(shape: Column, edge_m: Composable, postgis: str) -> Composed:
+    box = SQL("$1 - {0} * east, $2 - {0} * north, $1 + {0} * east, $2 + {0} * north").format(edge_m)
+    return meets(shape, "st_makeenvelope", box, postgis)
 
 
 def install_lookup(database: Database, schema: str, postgis: str) -> None:
@@ -76,8 +83,15 @@ def install_lookup(database: Database, schema: str, postgis: str) -> None:
     names = {name: Identifier(schema, name) for name in ("zones", "cut_off", "runs")}
     names["bands"] = Identifier(schema, "geoitu_bands")
     database.execute(_BANDS.format(**names))
-    in_zone, in_cut_off = (holds_place(shape, SQL("$1"), SQL("$2"), postgis) for shape in shapes if shape)
-    body = _BODY.format(**names, in_zone=in_zone, in_cut_off=in_cut_off).as_string(database)
+    in_zone, in_cut_off = (meets(shape, "st_point", SQL("$1, $2"), postgis) for shape in shapes if shape)
+    body = _BODY.format(
+        **names,
+        in_zone=in_zone,
+        in_cut_off=in_cut_off,
+        in_reach=_near(shapes[0], Literal(WIDEST_EDGE_M), postgis),
+        on_edge=_near(shapes[0], SQL("t.edge_m"), postgis),
+        m_per_deg=1000 * KM_PER_DEG,
+    ).as_string(database)
     # Only its owner may replace it, and others may write the tables.
     if not database.execute(_HELD.format(schema, body)).rowcount:
         database.execute(_FUNCTION.format(Identifier(schema, "geoitu_lookup"), body))

@@ -13,7 +13,7 @@ from shapely.geometry import shape
 
 from geoitu.errors import InputError
 from geoitu.io.files import replacing
-from geoitu.io.output.layers import Change, Layer, Place, Row
+from geoitu.io.output.layers import Box, Change, Layer, Row
 from geoitu.io.output.schema import RUNS
 
 
@@ -66,7 +66,7 @@ class GeoJson:
     def layers(self) -> dict[str, dict[str, type]]:
         return {name: _kinds(features) for name, features in self._held.items()}
 
-    def rows(self, name: str, fields: Sequence[str] | None = None, at: Place | None = None) -> Iterator[Row]:
+    def rows(self, name: str, fields: Sequence[str] | None = None, at: Box | None = None) -> Iterator[Row]:
         for feature in self._held[name]:
             values = feature["properties"]
             if fields is not None:

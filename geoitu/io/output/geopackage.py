@@ -20,7 +20,7 @@ from geoitu.errors import InputError, OutputError
 from geoitu.io.files import replacing, scratch_beside
 from geoitu.io.output import _gpkg_sql
 from geoitu.io.output._gpkg_sql import quoted
-from geoitu.io.output.layers import STAMP, Change, Layer, Place, Row
+from geoitu.io.output.layers import STAMP, Box, Change, Layer, Row
 from geoitu.io.registers.positions import in_wgs84
 
 _STYLED_LIKE = {"links": "pairs", "cases": "pairs", "contours": "channels"}
@@ -139,11 +139,11 @@ class GeoPackage:
                     fields[name] = _KINDS.get(kind, str)
         return layers
 
-    def rows(self, name: str, fields: Sequence[str] | None = None, at: Place | None = None) -> Iterator[Row]:
+    def rows(self, name: str, fields: Sequence[str] | None = None, at: Box | None = None) -> Iterator[Row]:
         kinds, shape = self.layers()[name], self._shapes().get(name)
         names, where = list(kinds if fields is None else fields), ""
         if shape and at and shape.rtree and shape.srs_id == 4326:
-            box = "minx <= {0!r} AND maxx >= {0!r} AND miny <= {1!r} AND maxy >= {1!r}".format(*map(float, at))
+            box = "maxx >= {!r} AND maxy >= {!r} AND minx <= {!r} AND miny <= {!r}".format(*map(float, at))
             where = f"WHERE rowid IN (SELECT id FROM {quoted(shape.rtree)} WHERE {box})"
         shape = shape if fields is None else None
         columns = ", ".join(map(quoted, [*names, shape.column] if shape else names))

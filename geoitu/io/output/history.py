@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 from itertools import chain
 
 from geoitu.errors import InputError
-from geoitu.io.output.layers import Change, Key, Place, Row, Store
+from geoitu.io.output.layers import Box, Change, Key, Row, Store
 from geoitu.io.output.migration import cut_off_rows, zone_rows
 from geoitu.io.output.runs import Run, runs_of
 from geoitu.io.output.schema import HISTORY, ZONES
@@ -51,7 +51,7 @@ def check_remembers(store: Store, stamp: str) -> None:
 
 
 def rows_then(
-    store: Store, stamp: str | None, fields: Sequence[str] | None = None, at: Place | None = None
+    store: Store, stamp: str | None, fields: Sequence[str] | None = None, at: Box | None = None
 ) -> Iterator[Row]:
     """The rows of `zones` and `cut_off` as they stood at that time, or now."""
     present = chain(zone_rows(store, fields, at), cut_off_rows(store, at, fields))

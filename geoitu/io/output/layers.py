@@ -12,7 +12,7 @@ from geoitu.errors import InputError
 # Values by field name, and a shapely `geometry` if the layer has one
 Row = dict[str, Any]
 Key = tuple[Any, ...]
-Place = tuple[float, float]  # longitude and latitude
+Box = tuple[float, float, float, float]  # west, south, east and north
 
 FORMAT_VERSION = 2
 # Every row says which run wrote it, and from what: the same fingerprint means the same result.
@@ -64,8 +64,8 @@ class Store(Protocol):
     def layers(self) -> dict[str, dict[str, type]]:
         """The fields of each layer that it holds now."""
 
-    def rows(self, name: str, fields: Sequence[str] | None = None, at: Place | None = None) -> Iterator[Row]:
-        """The rows of a layer: these fields, or all and the geometry in WGS 84. `at` may spare those far from it."""
+    def rows(self, name: str, fields: Sequence[str] | None = None, at: Box | None = None) -> Iterator[Row]:
+        """The rows of a layer: these fields, or all and the geometry in WGS 84. `at` may spare those outside it."""
 
     def check_writable(self, names: Collection[str]) -> None:
         """Refuse layers that another tool has put in a form that a write would corrupt."""

@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from itertools import chain
 
-from geoitu.io.output.layers import STAMP, Change, Key, Place, Row, Store
+from geoitu.io.output.layers import STAMP, Box, Change, Key, Row, Store
 from geoitu.io.output.runs import runs_of
 from geoitu.io.output.schema import CUT_OFF, SITES, ZONES
 from geoitu.stations.assumption import Assumption, as_text
@@ -13,6 +13,7 @@ from geoitu.stations.site import band_ghz
 from geoitu.studies.zones.cut_off import stand_in
 
 _UNRECORDED = Assumption("format_version", 1, "An earlier release computed it, and recorded no assumptions.")
+_EDGE_M = 30.0  # that of 3″ cells
 _NARROW = Assumption("widest_bandwidth_mhz", "none", "Not recorded, so the band may be wider than it says.")
 
 
@@ -29,7 +30,7 @@ def _patches(store: Store) -> dict[Key, Row]:
     known = [name for name in ("id", "lon", "lat", "widest_bandwidth_mhz") if name in held.get(SITES.name, {})]
     sites = {row["id"]: row for row in store.rows(SITES.name, known)} if "id" in known else {}
     runs = runs_of(store, ["run_id", "options"], "zones")
-    cuts_km = {run["run_id"]: json.loads(run["options"]).get("max_distance_km") for run in runs}
+    options = {run["run_id"]: json.loads(run["options"]) for run in runs}
     patches = {}
     for row in old:
         site = sites.get(row["site_id"], {})
@@ -42,13 +43,14 @@ def _patches(store: Store) -> dict[Key, Row]:
             "stale": False,
             "site_lon": site.get("lon"),
             "site_lat": site.get("lat"),
-            "cut_km": cuts_km.get(row["run_id"]),
+            "cut_km": (own := options.get(row["run_id"], {})).get("max_distance_km"),
+            "edge_m": 0.0 if own.get("smooth_earth") else _EDGE_M,
             "assumptions": as_text([_UNRECORDED, *[_NARROW] * (not site)]),
         }
     return patches
 
 
-def zone_rows(store: Store, fields: Sequence[str] | None = None, at: Place | None = None) -> Iterator[Row]:
+def zone_rows(store: Store, fields: Sequence[str] | None = None, at: Box | None = None) -> Iterator[Row]:
     """As `Store.rows` gives them in format 2, with nothing written. `fields` must hold the key."""
     if (held := store.layers().get(ZONES.name)) is None:
         return
@@ -57,7 +59,7 @@ def zone_rows(store: Store, fields: Sequence[str] | None = None, at: Place | Non
         yield dict.fromkeys(fields or ZONES.fields) | row | patches.get(ZONES.key_of(row), {})
 
 
-def cut_off_rows(store: Store, at: Place | None = None, fields: Sequence[str] | None = None) -> Iterator[Row]:
+def cut_off_rows(store: Store, at: Box | None = None, fields: Sequence[str] | None = None) -> Iterator[Row]:
     """Those that are held, and a wider stand-in for each that the output lacks."""
     has_layer = STAMP.keys() <= store.layers().get(CUT_OFF.name, {}).keys()
     held = {tuple(row.values()) for row in store.rows(CUT_OFF.name, CUT_OFF.identity)} if has_layer else set()

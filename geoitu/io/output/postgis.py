@@ -10,10 +10,10 @@ from psycopg.sql import SQL, Identifier, Literal
 
 from geoitu.errors import InputError, OutputError
 from geoitu.io.output import _postgis_sql
-from geoitu.io.output._postgis_lookup import holds_place, install_lookup
+from geoitu.io.output._postgis_lookup import install_lookup, meets
 from geoitu.io.output._postgis_sql import Database, shape_column
 from geoitu.io.output.address import Address
-from geoitu.io.output.layers import Change, Place, Row
+from geoitu.io.output.layers import Box, Change, Row
 from geoitu.io.output.schema import CUT_OFF, LAYERS, RUNS, ZONES
 
 _DEFAULTS: dict[str, Any] = {"connect_timeout": 10, "application_name": "geoitu"}
@@ -58,14 +58,16 @@ class PostGis:
                 for name, columns in _postgis_sql.tables(database, self._schema).items()
             }
 
-    def rows(self, name: str, fields: Sequence[str] | None = None, at: Place | None = None) -> Iterator[Row]:
+    def rows(self, name: str, fields: Sequence[str] | None = None, at: Box | None = None) -> Iterator[Row]:
         with self._transaction("read") as database, database.cursor("rows") as cursor:
             held = _postgis_sql.tables(database, self._schema)[name]
             shape, where = shape_column(held), SQL("true").format()
             columns = {"geometry" if column is shape else field: column for field, column in held.items()}
             names = list(columns if fields is None else fields)
             if at and shape:
-                where = holds_place(shape, Literal(float(at[0])), Literal(float(at[1])), self._postgis_schema)
+                where = meets(
+                    shape, "st_makeenvelope", SQL(", ").join(Literal(float(side)) for side in at), self._postgis_schema
+                )
             # A run's id is random, so the history goes by time.
             by = ("time", "sequence", *RUNS.key) if name == RUNS.name else LAYERS[name].identity
             order = [field for field in by if field in columns]

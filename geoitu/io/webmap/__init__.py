@@ -15,6 +15,7 @@ from geoitu.io.output.layers import Row
 from geoitu.io.plots.maps import Bounds, frame, hillshade
 from geoitu.io.reports.html import template
 from geoitu.studies.zones.channels import Channel
+from geoitu.terrain.geodesy import KM_PER_DEG
 from geoitu.terrain.model import Terrain
 
 _FOLDER, _SHADE_PIXELS = Path(__file__).parent, 1600
@@ -44,6 +45,7 @@ def write_map(
             row | {"geometry": json.loads(shapely.to_geojson(shape))} for row, shape in zip(rows, shapes, strict=True)
         ],
         "bounds": [bounds[1::-1], bounds[:1:-1]],
+        "m_per_deg": 1000 * KM_PER_DEG,
         "colours": {"excluded": colours.EXCLUDED, "unassessed": colours.UNASSESSED},
     }
     own = {

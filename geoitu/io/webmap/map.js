@@ -39,10 +39,24 @@ function holds(zone, lon, lat) {
   return inside;
 }
 
+// Whether an outline crosses the box of `edge_m` round a place: its extent meets the box, and its line parts the corners.
+function isNear(zone, lon, lat) {
+  const tall = zone.edge_m / data.m_per_deg;
+  const wide = tall / Math.cos((lat * Math.PI) / 180);
+  return zone.geometry.coordinates.flat().some((ring) =>
+    ring.slice(1).some((end, i) => {
+      const [[x0, y0], [x1, y1]] = [ring[i], end].map(([x, y]) => [(x - lon) / wide, (y - lat) / tall]);
+      const meets = Math.max(Math.min(x0, x1), Math.min(y0, y1), -Math.max(x0, x1), -Math.max(y0, y1)) <= 1;
+      return meets && Math.abs(x0 * y1 - x1 * y0) <= Math.abs(x1 - x0) + Math.abs(y1 - y0);
+    }),
+  );
+}
+
 map.on("click", ({ latlng }) => {
   const { lat, lng } = latlng.wrap();
   const statuses = chosen().filter((zone) => holds(zone, lng, lat)).map((zone) => zone.status);
-  const verdict = statuses.includes("excluded") ? "Excluded" : statuses.length ? "Unassessed" : "Clear";
+  const inDoubt = statuses.length || chosen().some((zone) => zone.edge_m && isNear(zone, lng, lat));
+  const verdict = statuses.includes("excluded") ? "Excluded" : inDoubt ? "Unassessed" : "Clear";
   const text = document.createElement("div");
   text.id = "verdict";
   text.textContent = `${verdict} on ${channel.value}, at ${lat.toFixed(5)}, ${lng.toFixed(5)}`;

@@ -15,6 +15,7 @@ from geoitu.stations.assumption import Assumption, Assumptions, as_text
 from geoitu.stations.site import Receiver, Site
 from geoitu.studies.rows import fields_of
 from geoitu.studies.zones import cut_off, outlines
+from geoitu.studies.zones.channels import WIDEST_EDGE_M
 from geoitu.studies.zones.excess import excess_along
 from geoitu.studies.zones.margin_map import MarginMap, margin_map
 from geoitu.studies.zones.radials import Radials, plan_radials
@@ -50,11 +51,14 @@ class ZoneRow:
     site_lat: float
     cut_km: float | None
     reach_km: float
+    # A shadow's edge falls between two samples, so ground this near to the outline may be over the limit too.
+    edge_m: float
     assumptions: Assumptions
 
 
 FIELDS = fields_of(ZoneRow)
 _FAR_FROM_LIMIT_DB = 1000.0
+_EDGE_CELLS = 1 / 3
 
 
 class Zone(NamedTuple):
@@ -110,6 +114,11 @@ def _sweep_block(around: Surroundings, radials: Radials, floor_db: Array, keep: 
     return _Block(lines, first_unknown[:-1], tiles, margins_db[:-1], around.terrain.store.void_uses > void_uses)
 
 
+def _edge_m(around: Surroundings, radials: Radials) -> float:
+    spans = around.terrain.spans(around.site.lon, around.site.lat, radials.reach_km)
+    return round(min(1000 * _EDGE_CELLS * max((span.cell_km for span in spans), default=0.0), WIDEST_EDGE_M), 1)
+
+
 def _row(around: Surroundings, radials: Radials, status: str, excess_db: float, shape: MultiPolygon) -> dict[str, Any]:
     site = around.site
     if around.options.simplify_m:
@@ -135,6 +144,7 @@ def _row(around: Surroundings, radials: Radials, status: str, excess_db: float, 
         "site_lat": site.lat,
         "cut_km": around.options.max_distance_km,
         "reach_km": round(radials.uncut_km, 3),
+        "edge_m": _edge_m(around, radials),
         "geometry": shapes.for_map(shape),
     }
 
