@@ -55,7 +55,7 @@ _FUNCTION = SQL(
     "CREATE OR REPLACE FUNCTION {} (lon double precision, lat double precision, frequency_ghz double precision,"
     " bandwidth_mhz double precision, terminal text DEFAULT NULL)"
     " RETURNS TABLE (verdict text, sites text[], receivers bigint, rejected bigint)"
-    " LANGUAGE plpgsql STABLE ROWS 1 AS {}"
+    " LANGUAGE plpgsql STABLE ROWS 1 SET plan_cache_mode = force_generic_plan SET jit = off AS {}"
 )
 _HELD = SQL(
     "SELECT FROM pg_proc JOIN pg_namespace n ON n.oid = pronamespace"
