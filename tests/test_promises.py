@@ -94,7 +94,8 @@ def test_a_single_layer_of_format_1_exports_and_updates(cli, changed_register, e
     assert list(before.low_ghz) == [28.8418] * 2 and len(after) == 5
     # Such a file does not hold its sites, so it cannot tell whether they have changed.
     marks = ["stale", "site_lon", "site_lat", "reach_km"]
-    assert after[:2].drop(columns=marks).equals(before.drop(columns=marks)) and after.stale[:2].all()
+    assert after[:2].drop(columns=marks).equals(before.drop(columns=marks))
+    assert after.stale[:2].all()
 
 
 def test_an_update_with_another_model_says_so(cli, changed_register):

@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from typing import TYPE_CHECKING, Any
 
-from geoitu.cli import _console, check, clearance, zones
+from geoitu.cli import _console, check, clearance, coordinate, zones
 from geoitu.cli._commands import command, command_line
 
 if TYPE_CHECKING:
@@ -11,6 +11,7 @@ if TYPE_CHECKING:
 
 _HELP = """Run the commands on sample terrain and a made-up register."""
 _SHOWS: dict[str, Callable[[Any], None]] = {"zones": zones.show, "clearance": clearance.show, "check": check.show}
+_SHOWS["coordinate"] = coordinate.show
 
 
 def _announce(name: str, keywords: dict[str, Any]) -> Callable[[Any], None]:

@@ -15,12 +15,12 @@ def headline(found: Explanation) -> str:
     return f"{_PLACES[found.verdict]}: {level}, by {found.mechanism.replace('_', ' ')} over {found.distance_km:.2f} km"
 
 
-def budget_table(found: Explanation) -> tuple[list[str], list[list[str | float | None]]]:
+def budget_table(found: Explanation, sender: str = "Terminal") -> tuple[list[str], list[list[str | float | None]]]:
     """The headings, and a row for each term, with a column for each limit."""
     long_db, short_db = found.path_loss_db, found.short_term_loss_db
     rows: list[list[str | float | None]] = [
-        ["Terminal's power (dBW)", *[found.power_dbw] * 2],
-        ["+ Terminal's gain (dBi)", *[found.terminal_gain_dbi] * 2],
+        [f"{sender}'s power (dBW)", *[found.power_dbw] * 2],
+        [f"+ {sender}'s gain (dBi)", *[found.terminal_gain_dbi] * 2],
         ["- Path loss (dB)", long_db, short_db],
         ["    free space", *[found.free_space_db] * 2],
         ["    gas", *[found.gas_db] * 2],

@@ -10,6 +10,8 @@ from geoitu._lazy import lazy_names
 
 if TYPE_CHECKING:
     from geoitu.jobs._check import CheckResult as CheckResult, check as check
+    from geoitu.jobs._contour import ContourResult as ContourResult, contour as contour
+    from geoitu.jobs._coordinate import CoordinateResult as CoordinateResult, coordinate as coordinate
     from geoitu.jobs._demo import DemoResult as DemoResult, demo as demo
     from geoitu.jobs._explain import explain as explain
     from geoitu.jobs._export import ExportResult as ExportResult, export as export
@@ -27,6 +29,8 @@ if TYPE_CHECKING:
 
 _HOMES = {
     "CheckResult": "_check",
+    "ContourResult": "_contour",
+    "CoordinateResult": "_coordinate",
     "DemoResult": "_demo",
     "ExportResult": "_export",
     "Inspection": "_inspect",
@@ -41,6 +45,8 @@ _HOMES = {
     "ZonesResult": "_zones",
     "check": "_check",
     "clearance": "_rays",
+    "contour": "_contour",
+    "coordinate": "_coordinate",
     "demo": "_demo",
     "explain": "_explain",
     "export": "_export",

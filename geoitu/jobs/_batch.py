@@ -134,7 +134,7 @@ def run_batch(
             changed = stage_lacking(journal, held)
             gone, rejected = _absent(held, register, tasks)
             if gone:
-                fate = "were removed" if prune else "were kept; `prune` removes them"
+                fate = "are to be removed" if prune else "were kept; `prune` removes them"
                 warn(f"these have left the register, and their rows {fate}: {_ids(gone)}")
             if rejected:
                 warn(f"these were rejected, so their old rows were kept and are out of date: {_ids(rejected)}")

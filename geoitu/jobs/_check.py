@@ -18,13 +18,13 @@ from geoitu.jobs._reports import write_report
 from geoitu.jobs._setup import check_outputs, destination_of, terrain_of
 from geoitu.options.check import CheckOptions, CheckRequest
 from geoitu.options.record import takes
+from geoitu.propagation.skyline import FARTHEST_KM
 from geoitu.rules.binding import transmitting
 from geoitu.stations.site import Site
 from geoitu.studies.check import study
 from geoitu.studies.check.checking import Checking
 from geoitu.studies.check.results import SiteCheck
 from geoitu.studies.check.verdict import site_assumptions
-from geoitu.studies.horizon import FARTHEST_KM
 from geoitu.terrain.model import Terrain
 
 

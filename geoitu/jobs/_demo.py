@@ -10,6 +10,7 @@ from typing import Any
 from geoitu._paths import sample_data_folder
 from geoitu.io.files import make_folder, replacing
 from geoitu.jobs._check import check
+from geoitu.jobs._coordinate import coordinate
 from geoitu.jobs._rays import clearance
 from geoitu.jobs._zones import zones
 from geoitu.options.files import DemoRequest
@@ -20,6 +21,7 @@ _INPUTS = {
     "jacksboro-links.csv": "receivers, made up",
     "jacksboro-transmitters.csv": "transmitters, made up",
     "jacksboro-stations.csv": "earth stations to screen, made up",
+    "jacksboro-gateway.csv": "an earth station to coordinate, made up",
     "scenarios": "the Recommendations' own studies",
 }
 _DEM = {"dem": "jacksboro.tif"}
@@ -29,6 +31,8 @@ _STEPS: dict[Callable[..., Any], dict[str, Any]] = {
     clearance: {**_DEM, "lat": 36.601, "lon": -84.185, "height_m": 15, "frequency_ghz": 28}
     | {"satellite_lon_deg": -160, "plot": "demo-clearance.png"},
     check: {"sites": "jacksboro-transmitters.csv", **_DEM, "report": "demo-check.html"},
+    # These paths are short, so the quicker model serves.
+    coordinate: {"stations": "jacksboro-gateway.csv", "sites": "jacksboro-links.csv", **_DEM, "model": "sf1719"},
 }
 _RESULTS = {
     "demo-zones.gpkg": "the zones, for QGIS",
@@ -47,7 +51,7 @@ class DemoResult:
 
 @takes(DemoRequest)
 def demo(request: DemoRequest) -> DemoResult:
-    """Copy the sample terrain and made-up registers to a folder, and run three jobs on them there.
+    """Copy the sample terrain and made-up registers to a folder, and run four jobs on them there.
 
     Parameters
     ----------

@@ -6,7 +6,7 @@ from pathlib import Path
 
 from geoitu._progress import stage
 from geoitu._urls import is_database
-from geoitu.errors import InputError, note, warn
+from geoitu.errors import InputError, listed, note, warn
 from geoitu.io.files import check_writable
 from geoitu.io.output.destination import Destination
 from geoitu.io.output.export import open_zones
@@ -85,8 +85,9 @@ def publish(request: PublishRequest) -> PublishResult:
             progress(done, len(plan))
     if rejected := rejected_rows(store):
         warn(f"{rejected:,} rows of the register were rejected, and nothing that is published protects them")
-    if not rows:
-        warn("no zone lies on a channel of the plan")
+    bands = {(row["site_id"], row["low_ghz"], row["high_ghz"]): row for row in zones} if request.channels else {}
+    if left := sorted({repr(key[0]) for key, row in bands.items() if not any(own.meets(row) for own in plan)}):
+        warn(f"these lie on no channel of the plan, and are left out: {listed(left)}")
     runs = runs_of(store, ["editions", "terrain"], "zones")
     credits = sorted({own["credit"] for run in runs for own in json.loads(run["terrain"] or "[]") if "credit" in own})
     if destination:

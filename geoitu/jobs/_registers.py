@@ -3,10 +3,13 @@
 from collections.abc import Callable, Iterable
 
 from geoitu.errors import InputError, Problem, RegisterError
-from geoitu.io.registers.sites import Register
+from geoitu.io.registers.sites import Register, read_register
+from geoitu.options.screen import ScreenRequest
+from geoitu.options.shared import RegisterOptions
 from geoitu.propagation.ground import check_ground, off_terrain_problems
 from geoitu.stations.assumption import Assumption
 from geoitu.stations.roles import Kind, Role
+from geoitu.stations.site import Site
 from geoitu.terrain.model import Terrain
 
 
@@ -52,3 +55,11 @@ def usable(
     sites = reject(register, sites, problems, role.noun)
     check_ground(terrain, sites, register.source)
     return sites
+
+
+def read_stations_of(request: ScreenRequest, role: Role[Site]) -> Register:
+    """For a job that has a register of sites too, which takes the options for reading."""
+    reading = RegisterOptions(
+        mapping=request.stations_mapping, encoding=request.encoding, crs=request.crs, skip_invalid=request.skip_invalid
+    )
+    return read_register(request.stations, role, reading, request.progress)

@@ -9,7 +9,7 @@ from geoitu.io.output.runs import Run
 from geoitu.io.registers.sites import Register
 from geoitu.jobs._batch import after_saving
 from geoitu.options.option import Location
-from geoitu.options.shared import Watched
+from geoitu.options.shared import Updating, Watched
 from geoitu.terrain.model import Terrain
 
 if TYPE_CHECKING:
@@ -27,5 +27,8 @@ def write_report(
 ) -> None:
     from geoitu.io.reports.writing import write
 
-    with after_saving(destination, "report"), stage(request.progress, "Report") as progress:
+    with (
+        after_saving(destination if isinstance(request, Updating) else None, "report"),
+        stage(request.progress, "Report") as progress,
+    ):
         write(Path(path), report, register.rejected, lambda: run.row(terrain.rasters_read()), progress)

@@ -6,17 +6,15 @@ from functools import partial
 from geoitu._progress import stage
 from geoitu.errors import Problem
 from geoitu.io.covers import read_cover
-from geoitu.io.output.layers import Change
 from geoitu.io.output.runs import Run
 from geoitu.io.output.schema import PAIRS, RECEIVERS
 from geoitu.io.registers.sites import read_register
 from geoitu.io.terminals import read_terminal
-from geoitu.jobs._registers import usable
+from geoitu.jobs._registers import read_stations_of, usable
 from geoitu.jobs._setup import check_outputs, destination_of, terrain_of
 from geoitu.options.models import ScreenOptions
 from geoitu.options.record import takes
 from geoitu.options.screen import ScreenRequest
-from geoitu.options.shared import RegisterOptions
 from geoitu.propagation.budget import editions
 from geoitu.stations.assumed import of_antenna
 from geoitu.stations.roles import RECEIVING, station_role
@@ -41,10 +39,7 @@ def screen(request: ScreenRequest) -> ScreenResult:
     check_outputs(request)
     default = read_terminal(request.terminal) if request.terminal else None
     destination = destination_of(request, [PAIRS, RECEIVERS])
-    reading = RegisterOptions(
-        mapping=request.stations_mapping, encoding=request.encoding, crs=request.crs, skip_invalid=request.skip_invalid
-    )
-    applications = read_register(request.stations, applying := station_role(default), reading, request.progress)
+    applications = read_stations_of(request, applying := station_role(default))
     register = read_register(request.sites, RECEIVING, request, request.progress)
     terrain = terrain_of(request, request.progress)
     of_station = partial(station_assumptions, options=request)
@@ -60,15 +55,7 @@ def screen(request: ScreenRequest) -> ScreenResult:
         )
 
     if destination:
-        stamp = {"run_id": run.id, "fingerprint": run.id}
-        changes = [
-            Change(layer, [row | stamp for row in rows], replace=request.overwrite)
-            for layer, rows in ((PAIRS, pairs), (RECEIVERS, totals))
-        ]
-        if destination.store.single_layer:
-            changes = changes[:1]
-        changes += destination.rejected_change(register._replace(rejected=rejected), run.id)
-        destination.commit(changes, run.row(terrain.rasters_read()))
+        destination.write_whole([pairs, totals], register._replace(rejected=rejected), run.row(terrain.rasters_read()))
     return ScreenResult(
         tuple(record_of(Pair, row) for row in pairs),
         tuple(record_of(ReceiverTotal, row) for row in totals),

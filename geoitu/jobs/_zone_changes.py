@@ -1,5 +1,6 @@
 """What goes with a change of `zones`: cut-off ground, the marks of stale rows, and the history."""
 
+from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 from itertools import chain
@@ -15,6 +16,7 @@ from geoitu.io.output.runs import Run, runs_of
 from geoitu.io.output.schema import CUT_OFF, SITES, ZONES
 from geoitu.jobs._recorded import recorded_options, recorded_terminal
 from geoitu.options.zones import ZoneOptions
+from geoitu.stations.earth_station import EARTH_COLUMNS
 from geoitu.stations.site import COLUMNS, Receiver, Site
 from geoitu.studies.zones import cut_off
 from geoitu.studies.zones.surroundings import Surroundings, Zoning
@@ -24,7 +26,8 @@ _BEARING = [name for name in COLUMNS if not name.startswith(("eirp", "atpc", "ro
 
 def site_fingerprint(site: Site) -> str:
     """Of all about a site that bears on its zones."""
-    return fingerprint([getattr(site, name) for name in _BEARING], site.pattern_table and site.pattern_table.digest)
+    values = [getattr(site, name, None) for name in (*_BEARING, *EARTH_COLUMNS)]
+    return fingerprint(values, site.pattern_table and site.pattern_table.digest)
 
 
 def _changed_in_format_1(store: Store, sites: dict[str, Receiver]) -> set[str]:
@@ -52,16 +55,31 @@ def _outdated(store: Store, sites: dict[str, Receiver], terminal: str) -> dict[K
     }
 
 
+def _lacking(held: dict[Key, Row], sites: dict[str, Receiver], terminal: str) -> dict[Key, Row]:
+    """For each site that has no zone for another terminal, one of that terminal's zones to go by."""
+    others = {key[1]: row for key, row in held.items() if key[1] != terminal}
+    return {(site, other): row for other, row in others.items() for site in sites if (site, other) not in held}
+
+
+def _spent(store: Store, held: dict[Key, Row], sites: dict[str, Receiver], terminal: str, change: Change) -> list[Key]:
+    """Ground that stood in for a lacking zone, which this run computes or whose site it removes."""
+    rows = store.rows(CUT_OFF.name, CUT_OFF.key) if CUT_OFF.name in store.layers() else ()
+    pruned = {key[0] for key in change.stale} - sites.keys()
+    keys = {CUT_OFF.key_of(row) for row in rows} - held.keys()
+    return [key for key in keys if key[0] in pruned or (key[1] == terminal and key[0] in sites)]
+
+
 def _as_now(
     store: Store, outdated: dict[Key, Row], sites: dict[str, Receiver], zoning: Zoning
 ) -> dict[Key, Surroundings]:
     """Each zone's site as it is now, with the terminal and options that the zone was computed with."""
+    wanted = {zone["run_id"] for zone in outdated.values()}
     zonings = {
         run["run_id"]: zoning._replace(
             terminal=recorded_terminal(run), options=ZoneOptions(**recorded_options(run, ZoneOptions))
         )
         for run in runs_of(store, ["run_id", "options"], "zones")
-        if any(zone["run_id"] == run["run_id"] for zone in outdated.values())
+        if run["run_id"] in wanted
     }
     return {
         key: Surroundings(sites[key[0]], own) for key, zone in outdated.items() if (own := zonings.get(zone["run_id"]))
@@ -98,19 +116,24 @@ def zone_changes(
     run: Run,
 ) -> list[Change]:
     sites, terminal, model = {site.id: site for site in receivers}, zoning.terminal.name, zoning.options.model
-    outdated, ground = {}, {}
+    outdated, ground, spent = {}, {}, []
     if change.replace:
         warn_of_removal(store, [terminal])
     else:
         outdated, replaced = _outdated(store, sites, terminal), set(change.stale)
-        now = _as_now(store, outdated, sites, zoning)
+        held = {ZONES.key_of(row): row for row in zone_rows(store, [*ZONES.key, "model", "stale", "run_id"])}
+        lacking, spent = _lacking(held, sites, terminal), _spent(store, held, sites, terminal, change)
+        if lacking:
+            counts = listed(f"{name!r} ({count:,} sites)" for name, count in Counter(key[1] for key in lacking).items())
+            fate = "which do not protect them" if store.single_layer else "for which their reach is unassessed"
+            warn(f"some sites have no zones yet for other terminals, {fate}: {counts}")
+        now = _as_now(store, outdated | ({} if store.single_layer else lacking), sites, zoning)
         ground = {} if store.single_layer else _stale_ground(store, now)
-        held = {ZONES.key_of(row): row for row in zone_rows(store, [*ZONES.key, "model", "stale"])}
         if other := [
             row["model"] for key, row in held.items() if key in replaced and key[0] in sites and row["model"] != model
         ]:
             warn(f"{len(other):,} zones were computed with {other[0]}, and are replaced by those of {model}")
-        newly = {key for key in (*outdated, *rejected) if not held[key]["stale"]} | ground.keys()
+        newly = {key for key in (*outdated, *rejected) if not held[key]["stale"]} | (ground.keys() & held.keys())
         patches: dict[Key, Row] = {key: {"stale": True} for key in newly}
         for key, around in now.items() if store.single_layer else ():
             if wider := _widened(outdated[key], around):
@@ -127,5 +150,5 @@ def zone_changes(
         if (key := ZONES.key_of(row)) in unmarked and (row["status"], row["excess_db"]) == ("excluded", 0):
             ground[key] = cut_off.stand_in(row, "stale") | {"fingerprint": row["fingerprint"]}
     rows = chain(staged(CUT_OFF.name), (row | {"run_id": run.id} for row in ground.values()))
-    changes = [change, Change(CUT_OFF, rows, change.stale, replace=change.replace)]
+    changes = [change, Change(CUT_OFF, rows, [*change.stale, *spent], replace=change.replace)]
     return changes + ([history_change(store, change, run)] if run.options["keep_history"] else [])

@@ -1,6 +1,6 @@
 """The request of each job, by the name that the job has at every door."""
 
-from geoitu.options import check, files, links, outputs, rays, scenarios, screen, zones
+from geoitu.options import check, earth_stations, files, links, outputs, rays, scenarios, screen, zones
 from geoitu.options.record import Options
 
 REQUESTS: dict[str, type[Options]] = {
@@ -14,6 +14,8 @@ REQUESTS: dict[str, type[Options]] = {
     "check": check.CheckRequest,
     "links": links.LinksRequest,
     "screen": screen.ScreenRequest,
+    "coordinate": earth_stations.CoordinateRequest,
+    "contour": earth_stations.ContourRequest,
     "loss": rays.LossRequest,
     "heo": scenarios.HeoRequest,
     "simulate": scenarios.SimulateRequest,

@@ -19,11 +19,11 @@ from geoitu.options.shared import (
 )
 from geoitu.options.zones import TERMINAL_HEIGHT
 
+STATIONS = register("", "STATIONS", "Stations", "The proposed earth stations.")
+
 
 class ScreenRequest(ScreenOptions, SeaOptions, TerrainOptions, RegisterOptions, Strict, Overwriting, Spread):
-    stations: Annotated[Location, register("", "STATIONS", "Stations", "The proposed earth stations.")] = field(
-        kw_only=False
-    )
+    stations: Annotated[Location, STATIONS] = field(kw_only=False)
     sites: Annotated[Location, shared.SITES._replace(flag="--sites")]
     terminal: Annotated["AnyTerminal | None", shared.TERMINAL] = None
     output: Annotated[Location | None, shared.OUTPUT] = None

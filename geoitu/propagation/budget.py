@@ -9,6 +9,7 @@ from geoitu.options.models import AirOptions, ModelOptions
 from geoitu.options.shared import PathOptions
 from geoitu.propagation.model import PathModel
 from geoitu.propagation.sf1719 import EDITIONS, Sf1719
+from geoitu.stations.earth_receiver import Radiator
 from geoitu.stations.site import Receiver
 from geoitu.terrain.cover import Cover
 from geoitu.terrain.model import Terrain
@@ -56,7 +57,7 @@ def path_model(receiver: Receiver, options: ModelOptions, terrain: Terrain, cove
     if options.has_short_term:
         allowance_db = short_term_limit_dbw(receiver, options) - receiver.max_interference_dbw
         criteria.append(Criterion(options.short_term_percent, allowance_db))
-    return P452(receiver, options, criteria, terrain, cover)
+    return P452(receiver, options, criteria, terrain, cover, site_transmits=isinstance(receiver, Radiator))
 
 
 def editions(options: AirOptions) -> dict[str, str]:

@@ -5,6 +5,8 @@ import numpy as np
 from geoitu._arrays import Numbers
 from geoitu._jit import formula
 from geoitu.itu import p526, p619
+from geoitu.options.models import PointingOptions
+from geoitu.stations.site import Site
 from geoitu.stations.terminal import Terminal
 
 # How much of a terminal's beam points level toward the site, and how much up
@@ -14,6 +16,13 @@ _NEAREST_CREST_M = 10.0
 _SHARES = np.linspace(0, 1, 25)
 _NU = np.append(0, np.geomspace(0.1, 1000, 100))
 _CREST_DB = np.array([p526.bullington_loss_db(nu, 0.0) for nu in _NU])
+
+
+def terminal_toward(site: Site, terminal: Terminal, options: PointingOptions) -> Terminal:
+    """What threatens an earth station is a fixed transmitter, so one with no pointing is aimed at it."""
+    given = terminal.aimed, terminal.azimuth_deg, options.satellite_lon_deg, options.min_elevation_deg
+    is_aimed = site.system == "earth-station" and all(value is None for value in given)
+    return terminal.model_copy(update={"aimed": True}) if is_aimed else terminal
 
 
 def satellite_pointing_deg(lon: Numbers, lat: Numbers, satellite_lon_deg: Numbers) -> tuple[Numbers, Numbers]:

@@ -1,6 +1,8 @@
 """A site's gain toward where a signal arrives."""
 
 from collections.abc import Iterator
+from copy import copy
+from functools import cached_property
 
 import numpy as np
 
@@ -9,8 +11,12 @@ from geoitu.itu.antennas import wrapped_deg
 from geoitu.options.models import AirOptions
 from geoitu.propagation.aim import aim_of
 from geoitu.propagation.rays import Origin
+from geoitu.propagation.skyline import Skyline, skyline_of
+from geoitu.stations.assumed import of_tracking
 from geoitu.stations.assumption import Assumption, Assumptions
+from geoitu.stations.earth_receiver import EarthReceiver, Radiator
 from geoitu.stations.site import Equipped
+from geoitu.stations.sky import Sky
 
 _LIKELY_TILTS_DEG, _HUB_TILTS_DEG = (-30.0, 30.0), (-10.0, 10.0)
 # Troposcatter matters only to a site with a low horizon.
@@ -19,6 +25,9 @@ _LOW_SLOPES = np.array([[-0.01], [0.02], [0.1]])
 
 class Reception:
     """By azimuth alone, as in SF.1719, but never less than at the true angle. In 3d, at the true angle alone."""
+
+    # A gentler slope changes the gain by under 0.05 dB.
+    steep = 0.05
 
     def __init__(self, site: Equipped, origin: Origin, options: AirOptions) -> None:
         self._site, self._antenna, self.is_3d = site, site.envelope(), options.discrimination == "3d"
@@ -43,6 +52,10 @@ class Reception:
             )
         true_dbi = self._antenna.tilted_gain_dbi(azimuths_deg, elevations_deg, self.tilts_deg)
         return true_dbi if self.is_3d else np.maximum(true_dbi, self._antenna.gain_toward_dbi(azimuths_deg))
+
+    def open_gain_dbi(self, azimuths_deg: Array, slopes: Numbers) -> Numbers:
+        """On a path over unknown ground."""
+        return self.most_gain_dbi(azimuths_deg) if self.is_3d else self.gain_dbi(azimuths_deg, slopes)
 
     def least_gain_dbi(self, azimuths_deg: Array) -> Numbers:
         """Toward a low horizon."""
@@ -71,3 +84,64 @@ class Reception:
         if not self._site.is_all_round and not self.is_3d:
             reason = "The receiver's gain is that by azimuth alone, or at the true angle where that gives more."
             yield Assumption("discrimination", "azimuth", reason)
+
+
+class EarthReception(Reception):
+    """Toward the real horizon, but never less than at the true angle. In 3d, at the true angle alone.
+
+    One that transmits has the level direction in place of the horizon, as a terminal does.
+    """
+
+    steep = -1.0
+
+    def __init__(self, site: EarthReceiver, origin: Origin, options: AirOptions) -> None:
+        self.sky, self.dish, self.is_3d = site.sky(), site.dish(), options.discrimination == "3d"
+        self._origin, self._transmits = origin, isinstance(site, Radiator)
+
+    @cached_property
+    def skyline(self) -> Skyline:
+        return skyline_of(self._origin)
+
+    def within(self, sky: Sky) -> "EarthReception":
+        other = copy(self)
+        other.sky = sky
+        return other
+
+    def toward_dbi(self, azimuths_deg: Numbers, elevations_deg: Numbers, *, or_lower: bool = False) -> Numbers:
+        if self.sky is None:
+            return np.full(np.broadcast(azimuths_deg, elevations_deg).shape, self.dish.horizon_gain_dbi)
+        angle_deg = self.sky.least_angle_deg if or_lower else self.sky.angle_deg
+        return self.dish.off_axis_gain_dbi(angle_deg(azimuths_deg, elevations_deg))
+
+    def gain_dbi(self, azimuths_deg: Array, slopes: Numbers | None = None) -> Numbers:
+        true_dbi = -np.inf if slopes is None else self.toward_dbi(azimuths_deg, np.degrees(np.arctan(slopes)))
+        if self.is_3d and slopes is not None:
+            return true_dbi
+        return np.maximum(
+            true_dbi, self.toward_dbi(azimuths_deg, 0.0 if self._transmits else self.skyline.at(azimuths_deg))
+        )
+
+    def open_gain_dbi(self, azimuths_deg: Array, slopes: Numbers) -> Numbers:
+        return self.most_gain_dbi(azimuths_deg, slopes)
+
+    @property
+    def is_tilted(self) -> bool:
+        return self.sky is not None
+
+    def most_gain_dbi(self, azimuths_deg: Array, steepest: Numbers = np.inf) -> Numbers:
+        highest_deg = np.maximum(self.skyline.at(azimuths_deg, is_highest=True), np.degrees(np.arctan(steepest)))
+        return self.toward_dbi(azimuths_deg, highest_deg, or_lower=True)
+
+    def assumptions(self) -> Iterator[Assumption]:
+        if self.sky and self.sky.tracks:
+            yield of_tracking(self.sky.lowest_deg)
+        if self.sky and not self.is_3d:
+            toward = "the level" if self._transmits else "its horizon"
+            reason = f"The earth station's gain is that toward {toward}, or at the true angle where that gives more."
+            yield Assumption("discrimination", "azimuth", reason)
+
+
+def reception_of(site: Equipped, origin: Origin, options: AirOptions) -> Reception:
+    return (
+        EarthReception(site, origin, options) if isinstance(site, EarthReceiver) else Reception(site, origin, options)
+    )

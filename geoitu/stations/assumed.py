@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 
 from geoitu.stations.assumption import Assumption
+from geoitu.stations.earth_receiver import EarthReceiver
 from geoitu.stations.presets import ReceiverPreset
 from geoitu.stations.site import Equipped, Receiver
 from geoitu.stations.terminal import Terminal
@@ -13,6 +14,9 @@ _SURELY_DISH_DBI = 25.0
 
 def of_antenna(site: Equipped) -> Iterator[Assumption]:
     yield from (item for item in site.assumed if isinstance(site, Receiver) or item.name != "noise_figure_db")
+    if isinstance(site, EarthReceiver):
+        yield from site.dish_assumptions()
+        return
     if site.receiver and (taken := [name for name in ReceiverPreset._fields if site.is_filled_in(name)]):
         yield Assumption("receiver", site.receiver, f"The preset gives {', '.join(taken)}.")
     if site.pattern == "f1245":
@@ -27,7 +31,7 @@ def of_antenna(site: Equipped) -> Iterator[Assumption]:
 
 
 def of_tracking(min_elevation_deg: float) -> Assumption:
-    reason = "A tracking beam is taken at its lowest toward the receiver, all of the time."
+    reason = "A tracking beam is taken at its lowest toward the other end, all of the time."
     return Assumption("min_elevation_deg", min_elevation_deg, reason)
 
 

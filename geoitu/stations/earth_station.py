@@ -7,32 +7,43 @@ from pydantic import ValidationError
 
 from geoitu.errors import InputError, RangeError
 from geoitu.stations.assumption import Assumption
+from geoitu.stations.dish import antenna_of
 from geoitu.stations.records import faults_of, limited
 from geoitu.stations.site import COLUMNS, Site
+from geoitu.stations.sky import Pointed
 from geoitu.stations.terminal import Terminal, as_terminal
 from geoitu.stations.validation import Cells, Fault, as_word
 
-STATION_COLUMNS = COLUMNS | {"terminal": str, "power_dbw": float, "back_lobe_dbi": float, "satellite_lon_deg": float}
-STATION_COLUMNS["min_elevation_deg"] = float
+RECEIVE_COLUMNS = ("receive_frequency_ghz", "receive_bandwidth_mhz", "receive_gain_dbi")
+# What an earth station has besides a site's columns, also in a register of sites
+EARTH_COLUMNS: dict[str, type] = dict.fromkeys(
+    ("satellite_lon_deg", "min_elevation_deg", "arc_west_deg", "arc_east_deg", *RECEIVE_COLUMNS, "noise_temperature_k"),
+    float,
+)
+STATION_COLUMNS = COLUMNS | {"terminal": str, "power_dbw": float, "back_lobe_dbi": float} | EARTH_COLUMNS
+EVEN = Assumption("power_dbw", "even", "The power is spread evenly over the bandwidth. A narrower carrier has more.")
+AIMED = Assumption("aimed", "at the site", "The transmitter's main beam points at the site, wherever it stands.")
 
 
-class Application(Site):
+class Application(Pointed):
     """A station as its row gives it, which may leave its equipment to a terminal."""
 
     terminal: str | None = None
     power_dbw: float | None = limited("power_dbw", None)
     back_lobe_dbi: float | None = limited("back_lobe_dbi", None)
-    satellite_lon_deg: float | None = limited("satellite_lon_deg", None)
-    min_elevation_deg: float | None = limited("min_elevation_deg", None)
-
-    @property
-    def is_aimed(self) -> bool:
-        return (self.satellite_lon_deg, self.azimuth_deg, self.min_elevation_deg) != (None, None, None)
+    receive_frequency_ghz: float | None = limited("receive_frequency_ghz", None)
+    receive_bandwidth_mhz: float | None = limited("receive_bandwidth_mhz", None)
+    receive_gain_dbi: float | None = limited("receive_gain_dbi", None)
+    noise_temperature_k: float | None = limited("noise_temperature_k", None)
 
 
 class EarthStation(Application):
     power_dbw: float = limited("power_dbw")
     bandwidth_mhz: float = limited("bandwidth_mhz")
+
+    def input_dbw(self, within_mhz: float) -> float:
+        """The most power in so wide a band, if it is spread evenly."""
+        return self.power_dbw - 10 * math.log10(max(self.bandwidth_mhz / within_mhz, 1))
 
 
 @lru_cache(maxsize=4096)
@@ -47,7 +58,9 @@ def _gain_fault(gain_dbi: float, back_lobe_dbi: float | None, is_aimed: bool) ->
 
 
 def understand_application(cells: Cells) -> Application | list[Fault]:
-    words = {name: as_word(name, str(cells[name])) for name in ("role", "system") if name in cells}
+    words: Cells = {name: as_word(name, str(cells[name])) for name in ("role", "system") if name in cells}
+    if (table := cells.get("pattern_table")) and table.gain_dbi is not None and "gain_dbi" not in cells:
+        words["gain_dbi"] = table.gain_dbi
     try:
         return Application.model_validate(cells | words | {"given": frozenset(cells)})
     except ValidationError as error:
@@ -90,18 +103,26 @@ def understand_station(cells: Cells, default: Terminal | None) -> Site | list[Fa
     faults = [(name, "is missing: give it, a terminal preset or `terminal`") for name in needed if values[name] is None]
     if values["gain_dbi"] is not None and (fault := _gain_fault(values["gain_dbi"], values["back_lobe_dbi"], is_aimed)):
         faults.append(fault)
-    if (given.azimuth_deg is None) != (given.elevation_deg is None):
-        absent = "azimuth_deg" if given.azimuth_deg is None else "elevation_deg"
-        faults.append((absent, "is missing: a pointing needs both azimuth_deg and elevation_deg"))
+    faults += given.pointing_faults()
     values |= {"terminal": base.name if base else None, "assumed": tuple(assumed)}
-    return faults or EarthStation.model_construct(**dict(given) | values)
+    if faults:
+        return faults
+    station = EarthStation.model_construct(**dict(given) | values)
+    return pointed_like(base, station) if base and not is_aimed else station
+
+
+def pointed_like(terminal: Terminal, station: EarthStation) -> EarthStation:
+    """With the pointing of a fixed transmitter, if the terminal is one."""
+    if terminal.aimed:
+        return station.model_copy(update={"back_lobe_dbi": station.gain_dbi, "assumed": (*station.assumed, AIMED)})
+    if terminal.azimuth_deg is None:
+        return station
+    level = {"azimuth_deg": terminal.azimuth_deg, "elevation_deg": 0.0, "pattern": "f699", "pattern_table": None}
+    return station.model_copy(update=level | {"given": (station.given or frozenset()) | {"pattern"}})
 
 
 def terminal_of(station: EarthStation) -> Terminal:
-    return Terminal.model_construct(
-        name="",
-        power_dbw=station.power_dbw,
-        bandwidth_mhz=station.bandwidth_mhz,
-        gain_dbi=station.back_lobe_dbi if station.gain_dbi is None else station.gain_dbi,
-        back_lobe_dbi=station.back_lobe_dbi,
-    )
+    """Its antenna. One that gives only its back lobe has that gain all round."""
+    if station.gain_dbi is None:
+        return Terminal.model_construct(gain_dbi=station.back_lobe_dbi, back_lobe_dbi=station.back_lobe_dbi)
+    return antenna_of(station, station.gain_dbi, station.back_lobe_dbi)

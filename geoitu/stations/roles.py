@@ -5,7 +5,9 @@ from dataclasses import dataclass, field
 from functools import partial
 from typing import Generic, Literal, TypeVar
 
+from geoitu.stations.earth_receiver import understand_earth_receiver
 from geoitu.stations.earth_station import (
+    EARTH_COLUMNS,
     STATION_COLUMNS,
     Application,
     EarthStation,
@@ -20,6 +22,10 @@ Kind = TypeVar("Kind", bound=Site)
 _Made = TypeVar("_Made", bound=Site, covariant=True)
 
 
+def is_earth_station(cells: Cells) -> bool:
+    return "system" in cells and as_word("system", str(cells["system"])) == "earth-station"
+
+
 @dataclass(frozen=True)
 class Role(Generic[_Made]):
     """`side` is the value of the column `role` that it wants; rows of the other side need only be sites."""
@@ -30,14 +36,28 @@ class Role(Generic[_Made]):
     side: Literal["rx", "tx"] | None = None
     columns: Mapping[str, type] = field(default_factory=lambda: COLUMNS)
 
+    @property
+    def is_of_sites(self) -> bool:
+        """Rather than of applications for earth stations."""
+        return "terminal" not in self.columns
+
     def _wants(self, side: str) -> bool:
         return self.side is None or side in (self.side, "both")
 
     def understand(self, cells: Cells) -> Site | list[Fault]:
-        return self.make(cells) if self._wants(as_word("role", str(cells.get("role", "both")))) else understand(cells)
+        side = as_word("role", str(cells.get("role", "both")))
+        if self.is_of_sites:
+            if is_earth_station(cells):
+                is_protected = side != "tx" and self.side != "tx"
+                return understand_earth_receiver(cells) if is_protected else understand_application(cells)
+            if not cells.keys().isdisjoint(EARTH_COLUMNS):
+                cells = {name: value for name, value in cells.items() if name not in EARTH_COLUMNS}
+        return self.make(cells) if self._wants(side) else understand(cells)
 
     def among(self, sites: Iterable[Site]) -> list[_Made]:
-        return [site for site in sites if isinstance(site, self.record) and self._wants(site.role)]
+        """The rules for transmitters are the fixed service's, and not for an earth station."""
+        own = (site for site in sites if self.side != "tx" or site.system != "earth-station")
+        return [site for site in own if isinstance(site, self.record) and self._wants(site.role)]
 
 
 ANY_SITE = Role("sites", Site, understand)

@@ -53,7 +53,7 @@ class Site(Record):
     antenna_height_m: float = limited("antenna_height_m")
     frequency_ghz: float = limited("frequency_ghz")
     role: Literal["rx", "tx", "both"] = "both"
-    system: Literal["p-p", "p-mp-hub", "p-mp-outstation"] = "p-p"
+    system: Literal["p-p", "p-mp-hub", "p-mp-outstation", "earth-station"] = "p-p"
     ground_elevation_m: float | None = limited("ground_elevation_m", None)
     receiver: str | None = None
     pattern: str = "f699"

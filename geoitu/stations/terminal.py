@@ -1,9 +1,10 @@
-"""A transmitting satellite terminal."""
+"""A satellite terminal or a fixed transmitter, which may stand anywhere."""
 
 import math
+from typing import Self
 
 import numpy as np
-from pydantic import Field
+from pydantic import Field, model_validator
 
 from geoitu._arrays import Numbers
 from geoitu.errors import InputError, choices_hint
@@ -13,7 +14,10 @@ from geoitu.stations.records import Record, limited
 
 
 class Terminal(Record):
-    """`power_dbw` enters the antenna. Without `back_lobe_dbi`, F.699's back lobe for the gain applies."""
+    """`power_dbw` enters the antenna. Without `back_lobe_dbi`, F.699's back lobe for the gain applies.
+
+    It is a fixed transmitter if it is `aimed` at each site, or if its beam has an `azimuth_deg`.
+    """
 
     name: str = Field(min_length=1)
     power_dbw: float = limited("power_dbw")
@@ -21,15 +25,32 @@ class Terminal(Record):
     gain_dbi: float = limited("gain_dbi")
     back_lobe_dbi: float | None = limited("back_lobe_dbi", None)
 
+    aimed: bool | None = None
+    azimuth_deg: float | None = limited("azimuth_deg", None)
+
+    @model_validator(mode="after")
+    def _one_pointing(self) -> Self:
+        if self.aimed and self.azimuth_deg is not None:
+            raise ValueError("give aimed or azimuth_deg, not both")
+        return self
+
+    @property
+    def is_fixed(self) -> bool:
+        return bool(self.aimed) or self.azimuth_deg is not None
+
     @property
     def horizon_gain_dbi(self) -> float:
         """The gain toward a receiver when the pointing is not known (SF.1719 §4.1.1)."""
+        if self.aimed:
+            return self.gain_dbi
         if self.back_lobe_dbi is not None:
             return self.back_lobe_dbi
         return float(antennas.f699_gain_dbi(180, self.gain_dbi, frequency_ghz=28))
 
     def off_axis_gain_dbi(self, off_axis_deg: Numbers) -> Numbers:
-        """S.465, and never less than the back lobe."""
+        """S.465, or F.699 for a fixed transmitter, and never less than the back lobe."""
+        if self.azimuth_deg is not None:
+            return np.maximum(antennas.f699_gain_dbi(off_axis_deg, self.gain_dbi, 28), self.horizon_gain_dbi)
         return np.maximum(antennas.s465_gain_dbi(off_axis_deg, self.gain_dbi), self.horizon_gain_dbi)
 
 

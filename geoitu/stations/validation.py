@@ -29,7 +29,8 @@ _WORDS: dict[str, dict[str, str]] = {
         "rx": "r receive receiver receiving",
         "both": "txrx rxtx tr trx duplex transceiver",
     },
-    "system": {"p-p": "ptp p2p pointtopoint", "p-mp-hub": "hub", "p-mp-outstation": "outstation"},
+    "system": {"p-p": "ptp p2p pointtopoint", "p-mp-hub": "hub", "p-mp-outstation": "outstation"}
+    | {"earth-station": "es"},
     "receiver": dict.fromkeys(RECEIVERS, ""),
     "pattern": dict.fromkeys(PATTERNS, "") | {"omni": "omnidirectional"},
 }

@@ -1,7 +1,8 @@
 """Why one point is inside a zone, or outside it."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass, field
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -14,7 +15,8 @@ from geoitu.propagation.budget import short_term_limit_dbw
 from geoitu.propagation.ground import site_origin, standing_m
 from geoitu.propagation.p452.refractivity import refractivity_at
 from geoitu.propagation.paths import steps_to
-from geoitu.stations.earth_station import EarthStation
+from geoitu.propagation.pointing import terminal_toward
+from geoitu.stations.earth_station import EarthStation, pointed_like
 from geoitu.stations.site import Receiver
 from geoitu.stations.terminal import Terminal
 from geoitu.studies.rows import record_of
@@ -88,16 +90,25 @@ def explained(
 ) -> tuple[Explanation, set[str]]:
     """With the tiles that it lacked. The terminal is on the receiver's own channel, as in a zone."""
     standing_m(terrain, point.lon, point.lat, None, "the point")
-    cells = terminal.model_dump(exclude={"name"}) | {"id": terminal.name, "lon": point.lon, "lat": point.lat}
+    terminal = terminal_toward(site, terminal, options)
+    cells = terminal.model_dump(exclude={"name", "aimed", "azimuth_deg"})
+    cells |= {"id": terminal.name, "lon": point.lon, "lat": point.lat}
     station = EarthStation.model_validate(
         cells | {"antenna_height_m": point.height_m, "frequency_ghz": site.frequency_ghz}
     )
-    found = screen_receiver(site, Stations([station], terrain, options), terrain, cover, options, listed_db=np.inf)
+    found = screen_receiver(
+        site, Stations([pointed_like(terminal, station)], terrain, options), terrain, cover, options, listed_db=np.inf
+    )
     if not found.pairs:
         raise InputError(f"the point lies over 3,000 km from {site.id!r}; are `lat` and `lon` swapped?")
-    (pair,) = found.pairs
+    return explanation_of(found.pairs[0], site, point, terrain, cover, options), found.missing_tiles
+
+
+def explanation_of(
+    pair: Mapping[str, Any], site: Receiver, point: Point, terrain: Terrain, cover: Cover, options: ScreenOptions
+) -> Explanation:
     has_short = options.has_short_term
-    pair |= {
+    more = {
         "azimuth_deg": float(geodesy.bearing(site.lon, site.lat, point.lon, point.lat)[0]),
         "max_interference_dbw": site.max_interference_dbw,
         "max_short_term_dbw": short_term_limit_dbw(site, options) if has_short else None,
@@ -105,4 +116,4 @@ def explained(
         "short_term_percent": options.short_term_percent if has_short else None,
         "profile": _profile(site, point, terrain, cover, options),
     }
-    return record_of(Explanation, pair), found.missing_tiles
+    return record_of(Explanation, {**pair, **more})

@@ -1,40 +1,25 @@
 """The radio horizon round a site."""
 
-import math
 from dataclasses import dataclass, field, replace
 
 import numpy as np
 
 from geoitu._arrays import Array
-from geoitu._jit import kernel
 from geoitu._progress import Progress, no_progress
 from geoitu.itu import p619
-from geoitu.itu.p619 import STANDARD_AIR, STEEP_DEG, steep_rise_km, trace
 from geoitu.options.rays import HorizonOptions
 from geoitu.options.record import takes
 from geoitu.options.shared import Watched
-from geoitu.propagation import assumed, rays
+from geoitu.propagation import assumed
 from geoitu.propagation.ground import mast_origin
-from geoitu.propagation.rays import Origin, Profile
+from geoitu.propagation.rays import Origin
+from geoitu.propagation.skyline import HorizonPoint, horizon_point
 from geoitu.stations.assumption import Assumptions
 from geoitu.studies.calls import OverTerrain
 from geoitu.studies.clearance import skyward_clearance
-from geoitu.terrain.geodesy import LOWEST_LAND_M, near_lon
+from geoitu.terrain.geodesy import near_lon
 
-_FIRST_LOOK_KM = 30.0
 _THIN_RAY_GHZ = 100.0
-# From 10 km up, past the horizon, to the highest land
-FARTHEST_KM = 900.0
-
-
-@dataclass(frozen=True)
-class HorizonPoint:
-    """`complete` is false where unknown ground may stand higher."""
-
-    azimuth_deg: float
-    elevation_deg: float
-    distance_km: float
-    complete: bool
 
 
 @dataclass(frozen=True)
@@ -57,45 +42,6 @@ class Horizon:
     lon: float = field(repr=False)
     lat: float = field(repr=False)
     altitude_m: float = field(repr=False)
-
-
-@kernel
-def _lowest_clear_ray(altitude_m: float, distances_km: Array, ground_m: Array) -> tuple[float, float]:
-    """Its elevation, and where it touches. Unknown ground counts as the lowest land there is."""
-    d_km, ground_m = distances_km[1:], np.where(np.isnan(ground_m[1:]), LOWEST_LAND_M, ground_m[1:])
-    slopes = ((ground_m - altitude_m) / 1000 - steep_rise_km(d_km, 0.0)) / d_km
-    steep_deg = math.degrees(math.atan(slopes.max()))
-    if steep_deg > STEEP_DEG:
-        return steep_deg, d_km[slopes.argmax()]
-    # A traced ray rises almost in proportion to its elevation, so a few corrections settle it.
-    elevation_deg = max(steep_deg, -89.0)
-    for _ in range(20):
-        slopes = (ground_m - trace(altitude_m, elevation_deg, d_km, STANDARD_AIR)) / (1000 * d_km)
-        elevation_deg += math.degrees(slopes.max())
-        if elevation_deg > STEEP_DEG:  # only the jump to equation 73 clears it
-            return STEEP_DEG + 1e-9, d_km[slopes.argmax()]
-        if abs(slopes.max()) < 1e-9:
-            break
-    return max(elevation_deg, -90.0), d_km[slopes.argmax()]
-
-
-def _horizon_point(origin: Origin, azimuth_deg: float) -> tuple[HorizonPoint, set[str]]:
-    length_km = _FIRST_LOOK_KM
-    while True:
-        distances_km, ground_m = rays.ground_along(origin, azimuth_deg, length_km)
-        elevation_deg, distance_km = _lowest_clear_ray(origin.altitude_m, distances_km, ground_m)
-        needed_km = rays.ray_length_km(origin.altitude_m, elevation_deg, STANDARD_AIR)
-        sinks = trace(origin.altitude_m, elevation_deg, np.array([needed_km]), STANDARD_AIR)[0] < LOWEST_LAND_M
-        if length_km >= (further_km := FARTHEST_KM if sinks else needed_km):
-            break
-        length_km = further_km
-
-    kept = distances_km < needed_km
-    distances_km, ground_m = np.append(distances_km[kept], needed_km), np.append(ground_m[kept], 0.0)
-    ray_m = trace(origin.altitude_m, elevation_deg, distances_km, STANDARD_AIR)
-    doubtful = rays.doubtful_points(origin, Profile(distances_km, ground_m, ray_m, ray_m))
-    point = HorizonPoint(azimuth_deg, float(elevation_deg), float(distance_km), not doubtful.any())
-    return point, rays.tiles_under(origin, azimuth_deg, distances_km[doubtful][::8])
 
 
 def _arc(origin: Origin, points: list[HorizonPoint]) -> tuple[ArcPoint, ...]:
@@ -129,7 +75,7 @@ def horizon_of(origin: Origin, step_deg: float, progress: Progress = no_progress
     azimuths_deg = np.round(np.arange(0, 360 - 1e-9, step_deg), 9).tolist()
     points, tiles = [], set()
     for azimuth_deg in azimuths_deg:
-        point, lacking = _horizon_point(origin, azimuth_deg)
+        point, _, lacking = horizon_point(origin, azimuth_deg)
         points.append(point)
         tiles |= lacking
         progress(len(points), len(azimuths_deg))

@@ -9,6 +9,8 @@ WGS84 = pyproj.Geod(ellps="WGS84")
 KM_PER_DEG = 111.2
 # No land lies outside these altitudes, so they bound what unknown ground can do.
 HIGHEST_LAND_M, LOWEST_LAND_M = 8850.0, -500.0
+# How far over a site unknown ground is likely to rise
+UNKNOWN_RISE_M = 2000.0
 
 
 def _flat(*values: Numbers) -> tuple[tuple[int, ...], list[Numbers]]:

@@ -204,3 +204,24 @@ def test_rerun_repeats_a_run_and_names_what_has_changed(cli, command):
     assert cli(again, "--dem other.tif").refused("dem.tif", "SHA-256")
     write_csv("dish.csv", [{"angle": 0, "gain": 0}, {"angle": 180, "gain": -9}])
     assert cli(again).refused("dish.csv", "not the pattern")
+
+
+def test_a_site_that_another_terminal_has_not_met_is_unassessed_for_it(cli, ask):
+    other = "--terminal usameo-4"
+    write_csv("s.csv", site_frame({"lat": 40}, {"lat": 41}))
+    assert cli(RUN, "z.gpkg").status == cli(RUN, "z.gpkg", other).status == 0
+    write_csv("s.csv", site_frame({"lat": 40}, SITE | {"lat": 38}, SITE))
+    assert "no zones yet" in cli(RUN, "z.gpkg").err and "'s2'" in cli("export z.gpkg z.kmz").err
+    assert ask("z.gpkg", 1, other)["verdict"] == ask("z.kmz", 1, other, lat=38)["verdict"] == "unassessed"
+    cli(RUN, "z.gpkg", other)
+    assert ask("z.gpkg", 1, other)["verdict"] == "excluded" and pyogrio.read_dataframe("z.gpkg", layer="cut_off").empty
+
+
+def test_an_export_over_other_zones_keeps_their_history(cli, ask, monkeypatch):
+    stamp = runs.as_stamp
+    for month, output, lat in ((1, "old.gpkg", 40), (2, "z.gpkg", 36.585), (3, None, 0)):
+        monkeypatch.setattr(runs, "as_stamp", lambda _, month=month: stamp(datetime(2026, month, 10, tzinfo=UTC)))
+        write_csv("s.csv", site_frame(SITE | {"lat": lat}))
+        ran = cli(RUN, output, "--keep-history") if output else cli("export old.gpkg z.gpkg --update")
+    assert "is older" in ran.err
+    assert [ask("z.gpkg", 1, f"--on 2026-{day}")["verdict"] for day in ("02-20", "03-20")] == ["excluded", "clear"]

@@ -176,6 +176,15 @@ class Destination:
         ]
         return [Change(REJECTED, rows, replace=True)]
 
+    def write_whole(self, rows: Sequence[Iterable[Row]], register: Register, run: Row) -> None:
+        """For a command that has no `update`: the rows of each of its layers, and the rejected ones."""
+        stamp = {"run_id": run["run_id"], "fingerprint": run["run_id"]}
+        changes = [
+            Change(layer, [row | stamp for row in own], replace=self.overwrite)
+            for layer, own in zip(self._layers[: 1 if self.store.single_layer else None], rows, strict=False)
+        ]
+        self.commit(changes + self.rejected_change(register, run["run_id"]), run)
+
     def commit(self, changes: Iterable[Change], run: Row) -> None:
         run = run | {"sequence": len(runs_of(self.store, ["run_id"])) + 1}
         self.store.commit(migrating(self.store, [*changes, Change(RUNS, [run])]))

@@ -19,10 +19,13 @@ from geoitu.io.output.destination import (
     open_store,
     warn_of_removal,
 )
+from geoitu.io.output.history import history_change, keeps_history
 from geoitu.io.output.layers import STAMP, Change, Key, Layer, Row, Store
-from geoitu.io.output.migration import cut_off_rows, migrating, zone_rows
+from geoitu.io.output.migration import cut_off_rows, merged, migrating, zone_rows
+from geoitu.io.output.runs import Run, runs_of
 from geoitu.io.output.schema import CUT_OFF, HISTORY, LAYERS, REJECTED, RUNS, SITES, VISIBILITY, ZONES
 from geoitu.options.option import Location
+from geoitu.terrain.shapes import farthest_km
 
 
 def open_source(source: str) -> Store:
@@ -81,8 +84,24 @@ def _all_rows(store: Store, layer: Layer) -> Iterator[Row]:
     return zone_rows(store) if layer.name == ZONES.name else store.rows(layer.name)
 
 
-def _rows(store: Store, layer: Layer, keys: Collection[Key]) -> Iterator[Row]:
-    for row in _all_rows(store, layer):
+def _standing_alone(store: Store) -> Iterator[Row]:
+    """Zones for a file of one layer. Each stale one takes in where its site could reach now."""
+    ground = {CUT_OFF.key_of(row): row for row in cut_off_rows(store) if row["status"] == "stale"}
+    lacking = set(ground)
+    for row in zone_rows(store):
+        lacking.discard(key := ZONES.key_of(row))
+        if now := ground.get(key):
+            lon, lat = max(now["geometry"].geoms, key=lambda part: part.area).centroid.coords[0]
+            row |= {"site_lon": lon, "site_lat": lat, "reach_km": farthest_km(now["geometry"], lon, lat)}
+            row |= {"low_ghz": min(row["low_ghz"], now["low_ghz"]), "high_ghz": max(row["high_ghz"], now["high_ghz"])}
+        yield row
+    if lacking:
+        ids = listed(sorted({repr(key[0]) for key in lacking}))
+        warn(f"these have no zones yet for some terminal, which a file of one layer cannot tell: {ids}")
+
+
+def _rows(store: Store, layer: Layer, keys: Collection[Key], is_alone: bool) -> Iterator[Row]:
+    for row in _standing_alone(store) if is_alone and layer.name == ZONES.name else _all_rows(store, layer):
         if layer.key_of(row) in keys:
             yield {name: value.hex() if isinstance(value, bytes) else value for name, value in row.items()}
 
@@ -100,14 +119,17 @@ def _change(source: Store, target: Store, layer: Layer, overwrite: bool, names: 
         stale += gone
     elif layer.name == CUT_OFF.name:
         zones = _versions(source, ZONES)
-        stale += [key for key in gone if key in zones]
+        held = _versions(target, ZONES)
+        stale += [key for key in gone if key in zones or key not in held]
     elif layer.name == SITES.name and overwrite:
         wanted = named_sites(target, names)
         stale += [key for key in gone if key[0] not in wanted]
     elif gone and layer.name not in (RUNS.name, SITES.name, HISTORY.name):
         ids = listed(sorted({repr(key[0]) for key in gone}))
         warn(f"{layer.name}: rows that {source.label} lacks were kept; `overwrite` removes them: {ids}")
-    return Change(layer, _rows(source, layer, keys), stale, replace=whole), sum(len(new[key]) for key in keys)
+    return Change(layer, _rows(source, layer, keys, target.single_layer), stale, replace=whole), sum(
+        len(new[key]) for key in keys
+    )
 
 
 def _check_target(target: Store, names: Collection[str], *, overwrite: bool, update: bool, is_file: bool) -> None:
@@ -174,6 +196,20 @@ def export_layers(
         return _copy(origin, store, {name: layers[name] for name in names}, overwrite=overwrite, is_whole=not layer)
 
 
+def _displaced(origin: Store, store: Store, change: Change) -> list[Change]:
+    """The history of held zones that the origin replaces, but never had."""
+    known = {run["run_id"]: run["time"] for run in runs_of(origin, ["run_id"], "zones")}
+    times = {run["run_id"]: run["time"] for run in runs_of(store, ["run_id"], "zones")}
+    stale, held = set(change.stale), zone_rows(store, [*ZONES.key, "run_id"]) if times else ()
+    own = {ZONES.key_of(row): times.get(row["run_id"], "") for row in held if row["run_id"] not in known}
+    own = {key: time for key, time in own.items() if change.replace or key in stale}
+    if newer := sorted({repr(key[0]) for key, time in own.items() if time > max(known.values(), default="")}):
+        warn(f"{origin.label}: is older than the zones that it replaces in {store.label}: {listed(newer)}")
+    if not own or not keeps_history(store):
+        return []
+    return [history_change(store, Change(ZONES, [], own.keys()), Run("export", {}, {}))]
+
+
 def _copy(origin: Store, store: Store, layers: dict[str, Layer], *, overwrite: bool, is_whole: bool) -> dict[str, int]:
     names = list(layers)
     if overwrite and ZONES.name in names:
@@ -189,6 +225,8 @@ def _copy(origin: Store, store: Store, layers: dict[str, Layer], *, overwrite: b
         # An earlier export's rejected rows have since been mended.
         mended = list(_versions(store, REJECTED))
         changes += [Change(REJECTED, [], mended)] if mended and not store.single_layer else []
+    for more in _displaced(origin, store, changes[names.index(ZONES.name)]) if ZONES.name in names else ():
+        changes = merged(changes, more)
     if any(count for _, count in planned) or any(c.stale or c.replace or c.layer.name not in held for c in changes):
         store.commit(migrating(store, changes))
     return {change.layer.name: count for change, count in planned}

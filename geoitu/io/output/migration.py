@@ -76,7 +76,8 @@ def cut_off_rows(store: Store, at: Box | None = None, fields: Sequence[str] | No
                 yield stand_in(row, status) | {name: row[name] for name in STAMP}
 
 
-def _merged(changes: Sequence[Change], more: Change) -> list[Change]:
+def merged(changes: Sequence[Change], more: Change) -> list[Change]:
+    """With `more` folded into the change of its layer, since a commit takes one for each."""
     own = next((change for change in changes if change.layer.name == more.layer.name), None)
     if own is None:
         return [*changes, more]
@@ -91,5 +92,5 @@ def migrating(store: Store, changes: Sequence[Change]) -> list[Change]:
     """The changes, with what brings the zones that they leave to format 2, so that both are one transaction."""
     if not (patches := _patches(store)) or (store.single_layer and changes[0].layer.name != ZONES.name):
         return list(changes)
-    changes = _merged(changes, Change(ZONES, [], patches=patches))
-    return changes if store.single_layer else _merged(changes, Change(CUT_OFF, list(cut_off_rows(store))))
+    changes = merged(changes, Change(ZONES, [], patches=patches))
+    return changes if store.single_layer else merged(changes, Change(CUT_OFF, list(cut_off_rows(store))))

@@ -3,7 +3,9 @@
 from geoitu.io.output.layers import STAMP, Layer
 from geoitu.stations.filled_in import FILLED_IN
 from geoitu.stations.site import COLUMNS
+from geoitu.studies import contour
 from geoitu.studies.check import results
+from geoitu.studies.coordinate import results as case_results
 from geoitu.studies.links import results as link_results
 from geoitu.studies.screen import receiver
 from geoitu.studies.visibility import grid
@@ -29,6 +31,8 @@ CHECKS = Layer("checks", "Point", ("site_id",), results.FIELDS | STAMP)
 LINKS = Layer("links", "MultiLineString", ("site_id",), link_results.FIELDS | STAMP)
 VISIBILITY = Layer("visibility", "MultiPolygon", ("status",), grid.FIELDS | STAMP)
 PAIRS = Layer("pairs", "MultiLineString", ("station_id", "site_id"), receiver.PAIR_FIELDS | STAMP)
+CASES = Layer("cases", "MultiLineString", ("station_id", "site_id", "direction"), case_results.FIELDS | STAMP)
+CONTOURS = Layer("contours", "MultiPolygon", ("station_id",), contour.FIELDS | STAMP, ("status",))
 RECEIVERS = Layer("receivers", "Point", ("site_id",), receiver.RECEIVER_FIELDS | STAMP)
 REJECTED = Layer(
     "rejected", None, ("fingerprint",), {"row": int, "site_id": str, "column": str, "value": str, "cause": str} | STAMP
@@ -54,7 +58,5 @@ RUNS = Layer(
     },
 )
 
-LAYERS = {
-    layer.name: layer
-    for layer in (ZONES, CHECKS, LINKS, CHANNELS, VISIBILITY, PAIRS, RECEIVERS, CUT_OFF, HISTORY, REJECTED, SITES, RUNS)
-}
+_RESULTS = ZONES, CHECKS, LINKS, CHANNELS, VISIBILITY, PAIRS, RECEIVERS, CASES, CONTOURS
+LAYERS = {layer.name: layer for layer in (*_RESULTS, CUT_OFF, HISTORY, REJECTED, SITES, RUNS)}

@@ -17,6 +17,7 @@ from geoitu.io.plots.figure import drawing, figure_of
 from geoitu.stations.site import Site
 from geoitu.terrain.model import Terrain
 
+_WORDS = "Excluded", "Receiver"
 _HATCHED: dict[str, Any] = {"facecolor": "none", "edgecolor": colours.UNASSESSED, "hatch": "////", "linewidth": 0.4}
 
 
@@ -27,8 +28,10 @@ def _frame(rows: Sequence[Row]) -> maps.Bounds:
     return maps.frame([maps.unbroken(shape, shapes[0].bounds[0]) for shape in shapes])
 
 
-def draw_zones(axes: Axes, rows: Sequence[Row], sites: Sequence[Site], terrain: Terrain | None) -> list[Artist]:
-    """Returns the entries for a legend."""
+def draw_zones(
+    axes: Axes, rows: Sequence[Row], sites: Sequence[Site], terrain: Terrain | None, words: tuple[str, str] = _WORDS
+) -> list[Artist]:
+    """Returns the entries for a legend, with these `words` for the ground and the sites."""
     maps.draw_ground(axes, bounds := _frame(rows), terrain)
     shapes = [(row["status"], row["excess_db"], maps.unbroken(row["geometry"], bounds[0])) for row in rows]
     levels_db = sorted({level for status, level, _ in shapes if status == "excluded"})
@@ -38,25 +41,41 @@ def draw_zones(axes: Axes, rows: Sequence[Row], sites: Sequence[Site], terrain: 
         for shape in (shape for status, level, shape in shapes if (status, level) == ("excluded", level_db)):
             if not shape.is_empty:
                 axes.add_artist(patch_from_polygon(shape, **style))
-        legend.append(Patch(label=f"{level_db:g} dB or more over" if level_db else "Excluded", **style))
+        legend.append(Patch(label=f"{level_db:g} dB or more over" if level_db else words[0], **style))
     for shape in (shape for status, _, shape in shapes if status == "unassessed"):
         axes.add_artist(patch_from_polygon(shape, **_HATCHED))
     legend.append(Patch(label="Unassessed", **_HATCHED))
-    return legend + (maps.draw_sites(axes, sites, bounds[0], "Receiver") if sites else [])
+    return legend + (maps.draw_sites(axes, sites, bounds[0], words[1]) if sites else [])
 
 
-def zones_figure(ax: Axes | None, rows: Sequence[Row], sites: Sequence[Site], terrain: Terrain | None) -> Figure:
-    if not rows:
-        raise InputError("there are no zones to draw")
+def _figure(
+    ax: Axes | None,
+    rows: Sequence[Row],
+    sites: Sequence[Site],
+    terrain: Terrain | None,
+    title: str,
+    words: tuple[str, str],
+) -> Figure:
     bounds = _frame(rows)
     tallness = (bounds[3] - bounds[1]) / ((bounds[2] - bounds[0]) * maps.squeeze_of(bounds))
     with drawing(ax, 8, 0.9 + 7.3 * tallness) as axes:
-        legend = draw_zones(axes, rows, sites, terrain)
-        cut = ", cut short" if any(row["truncated"] for row in rows) else ""
+        legend = draw_zones(axes, rows, sites, terrain, words)
         model = "P.452" if rows[0].get("model") == "p452" else "SF.1719"
-        axes.set_title(f"{model} exclusion zones: {rows[0]['terminal']} at {rows[0]['terminal_height_m']:g} m{cut}")
+        axes.set_title(f"{model} {title}" + ", cut short" * any(row["truncated"] for row in rows))
         if ax:
             axes.legend(handles=legend, loc="upper right")
         else:
             axes.figure.legend(handles=legend, loc="outside lower center", ncols=min(len(legend), 5), frameon=False)
     return figure_of(axes)
+
+
+def zones_figure(ax: Axes | None, rows: Sequence[Row], sites: Sequence[Site], terrain: Terrain | None) -> Figure:
+    if not rows:
+        raise InputError("there are no zones to draw")
+    title = f"exclusion zones: {rows[0]['terminal']} at {rows[0]['terminal_height_m']:g} m"
+    return _figure(ax, rows, sites, terrain, title, _WORDS)
+
+
+def contours_figure(rows: Sequence[Row], stations: Sequence[Site], terrain: Terrain) -> Figure:
+    level = f"{rows[0]['flux_dbm_m2_mhz']:g} dBm/m²/MHz or more"
+    return _figure(None, rows, stations, terrain, f"flux at {rows[0]['height_m']:g} m", (level, "Earth station"))

@@ -9,11 +9,11 @@ from geoitu.io.registers.claims import is_one_sided
 from geoitu.io.registers.headers import Vocabulary
 from geoitu.io.registers.levels import LEVEL_COLUMNS, density_faults
 from geoitu.io.registers.mapping import Layout
-from geoitu.io.registers.opening import is_of_sites
 from geoitu.io.registers.records import IS_SPECTRAL, Entry, sheet_of
 from geoitu.io.registers.sources import Opened
 from geoitu.io.registers.tables import Table
 from geoitu.io.registers.unused import name_unused
+from geoitu.stations.earth_station import EARTH_COLUMNS
 from geoitu.stations.filled_in import FILLED_IN, as_given
 from geoitu.stations.roles import Kind, Role
 from geoitu.stations.site import Site
@@ -57,8 +57,8 @@ def sites_of(frame: "GeoDataFrame", role: Role[Kind], source: str = "sites") -> 
     if "lat" not in frame and getattr(frame, "crs", None) is not None:
         points = frame.geometry.to_crs("EPSG:4326")
         frame = frame.assign(lon=points.x, lat=points.y)
-    columns = {**role.columns, **LEVEL_COLUMNS}
-    vocabulary = Vocabulary(columns, weak={"power_dbw"} - {*role.columns})
+    columns = {**role.columns, **LEVEL_COLUMNS, **EARTH_COLUMNS}
+    vocabulary = Vocabulary(columns, weak={"power_dbw", *EARTH_COLUMNS} - {*role.columns})
     known = frame[[name for name in (*columns, "pattern_table", FILLED_IN) if name in frame]]
     whole = [
         {name: value for name, value, has in zip(known.columns, values, filled, strict=True) if has}
@@ -73,11 +73,11 @@ def sites_of(frame: "GeoDataFrame", role: Role[Kind], source: str = "sites") -> 
         cells |= {"id": str(cells["id"])} if "id" in cells else {}
         if "eirp_density_dbw_mhz" in own:
             cells.pop(IS_SPECTRAL, None)
-        faults = dict(density_faults(cells, keeps_power=not is_of_sites(role))) | faults
+        faults = dict(density_faults(cells, keeps_power=not role.is_of_sites)) | faults
         if isinstance(site := role.understand(cells), list) and held.keys() - own.keys():
             # What a value was filled in from has been removed since.
             site = role.understand({name: held[name] for name in held.keys() - own.keys()} | cells)
-        if is_of_sites(role):
+        if role.is_of_sites:
             faults.pop("power_dbw", None)
         if isinstance(site, list):
             faults = dict(site) | faults

@@ -67,6 +67,7 @@ _NAMED_UNITS: dict[str, dict[str, Unit]] = {
     "_ghz": {name: Unit(1, 1e9 / size) for name, size in _HERTZ.items()},
     "_mhz": {name: Unit(max(size / 1e6, 1), max(1e6 / size, 1)) for name, size in _HERTZ.items()},
     "_dbw": _WATTS,
+    "_k": {"K": SAME, "": SAME, "kelvin": SAME},
     "_dbi": {"dBi": SAME, "": SAME, "dB": SAME, "dBd": Unit(plus=DIPOLE_DBI)},
     "_db": {"dB": SAME, "": SAME},
     "elevation_m": _lengths("amsl", "asl", "npm"),
@@ -112,6 +113,8 @@ _WEAK_ALIASES = {
     "eirp_dbw": "maxeirp maximumeirp totaleirp",
     "eirp_density_dbw_mhz": "eirp eirpsd eirpspectraldensity eirppsd",
     "power_dbw": "transmitpower transmitterpower outputpower poweroutput pwr",
+    "noise_temperature_k": "noisetemp systemnoisetemperature systemtemperature tsys",
+    "satellite_lon_deg": "satellitelongitude satlon orbitalposition",
     "easting": "eastings utmeasting utmx utme",
     "northing": "northings utmnorthing utmy utmn",
     "utm_zone": "zone",
@@ -179,7 +182,7 @@ class Vocabulary:
         self._stems: dict[str, Meaning] = {}
         for column in columns:
             near = column.removeprefix("far_")
-            own = re.sub(r"(_dbw_mhz|_[gm]hz|_db[wi]?|_m|_deg)$", "", near).replace("_", "")
+            own = re.sub(r"(_dbw_mhz|_[gm]hz|_db[wi]?|_m|_deg|_k)$", "", near).replace("_", "")
             for name in (own, *_ALIASES.get(near, "").split()):
                 self._learn(column, name, WEAK if column in weak else 2)
         for column in columns:

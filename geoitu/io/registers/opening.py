@@ -15,19 +15,17 @@ from geoitu.io.registers.sources import Opened, open_source
 from geoitu.io.registers.unused import name_unused
 from geoitu.options.option import Location
 from geoitu.options.shared import RegisterOptions
+from geoitu.stations.earth_station import EARTH_COLUMNS
 from geoitu.stations.filled_in import FILLED_IN
 from geoitu.stations.roles import Role
 from geoitu.stations.site import REQUIRED, Site
 
 
-def is_of_sites(role: Role[Site]) -> bool:
-    """Rather than of earth stations."""
-    return "terminal" not in role.columns
-
-
 def vocabulary_of(role: Role[Site]) -> Vocabulary:
     """With the columns that only lead to the role's own."""
-    leading = LEVEL_COLUMNS | GRID_COLUMNS | ({"return_frequency_ghz": float} if is_of_sites(role) else {})
+    leading = (
+        LEVEL_COLUMNS | GRID_COLUMNS | ({"return_frequency_ghz": float} | EARTH_COLUMNS if role.is_of_sites else {})
+    )
     return Vocabulary({**role.columns, **leading, FILLED_IN: str}, weak=leading.keys() - role.columns.keys())
 
 
@@ -69,7 +67,7 @@ def open_sheet(source: Location, role: Role[Site], options: RegisterOptions) -> 
             raise InputError(f"{source}: must be the folder or the zip that holds the FCC's tables")
         sheet = fcc_sheet(folder, layout)
     else:
-        opened = _named_by_placemark(open_source(source, vocabulary, layout, of_sites=is_of_sites(role)), vocabulary)
+        opened = _named_by_placemark(open_source(source, vocabulary, layout, of_sites=role.is_of_sites), vocabulary)
         sheet = sheet_of(opened, vocabulary, vocabulary.columns.keys() - {FILLED_IN, *role.columns})
     if sheet.size <= 0:
         raise InputError(f"{sheet.label}: holds no sites")

@@ -19,15 +19,18 @@ from geoitu.errors import InputError, Problem, RegisterError, by_cause, listed, 
 from geoitu.io.registers import positions
 from geoitu.io.registers.levels import density_faults
 from geoitu.io.registers.links import ends_of
-from geoitu.io.registers.opening import is_of_sites, open_sheet, vocabulary_of, warn_of_columns
+from geoitu.io.registers.opening import open_sheet, vocabulary_of, warn_of_columns
 from geoitu.io.registers.records import Entry, Sheet, typed_constants
 from geoitu.itu.antennas import wrapped_deg
 from geoitu.options.option import Location
 from geoitu.options.shared import RegisterOptions
 from geoitu.stations.antenna import PATTERNS
 from geoitu.stations.assumption import Assumption, Assumptions
+from geoitu.stations.dish import envelope_name
+from geoitu.stations.earth_receiver import EarthReceiver
+from geoitu.stations.earth_station import EARTH_COLUMNS
 from geoitu.stations.filled_in import FILLED_IN, as_given, filled_in
-from geoitu.stations.roles import Role
+from geoitu.stations.roles import Role, is_earth_station
 from geoitu.stations.site import COLUMNS, Site
 from geoitu.stations.validation import Cells, as_word
 from geoitu.terrain.geodesy import bearing
@@ -67,6 +70,11 @@ class Register(NamedTuple):
             yield (
                 site.model_dump()
                 | dict(zip(self.extra_fields, self.extras.get(site.id, ()), strict=False))
+                | (
+                    site.model_dump(include=set(EARTH_COLUMNS), exclude_none=True)
+                    if type(site) is EarthReceiver
+                    else {}
+                )
                 | {FILLED_IN: filled_in(site, COLUMNS), "geometry": point}
             )
 
@@ -90,8 +98,10 @@ def _pattern_in(folder: Path, name: str) -> Any:
     """The table in the file that a `pattern` cell names, the error that refuses it, or None for no file."""
     name = name.replace("\\", "/")
     # 60 characters fit any file system's longest name, past which is_file raises
-    if as_word("pattern", name) in PATTERNS or not (
-        "." in name or "/" in name or (len(name) <= 60 and (folder / name).is_file())
+    if (
+        as_word("pattern", name) in PATTERNS
+        or envelope_name(name)
+        or not ("." in name or "/" in name or (len(name) <= 60 and (folder / name).is_file()))
     ):
         return None
     from geoitu.io.patterns import read_pattern
@@ -190,7 +200,7 @@ class _Reader:
         )
 
     def add(self, entry: Entry) -> None:
-        sheet, register, of_sites = self._sheet, self.register, is_of_sites(self._role)
+        sheet, register, of_sites = self._sheet, self.register, self._role.is_of_sites
         if FILLED_IN in entry.cells[""]:  # a `sites` layer of our own
             entry.cells[""] = as_given(entry.cells[""])
         entry.cells[""] = self._defaults | entry.cells[""]
@@ -200,6 +210,10 @@ class _Reader:
                 entry.faults.update({(end, name): why for name, why in positions.place(cells, sheet.layout.crs, zone)})
         for end, cells in ends_of(entry, sheet.is_link, self.doubts):
             faults = {column: cause for (at, column), cause in entry.faults.items() if at in ("", end)}
+            if of_sites and not cells.keys().isdisjoint(EARTH_COLUMNS) and not is_earth_station(cells):
+                for column in cells.keys() & EARTH_COLUMNS:
+                    faults.pop(column, None)
+                    self.doubts[f"{column} is not used, since system is not earth-station"] += 1
             self._assume(cells)
             faults = dict(density_faults(cells, keeps_power=not of_sites)) | faults
             if isinstance(table := self._pattern_of(cells.get("pattern", PATTERNS[0])), Exception):

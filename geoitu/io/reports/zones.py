@@ -29,8 +29,8 @@ def _map(rows: Sequence[Row], sites: Sequence[Receiver], zoning: Zoning) -> Bloc
     return picture("The excluded ground on a map", draw, height_in=4.1)
 
 
-def budget_blocks(found: Explanation) -> Iterator[Block]:
-    headings, rows = budget_table(found)
+def budget_blocks(found: Explanation, sender: str = "Terminal") -> Iterator[Block]:
+    headings, rows = budget_table(found, sender)
     yield Table({heading: ".1f" * bool(place) for place, heading in enumerate(headings)}, rows)
     yield picture("The path over the ground, with its Fresnel zone", partial(draw_explanation, found=found))
 

@@ -1,4 +1,4 @@
-"""Dishes: F.699-8 and F.1245-3 for fixed links, S.465-6 for earth stations."""
+"""Dishes: F.699-8 and F.1245-3 for fixed links, S.465-6, S.580-6 and 47 CFR 25.209 for earth stations."""
 
 import math
 
@@ -6,6 +6,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from geoitu._arrays import Array, Numbers, within
+
+_KU_GHZ, _KA_GHZ = ((11.7, 12.2), (14.0, 14.5)), ((17.7, 20.2), (24.75, 25.25), (27.5, 30.0))
 
 
 def diameter_in_wavelengths(gain_dbi: float) -> float:
@@ -79,8 +81,39 @@ def s465_gain_dbi(off_axis_deg: ArrayLike, gain_dbi: float) -> Numbers:
     S.465 gives no gain inside its least angle. There this returns the peak gain, which
     cannot understate interference.
     """
-    within("gain_dbi", gain_dbi, 0, 80)
-    angle_deg, size = _angles(off_axis_deg), diameter_in_wavelengths(gain_dbi)
-    least_deg = max(1, 100 / size) if size >= 50 else max(2, 114 * size**-1.09)
-    side_dbi = np.where(angle_deg < 48, 32 - 25 * np.log10(angle_deg), -10.0)
+    angle_deg = _angles(off_axis_deg)
+    return _earth_station_dbi(angle_deg, gain_dbi, _s465_side_dbi(angle_deg))
+
+
+def _s465_side_dbi(angle_deg: Array) -> Array:
+    return np.where(angle_deg < 48, 32 - 25 * np.log10(angle_deg), -10.0)
+
+
+def _earth_station_dbi(angle_deg: Array, gain_dbi: float, side_dbi: Array, from_deg: float = 0.0) -> Numbers:
+    size = diameter_in_wavelengths(float(within("gain_dbi", gain_dbi, 0, 80)))
+    least_deg = max(from_deg, max(1, 100 / size) if size >= 50 else max(2, 114 * size**-1.09))
     return np.where(angle_deg < least_deg, gain_dbi, np.minimum(side_dbi, gain_dbi))[()]
+
+
+def s580_gain_dbi(off_axis_deg: ArrayLike, gain_dbi: float) -> Numbers:
+    """The design objective of S.580-6, with the peak inside its least angle. Under 50 wavelengths, S.465's."""
+    angle_deg = _angles(off_axis_deg)
+    side_dbi = _s465_side_dbi(angle_deg)
+    if diameter_in_wavelengths(gain_dbi) >= 50:
+        side_dbi = np.select([angle_deg <= 20, angle_deg <= 26.3], [side_dbi - 3, -3.5], side_dbi)
+    return _earth_station_dbi(angle_deg, gain_dbi, side_dbi)
+
+
+def cfr25209_gain_dbi(off_axis_deg: ArrayLike, gain_dbi: float, frequency_ghz: float) -> Numbers:
+    """47 CFR 25.209 as of 2016: the higher of its envelopes along the arc and across it.
+
+    It binds only uplinks. A downlink band takes the envelope of the uplink band that it is paired with.
+    """
+    angle_deg = _angles(off_axis_deg)
+    side_dbi, is_ka = _s465_side_dbi(angle_deg), any(low <= frequency_ghz <= high for low, high in _KA_GHZ)
+    if is_ka:
+        side_dbi = np.select([angle_deg <= 7, angle_deg <= 9.2, angle_deg <= 19.1], [side_dbi, 10.9, side_dbi + 3], 3.0)
+    elif any(low <= frequency_ghz <= high for low, high in _KU_GHZ):
+        side_dbi = np.maximum(side_dbi, 0.0)
+    side_dbi = np.where(angle_deg <= 9.2, np.maximum(side_dbi, 8.0), side_dbi)
+    return _earth_station_dbi(angle_deg, gain_dbi, side_dbi, 2.0 if is_ka else 1.5)

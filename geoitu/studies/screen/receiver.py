@@ -15,12 +15,13 @@ from geoitu.propagation.budget import link_budget, path_model, short_term_limit_
 from geoitu.propagation.ground import site_origin
 from geoitu.propagation.model import Relief, Terms
 from geoitu.propagation.paths import paths_to
-from geoitu.propagation.reception import Reception
+from geoitu.propagation.rays import Origin
+from geoitu.propagation.reception import reception_of
 from geoitu.stations.assumed import of_antenna
 from geoitu.stations.assumption import Assumptions, as_text
 from geoitu.stations.site import Receiver
 from geoitu.studies.rows import fields_of
-from geoitu.studies.screen.stations import Stations
+from geoitu.studies.screen.sources import Sources
 from geoitu.terrain import geodesy
 from geoitu.terrain.cover import Cover
 from geoitu.terrain.model import Terrain
@@ -96,13 +97,15 @@ class Screened(NamedTuple):
     missing_tiles: set[str]
     # Stations in reach that miss its channel only by a preset's width
     near_misses: list[str]
+    # For each station in the sum: its level, its short-term margin, and whether its path is known
+    levels: Array = np.empty((3, 0))
 
 
 def _sum_dbw(levels_dbw: Array) -> float:
     return float(np.logaddexp.reduce(levels_dbw * (np.log(10) / 10)) * (10 / np.log(10)))
 
 
-def _verdict(margin_db: float, known_margin_db: float) -> str:
+def verdict_of(margin_db: float, known_margin_db: float) -> str:
     return "pass" if margin_db >= 0 else "fail" if known_margin_db < 0 else "unassessed"
 
 
@@ -132,17 +135,34 @@ def _number(value: float) -> float | None:
     return None if math.isnan(value) else float(value)
 
 
+def total_of(site: Receiver, levels: Array, listed: int) -> dict[str, Any]:
+    """A ReceiverTotal's row, but for its assumptions, from `Screened.levels`."""
+    limit_dbw, (levels_dbw, short_db, _), is_known = site.max_interference_dbw, levels, levels[2] > 0
+    total_dbw, worst_db = _sum_dbw(levels_dbw), np.fmin(limit_dbw - levels_dbw, short_db)
+    known_db = min(limit_dbw - _sum_dbw(levels_dbw[is_known]), worst_db[is_known].min(initial=np.inf))
+    return {
+        "site_id": site.id,
+        "verdict": verdict_of(min(limit_dbw - total_dbw, worst_db.min()), known_db),
+        "stations": listed,
+        "interference_dbw": total_dbw,
+        "max_interference_dbw": limit_dbw,
+        "margin_db": limit_dbw - total_dbw,
+        "short_term_margin_db": _number(short_db.min()),
+    }
+
+
 def screen_receiver(
     site: Receiver,
-    stations: Stations,
+    stations: Sources,
     terrain: Terrain,
     cover: Cover,
     options: ModelOptions,
     listed_db: float = LISTED_DB,
+    origin: Origin | None = None,
 ) -> Screened:
-    """Pairs are listed down to `listed_db` under a limit."""
-    limit_dbw, origin = site.max_interference_dbw, site_origin(site, terrain)
-    model, reception = path_model(site, options, origin.terrain, cover), Reception(site, origin, options)
+    """Pairs are listed down to `listed_db` under a limit. A site that lies off the terrain needs its `origin`."""
+    limit_dbw, origin = site.max_interference_dbw, origin or site_origin(site, terrain)
+    model, reception = path_model(site, options, origin.terrain, cover), reception_of(site, origin, options)
     site_ground_m = origin.altitude_m - site.antenna_height_m
     highest_m = max(np.fmax(stations.ground_m, stations.surveyed_m).max(), origin.altitude_m) + stations.height_m.max()
     relief = Relief(origin.altitude_m, min(geodesy.LOWEST_LAND_M, origin.altitude_m), highest_m)
@@ -185,8 +205,8 @@ def screen_receiver(
         """The receiver's and the stations', on some of the traced paths."""
         own, is_open = traced[own], np.full(len(site_slope), is_open)
         heard_dbi = np.asarray(reception.gain_dbi(azimuths_deg[own], site_slope))
-        if reception.is_3d:
-            heard_dbi = np.where(is_open, reception.most_gain_dbi(azimuths_deg[own]), heard_dbi)
+        if is_open.any():
+            heard_dbi = np.where(is_open, reception.open_gain_dbi(azimuths_deg[own], site_slope), heard_dbi)
         return heard_dbi, stations.gain_dbi(which[own], site, terminal_slope, is_open, is_3d=reception.is_3d)
 
     void_uses = terrain.store.void_uses
@@ -208,6 +228,9 @@ def screen_receiver(
     columns = budget._asdict() | terms._asdict() | {"distance_km": distances_km, "short_term_margin_db": short_db}
     columns |= {"interference_dbw": levels_dbw, "margin_db": limit_dbw - levels_dbw}
     columns = {name: np.broadcast_to(values, len(which)) for name, values in columns.items() if name in PAIR_FIELDS}
+    # Not a pair's fields, but what a search for another pointing starts from
+    columns["site_slope"], columns["terminal_slope"] = left = np.full((2, len(which)), np.nan)
+    left[:, traced] = paths.site_slope, paths.terminal_slope
     own = [*of_antenna(site), *reception.assumptions(), *assumed.of_ground(site, terrain, site_ground_m)]
     shared, pairs = (
         as_text(
@@ -220,21 +243,18 @@ def screen_receiver(
         pairs.append(
             pair
             | {"station_id": stations.ids[which[i]], "site_id": site.id, "mechanism": _mechanism(pair, is_known[i])}
-            | {"verdict": _verdict(worst_db[i], worst_db[i] if is_known[i] else 0)}
+            | {"verdict": verdict_of(worst_db[i], worst_db[i] if is_known[i] else 0)}
             | {"assumptions": "\n".join([*map(str, stations.assumptions(which[i], ground_m[i])), shared])}
             | {"geometry": line_between(stations.lon[which[i]], stations.lat[which[i]], site.lon, site.lat)}
         )
-    total_dbw = _sum_dbw(levels_dbw)
-    known_db = min(limit_dbw - _sum_dbw(levels_dbw[is_known]), worst_db[is_known].min(initial=np.inf))
-    verdict = _verdict(min(limit_dbw - total_dbw, worst_db.min()), known_db)
-    receiver = {"site_id": site.id, "verdict": verdict, "stations": len(pairs), "interference_dbw": total_dbw}
-    receiver |= {"max_interference_dbw": limit_dbw, "margin_db": limit_dbw - total_dbw}
-    receiver["short_term_margin_db"] = _number(short_db.min())
+    levels = np.array(np.broadcast_arrays(levels_dbw, short_db, is_known))
+    receiver = total_of(site, levels, len(pairs))
     receiver["assumptions"] = "\n".join([*map(str, stations.shared_assumptions(which)), shared])
-    doubtful = verdict == "unassessed" or any(pair["verdict"] == "unassessed" for pair in pairs)
+    doubtful = receiver["verdict"] == "unassessed" or any(pair["verdict"] == "unassessed" for pair in pairs)
     return Screened(
         pairs,
         receiver | {"geometry": shapely.Point(site.lon, site.lat)},
         paths.missing_tiles if doubtful else set(),
         near_misses,
+        levels,
     )

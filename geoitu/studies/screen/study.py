@@ -19,6 +19,14 @@ from geoitu.terrain.model import Terrain
 Rows = list[dict[str, Any]]
 
 
+def warn_of_near_misses(near_misses: set[str]) -> None:
+    if near_misses:
+        warn(
+            "these stations were left out of a receiver's sum, but miss its channel only by a width that a preset"
+            f" gave. Give bandwidth_mhz for both: {listed(sorted(map(repr, near_misses)))}"
+        )
+
+
 def screened_rows(
     stations: Sequence[EarthStation],
     receivers: Sequence[Receiver],
@@ -44,11 +52,7 @@ def screened_rows(
         tiles |= found.missing_tiles
         near_misses.update(found.near_misses)
     terrain.warn_of_doubts(tiles)
-    if near_misses:
-        warn(
-            "these stations were left out of a receiver's sum, but miss its channel only by a width that a preset"
-            f" gave. Give bandwidth_mhz for both: {listed(sorted(map(repr, near_misses)))}"
-        )
+    warn_of_near_misses(near_misses)
     warn_of_band(receivers, options)
     farthest_km = {pair["site_id"]: pair["distance_km"] for pair in sorted(pairs, key=lambda pair: pair["distance_km"])}
     warn_of_cover(receivers, [farthest_km.get(site.id, 0) for site in receivers], terrain, cover, options)

@@ -9,14 +9,11 @@ from geoitu._arrays import Array, Numbers
 from geoitu._jit import kernel
 from geoitu.propagation import pointing
 from geoitu.propagation.model import Profiles, Walk
+from geoitu.propagation.reception import EarthReception
 from geoitu.studies.zones.surroundings import Surroundings
 
 # Farther under the limit than this, a margin may be understated, which can only widen a zone within its last step.
 _EXACT_WITHIN_DB = 6.0
-# A beam's direction changes slowly, so it is found this far apart and interpolated.
-_KNOT_KM = 50.0
-# A gentler slope changes a receiver's gain by under 0.05 dB.
-_STEEP = 0.05
 
 
 class Excess(NamedTuple):
@@ -35,7 +32,7 @@ def _terminal_gain_dbi(
 ) -> Numbers:
     """Of a pointed terminal, toward where its signal leaves."""
     rows, steps = where
-    before, share = np.divmod(profiles.distances_km / _KNOT_KM, 1)
+    before, share = np.divmod(profiles.distances_km / around.knot_km, 1)
     before, share = before.astype(int)[steps], share[steps]
     toward, up = (part[rows, before] * (1 - share) + part[rows, before + 1] * share for part in knots)
     slopes, is_past_known = walk.terminal_slope[where], steps >= walk.first_unknown[rows]
@@ -89,7 +86,7 @@ def excess_along(
     tilt_db = reception.most_gain_dbi(azimuths_deg)[:, None] - level_dbi
     most_dbi, knots = np.full((len(counts), 1), terminal.horizon_gain_dbi), None
     if around.is_pointed:
-        knots = around.beam(azimuths_deg, _KNOT_KM * np.arange(distances_km[-1] // _KNOT_KM + 2))
+        knots = around.beam(azimuths_deg, around.knot_km * np.arange(distances_km[-1] // around.knot_km + 2))
         # The beam may pass over the radial between two knots.
         nearest_deg = np.degrees(np.arccos(np.minimum(np.hypot(np.maximum(knots[0], 0), knots[1]), 1))).min(axis=1)
         most_dbi = terminal.off_axis_gain_dbi(np.maximum(nearest_deg - 0.5, 0))[:, None]
@@ -112,11 +109,14 @@ def excess_along(
             is_wanted = steps < walk.first_unknown[rows]  # beyond, a signal may arrive at any slope
         else:
             rows, steps = _places((excess_db > -tilt_db) & (excess_db < options.levels_db[-1]) | is_exact)
-            is_wanted = np.abs(walk.site_slope[rows, steps]) > _STEEP
+            is_wanted = np.abs(walk.site_slope[rows, steps]) > reception.steep
         rows, steps = rows[is_wanted], steps[is_wanted]
         excess_db[rows, steps] += (
             reception.gain_dbi(azimuths_deg[rows], walk.site_slope[rows, steps]) - level_dbi[rows, 0]
         )
+    if isinstance(reception, EarthReception):  # unknown ground may raise the horizon toward its beam
+        open_db = np.maximum(reception.open_gain_dbi(azimuths_deg, 0.0)[:, None] - level_dbi, 0)
+        excess_db += open_db * (np.arange(len(distances_km)) >= walk.first_unknown[:, None])
     if not around.terrain.is_coarsened:
         _hold_summits(excess_db, ground_m, tops_m)
     return Excess(excess_db, walk.first_unknown, ground_m)

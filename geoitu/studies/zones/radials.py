@@ -8,12 +8,13 @@ import numpy as np
 
 from geoitu._arrays import Array
 from geoitu.errors import InputError
+from geoitu.itu.antennas import wrapped_deg
 from geoitu.propagation.paths import profile_distances_km
 from geoitu.studies.zones.surroundings import FARTHEST_KM, OVERRUN, Surroundings
 from geoitu.terrain.geodesy import KM_PER_DEG
 
 _SURVEY_DEG = np.linspace(0, 360, 18_001)
-_WIDEST_DEG = 1.0
+_WIDEST_DEG, _FACING_DEG = 1.0, 0.05
 _GAIN_STEP_DB = 0.5
 MOST_POINTS = 1e9  # for one site: a few minutes
 _BLOCK_POINTS = 200_000  # smaller blocks make threads queue for the interpreter; larger ones fall out of the cache
@@ -62,6 +63,10 @@ def plan_radials(around: Surroundings) -> Radials:
     spans = around.terrain.spans(site.lon, site.lat, reach_km)
     ends_km = np.maximum(reaches_km[:-1], reaches_km[1:])
     per_step = np.maximum(np.abs(np.diff(allowance_db)) / _GAIN_STEP_DB, _SURVEY_DEG[1] / _WIDEST_DEG)
+    if (beam_deg := around.terminal.azimuth_deg) is not None:
+        # Its beam meets the site from one side only, and may be narrower than the widest step.
+        is_facing = np.abs(wrapped_deg(survey_deg[1:] - beam_deg - 180)) < 15
+        per_step = np.maximum(per_step, is_facing * _SURVEY_DEG[1] / _FACING_DEG)
     for span in spans:
         arc_km = np.where(ends_km >= span.near_km, np.minimum(ends_km, span.far_km), 0) * np.radians(_SURVEY_DEG[1])
         per_step = np.maximum(per_step, arc_km / span.cell_km)

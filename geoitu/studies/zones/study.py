@@ -6,11 +6,12 @@ from typing import Any
 
 import numpy as np
 
+from geoitu import _defaults
 from geoitu._progress import Progress, no_progress
 from geoitu.errors import listed, warn
 from geoitu.parallel.spread import by_place, over_places, thread_count
 from geoitu.propagation.assumed import warn_of_band, warn_of_cover
-from geoitu.propagation.pointing import satellite_pointing_deg
+from geoitu.propagation.pointing import satellite_pointing_deg, terminal_toward
 from geoitu.stations.site import Receiver
 from geoitu.studies.zones.radials import MOST_POINTS, plan_radials
 from geoitu.studies.zones.surroundings import FARTHEST_KM, Surroundings, Zoning
@@ -74,6 +75,9 @@ def warn_of_doubts(
 ) -> None:
     zoning.terrain.warn_of_doubts(tiles)
     warn_of_band(sites, zoning.options)
+    is_fixed = any(terminal_toward(site, zoning.terminal, zoning.options).is_fixed for site in sites)
+    if is_fixed and (height_m := zoning.options.terminal_height_m) == _defaults.TERMINAL_HEIGHT_M:
+        warn(f"the fixed transmitter stands only {height_m:g} m high; `terminal_height_m` gives its mast")
     farthest_km = {
         row["site_id"]: row["max_distance_km"] for row in sorted(rows, key=lambda row: row["max_distance_km"])
     }

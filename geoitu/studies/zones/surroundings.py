@@ -14,15 +14,18 @@ from geoitu.propagation import assumed, pointing
 from geoitu.propagation.budget import LinkBudget, link_budget, path_model
 from geoitu.propagation.ground import standing_m
 from geoitu.propagation.model import Relief
+from geoitu.propagation.pointing import terminal_toward
 from geoitu.propagation.rays import Origin
-from geoitu.propagation.reception import Reception
+from geoitu.propagation.reception import reception_of
 from geoitu.stations import assumed as equipment
 from geoitu.stations.assumption import Assumption
+from geoitu.stations.earth_receiver import Radiator
+from geoitu.stations.earth_station import AIMED
 from geoitu.stations.site import Receiver
 from geoitu.stations.terminal import Terminal
 from geoitu.terrain import geodesy
 from geoitu.terrain.cover import Cover
-from geoitu.terrain.geodesy import HIGHEST_LAND_M, LOWEST_LAND_M
+from geoitu.terrain.geodesy import HIGHEST_LAND_M, LOWEST_LAND_M, UNKNOWN_RISE_M
 from geoitu.terrain.model import Terrain
 
 FARTHEST_KM = LIMITS["max_distance_km"][1]
@@ -33,8 +36,6 @@ _TABLE_KM = np.geomspace(0.001, 1.05 * FARTHEST_KM, 1000)
 _SKY_DEG_PER_KM = 1.2 / geodesy.KM_PER_DEG
 # The ground is probed for its height, which may be this much more between probes.
 _PROBES_KM, _BETWEEN_PROBES_M = np.arange(0, FARTHEST_KM, 2.0), 400.0
-# How far over the site unknown ground is likely to rise
-_UNKNOWN_RISE_M = 2000.0
 
 
 class HighestGround(NamedTuple):
@@ -58,12 +59,16 @@ class Surroundings:
         self.site, (self.terminal, self.options, terrain, cover) = site, zoning
         self.terrain = terrain.levelled(site.ground_elevation_m)
         self.model = path_model(site, self.options, self.terrain, cover)
-        self.tracks = self.options.min_elevation_deg is not None
-        self.is_pointed = self.tracks or self.options.satellite_lon_deg is not None
+        self.terminal = terminal_toward(site, self.terminal, self.options)
+        has_azimuth = self.terminal.azimuth_deg is not None
+        self.tracks = self.options.min_elevation_deg is not None and not has_azimuth
+        self.is_pointed = has_azimuth or self.tracks or self.options.satellite_lon_deg is not None
+        # A beam's direction changes slowly, so it is found this far apart and interpolated.
+        self.knot_km = 5.0 if has_azimuth else 50.0
         self.ground_m = standing_m(terrain, site.lon, site.lat, site.ground_elevation_m, f"site {site.id!r}")
         self.altitude_m = self.ground_m + site.antenna_height_m
         self.lowest_m = self.ground_m if terrain.is_smooth else min(LOWEST_LAND_M, self.ground_m)
-        self.reception = Reception(site, Origin(self.terrain, site.lon, site.lat, self.altitude_m), self.options)
+        self.reception = reception_of(site, Origin(self.terrain, site.lon, site.lat, self.altitude_m), self.options)
 
     def budget(self, receiver_gain_dbi: Numbers, terminal_gain_dbi: Numbers = 0.0) -> LinkBudget:
         """On the receiver's own channel, before the path."""
@@ -100,7 +105,7 @@ class Surroundings:
         is_p452 = self.options.model == "p452"
         if self.terrain.is_smooth or (self.options.gas_db_km is not None and not is_p452):
             return HighestGround(HIGHEST_LAND_M, False)
-        site, unknown_m = self.site, min(self.ground_m + _UNKNOWN_RISE_M, HIGHEST_LAND_M)
+        site, unknown_m = self.site, min(self.ground_m + UNKNOWN_RISE_M, HIGHEST_LAND_M)
         azimuths_deg = (site.azimuth_deg or 0.0) + np.arange(0, 360.0, 2)
         reach_km = self._reach_km(azimuths_deg, self.allowance_db(azimuths_deg), self._table_db(HIGHEST_LAND_M))
         reach_km = np.minimum(reach_km, min(self.options.max_distance_km or np.inf, FARTHEST_KM))
@@ -119,9 +124,12 @@ class Surroundings:
 
     def beam(self, azimuths_deg: Array, distances_km: Array) -> pointing.Beam:
         """That of a pointed terminal, at each distance along each azimuth."""
-        if (lowest_deg := self.options.min_elevation_deg) is not None:
+        if self.tracks:
+            lowest_deg = self.options.min_elevation_deg
             return pointing.beam_components(0.0, np.full((len(azimuths_deg), len(distances_km)), lowest_deg))
         lons, lats, back_deg = geodesy.travel(self.site.lon, self.site.lat, azimuths_deg[:, None], distances_km)
+        if self.terminal.azimuth_deg is not None:
+            return pointing.beam_components(self.terminal.azimuth_deg - back_deg, 0.0 * back_deg)
         azimuth_deg, elevation_deg = pointing.satellite_pointing_deg(lons, lats, self.options.satellite_lon_deg)
         return pointing.beam_components(azimuth_deg - back_deg, elevation_deg)
 
@@ -157,14 +165,17 @@ class Surroundings:
     def _most_terminal_gain_dbi(self) -> Array:
         """In each degree of azimuth and at each tabulated distance, allowing for all that can turn the beam."""
         uphill_deg = np.degrees(np.arctan2(self.altitude_m - self.lowest_m, 1000 * _TABLE_KM))
-        moved_deg = 0.0 if self.tracks else 0.5 + _SKY_DEG_PER_KM * _TABLE_KM
+        moved_deg: Numbers = 0.0 if self.tracks else 0.5 + _SKY_DEG_PER_KM * _TABLE_KM
+        if self.terminal.azimuth_deg is not None:  # meridians converge
+            lats = np.minimum(abs(self.site.lat) + _TABLE_KM / geodesy.KM_PER_DEG, 89.9)
+            moved_deg = 0.5 + np.tan(np.radians(lats)) * _TABLE_KM / geodesy.KM_PER_DEG
         off_axis_deg = np.degrees(np.arccos(self._beams_round_site[0])) - moved_deg - uphill_deg
         gain_dbi = self.terminal.off_axis_gain_dbi(np.maximum(off_axis_deg, 0)) + self.crest_bonus_db[:, None]
         return np.asarray(np.minimum(gain_dbi, self.terminal.off_axis_gain_dbi(0.0)) + 0.05)
 
     def uncut_reach_km(self, azimuths_deg: Array) -> Array:
         """The reach over ground that has not been looked at."""
-        highest_m = min(self.ground_m + _UNKNOWN_RISE_M, HIGHEST_LAND_M)
+        highest_m = min(self.ground_m + UNKNOWN_RISE_M, HIGHEST_LAND_M)
         return self.reach_km(
             azimuths_deg, self.allowance_db(azimuths_deg), max(highest_m, self.highest_ground.height_m)
         )
@@ -174,7 +185,7 @@ class Surroundings:
         loss_db = self._table_db(self.highest_ground.height_m if highest_m is None else highest_m)
         reach_km = self._reach_km(azimuths_deg, allowance_db, loss_db)
         # Nearby, a signal may arrive steeply enough to lie nearer the beam than its azimuth does.
-        top_m = self.ground_m if self.terrain.is_smooth else self.ground_m + _UNKNOWN_RISE_M
+        top_m = self.ground_m if self.terrain.is_smooth else self.ground_m + UNKNOWN_RISE_M
         relief_m = max(top_m + self.options.terminal_height_m - self.altitude_m, self.altitude_m - self.lowest_m)
         if not self.reception.is_tilted:
             return reach_km
@@ -193,18 +204,24 @@ class Surroundings:
         reach_km = 1.1 * self._reach_km(azimuths_deg, allowance_db, self._table_db(HIGHEST_LAND_M)).max()
         return float(min(reach_km, self.options.max_distance_km or np.inf))
 
-    def assumptions(self) -> Iterator[Assumption]:
-        """All that is known before the terrain in reach is read."""
-        options, terrain = self.options, self.terrain
-        yield from equipment.of_antenna(self.site)
-        yield from self.reception.assumptions()
-        yield from assumed.of_ground(self.site, terrain, self.ground_m)
-        if options.min_elevation_deg is not None:
-            yield equipment.of_tracking(options.min_elevation_deg)
-        elif options.satellite_lon_deg is None:
+    def _of_terminal(self) -> Iterator[Assumption]:
+        options = self.options
+        if self.terminal.aimed:
+            yield AIMED
+        elif self.tracks:
+            yield equipment.of_tracking(options.min_elevation_deg or 0.0)
+        elif not self.is_pointed:
             yield equipment.of_back_lobe(self.terminal, is_own=False)
         if options.terminal_height_m == _defaults.TERMINAL_HEIGHT_M:
             yield Assumption("terminal_height_m", options.terminal_height_m, "SF.1719's. A higher one reaches farther.")
+
+    def assumptions(self) -> Iterator[Assumption]:
+        """All that is known before the terrain in reach is read."""
+        terrain = self.terrain
+        yield from equipment.of_antenna(self.site)
+        yield from self.reception.assumptions()
+        yield from assumed.of_ground(self.site, terrain, self.ground_m)
+        yield from () if isinstance(self.site, Radiator) else self._of_terminal()
         yield from self.model.assumptions()
         yield from assumed.of_terrain(terrain)
         if terrain.is_coarsened:

@@ -1,0 +1,38 @@
+"""geoitu coordinate"""
+
+from typing import TYPE_CHECKING
+
+from geoitu.cli import _console
+from geoitu.cli._commands import command
+
+if TYPE_CHECKING:
+    from geoitu.jobs import CoordinateResult
+
+_HELP = """Coordinate earth stations with a register's links, in both directions."""
+_MARGINS = {"margin_db": ("Margin (dB)", "+.1f"), "short_term_margin_db": ("Short-term", "+.1f")}
+_NAMES = {"station_id": ("Station", ""), "site_id": ("Site", ""), "direction": ("Direction", "")}
+_VERDICT = {"verdict": ("Verdict", "")}
+_REMEDIES = {"shielding_db": ("Shield (dB)", ".1f"), "least_elevation_deg": ("Or stay over (°)", "g")}
+_REMEDIES |= {"give_up_low_ghz": ("Or give up from", ".10g"), "give_up_high_ghz": ("to (GHz)", ".10g")}
+_SUMS = {"site_id": ("Sum into", ""), "stations": ("Cases", "d"), "interference_dbw": ("Level (dBW)", ".1f")}
+_LIMITS = {"station_id": ("Station", ""), "rule": ("Rule", ""), "azimuth_deg": ("Azimuth", ".1f")}
+_LIMITS |= {"level": ("Level", ".1f"), "limit": ("Limit", ".1f"), "unit": ("Unit", "")}
+
+
+def show(result: "CoordinateResult") -> None:
+    for rows, columns in (
+        (result.cases, _NAMES | {"distance_km": ("Distance (km)", ".2f")} | _MARGINS | _VERDICT),
+        ([case for case in result.cases if case.verdict == "fail"], _NAMES | _REMEDIES),
+        ([total for total in result.sums if total.stations != 1], _SUMS | _MARGINS | _VERDICT),
+        (result.limits, _LIMITS | _VERDICT),
+    ):
+        if rows:
+            _console.write_table(dict(columns.values()), [[getattr(row, name) for name in columns] for row in rows])
+            _console.write("")
+    _console.write(f"Sites on a station's channels: {result.on_channel:,}. In reach: {result.in_reach:,}.")
+    _console.write_assumptions(
+        [case.assumptions for case in result.cases] + [own.assumptions for own in result.limits], "cases and limits"
+    )
+
+
+COMMAND = command("coordinate", _HELP, show)

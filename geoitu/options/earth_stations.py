@@ -1,0 +1,61 @@
+"""The options of `coordinate` and `contour`."""
+
+from dataclasses import field
+from typing import Annotated, Literal
+
+from geoitu.errors import InputError
+from geoitu.options import shared
+from geoitu.options.models import MODEL, PERCENT, AirOptions, PointingOptions, SeaOptions
+from geoitu.options.option import Location, Option, number, path
+from geoitu.options.screen import STATIONS, ScreenRequest
+from geoitu.options.shared import (
+    AnyTerminal,
+    Overwriting,
+    Plotted,
+    RegisterOptions,
+    Reported,
+    Spread,
+    Strict,
+    TerrainOptions,
+)
+
+
+class CoordinateRequest(ScreenRequest, Reported):
+    model: Annotated[Literal["sf1719", "p452"], MODEL] = "p452"
+
+
+class ContourOptions(AirOptions):
+    """The defaults are those of 47 CFR 25.136."""
+
+    flux_dbm_m2_mhz: Annotated[
+        float, number("--flux", "DBM_M2_MHZ", "Flux", "The level in dBm/m²/MHz, 30 more than in dBW.", (-200, 50))
+    ] = -77.6
+    height_m: Annotated[float, number("--height", "M", "Height", "Above ground, where the flux is taken.")] = 10.0
+    model: Annotated[Literal["sf1719", "p452"], MODEL] = "p452"
+    percent: Annotated[float, PERCENT._replace(label="Percentage", help="Of the time, for which it is exceeded.")] = (
+        50.0
+    )
+    max_distance_km: Annotated[float | None, shared.MAX_DISTANCE] = None
+    simplify_m: Annotated[float | None, shared.SIMPLIFY] = None
+
+
+class ContourRequest(
+    ContourOptions, PointingOptions, SeaOptions, TerrainOptions, Plotted, RegisterOptions, Strict, Overwriting, Spread
+):
+    stations: Annotated[Location, STATIONS] = field(kw_only=False)
+    terminal: Annotated["AnyTerminal | None", shared.TERMINAL] = None
+    output: Annotated[Location | None, shared.OUTPUT] = None
+    population: Annotated[
+        Location | None,
+        path(
+            "--population", "FILE", "Population", "A raster of people in each cell, or a layer of polygons or points."
+        ),
+    ] = None
+    population_field: Annotated[
+        str | None, Option("text", "--population-field", "NAME", "Population's field", "The layer's count of people.")
+    ] = None
+
+    def check(self) -> None:
+        super().check()
+        if self.population_field and not self.population:
+            raise InputError("`population_field` goes with `population`")

@@ -1,0 +1,106 @@
+"""The radio horizon, by P.619 Annex E."""
+
+import math
+from dataclasses import dataclass
+from typing import NamedTuple
+from weakref import WeakKeyDictionary
+
+import numpy as np
+
+from geoitu._arrays import Array, Numbers
+from geoitu._jit import kernel
+from geoitu.itu.p619 import STANDARD_AIR, STEEP_DEG, steep_rise_km, trace
+from geoitu.propagation import rays
+from geoitu.propagation.rays import Origin, Profile
+from geoitu.terrain.geodesy import LOWEST_LAND_M
+
+_FIRST_LOOK_KM = 30.0
+# From 10 km up, past the horizon, to the highest land
+FARTHEST_KM = 900.0
+
+
+@dataclass(frozen=True)
+class HorizonPoint:
+    """`complete` is false where unknown ground may stand higher."""
+
+    azimuth_deg: float
+    elevation_deg: float
+    distance_km: float
+    complete: bool
+
+
+@kernel
+def _lowest_clear_ray(altitude_m: float, distances_km: Array, ground_m: Array) -> tuple[float, float]:
+    """Its elevation, and where it touches. Unknown ground counts as the lowest land there is."""
+    d_km, ground_m = distances_km[1:], np.where(np.isnan(ground_m[1:]), LOWEST_LAND_M, ground_m[1:])
+    slopes = ((ground_m - altitude_m) / 1000 - steep_rise_km(d_km, 0.0)) / d_km
+    steep_deg = math.degrees(math.atan(slopes.max()))
+    if steep_deg > STEEP_DEG:
+        return steep_deg, d_km[slopes.argmax()]
+    # A traced ray rises almost in proportion to its elevation, so a few corrections settle it.
+    elevation_deg = max(steep_deg, -89.0)
+    for _ in range(20):
+        slopes = (ground_m - trace(altitude_m, elevation_deg, d_km, STANDARD_AIR)) / (1000 * d_km)
+        elevation_deg += math.degrees(slopes.max())
+        if elevation_deg > STEEP_DEG:  # only the jump to equation 73 clears it
+            return STEEP_DEG + 1e-9, d_km[slopes.argmax()]
+        if abs(slopes.max()) < 1e-9:
+            break
+    return max(elevation_deg, -90.0), d_km[slopes.argmax()]
+
+
+def horizon_point(origin: Origin, azimuth_deg: float) -> tuple[HorizonPoint, float, set[str]]:
+    """With the most that its elevation may be, and the tiles that it lacked."""
+    length_km = _FIRST_LOOK_KM
+    while True:
+        distances_km, ground_m = rays.ground_along(origin, azimuth_deg, length_km)
+        elevation_deg, distance_km = _lowest_clear_ray(origin.altitude_m, distances_km, ground_m)
+        needed_km = rays.ray_length_km(origin.altitude_m, elevation_deg, STANDARD_AIR)
+        sinks = trace(origin.altitude_m, elevation_deg, np.array([needed_km]), STANDARD_AIR)[0] < LOWEST_LAND_M
+        if length_km >= (further_km := FARTHEST_KM if sinks else needed_km):
+            break
+        length_km = further_km
+
+    kept = distances_km < needed_km
+    distances_km, ground_m = np.append(distances_km[kept], needed_km), np.append(ground_m[kept], 0.0)
+    ray_m = trace(origin.altitude_m, elevation_deg, distances_km, STANDARD_AIR)
+    doubtful = rays.doubtful_points(origin, Profile(distances_km, ground_m, ray_m, ray_m))
+    point = HorizonPoint(azimuth_deg, float(elevation_deg), float(distance_km), not doubtful.any())
+    highest_deg = point.elevation_deg
+    if not point.complete:
+        top_m = origin.terrain.highest_m(np.array([origin.lon]), np.array([origin.lat]), distances_km[-1:])
+        highest_deg = _lowest_clear_ray(origin.altitude_m, distances_km, np.where(doubtful, top_m, ground_m))[0]
+    return (
+        point,
+        max(highest_deg, point.elevation_deg),
+        rays.tiles_under(origin, azimuth_deg, distances_km[doubtful][::8]),
+    )
+
+
+class Skyline(NamedTuple):
+    """At each whole degree of azimuth. Unknown ground may raise it to `highest_deg`."""
+
+    points: tuple[HorizonPoint, ...]
+    known_deg: Array
+    highest_deg: Array
+    missing_tiles: set[str]
+
+    def at(self, azimuths_deg: Numbers, *, is_highest: bool = False) -> Numbers:
+        return np.interp(azimuths_deg, np.arange(360), self.highest_deg if is_highest else self.known_deg, period=360)
+
+
+# A study asks for one station's many times.
+_held: WeakKeyDictionary[object, dict[tuple[object, ...], Skyline]] = WeakKeyDictionary()
+_MOST_HELD = 256
+
+
+def skyline_of(origin: Origin) -> Skyline:
+    origin = origin._replace(terrain=origin.terrain.uncoarsened)
+    held, key = _held.setdefault(origin.terrain, {}), origin[1:]
+    if (skyline := held.get(key)) is None:
+        points, highest_deg, tiles = zip(*(horizon_point(origin, float(deg)) for deg in range(360)), strict=True)
+        known_deg = np.array([point.elevation_deg for point in points])
+        if len(held) > _MOST_HELD:
+            held.clear()
+        skyline = held[key] = Skyline(points, known_deg, np.array(highest_deg), set().union(*tiles))
+    return skyline

@@ -1,0 +1,1 @@
+"""An earth station against the fixed service, in both directions."""
