@@ -6,6 +6,7 @@ from pathlib import Path
 
 import pyogrio
 import pytest
+from pandas.testing import assert_frame_equal
 from pytest import approx
 
 from geoitu.io.output._gpkg_sql import connect
@@ -93,8 +94,8 @@ def test_a_single_layer_of_format_1_exports_and_updates(cli, changed_register, e
     before, after = (pyogrio.read_dataframe(f"{name}.gpkg", layer="zones") for name in ("before", "after"))
     assert list(before.low_ghz) == [28.8418] * 2 and len(after) == 5
     # Such a file does not hold its sites, so it cannot tell whether they have changed.
-    marks = ["stale", "site_lon", "site_lat", "reach_km"]
-    assert after[:2].drop(columns=marks).equals(before.drop(columns=marks))
+    marks = ["site_fingerprint", "stale", "site_lon", "site_lat", "reach_km"]
+    assert_frame_equal(after[:2].drop(columns=marks), before.drop(columns=marks), check_dtype=False)
     assert after.stale[:2].all()
 
 

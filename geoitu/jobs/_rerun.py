@@ -31,6 +31,7 @@ from geoitu.options.outputs import RerunRequest
 from geoitu.options.record import Options, takes
 from geoitu.options.shared import TerrainOptions
 from geoitu.options.zones import ZoneOptions
+from geoitu.stations.earth_station import EARTH_COLUMNS
 from geoitu.terrain.classes import ClassRaster
 
 _JOBS: dict[str, tuple[Callable[..., Any], Layer, list[type[Options]]]] = {
@@ -167,7 +168,8 @@ def rerun(request: RerunRequest) -> RerunResult:
     with tempfile.TemporaryDirectory() as scratch:
         keywords = _keywords(request, run, Path(scratch))
         _check_rasters(request, run, keywords)
-        sites[[name for name in fields if name in SITES.fields]].to_csv(
+        has_stations = (sites["system"] == "earth-station").any()
+        sites[[name for name in fields if name in SITES.fields or (has_stations and name in EARTH_COLUMNS)]].to_csv(
             register := Path(scratch, "sites.csv"), index=False
         )
         job(

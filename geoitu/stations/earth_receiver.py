@@ -70,8 +70,7 @@ def _channel(given: Application, cells: Cells) -> Iterator[Assumption]:
     if width_mhz > _WIDEST_CARRIER_MHZ and widest_mhz <= width_mhz and not is_limited:
         cells |= {"bandwidth_mhz": 1.0, "widest_bandwidth_mhz": width_mhz}
         reason = (
-            "So wide a band holds many carriers, so its limits apply in each MHz. Losses are those at its centre, and"
-            " a sum counts all channels as one."
+            "So wide a band holds many carriers, so its limits apply in each MHz. A sum counts all channels as one."
         )
         yield Assumption("bandwidth_mhz", 1.0, reason)
 

@@ -173,6 +173,8 @@ def test_options_that_would_do_nothing_are_not_passed_over(cli):
 
 @pytest.mark.parametrize(("name", "place"), [(name, place) for name, places in READERS.items() for place in places])
 def test_a_wrong_input_is_refused_by_name(cli, name, place):
+    if place.startswith("--"):
+        prepared(cli, GOOD[name])
     ending = Path(place).suffix or (".csv" if place == "--obstacles" else ".toml")
     Path(f"folder{ending}").mkdir()
     Path(f"empty{ending}").touch()

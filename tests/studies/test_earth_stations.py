@@ -164,7 +164,7 @@ def test_a_case_is_the_pair_of_screen_and_of_explain(tmp_path):
 
 @pytest.mark.parametrize("pointing", [{}, {"arc_west_deg": -45, "arc_east_deg": 75}])
 def test_each_remedy_clears_its_case_and_no_less_would(tmp_path, pointing):
-    station, sites = STATION | RECEIVING | pointing, {site["id"]: site for site in sites_round(25, 50, seed=2)}
+    station, sites = STATION | RECEIVING | pointing, {site["id"]: site for site in sites_round(60, 250, seed=2)}
     cases = coordinated(tmp_path, station, list(sites.values()), smooth_earth=True).cases
     for direction, column in (("from_station", "frequency_ghz"), ("into_station", "receive_frequency_ghz")):
         case = next(own for own in cases if own.direction == direction and own.least_elevation_deg)
@@ -261,11 +261,14 @@ def test_the_worked_example_of_a_contour_and_its_people(cli):
     geopandas.GeoDataFrame({"POP20": [0, 200_000], "POPDENS": [0, 1]}, geometry=halves, crs=plane).to_file(
         "people.gpkg"
     )
-    run = "contour es.csv --flux -77.6 --height 10 --smooth-earth --gas-db-km 0 --json --population"
+    run = "contour es.csv --flux -77.6 --height 10 --smooth-earth --gas-db-km 0 --json --model sf1719 --population"
     for people in ("people.tif", "people.gpkg"):
         (found,) = cli(run, people).json["contours"]
         assert found["max_distance_km"] == approx(6.77, abs=0.025)
         assert found["area_km2"] == approx(found["population"] / 500, rel=0.001) == approx(math.pi * 6.77**2, rel=0.007)
+    # P.452 has 92.4 dB in free space, for 92.45.
+    by_p452 = cli(run, "people.tif --model p452").json["contours"][0]
+    assert by_p452["max_distance_km"] == approx(6.77 * 10 ** (0.05 / 20), abs=0.025)
     assert cli(run, "people.tif --flux -85").json["contours"][0]["population"] is None
     assert cli(run, "people.gpkg --population-field total").refused("people.gpkg", "'total'")
 
@@ -290,7 +293,7 @@ def test_a_contour_on_real_terrain_agrees_with_each_path(tmp_path):
 
 
 def test_the_report_of_a_gateway_among_the_fccs_links(cli):
-    gateway = STATION | RECEIVING | {"lon": -118.3, "lat": 34.2, "frequency_ghz": 6.175, "bandwidth_mhz": 500}
+    gateway = STATION | RECEIVING | {"lon": -118.05, "lat": 34.02, "frequency_ghz": 19.5, "bandwidth_mhz": 500}
     write_csv("es.csv", [gateway | {"id": "<b>es</b>", "arc_west_deg": -170, "arc_east_deg": -60}])
     ran = cli("coordinate es.csv --smooth-earth -o c.gpkg --report r.html --sites", reference("registers/fcc_uls"))
     page, cases = Path("r.html").read_text(), pyogrio.read_dataframe("c.gpkg", layer="cases")

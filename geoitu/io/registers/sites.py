@@ -50,6 +50,10 @@ _CONSEQUENCES = {
 } | dict.fromkeys(positions.GRID_COLUMNS, ("lat", "lon", "far_lat", "far_lon", "azimuth_deg"))
 
 
+def _earth_cells(site: Site) -> dict[str, Any]:
+    return site.model_dump(include=set(EARTH_COLUMNS), exclude_none=True) if type(site) is EarthReceiver else {}
+
+
 class Register(NamedTuple):
     """By site id, `extras` holds the columns that geoitu only carries through, and `row_of` the row in the source.
 
@@ -70,11 +74,7 @@ class Register(NamedTuple):
             yield (
                 site.model_dump()
                 | dict(zip(self.extra_fields, self.extras.get(site.id, ()), strict=False))
-                | (
-                    site.model_dump(include=set(EARTH_COLUMNS), exclude_none=True)
-                    if type(site) is EarthReceiver
-                    else {}
-                )
+                | _earth_cells(site)
                 | {FILLED_IN: filled_in(site, COLUMNS), "geometry": point}
             )
 
@@ -244,6 +244,9 @@ def register_of(sheet: Sheet, role: Role[Site], folder: Path, progress: Progress
             if not done % _REPORT_EVERY:
                 advance(min(done, sheet.size), sheet.size)
     register = reader.register
+    for site in (site for site in register.sites if type(site) is EarthReceiver):
+        # Under our names too, whatever their headers were, so that the sites can be read again
+        register.extra_fields.update({name: float for name in _earth_cells(site) if name not in register.extra_fields})
     for doubt, count in reader.doubts.items():
         warn(f"{sheet.label}: in {count:,} of its rows, {doubt}")
     if swapped := {site.id: site for site in _swapped(register.sites)}:

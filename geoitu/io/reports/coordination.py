@@ -85,8 +85,10 @@ def _station_page(applicant: Applicant, limits: Sequence[LimitCheck], setting: C
     yield picture("The horizon and the beam", partial(draw_horizon, rows=rows, sky=applicant.site.sky()), height_in=2.5)
     yield picture("The gain toward the horizon", partial(draw_gains, rows=rows), height_in=2.5)
     yield Heading("The horizon by azimuth")
-    yield Text("Unknown ground may raise a horizon that is open. Over 5° there is no limit.", is_small=True)
-    columns = {"Azimuth (°)": "g", "Horizon (°)": ".2f", "At (km)": ".2f", "Open": "", "Off axis (°)": ".1f"}
+    yield Text(
+        "Where ground is unknown, the horizon is the lowest that it may be. Over 5° there is no limit.", is_small=True
+    )
+    columns = {"Azimuth (°)": "g", "Horizon (°)": ".2f", "At (km)": ".2f", "May be higher": "", "Off axis (°)": ".1f"}
     columns |= {"Sending (dBi)": ".1f", "Receiving (dBi)": ".1f", f"E.i.r.p. ({unit})": ".1f", "Limit": ".1f"}
     table = [
         [*cells[1:4], None if row.complete else "yes", *cells[5:10]]

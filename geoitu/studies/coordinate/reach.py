@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from functools import cache
+from itertools import compress
 from typing import TypeVar
 
 import numpy as np
@@ -34,9 +35,8 @@ def on_channel(station: Site, sites: Sequence[Kind]) -> list[Kind]:
     """With those that may be, since their width is not given."""
     widths_mhz = np.array([likely_mhz(site) for site in sites])
     own = 1000 * station.frequency_ghz, likely_mhz(station)
-    return [
-        sites[i] for i in np.flatnonzero(sf1719.overlap_mhz(1000 * column_of(sites, "frequency_ghz"), widths_mhz, *own))
-    ]
+    shared_mhz = sf1719.overlap_mhz(1000 * column_of(sites, "frequency_ghz"), widths_mhz, *own)
+    return list(compress(sites, shared_mhz))
 
 
 class Reach:
@@ -121,7 +121,7 @@ class Reach:
             - station.max_interference_dbw
         )
         allowance_db = short_term_limit_dbw(station, self._options) - station.max_interference_dbw
-        alike = (np.full(len(sites), value) for value in (allowance_db, station.frequency_ghz))
+        alike = (np.full(len(sites), value) for value in (allowance_db, station.band_ghz[0]))
         return [sites[i] for i in self._among(sites, over_db, *alike)]
 
     def placed(self, sites: Sequence[Kind]) -> list[Kind]:

@@ -1,5 +1,6 @@
 """The cases of some stations, each by the path and the budget that `screen` gives it."""
 
+import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from functools import partial
@@ -22,7 +23,6 @@ from geoitu.studies.coordinate.reach import receivers_in_reach, transmitters_in_
 from geoitu.studies.coordinate.remedies import NO_REMEDIES, least_elevations_deg, remedies
 from geoitu.studies.coordinate.results import FROM_STATION, INTO_STATION
 from geoitu.studies.coordinate.transmitters import Transmitters
-from geoitu.studies.rows import urgency
 from geoitu.studies.screen.receiver import Screened, screen_receiver, total_of, worst_margin_db
 from geoitu.studies.screen.stations import Stations
 from geoitu.studies.screen.study import Rows, warn_of_near_misses
@@ -63,7 +63,17 @@ def _into_receiver(site: Receiver, stations: Stations, setting: Coordinating) ->
 
 
 def _into_station(sites: Sequence[Equipped], station: EarthReceiver, setting: Coordinating) -> Screened:
-    return screen_receiver(station, Transmitters(sites, setting.terrain, setting.options), *setting)
+    frequency_ghz = float(np.clip(min(site.frequency_ghz for site in sites), *station.band_ghz))
+    sources = Transmitters(sites, setting.terrain, setting.options)
+    return screen_receiver(station, sources, *setting, frequency_ghz=frequency_ghz)
+
+
+def _pieces(sites: Sequence[Equipped]) -> list[list[Equipped]]:
+    """Each within 1 % of one frequency, whose losses then serve for all."""
+    alike: dict[int, list[Equipped]] = {}
+    for site in by_place(sites):
+        alike.setdefault(math.floor(100 * math.log(site.frequency_ghz)), []).append(site)
+    return [own[start : start + _PIECE] for own in alike.values() for start in range(0, len(own), _PIECE)]
 
 
 def _cases(
@@ -113,9 +123,9 @@ def _into_one_station(
     scheduler: str | None,
     progress: Progress,
 ) -> None:
-    near = by_place(transmitters_in_reach(station, transmitters, *setting))
+    near = transmitters_in_reach(station, transmitters, *setting)
     found.sites |= {(INTO_STATION, site.id): site for site in near}
-    pieces, done = [near[start : start + _PIECE] for start in range(0, len(near), _PIECE)], []
+    pieces, done = _pieces(near), []
     work = partial(_into_station, station=station, setting=setting)
     for screened in spread(work, pieces, thread_count(threads), scheduler, setting.terrain):
         found.note(screened)
@@ -149,7 +159,7 @@ def coordinated(
         with stage(progress, "Into the station") as advance:
             _into_one_station(found, station, transmitters, setting, threads, scheduler, advance)
     for rows in (found.cases, found.sums):
-        rows.sort(key=lambda row: (*urgency(row["verdict"], worst_margin_db(row)), row["site_id"]))
+        rows.sort(key=lambda row: (worst_margin_db(row), row["site_id"]))
     stations = [applicant.site for applicant in applicants]
     farthest_km = max((case["distance_km"] for case in found.cases if case["mechanism"] != "unknown"), default=0.0)
     warn_of_near_misses(found.near_misses)

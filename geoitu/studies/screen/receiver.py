@@ -159,10 +159,15 @@ def screen_receiver(
     options: ModelOptions,
     listed_db: float = LISTED_DB,
     origin: Origin | None = None,
+    frequency_ghz: float | None = None,
 ) -> Screened:
-    """Pairs are listed down to `listed_db` under a limit. A site that lies off the terrain needs its `origin`."""
+    """Pairs are listed down to `listed_db` under a limit. A site that lies off the terrain needs its `origin`.
+
+    `frequency_ghz` is that of the losses, by default the site's.
+    """
+    tuned = site.model_copy(update={"frequency_ghz": frequency_ghz}) if frequency_ghz else site
     limit_dbw, origin = site.max_interference_dbw, origin or site_origin(site, terrain)
-    model, reception = path_model(site, options, origin.terrain, cover), reception_of(site, origin, options)
+    model, reception = path_model(tuned, options, origin.terrain, cover), reception_of(site, origin, options)
     site_ground_m = origin.altitude_m - site.antenna_height_m
     highest_m = max(np.fmax(stations.ground_m, stations.surveyed_m).max(), origin.altitude_m) + stations.height_m.max()
     relief = Relief(origin.altitude_m, min(geodesy.LOWEST_LAND_M, origin.altitude_m), highest_m)
