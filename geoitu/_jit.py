@@ -13,8 +13,9 @@ from typing import Any, TypeVar, cast
 
 import numba
 from numba.core import event
-from numba.extending import register_jitable
+from numba.extending import intrinsic, register_jitable
 
+from geoitu import _lazy
 from geoitu._paths import PACKAGE, cache_folder
 from geoitu.errors import note
 
@@ -38,6 +39,8 @@ class _CompileNotice(event.Listener):  # type: ignore[misc]
 
 
 event.register("numba:compile", _CompileNotice())
+if _lazy.is_one_command:  # numba would import this for its first kernel, and scipy with it
+    _lazy.import_lean("numba.np.arraymath", without=("scipy.linalg", "scipy.linalg.cython_blas"))
 
 
 def _last_use_s(folder: Path) -> float:
@@ -68,15 +71,25 @@ def _kernel_folder() -> str:
     return str(folder)
 
 
-def kernel(function: Function) -> Function:
-    """Compile on first use, to run without the interpreter lock."""
+def _compiled(function: Function, **options: Any) -> Function:
+    options |= {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
     users_folder, numba.config.CACHE_DIR = numba.config.CACHE_DIR, _kernel_folder()
     try:
-        return cast(Function, numba.njit(cache=True, nogil=True, error_model="numpy")(function))
+        return cast(Function, numba.njit(cache=True, **options)(function))
     except RuntimeError:  # no folder is writable: compile in every run
-        return cast(Function, numba.njit(nogil=True, error_model="numpy")(function))
+        return cast(Function, numba.njit(**options)(function))
     finally:
         numba.config.CACHE_DIR = users_folder
+
+
+def kernel(function: Function) -> Function:
+    """Compile on first use, to run without the interpreter lock."""
+    return _compiled(function)
+
+
+def loop(function: Function) -> Function:
+    """A kernel that makes no array. It counts no references, which makes it quicker both to run and to compile."""
+    return _compiled(function, _nrt=False)
 
 
 def walk(function: Function) -> Function:
@@ -87,3 +100,14 @@ def walk(function: Function) -> Function:
 def formula(function: Function) -> Function:
     """Leave a function as plain Python, and let kernels call it too."""
     return cast(Function, register_jitable(error_model="numpy", forceinline=True)(function))
+
+
+@intrinsic  # type: ignore[untyped-decorator]
+def values_at(context: Any, address: Any, kind: Any) -> Any:
+    """In a kernel, the flat values of the array at `array.ctypes.data`, which the caller must keep alive."""
+    pointer = numba.types.CPointer(kind.instance_type)
+
+    def cast_address(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        return builder.inttoptr(arguments[0], context.get_value_type(pointer))
+
+    return pointer(address, kind), cast_address

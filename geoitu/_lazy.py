@@ -1,8 +1,12 @@
-"""A package's names that load on first use."""
+"""Loading no more than is used."""
 
+import sys
 from collections.abc import Callable, Collection, Mapping
 from importlib import import_module
 from typing import Any
+
+# Whether the process ends with the one command that it runs, so that no other code shares its libraries
+is_one_command = False
 
 
 def lazy_names(
@@ -17,3 +21,16 @@ def lazy_names(
         return module if homes[name] == name else getattr(module, name)
 
     return find, lambda: sorted(public)
+
+
+def import_lean(name: str, without: Collection[str]) -> Any:
+    """A library, without the optional ones that it would load only because they are installed."""
+    hidden = (
+        [other for other in without if other not in sys.modules] if is_one_command and name not in sys.modules else []
+    )
+    sys.modules.update(dict.fromkeys(hidden))  # type: ignore[arg-type]
+    try:
+        return import_module(name)
+    finally:
+        for other in hidden:
+            del sys.modules[other]

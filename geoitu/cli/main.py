@@ -9,6 +9,7 @@ try:
     import threading
     from typing import Any, NoReturn
 
+    from geoitu import _lazy
     from geoitu.cli import _console
     from geoitu.cli._app import INTERRUPTED, app, run
 except KeyboardInterrupt:
@@ -51,6 +52,9 @@ def _run_until_interrupted() -> int:
 def main() -> NoReturn:
     # Loading the libraries makes many objects and no garbage, and frequent collections only slow it.
     gc.set_threshold(100_000)
+    _lazy.is_one_command = sys.argv[1:2] != ["serve"]
+    # Its idle threads spin, on the cores that ours need.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     try:
         sys.exit(_run_until_interrupted())
     finally:

@@ -63,13 +63,14 @@ def _in_layer(path: Path, layer: str, field: str, crs: str, shape: MultiPolygon)
     import pyogrio
 
     own = _in_system(shape, crs)
-    frame = pyogrio.read_dataframe(path, layer=layer, columns=[field], bbox=own.bounds)
+    frame = pyogrio.read_dataframe(path, layer=layer, columns=[field], bbox=own.bounds, fid_as_index=True)
     parts = shapely.make_valid(np.asarray(frame.geometry.values))
     counts = frame[field].map(
         lambda value: float(value) if re.fullmatch(r"\d+(\.\d*)?", str(value).strip()) else np.nan
     )
     if len(odd := frame[field][((shares := _shares(parts, own)) > 0) & counts.isna()]):
-        raise InputError(f"{path}: {field} must be a count of people, but inside a contour it is {odd.iloc[0]!r}")
+        said = "blank" if odd.isna().iloc[0] else repr(str(odd.iloc[0]))
+        raise InputError(f"{path}: feature {odd.index[0]} lies in a contour, and its {field} is {said}, not a count")
     if "Point" not in str(pyogrio.read_info(path, layer=layer)["geometry_type"]):
         covered = float(shares @ np.nan_to_num(shapely.area(parts))) / own.area
         if covered < _WHOLE:
@@ -87,7 +88,7 @@ def _layer_counter(path: Path, field: str | None) -> Callable[[MultiPolygon], fl
     except RuntimeError:
         infos = []
     if not infos:
-        raise InputError(f"{path}: is neither a raster nor a layer of polygons or points")
+        raise InputError(f"{path}: is neither a raster nor a map layer; save a table of places as a GeoPackage")
     names = [(info, str(name)) for info in infos for name in info["fields"]]
     found = [
         (info, name) for info, name in names if (name.lower() == field.lower() if field else _COUNT.fullmatch(name))

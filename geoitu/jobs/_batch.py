@@ -84,7 +84,7 @@ def _absent(held: Iterable[Key], register: Register, tasks: Sequence[Task[Kind]]
 
 
 def _alters(destination: Destination, change: Change) -> bool:
-    """For a change whose rows are a list."""
+    """For a change whose rows are a list, or else are not none."""
     if change.replace:
         return {row["fingerprint"] for row in change.rows} != {*fingerprints(destination.store, change.layer).values()}
     return bool(change.rows or change.stale)

@@ -19,7 +19,7 @@ from geoitu.options.record import takes
 from geoitu.rules.binding import TRANSMITTING
 from geoitu.stations.assumed import of_antenna
 from geoitu.stations.assumption import Assumption
-from geoitu.stations.earth_station import EARTH_COLUMNS, STATION_COLUMNS, EarthStation
+from geoitu.stations.earth_station import EARTH_COLUMNS, RECEIVE_COLUMNS, STATION_COLUMNS, EarthStation
 from geoitu.stations.roles import ANY_SITE, APPLYING, RECEIVING, Role
 from geoitu.stations.site import COLUMNS, Receiver, Site
 from geoitu.studies.check.verdict import site_assumptions
@@ -80,7 +80,7 @@ def _role(request: InspectRequest) -> Role[Site]:
     own = (
         STATION_COLUMNS.keys()
         - COLUMNS.keys()
-        - (EARTH_COLUMNS.keys() if "system" in read else set())
+        - (EARTH_COLUMNS.keys() if "system" in read else set(RECEIVE_COLUMNS))
         - (set() if request.command and "receiver" not in read else {"power_dbw"})
     )
     return APPLYING if read & own else RECEIVING if request.command else ANY_SITE

@@ -42,7 +42,7 @@ from geoitu.terrain.model import Terrain
 from geoitu.terrain.opening import open_terrain, smooth_earth
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, slots=True)
 class StoredZone(ZoneRow):
     run_id: str
 
@@ -127,11 +127,14 @@ def zones(request: ZonesRequest) -> ZonesResult:
     resume = request.update or not request.raster
     outcome = run_batch(destination, register, tasks, compute, run, prune=request.prune, amend=amend, resume=resume)
 
-    def stored(fields: Sequence[str] | None = None) -> list[Row]:
-        return [row for row in zone_rows(store, fields) if ZONES.key_of(row) in keys]
+    def stored() -> list[Row]:
+        return [row for row in zone_rows(store) if ZONES.key_of(row) in keys]
 
-    rows = stored(list(fields_of(StoredZone)))
-    study.warn_of_doubts(receivers, zoning, rows, outcome.missing_tiles)
+    held = zone_rows(store, list(fields_of(StoredZone)))
+    records = tuple(record_of(StoredZone, row) for row in held if ZONES.key_of(row) in keys)
+    study.warn_of_doubts(
+        receivers, zoning, [(own.site_id, own.max_distance_km, own.truncated) for own in records], outcome.missing_tiles
+    )
     if request.plot:
         from geoitu.io.plots.figure import save
         from geoitu.io.plots.zones import zones_figure
@@ -147,7 +150,7 @@ def zones(request: ZonesRequest) -> ZonesResult:
     return ZonesResult(
         outcome.computed,
         outcome.kept,
-        tuple(record_of(StoredZone, row) for row in rows),
+        records,
         tuple(register.rejected),
         store.label,
         _Source(output if is_database(output) else str(Path(output).absolute()), receivers, terrain.recipe),

@@ -99,7 +99,7 @@ def exclusion_zones(call: _Zones) -> "GeoDataFrame":
     zones = {zone.site.id: zone for zone in study.each_zone(receivers, zoning, **call.spread())}
     rows = [row for site in receivers for row in zones[site.id].rows]
     tiles = {tile for zone in zones.values() for tile in zone.missing_tiles}
-    study.warn_of_doubts(receivers, zoning, rows, tiles)
+    study.warn_of_doubts(receivers, zoning, [zone.extent for zone in zones.values()], tiles)
     return frame_of(rows, FIELDS)
 
 

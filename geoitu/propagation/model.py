@@ -84,7 +84,7 @@ class PathModel(Protocol):
     """The paths between one site and its surroundings."""
 
     def along(self, profiles: Profiles, relief: Relief, enough_db: Numbers, least_gains_dbi: Numbers) -> Walk:
-        """A terminal at every point. A loss over `enough_db` may be understated, though never to under it."""
+        """A terminal at every point. A loss over its row's `enough_db` may be understated, though never to under it."""
 
     def to_ends(self, profiles: Profiles, lengths_km: Array, gains: Gains) -> tuple[Terms, Walk]:
         """One terminal for each row, whose last point lies at its own length."""

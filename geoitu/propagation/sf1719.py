@@ -13,7 +13,7 @@ from geoitu.itu.p526 import bullington_loss_db
 from geoitu.options.shared import PathOptions
 from geoitu.propagation.air import gas_at_db_km, gas_table_db_km
 from geoitu.propagation.model import Gains, Profiles, Relief, Terms, Walk
-from geoitu.propagation.sweep import bare_earth_db, sweep
+from geoitu.propagation.sweep import bare_earth_db, sweep, work_for
 from geoitu.stations.assumption import Assumption
 
 EDITIONS = editions_of("SF.1719", "P.526", "P.676", "F.699", "F.1245", "F.1336", "S.465", "P.619", "P.835")
@@ -34,21 +34,25 @@ class Sf1719:
     def _free_space_db(self, distances_km: Array) -> Numbers:
         return sf1719.free_space_loss_db(np.maximum(distances_km, 1e-6), self.frequency_ghz)
 
-    def _sweep(self, profiles: Profiles, ends_km: Array, enough_db: Array) -> tuple[Array, Array]:
-        air = self.options.earth_radius_km, self.frequency_ghz, self._gas_table_db_km
-        return sweep(*profiles[:6], *air, ends_km, enough_db)
+    def _sweep(self, profiles: Profiles, ends_km: Array, enough_db: Numbers) -> tuple[Array, Array, Array]:
+        air, rows = (self.options.earth_radius_km, self.frequency_ghz, self._gas_table_db_km), len(profiles.counts)
+        found, terms_db = np.zeros((3, *profiles.ground_m.shape), dtype=np.float32), np.zeros((2, rows))
+        losses_db = self._free_space_db(profiles.distances_km), np.full((rows, 1), enough_db, dtype=float).ravel()
+        first_unknown = profiles.counts.copy()
+        sweep(*profiles[:6], *air, ends_km, *losses_db, found, terms_db, first_unknown, work_for(profiles.distances_km))
+        return found, first_unknown, terms_db
 
     def along(self, profiles: Profiles, relief: Relief, enough_db: Numbers, least_gains_dbi: Numbers) -> Walk:
-        free_space_db = self._free_space_db(profiles.distances_km)
-        enough_db = np.subtract(enough_db, free_space_db, out=np.empty(profiles.ground_m.shape))
-        found, first_unknown = self._sweep(profiles, np.empty(0), enough_db)
-        return Walk(free_space_db + found[0] + found[1], first_unknown, *found[2:])
+        found, first_unknown, _ = self._sweep(profiles, np.empty(0), enough_db)
+        return Walk(found[0], first_unknown, found[1], found[2])
 
     def to_ends(self, profiles: Profiles, lengths_km: Array, gains: Gains) -> tuple[Terms, Walk]:
-        found, first_unknown = self._sweep(profiles, lengths_km, np.full(profiles.ground_m.shape, np.inf))
-        found = found[:, np.arange(len(lengths_km)), profiles.counts - 1]
-        terms = Terms(self._free_space_db(lengths_km), *found[:2])
-        return terms, Walk(np.asarray(terms.path_loss_db), first_unknown, *found[2:])
+        found, first_unknown, terms_db = self._sweep(profiles, lengths_km, np.inf)
+        terms, slopes = (
+            Terms(self._free_space_db(lengths_km), *terms_db),
+            found[1:, np.arange(len(lengths_km)), profiles.counts - 1],
+        )
+        return terms, Walk(np.asarray(terms.path_loss_db), first_unknown, *slopes)
 
     def raised_to(self, terms: Terms, bound: Terms) -> Terms:
         return terms._replace(diffraction_db=np.maximum(terms.diffraction_db, bound.diffraction_db))
@@ -66,10 +70,9 @@ class Sf1719:
     def bound(self, distances_km: Array, relief: Relief) -> Terms:
         """Ground above a bare sphere only adds to the sphere's own Bullington loss."""
         heights_m = float(relief.site_m - relief.lowest_m), float(relief.terminal_m - relief.lowest_m)
-        bullington_db, whole_db = bare_earth_db(
-            np.maximum(distances_km, 1e-6), *heights_m, self.options.earth_radius_km, self.frequency_ghz
-        )
-        diffraction_db = whole_db if relief.is_level else bullington_db
+        air, found_db = (self.options.earth_radius_km, self.frequency_ghz), np.empty((2, len(distances_km)))
+        bare_earth_db(np.maximum(distances_km, 1e-6), *heights_m, *air, found_db)
+        diffraction_db = found_db[int(relief.is_level)]
         # A clear ray lies halfway between its ends. One over a crest may run higher, but pays for the crest.
         top_m = relief.top_m
         clear_db, over_db = (

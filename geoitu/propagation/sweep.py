@@ -9,7 +9,7 @@ import math
 import numpy as np
 
 from geoitu._arrays import Array
-from geoitu._jit import formula, kernel
+from geoitu._jit import formula, loop, walk
 from geoitu.itu.p526 import (
     LOSSLESS_NU,
     bulge_m,
@@ -26,6 +26,8 @@ from geoitu.propagation.air import gas_at_db_km
 _DEEPEST_NU, _PER_NU = 100, 8
 # A rougher bound must clear what is enough by this much more, or it would push a contour outward.
 _FAR_DB = 6.0
+# So many points are first tried together.
+STRETCH = 16
 _LEAST_DB = np.array([bullington_loss_db(step / _PER_NU, 0.0) for step in range(_DEEPEST_NU * _PER_NU + 1)])
 
 
@@ -35,7 +37,22 @@ def least_bullington_db(nu: float) -> float:
     return float(_LEAST_DB[int(min(nu, _DEEPEST_NU) * _PER_NU)])
 
 
-@kernel
+@walk
+def stretch_top_m(ground_m: Array, tops_m: Array, radial: int, first: int) -> float:
+    """The highest that a terminal's foot may be on the stretch from a point on, or NaN if any of it is unknown."""
+    top_m, sum_m = np.float32(-np.inf), np.float32(0)
+    for i in range(np.uint64(first), np.uint64(first + STRETCH)):
+        top_m, sum_m = max(top_m, max(ground_m[radial, i], tops_m[radial, i])), sum_m + ground_m[radial, i]
+    return math.nan if math.isnan(sum_m) else float(top_m)
+
+
+def work_for(distances_km: Array) -> tuple[Array, Array, Array, Array, Array]:
+    """The arrays that `sweep` works in."""
+    heights_m, stacks = np.empty((2, len(distances_km))), np.empty((2, len(distances_km)), dtype=np.uint32)
+    return distances_km.copy(), heights_m[0], heights_m[1], stacks[0], stacks[1]
+
+
+@loop
 def sweep(
     ground_m: Array,
     distances_km: Array,
@@ -47,44 +64,64 @@ def sweep(
     frequency_ghz: float,
     gas_table_db_km: Array,
     ends_km: Array,
+    free_space_db: Array,
     enough_db: Array,
-) -> tuple[Array, Array]:
-    """Four grids for the first `counts` points of each radial, and the index of its first unknown point.
+    found: Array,
+    terms_db: Array,
+    first_unknown: Array,
+    work: tuple[Array, Array, Array, Array, Array],
+) -> None:
+    """Fill in three grids for the first `counts` points of each radial, and lower `first_unknown` to any such point.
 
-    They are the gas loss, the diffraction loss, and the slopes at which the signal leaves the site and the terminal.
+    `found` holds the whole loss, and the slopes at which the signal leaves the site and the terminal.
 
-    With `ends_km` not empty, each radial's last point lies at its own distance, and gets a loss alone.
-    Where the two losses pass `enough_db`, they may be understated, though never to under it,
-    and the terminal's slope may be left at 0.
+    With `ends_km` not empty, each radial's last point lies at its own distance, and alone gets them; `terms_db` has its
+    gas and diffraction. A loss over a radial's `enough_db` may be understated, though never to under it, and its slopes
+    may be left as they were.
 
     Unknown ground shields nothing, so from there on the loss is a lower bound: Bullington over
     the known points alone, and 0 for a terminal whose own ground is unknown.
     """
-    found = np.zeros((4, len(ground_m), len(distances_km)), dtype=np.float32)
-    first_unknown, curvature, bulge_m_km2 = counts.copy(), 1 / radius_km, bulge_m(1.0, 1.0, radius_km)
-    x, points = distances_km.copy(), len(distances_km)
+    curvature, bulge_m_km2, moved = 1 / radius_km, bulge_m(1.0, 1.0, radius_km), 0
     # Heights above the antenna: as they are, and with the Earth's curvature taken off
-    raw, bent = np.empty(points), np.empty(points)
-    raw_hull, bent_hull = np.empty(points, dtype=np.uint32), np.empty(points, dtype=np.uint32)
+    x, raw, bent, raw_hull, bent_hull = work
     for radial in range(len(ground_m)):
         first_wanted = 1
         if len(ends_km):
             first_wanted = counts[radial] - 1
-            x[:] = distances_km
+            x[moved], moved = distances_km[moved], first_wanted
             x[first_wanted] = ends_km[radial]
         # A hull is brought up to date only when it is needed, and each search of it starts where the last ended.
         raw_size = bent_size = raw_top = raw_back = bent_back = raw_done = bent_done = horizon = 0
         raw_slope = bent_slope = -math.inf
         sum1 = sum2 = highest_m = 0.0
         raw[0] = ground_m[radial, 0] - altitude_m
-        for j in range(1, counts[radial]):
+        j = 0
+        while j + 1 < counts[radial]:
+            j += 1
             d_km = x[j]
-            raw[j] = ground_m[radial, j] - altitude_m
-            bent[j] = raw[j] - d_km * d_km * bulge_m_km2
             if j > 1 and bent[j - 1] > bent_slope * x[j - 1]:
                 horizon, bent_slope = j - 1, bent[j - 1] / x[j - 1]
+            if horizon and j % STRETCH == 0 and j + STRETCH <= counts[radial] and len(tops_m):
+                # Most ground lies so deep behind the site's own horizon that its highest point settles a whole stretch.
+                top_m, last = stretch_top_m(ground_m, tops_m, radial, j) - altitude_m, j + STRETCH - 1
+                rise_m = top_m + terminal_heights_m[radial]
+                angle = bent_slope - max(rise_m / d_km, rise_m / x[last]) + d_km * bulge_m_km2
+                if angle > 0:
+                    nu = crossing_nu(angle, angle * x[horizon] / (x[last] - x[horizon]), x[last], frequency_ghz)
+                    gas_db = d_km * gas_at_db_km(gas_table_db_km, altitude_m + max(highest_m, rise_m))
+                    total_db = free_space_db[j] + gas_db + least_bullington_db(nu)
+                    if total_db > enough_db[radial] + _FAR_DB:
+                        for i in range(np.uint64(j), np.uint64(last + 1)):
+                            raw[i] = ground_m[radial, i] - altitude_m
+                            bent[i] = raw[i] - x[i] * x[i] * bulge_m_km2
+                            found[0, radial, i], highest_m = total_db, max(highest_m, raw[i])
+                        j = last
+                        continue
+            raw[j] = ground_m[radial, j] - altitude_m
+            bent[j] = raw[j] - d_km * d_km * bulge_m_km2
             if math.isnan(raw[j]):
-                first_unknown[radial] = min(first_unknown[radial], j)
+                first_unknown[radial], found[0, radial, j] = min(first_unknown[radial], j), free_space_db[j]
                 continue
             highest_m = max(highest_m, raw[j])
             if j < first_wanted:
@@ -95,15 +132,15 @@ def sweep(
                 lift_m += max(tops_m[radial, j] - ground_m[radial, j], 0.0)
             end_m, rise_m = bent[j] + lift_m, raw[j] + lift_m
             nu, slope, back_slope, mean_m = LOSSLESS_NU, end_m / d_km, -math.inf, rise_m / 2
-            found[2, radial, j] = max(bent_slope, slope) * 0.001
+            found[1, radial, j] = max(bent_slope, slope) * 0.001
             if bent_slope > slope:
-                # Most ground lies so deep behind the site's own horizon that nothing else about it matters.
+                # The same for one point
                 angle = bent_slope - slope
                 nu = crossing_nu(angle, angle * x[horizon] / (d_km - x[horizon]), d_km, frequency_ghz)
                 gas_db = d_km * gas_at_db_km(gas_table_db_km, altitude_m + max(highest_m, rise_m))
-                total_db = least_bullington_db(nu)
-                if total_db + gas_db > enough_db[radial, j] + _FAR_DB:
-                    found[0, radial, j], found[1, radial, j] = gas_db, total_db
+                total_db = free_space_db[j] + gas_db + least_bullington_db(nu)
+                if total_db > enough_db[radial] + _FAR_DB:
+                    found[0, radial, j] = total_db
                     continue
 
             if horizon:
@@ -127,9 +164,8 @@ def sweep(
                     apex_m = d_km * (bent_slope - slope) * (back_slope + slope) / (bent_slope + back_slope)
                     mean_m = min(mean_m + apex_m / 2, max(highest_m, rise_m))
             gas_db = d_km * gas_at_db_km(gas_table_db_km, altitude_m + mean_m)
-            wanted_db = enough_db[radial, j] - gas_db
-            found[0, radial, j] = gas_db
-            found[3, radial, j] = max(back_slope, -slope) * 0.001 - d_km * curvature
+            wanted_db = enough_db[radial] - free_space_db[j] - gas_db
+            found[2, radial, j] = max(back_slope, -slope) * 0.001 - d_km * curvature
             # In shadow, a tabulated lower bound may settle it without a logarithm.
             total_db = least_bullington_db(nu) if nu > 0 else -math.inf
             if total_db < wanted_db:
@@ -157,18 +193,16 @@ def sweep(
                 )
                 if sphere_db > 0.0:
                     total_db = combined_db(total_db, sphere_db, bullington_loss_db(smooth_nu, d_km))
-            found[1, radial, j] = total_db
-    return found, first_unknown
+            found[0, radial, j] = free_space_db[j] + gas_db + total_db
+            terms_db[0, radial], terms_db[1, radial] = gas_db, total_db
 
 
-@kernel
+@loop
 def bare_earth_db(
-    distances_km: Array, height1_m: float, height2_m: float, radius_km: float, frequency_ghz: float
-) -> tuple[Array, Array]:
-    """Over a bare sphere: the Bullington loss, and the whole delta-Bullington loss."""
-    bullington_db, whole_db = np.empty(len(distances_km)), np.empty(len(distances_km))
-    for j, d_km in enumerate(distances_km):
-        sphere_db, nu = sphere_terms(d_km, height1_m, height2_m, radius_km, frequency_ghz, True, 0.0)
-        bullington_db[j] = bullington_loss_db(nu, d_km)
-        whole_db[j] = combined_db(bullington_db[j], sphere_db, bullington_db[j])
-    return bullington_db, whole_db
+    distances_km: Array, height1_m: float, height2_m: float, radius_km: float, frequency_ghz: float, found_db: Array
+) -> None:
+    """Over a bare sphere: a row of the Bullington loss, and one of the whole delta-Bullington loss."""
+    for j in range(len(distances_km)):
+        sphere_db, nu = sphere_terms(distances_km[j], height1_m, height2_m, radius_km, frequency_ghz, True, 0.0)
+        found_db[0, j] = bullington_loss_db(nu, distances_km[j])
+        found_db[1, j] = combined_db(found_db[0, j], sphere_db, found_db[0, j])

@@ -45,6 +45,13 @@ class Antenna:
         if self.or_pattern:
             both = (replace(self, pattern=pattern, or_pattern=None) for pattern in (self.pattern, self.or_pattern))
             return np.maximum(*(antenna.gain_toward_dbi(azimuth_deg, elevation_deg) for antenna in both))
+        if (
+            self.pattern in DISHES
+            and self.azimuth_deg is not None
+            and not (self.elevation_deg or np.any(elevation_deg))
+        ):
+            aside_deg = np.abs(antennas.wrapped_deg(np.subtract(azimuth_deg, self.azimuth_deg))) + elevation_deg
+            return self._dish_dbi(np.minimum(aside_deg, 180))
         azimuth_deg, elevation_deg = np.broadcast_arrays(azimuth_deg, elevation_deg)
         aside_deg = 0.0 * azimuth_deg if self.azimuth_deg is None else azimuth_deg - self.azimuth_deg
         if self.table is not None:
@@ -62,8 +69,6 @@ class Antenna:
                 beamwidth_deg=self.beamwidth_deg,
                 tilt_deg=-self.elevation_deg,
             )
-        if not self.elevation_deg and not elevation_deg.any():
-            return self._dish_dbi(np.minimum(np.abs(antennas.wrapped_deg(aside_deg)), 180))
         return self._dish_dbi(antennas.off_axis_deg(aside_deg, elevation_deg, 0.0, self.elevation_deg))
 
 

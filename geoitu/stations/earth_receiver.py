@@ -66,8 +66,11 @@ def _channel(given: Application, cells: Cells) -> Iterator[Assumption]:
             yield Assumption("receive_gain_dbi", cells["gain_dbi"], "Not given, so it is that of the same dish.")
     cells |= {name.removeprefix("receive_"): own for name in RECEIVE_COLUMNS if (own := getattr(given, name))}
     width_mhz, widest_mhz = cells["bandwidth_mhz"] or 0, cells["widest_bandwidth_mhz"] or 0
-    is_limited = (given.max_interference_dbw, given.max_short_term_dbw) != (None, None)
-    if width_mhz > _WIDEST_CARRIER_MHZ and widest_mhz <= width_mhz and not is_limited:
+    if width_mhz > _WIDEST_CARRIER_MHZ and widest_mhz <= width_mhz:
+        is_again = (given.bandwidth_mhz, given.widest_bandwidth_mhz) == (1, width_mhz)  # as an output holds it
+        for name in ("max_interference_dbw", "max_short_term_dbw"):
+            if cells[name] is not None and not is_again:
+                cells[name] -= 10 * math.log10(width_mhz)
         cells |= {"bandwidth_mhz": 1.0, "widest_bandwidth_mhz": width_mhz}
         reason = (
             "So wide a band holds many carriers, so its limits apply in each MHz. A sum counts all channels as one."

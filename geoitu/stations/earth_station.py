@@ -21,6 +21,7 @@ EARTH_COLUMNS: dict[str, type] = dict.fromkeys(
     float,
 )
 STATION_COLUMNS = COLUMNS | {"terminal": str, "power_dbw": float, "back_lobe_dbi": float} | EARTH_COLUMNS
+_ROUNDING_DB = 0.1
 EVEN = Assumption("power_dbw", "even", "The power is spread evenly over the bandwidth. A narrower carrier has more.")
 AIMED = Assumption("aimed", "at the site", "The transmitter's main beam points at the site, wherever it stands.")
 
@@ -90,13 +91,14 @@ def understand_station(cells: Cells, default: Terminal | None) -> Site | list[Fa
             values["power_dbw"] += 10 * math.log10(max(values["bandwidth_mhz"] / base.bandwidth_mhz, 1))
             reason = "Not given for this bandwidth, so the terminal keeps its power or its density, whichever is more."
             assumed.append(Assumption("power_dbw", values["power_dbw"], reason, is_own=True))
-    if (
-        values["power_dbw"] is None
-        and density is not None
-        and None not in (values["bandwidth_mhz"], values["gain_dbi"])
-    ):
+    if density is not None and None not in (values["bandwidth_mhz"], values["gain_dbi"]):
         # The density is the most in any 1 MHz, and that holds the whole of a narrower carrier.
-        values["power_dbw"] = density + 10 * math.log10(max(values["bandwidth_mhz"], 1)) - values["gain_dbi"]
+        power_dbw = density + 10 * math.log10(max(values["bandwidth_mhz"], 1)) - values["gain_dbi"]
+        if values["power_dbw"] is None:
+            values["power_dbw"] = power_dbw
+        elif power_dbw > values["power_dbw"] + _ROUNDING_DB:
+            values["power_dbw"] = power_dbw
+            assumed.append(Assumption("power_dbw", power_dbw, "The stated density needs more than the stated power."))
 
     is_aimed = given.is_aimed
     needed = ["power_dbw", "bandwidth_mhz"] + ["gain_dbi"] * (is_aimed or values["back_lobe_dbi"] is None)

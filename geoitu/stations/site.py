@@ -1,6 +1,7 @@
 """A fixed-service site: one antenna at one frequency."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import replace
 from functools import cache, lru_cache
 from typing import Any, Literal, Self
@@ -8,7 +9,7 @@ from typing import Any, Literal, Self
 import numpy as np
 from pydantic import Field
 
-from geoitu._arrays import Numbers
+from geoitu._arrays import Array, Numbers
 from geoitu.errors import InputError
 from geoitu.itu import sf1719
 from geoitu.stations.antenna import Antenna, range_error
@@ -179,6 +180,11 @@ class Transmitter(Equipped):
     """A site whose level in every direction is known."""
 
     eirp_density_dbw_mhz: float = limited("eirp_density_dbw_mhz")
+
+
+def column_of(sites: Sequence[Site], name: str) -> Array:
+    """NaN where a site has none."""
+    return np.array([getattr(site, name) for site in sites], dtype=float)
 
 
 _TEXT = ("id", "role", "system", "receiver", "pattern")

@@ -68,7 +68,7 @@ def contour_rows(
     study.reaches_km(radiators, zoning)
     zones = {zone.site.id: zone for zone in study.each_zone(radiators, zoning, **where)}
     tiles = {tile for zone in zones.values() for tile in zone.missing_tiles}
-    study.warn_of_doubts(radiators, zoning, [row for zone in zones.values() for row in zone.rows], tiles)
+    study.warn_of_doubts(radiators, zoning, [zone.extent for zone in zones.values()], tiles)
     for station in stations:
         for row in zones[station.id].rows:
             assumptions = [*station_assumptions(station, PointingOptions()), EVEN, *from_text(row["assumptions"])]

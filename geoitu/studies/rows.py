@@ -1,6 +1,7 @@
 """Records that are also the rows of a layer."""
 
 import math
+import sys
 from collections.abc import Callable, Mapping
 from dataclasses import fields
 from functools import cache
@@ -24,7 +25,11 @@ def fields_of(record: Any) -> dict[str, type]:
 
 def record_of(record: Callable[..., Record], row: Mapping[str, Any]) -> Record:
     """A row as a dataclass, without its geometry."""
-    return record(**{name: row[name] for name in fields_of(record)} | {"assumptions": from_text(row["assumptions"])})
+    # Many rows share their words, which a layer gives anew for each.
+    values = {
+        name: sys.intern(own) if type(own := row[name]) is str and len(own) < 40 else own for name in fields_of(record)
+    }
+    return record(**values | {"assumptions": from_text(row["assumptions"])})
 
 
 def urgency(verdict: str, margin: float | None) -> tuple[int, float]:

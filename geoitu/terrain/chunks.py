@@ -3,6 +3,7 @@
 import re
 import threading
 from collections import OrderedDict
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -16,13 +17,43 @@ from geoitu.terrain.raster import Raster
 from geoitu.terrain.reader import WindowReader
 
 WIDEST_VOID_M = 500.0
-_KEPT_CHUNKS = 512  # 135 MB
-_CHUNKS_AT_ONCE = 64
+_KEPT_CHUNKS = 512  # 135 MB, and a quarter more with their summits
+_CHUNKS_AT_ONCE, _SURVEY_STRIDE = 128, 16
 _MOST_NOTES_ALIKE = 5
 
-NO_TOPS = np.empty(0, dtype=np.float32)
+NO_TOPS = np.empty((0, 0), dtype=np.float32)
 
 Key = tuple[Lattice, int, int]
+
+
+class PixelPaths(NamedTuple):
+    """Each row's knots in pixels. Its points lie at the first `counts` of `positions`, which count knots."""
+
+    cols: Array
+    rows: Array
+    positions: Array
+    counts: Array
+
+    @classmethod
+    def of_points(cls, lattice: Lattice, lons: Array, lats: Array) -> "PixelPaths":
+        return cls(
+            *lattice.pixels(lons.reshape(-1, 1), lats.reshape(-1, 1)), np.zeros(1), np.ones(lons.size, dtype=np.int64)
+        )
+
+
+class _Chunk:
+    def __init__(self, heights_m: Array) -> None:
+        self.heights_m = np.ascontiguousarray(heights_m, dtype=np.float32)
+        self.address: int = self.heights_m.ctypes.data
+        self._summits: list[tuple[Array, int]] = []
+
+    @property
+    def summits(self) -> tuple[Array, int]:
+        """With their address. Where two threads both find them, both are kept, since a kernel may be reading either."""
+        if not self._summits:
+            corners = np.ascontiguousarray(kernels.summit_corners(self.heights_m))
+            self._summits.append((corners, corners.ctypes.data))
+        return self._summits[0]
 
 
 class Reading(NamedTuple):
@@ -50,7 +81,7 @@ class ChunkStore:
         self._level_sea = level_sea
         self.reader = WindowReader()
         self._lock = threading.RLock()
-        self._kept: OrderedDict[tuple[Key, bool], Array] = OrderedDict()
+        self._kept: OrderedDict[tuple[Key, bool], _Chunk] = OrderedDict()
         self._highest_m: dict[Key, float] = {}
         self._void_cells: dict[Key, int] = {}
         self._voids_used: set[Key] = set()
@@ -113,16 +144,16 @@ class ChunkStore:
         self._void_cells[key] = int(filled[halo : halo + CHUNK, halo : halo + CHUNK].sum())
         return window[halo - 1 : halo - 1 + SIDE, halo - 1 : halo - 1 + SIDE].copy()
 
-    def _chunk(self, key: Key, filled: bool) -> Array | None:
+    def _chunk(self, key: Key, filled: bool) -> _Chunk | None:
         """None where the chunk has no data."""
         with self._lock:
             if self._highest_m.get(key) == -np.inf:
                 return None
             chunk = self._kept.pop((key, filled), None)
             if chunk is None:
-                chunk = self._read_filled(key) if filled else self._read(key, 1)
+                chunk = _Chunk(self._read_filled(key) if filled else self._read(key, 1))
                 if not filled:
-                    self._highest_m[key] = float(np.fmax.reduce(chunk, axis=None, initial=-np.inf))
+                    self._highest_m[key] = float(np.fmax.reduce(chunk.heights_m, axis=None, initial=-np.inf))
                     if self._highest_m[key] == -np.inf:
                         return None
             if filled:
@@ -136,36 +167,37 @@ class ChunkStore:
     @staticmethod
     def _span(lattice: Lattice, cols: Array, rows: Array) -> tuple[int, int, int, int]:
         """Left, top, width and height, in chunks, of the part of the lattice that the points span."""
-        low = np.array([np.fmin.reduce(v, axis=None, initial=np.inf) for v in (cols, rows)])
-        high = np.array([np.fmax.reduce(v, axis=None, initial=-np.inf) for v in (cols, rows)])
-        low, high = np.maximum(low, lattice.pixel_extent[:2] - 1), np.minimum(high + 1e-6, lattice.pixel_extent[2:])
-        if (low > high).any():
-            return 0, 0, 0, 0
-        (left, top), (right, bottom) = (
-            (low // CHUNK).astype(int).tolist(),
-            (high // CHUNK).astype(int).tolist(),
-        )
-        return left, top, right - left + 1, bottom - top + 1
+        found, extent = [], lattice.pixel_extent.tolist()
+        for values, first, last in ((cols, extent[0], extent[2]), (rows, extent[1], extent[3])):
+            low = max(float(np.fmin.reduce(values, axis=None, initial=np.inf)), first - 1)
+            high = min(float(np.fmax.reduce(values, axis=None, initial=-np.inf)) + 1e-6, last)
+            if low > high:
+                return 0, 0, 0, 0
+            found += [int(low // CHUNK), int(high // CHUNK) - int(low // CHUNK) + 1]
+        return found[0], found[2], found[1], found[3]
 
     def sample(
-        self, lattice: Lattice, cols: Array, rows: Array, heights_m: Array, *, filled: bool, tops_m: Array = NO_TOPS
-    ) -> None:
-        """Fill in the NaNs of `heights_m`, and of `tops_m` as `sample_chunks` does. The arrays are flat."""
-        left, top, width, height = self._span(lattice, cols, rows)
-        wanted = np.zeros((height, width), dtype=bool)
-        kernels.wanted_chunks(cols, rows, heights_m, left, top, wanted)
-        places = np.argwhere(wanted).tolist()
-        for start in range(0, len(places), _CHUNKS_AT_ONCE):
-            slots = np.full(wanted.shape, -1, dtype=np.int32)
-            chunks: list[Array] = []
-            for row, col in places[start : start + _CHUNKS_AT_ONCE]:
-                chunk = self._chunk((lattice, left + col, top + row), filled)
-                if chunk is not None:
-                    slots[row, col] = len(chunks)
-                    chunks.append(chunk)
-            if chunks:
-                stack = chunks[0] if len(chunks) == 1 else np.concatenate(chunks)
-                kernels.sample_chunks(cols, rows, heights_m, tops_m, left, top, slots, stack, filled)
+        self, lattice: Lattice, paths: PixelPaths, heights_m: Array, *, filled: bool, tops_m: Array = NO_TOPS
+    ) -> bool:
+        """Fill in the NaNs of `heights_m`, and `tops_m` as `sample_paths` does. Tells whether none may be left."""
+        left, top, width, height = self._span(lattice, paths.cols, paths.rows)
+        if not width:
+            return False
+        addresses = np.zeros((height, width, 2), dtype=np.int64)
+        own = addresses[..., 0]
+        sample = partial(kernels.sample_paths, *paths, (left, top), addresses, filled, heights_m, tops_m)
+        # A thin sample finds nearly all the chunks, and the full one then asks for any whose corner it clips.
+        stride = 1 if filled else _SURVEY_STRIDE
+        unknown = sample(stride)
+        while (places := np.argwhere(own == kernels.WANTED)[:_CHUNKS_AT_ONCE].tolist()) or stride > 1:
+            own[own > 0], stride = kernels.SPENT, 1
+            chunks = [self._chunk((lattice, left + col, top + row), filled) for row, col in places]
+            for (row, col), chunk in zip(places, chunks, strict=True):
+                own[row, col] = chunk.address if chunk else kernels.SPENT
+                if chunk and len(tops_m):
+                    addresses[row, col, 1] = chunk.summits[1]
+            unknown = sample(1)
+        return not unknown
 
     def raise_to_highest(self, lattice: Lattice, cols: Array, rows: Array, highest_m: Array) -> None:
         """Raise each of `highest_m` to the top of the chunks under the box round that row's points."""

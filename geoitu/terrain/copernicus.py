@@ -4,6 +4,7 @@ import os
 import re
 import threading
 from collections.abc import Callable, Iterable
+from concurrent.futures import FIRST_EXCEPTION, CancelledError, ThreadPoolExecutor, wait
 from contextlib import AbstractContextManager, nullcontext, suppress
 from dataclasses import replace
 from functools import partial
@@ -27,6 +28,7 @@ DownloadWatcher = Callable[[str], AbstractContextManager[Callable[[float, float]
 _MIRROR = "GEOITU_COPERNICUS_MIRROR"
 # Up to each latitude, how many times wider in degrees a cell is than tall
 _WIDENING = ((50, 1.0), (60, 1.5), (70, 2.0), (80, 3.0), (85, 5.0), (90, 10.0))
+_AT_ONCE = 4
 _BYTES_PER_CELL = 3  # compressed float32, roughly
 
 
@@ -137,13 +139,28 @@ class Tiles:
         size_mb = sum(p.rows * p.columns(south) for (_, south), p in lacking.items()) * _BYTES_PER_CELL / 1e6
         text = f"downloading {count:,} Copernicus tile{'s' * (count > 1)}, about {max(size_mb, 1):,.0f} MB"
         with self._watcher(f"{text}, to {self._folder}") as progress:
+            shares, stop = dict.fromkeys(lacking, 0.0), threading.Event()
 
-            def advance(before: int, share: float) -> None:
-                progress(before + share, count)
+            def advance(corner: Corner, share: float) -> None:
+                if stop.is_set():
+                    raise CancelledError
+                shares[corner] = share
 
-            for before, (corner, product) in enumerate(lacking.items()):
-                path = self._path(product, corner)
+            def fetch(corner: Corner) -> None:
+                path = self._path(product := lacking[corner], corner)
                 if not path.exists() or _tile_fault(corner, path):  # another run may have got it meanwhile
                     url = self._url(product, f"{path.stem}/{path.name}")
-                    download(url, path, partial(_tile_fault, corner), partial(advance, before))
-                self._held[corner] = _described(path)
+                    download(url, path, partial(_tile_fault, corner), partial(advance, corner))
+                self._held[corner], shares[corner] = _described(path), 1.0
+
+            pool = ThreadPoolExecutor(_AT_ONCE)
+            try:
+                waiting = {pool.submit(fetch, corner) for corner in lacking}
+                while waiting:
+                    done, waiting = wait(waiting, 0.2, FIRST_EXCEPTION)
+                    progress(sum(shares.values()), count)
+                    for future in done:
+                        future.result()
+            finally:
+                stop.set()
+                pool.shutdown(cancel_futures=True)

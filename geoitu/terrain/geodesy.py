@@ -1,5 +1,8 @@
 """Positions and distances on the WGS 84 ellipsoid. Longitude always comes first."""
 
+import math
+from functools import lru_cache
+
 import numpy as np
 import pyproj
 
@@ -7,6 +10,7 @@ from geoitu._arrays import Array, Numbers
 
 WGS84 = pyproj.Geod(ellps="WGS84")
 KM_PER_DEG = 111.2
+_NODE_STEPS = 5
 # No land lies outside these altitudes, so they bound what unknown ground can do.
 HIGHEST_LAND_M, LOWEST_LAND_M = 8850.0, -500.0
 # How far over a site unknown ground is likely to rise
@@ -14,21 +18,53 @@ UNKNOWN_RISE_M = 2000.0
 
 
 def _flat(*values: Numbers) -> tuple[tuple[int, ...], list[Numbers]]:
-    arrays = np.broadcast_arrays(*(np.asarray(value, dtype=float) for value in values))
+    shape = np.broadcast(*values).shape
     # pyproj mistakes an array of one element for a number.
-    return arrays[0].shape, [array.item() if array.size == 1 else array.ravel() for array in arrays]
+    if math.prod(shape) == 1:
+        return shape, [float(np.asarray(value).item()) for value in values]
+    table = np.empty((len(values), *shape))
+    for row, value in zip(table, values, strict=True):
+        row[...] = value
+    return shape, list(table.reshape(len(values), -1))
 
 
 def near_lon(lon: Numbers, centre_lon: Numbers) -> Numbers:
     """The same longitude, within 180° of `centre_lon`."""
-    return lon - 360.0 * np.round((lon - centre_lon) / 360.0)
+    return lon - 360.0 * np.rint((lon - centre_lon) / 360.0)
 
 
 def travel(lon: Numbers, lat: Numbers, azimuth_deg: Numbers, distance_km: Numbers) -> tuple[Numbers, ...]:
     """Longitude, latitude and the azimuth back to the start. Longitudes run on past ±180°."""
     shape, (lons, lats, azimuths, distances_m) = _flat(lon, lat, azimuth_deg, np.multiply(distance_km, 1000.0))
     far_lons, far_lats, back_deg = WGS84.fwd(lons, lats, azimuths, distances_m)
-    return tuple(np.reshape(value, shape)[()] for value in (near_lon(far_lons, lons), far_lats, back_deg))
+    return tuple(np.asarray(value).reshape(shape)[()] for value in (near_lon(far_lons, lons), far_lats, back_deg))
+
+
+@lru_cache(maxsize=1024)
+def _cubic_weights(first: int, end: int) -> tuple[Array, Array]:
+    """Every few steps a node, and the weights by which its four nearest nodes give each step from `first` to `end`."""
+    steps = np.arange(first, end) / _NODE_STEPS
+    nodes = np.arange(start := int(steps[0]), max(int(np.ceil(steps[-1])), start + 3) + 1)
+    weights = np.zeros((len(nodes), len(steps)))
+    lowest = np.clip(steps.astype(int) - 1, start, nodes[-1] - 3)
+    for own in range(4):
+        terms = [(steps - lowest - other) / (own - other) for other in range(4) if other != own]
+        weights[lowest + own - start, np.arange(len(steps))] = np.prod(terms, axis=0)
+    return nodes * _NODE_STEPS, weights
+
+
+def fan(lon: float, lat: float, azimuths_deg: Array, step_km: float, first: int, end: int) -> tuple[Array, Array]:
+    """Longitudes and latitudes at the steps from `first` up to `end` along each azimuth.
+
+    For steps of 4 km and away from the poles, most are interpolated, to within 1 cm.
+    """
+    if end - first < 6 or len(azimuths_deg) < 8 or abs(lat) + end * step_km / KM_PER_DEG > 70:
+        lons, lats, _ = travel(lon, lat, azimuths_deg[:, None], step_km * np.arange(first, end))
+        return lons, lats
+    nodes, weights = _cubic_weights(first, end)
+    lons, lats, _ = travel(lon, lat, azimuths_deg[:, None], step_km * nodes)
+    # Not a matrix product, whose threads would compete with ours
+    return lon + np.einsum("ij,jk", lons - lon, weights), lat + np.einsum("ij,jk", lats - lat, weights)
 
 
 def bearing(lon: Numbers, lat: Numbers, far_lon: Numbers, far_lat: Numbers) -> tuple[Numbers, Numbers]:

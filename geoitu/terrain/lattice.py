@@ -79,13 +79,14 @@ class Lattice:
     def pixels(self, lons: Array, lats: Array) -> tuple[Array, Array]:
         """Column and row of each position. Each row of the arrays is one unbroken path."""
         x, y = (lons, lats) if self._transformer is None else self._transformer.transform(lons, lats)
-        x, y = np.where(np.isfinite(x), x, np.nan), np.where(np.isfinite(y), y, np.nan)
-        if self._turn:
+        if not (np.isfinite(x).all() and np.isfinite(y).all()):
+            x, y = np.where(np.isfinite(x), x, np.nan), np.where(np.isfinite(y), y, np.nan)
+        if self._turn and not np.abs(x - self._centre_x).max(initial=0) < self._turn / 4:
             start = x[:, :1] - self._turn * np.round((x[:, :1] - self._centre_x) / self._turn)
             x = x - self._turn * np.round((x - start) / self._turn)
         cols, rows = _apply(self._inverse, x, y)
         # Rounding error could leave a point a hair before a chunk's first pixel, where neither chunk claims it.
-        return np.round(cols * _SUBPIXELS) / _SUBPIXELS - 0.5, np.round(rows * _SUBPIXELS) / _SUBPIXELS - 0.5
+        return np.rint(cols * _SUBPIXELS) / _SUBPIXELS - 0.5, np.rint(rows * _SUBPIXELS) / _SUBPIXELS - 0.5
 
     def positions(self, cols: Array, rows: Array) -> tuple[Array, Array]:
         """Longitude and latitude of pixel coordinates."""

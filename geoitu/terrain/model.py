@@ -13,7 +13,7 @@ from geoitu._arrays import Array, Numbers
 from geoitu.errors import listed, warn
 from geoitu.terrain import geodesy, kernels
 from geoitu.terrain.belts import Belt
-from geoitu.terrain.chunks import NO_TOPS, ChunkStore
+from geoitu.terrain.chunks import NO_TOPS, ChunkStore, PixelPaths
 from geoitu.terrain.coarse import CoarseLattice, Envelope
 from geoitu.terrain.credit import credit_for
 from geoitu.terrain.lattice import Lattice
@@ -101,11 +101,10 @@ class Terrain:
         tiles.get(corner for seen_as, belt in self._belts.items() for corner in belt.corners_under(seen_as, lon, lat))
 
     def _measured(self, lattices: Iterable[Lattice], lons: Array, lats: Array) -> Array:
-        heights_m = np.full(len(lons), np.nan, dtype=np.float32)
+        heights_m = np.full((len(lons), 1), np.nan, dtype=np.float32)
         for lattice in lattices:
-            cols, rows = lattice.pixels(lons[:, None], lats[:, None])
-            self.store.sample(lattice, cols.ravel(), rows.ravel(), heights_m, filled=False)
-        return ~np.isnan(heights_m)
+            self.store.sample(lattice, PixelPaths.of_points(lattice, lons, lats), heights_m, filled=False)
+        return ~np.isnan(heights_m[:, 0])
 
     def is_measured(self, lon: float, lat: float) -> bool:
         """Whether a raster has data there, so that the height is neither a void's interpolation nor assumed."""
@@ -177,14 +176,13 @@ class Terrain:
     def heights_m(self, lon: ArrayLike, lat: ArrayLike) -> Numbers:
         """The ground at these positions."""
         lons, lats = np.broadcast_arrays(np.asarray(lon, dtype=float), np.asarray(lat, dtype=float))
-        column = lons.reshape(-1, 1), lats.reshape(-1, 1)
         south, north = np.fmin.reduce(lats, axis=None, initial=90), np.fmax.reduce(lats, axis=None, initial=-90)
         lattices = [
             lattice
             for lattice in self.lattices
             if lattice not in self._belts or (lattice.boxes_deg[0, 1] <= north and lattice.boxes_deg[0, 3] >= south)
         ]
-        heights_m = self._sample(lattices, lambda lattice: lattice.pixels(*column), lons.size)
+        heights_m = self._sample(lattices, lambda lattice: PixelPaths.of_points(lattice, lons, lats), (lons.size, 1))
         return heights_m.astype(float).reshape(lons.shape)[()]
 
     def profiles_m(
@@ -206,29 +204,31 @@ class Terrain:
         tops_m = np.full((len(azimuths_deg), len(distances_km)), -np.inf, dtype=np.float32)
         where = lon, lat, azimuths_deg, distances_km, counts
         if not self.is_coarsened:
-            return self._profiles(*where, tops_m.ravel()), tops_m
+            return self._profiles(*where, tops_m), tops_m
         floor, ceiling = self._envelopes
-        return floor.profiles_m(*where), np.fmax(ceiling._profiles(*where, tops_m.ravel()), tops_m)
+        return floor.profiles_m(*where), np.fmax(ceiling._profiles(*where, tops_m), tops_m)
 
     def _profiles(
         self, lon: float, lat: float, azimuths_deg: Array, distances_km: Array, counts: Array | None, tops_m: Array
     ) -> Array:
         near_km, far_km = self._distances_km(lon, lat)
         reached = near_km <= distances_km[-1]
-        lattices = [self.lattices[index] for index in np.unique(self._owners[reached])]
+        lattices = [self.lattices[index] for index in sorted(set(self._owners[reached].tolist()))]
         end_km = min(far_km[reached].max(initial=0), distances_km[-1])
-        mapped = np.searchsorted(distances_km, end_km, side="right")
-        counts = np.full(len(azimuths_deg), mapped) if counts is None else np.minimum(counts, mapped)
-        knots_km = np.arange(distances_km[0] // _KNOT_KM, end_km // _KNOT_KM + 2) * _KNOT_KM
-        lons, lats, _ = geodesy.travel(lon, lat, azimuths_deg[:, None], knots_km)
-        positions = distances_km / _KNOT_KM - distances_km[0] // _KNOT_KM
-
-        def pixels(lattice: Lattice) -> tuple[Array, Array]:
-            cols, rows = lattice.pixels(lons, lats)
-            return kernels.between_knots(cols, positions, counts), kernels.between_knots(rows, positions, counts)
-
-        shape = len(azimuths_deg), len(distances_km)
-        return self._sample(lattices if mapped else [], pixels, shape[0] * shape[1], tops_m).reshape(shape)
+        mapped, shape = int(distances_km.searchsorted(end_km, side="right")), (len(azimuths_deg), len(distances_km))
+        own_counts = np.full(shape[0], mapped) if counts is None else np.minimum(counts, mapped)
+        first = int(distances_km[0] // _KNOT_KM)
+        knots = geodesy.fan(lon, lat, azimuths_deg, _KNOT_KM, first, max(int(end_km // _KNOT_KM), first) + 2)
+        positions = distances_km / _KNOT_KM - first
+        heights_m = self._sample(
+            lattices if mapped else [],
+            lambda lattice: PixelPaths(*lattice.pixels(*knots), positions, own_counts),
+            shape,
+            tops_m,
+        )
+        if self._elsewhere_m is not None:
+            heights_m[:, mapped:] = self._elsewhere_m
+        return heights_m
 
     def crest_profile(self, lon: float, lat: float, azimuth_deg: float, length_km: float) -> tuple[Array, Array]:
         """Distances along one geodesic, and the ground there, missing no crest.
@@ -256,19 +256,17 @@ class Terrain:
     def _sample(
         self,
         lattices: Iterable[Lattice],
-        pixels: Callable[[Lattice], tuple[Array, Array]],
-        size: int,
+        paths_in: Callable[[Lattice], PixelPaths],
+        shape: tuple[int, int],
         tops_m: Array = NO_TOPS,
     ) -> Array:
-        heights_m = np.full(size, np.nan, dtype=np.float32)
-        last: tuple[Lattice, Array, Array] | None = None
+        heights_m, paths = np.full(shape, np.nan, dtype=np.float32), dict[Lattice, PixelPaths]()
         # Real data from any raster comes before a void's interpolation, or a raster's outer half pixel.
         for filled in (False, True):
             for lattice in lattices:
-                if last is None or last[0] is not lattice:
-                    last = (lattice, *pixels(lattice))
-                self.store.sample(lattice, last[1].ravel(), last[2].ravel(), heights_m, filled=filled, tops_m=tops_m)
-                if not np.isnan(heights_m).any():
+                if lattice not in paths:
+                    paths[lattice] = paths_in(lattice)
+                if self.store.sample(lattice, paths[lattice], heights_m, filled=filled, tops_m=tops_m):
                     return heights_m
         if self._elsewhere_m is not None:
             heights_m[np.isnan(heights_m)] = self._elsewhere_m

@@ -95,10 +95,11 @@ class Raster:
         """Of the file's bytes; of all their bytes in turn where there are several."""
         return _sha256(tuple((path, path.stat().st_size, path.stat().st_mtime_ns) for path in self.files))
 
-    @property
-    def identity(self) -> tuple[object, ...]:
+    @cached_property
+    def identity(self) -> str:
         """Equal for rasters that give the same heights in the same places, wherever their files lie."""
-        return self.sha256, tuple(self.transform)[:6], self.crs_wkt, self.scale, self.offset_m
+        held = self.sha256, tuple(self.transform)[:6], self.crs_wkt, self.scale, self.offset_m
+        return hashlib.sha256(repr(held).encode()).hexdigest()
 
 
 class Undeclared(NamedTuple):

@@ -300,3 +300,14 @@ def test_the_report_of_a_gateway_among_the_fccs_links(cli):
     assert "from_station" in ran.out and "fail" in set(cases.verdict) and "<b>es</b>" not in page
     for words in ("no Appendix 7 coordination contour", "170°W to 60°W", "-31.0 dBW/4 kHz", ">355<", "To clear it"):
         assert words in page
+
+
+def test_a_station_in_other_words_has_the_same_cases(tmp_path):
+    def margins_db(station):
+        return [case.margin_db for case in coordinated(tmp_path, station, sites_round(1, 9), smooth_earth=True).cases]
+
+    wide = STATION | RECEIVING | {"receive_bandwidth_mhz": 500}
+    other = STATION | {"Rx Frequency (MHz)": 4000, "Downlink bandwidth (MHz)": 500, "Rx Gain (dBi)": 50}
+    other |= {"max_interference_dbw": 10 * math.log10(1.38e-23 * 90 * 5e8) - 10}
+    other |= {"power_dbw": 0, "eirp_density_dbw_mhz": 74 - 10 * math.log10(36)}
+    assert len(margins_db(wide)) == 2 and sorted(margins_db(other)) == approx(sorted(margins_db(wide)), abs=0.01)

@@ -151,16 +151,18 @@ class Destination:
     def sites_change(self, register: Register, run_id: str, remaining: Collection[str]) -> Change:
         """Bring `sites` in line with the register. A site that has left it stays while a result names it."""
         wanted = set(remaining) | named_sites(self.store, [self.layer.name])
-        held, rows = fingerprints(self.store, SITES), []
+        held, stamps = fingerprints(self.store, SITES), dict[str, str]()
         for row in register.rows():
             stamp = fingerprint({name: value for name, value in row.items() if name != "geometry"})
             if held.get((row["id"],)) == stamp:
                 del held[row["id"],]
             else:
-                rows.append(row | {"run_id": run_id, "fingerprint": stamp})
+                stamps[row["id"]] = stamp
                 wanted.discard(row["id"])
+        changed = register._replace(sites=[site for site in register.sites if site.id in stamps])
+        rows = (row | {"run_id": run_id, "fingerprint": stamps[row["id"]]} for row in changed.rows())
         layer = replace(SITES, fields={**SITES.fields, **register.extra_fields})
-        return Change(layer, rows, [key for key in held if key[0] not in wanted])
+        return Change(layer, rows if stamps else [], [key for key in held if key[0] not in wanted])
 
     def rejected_change(self, register: Register, run_id: str) -> list[Change]:
         """Replace `rejected` with this run's rejected rows, where there is such a table or a need for one."""

@@ -15,6 +15,7 @@ import numpy as np
 import shapely
 
 from geoitu._arrays import Array
+from geoitu._lazy import import_lean
 from geoitu._paths import PACKAGE
 from geoitu.errors import InputError, OutputError
 from geoitu.io.files import replacing, scratch_beside
@@ -63,7 +64,8 @@ def _batches(rows: Iterable[Row]) -> Iterator[list[Row]]:
 
 
 def _write_layer(path: Path, layer: Layer, rows: Iterable[Row]) -> None:
-    import pyogrio
+    # Results are written last, so nothing needs its data frames afterward.
+    pyogrio = import_lean("pyogrio", without=("geopandas", "pandas", "pyarrow"))
 
     for index, batch in enumerate(_batches(rows)):
         columns: list[Array] = []

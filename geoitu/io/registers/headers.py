@@ -120,6 +120,15 @@ _WEAK_ALIASES = {
     "utm_zone": "zone",
     "grid_reference": "ngr mgrs usng utm gridref osgridref osgridreference nationalgridreference",
 }
+# An earth station's row has no far end, so these are its own two directions.
+_STATION_ALIASES = {
+    "frequency_ghz": "uplinkfrequency uplinkfreq transmitfrequency",
+    "bandwidth_mhz": "uplinkbandwidth transmitbandwidth",
+    "gain_dbi": "uplinkgain transmitgain",
+    "receive_frequency_ghz": "rxfrequency rxfreq downlinkfrequency downlinkfreq",
+    "receive_bandwidth_mhz": "rxbandwidth rxbw downlinkbandwidth",
+    "receive_gain_dbi": "rxgain rxantennagain downlinkgain",
+}
 _DOWNTILTS = ("downtilt", "antennadowntilt", "mechanicaldowntilt", "mechdowntilt")
 _PART_NAMES = {"min": "min", "minutes": "min", "sec": "sec", "seconds": "sec"}
 _PART_NAMES |= dict.fromkeys(["ns", "ew", "dir", "direction", "hem", "hemisphere"], "hemisphere")
@@ -188,6 +197,9 @@ class Vocabulary:
         for column in columns:
             for name in _WEAK_ALIASES.get(column.removeprefix("far_"), "").split():
                 self._learn(column, name, WEAK)
+        for column, names in _STATION_ALIASES.items() if "terminal" in columns else ():
+            for name in names.split():
+                self._learn(column, name, 2)
         if "elevation_deg" in columns:
             downward = Meaning("elevation_deg", BACKWARD, rank=WEAK)
             self._known |= {name + unit: downward for name in _DOWNTILTS for unit in _DEGREES}

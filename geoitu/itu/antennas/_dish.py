@@ -35,11 +35,8 @@ def _fixed_link_dbi(
     """Main lobe, first side lobe, side lobes and floor: the four pieces that F.699 and F.1245 share."""
     shelf_dbi = 2 + 15 * math.log10(diameter_in_wavelengths(gain_dbi))
     main_dbi = _main_lobe_dbi(angle_deg, gain_dbi)
-    pattern_dbi = np.select(
-        [main_dbi > shelf_dbi, angle_deg < shelf_end_deg, angle_deg < end_deg],
-        [main_dbi, shelf_dbi, side_dbi - 25 * np.log10(angle_deg)],
-        floor_dbi,
-    )
+    pattern_dbi = np.where(angle_deg < end_deg, side_dbi - 25 * np.log10(angle_deg), floor_dbi)
+    pattern_dbi = np.where(main_dbi > shelf_dbi, main_dbi, np.where(angle_deg < shelf_end_deg, shelf_dbi, pattern_dbi))
     # Under about 9 dBi the floor's formula passes the peak.
     return np.minimum(pattern_dbi, gain_dbi)[()]
 

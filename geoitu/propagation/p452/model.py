@@ -85,7 +85,7 @@ class P452:
             float(relief.top_m),
             _most_heights_m(relief),
             ends_km,
-            np.full(shape, enough_db, dtype=np.float32),
+            np.full((shape[0], 1), enough_db, dtype=float).ravel(),
         )
 
     def along(self, profiles: Profiles, relief: Relief, enough_db: Numbers, least_gains_dbi: Numbers) -> Walk:

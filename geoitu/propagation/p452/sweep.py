@@ -165,7 +165,7 @@ def sweep(
                     loss_db = min(loss_db, own_db + allowances_db[kind])
                     if is_lone:
                         terms[radial, kind, OTHER] = own_db
-                if not is_known or loss_db > enough_db[radial, j]:
+                if not is_known or loss_db > enough_db[radial]:
                     found[0, radial, j] = loss_db
                     continue
             if not is_known:

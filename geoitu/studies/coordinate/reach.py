@@ -18,10 +18,10 @@ from geoitu.stations.applicant import radiator_of
 from geoitu.stations.assumption import Assumption
 from geoitu.stations.earth_receiver import EarthReceiver
 from geoitu.stations.earth_station import EarthStation
-from geoitu.stations.site import Equipped, Receiver, Site
+from geoitu.stations.site import Equipped, Receiver, Site, column_of
 from geoitu.studies.coordinate.transmitters import emission_of
 from geoitu.studies.screen.receiver import LISTED_DB
-from geoitu.studies.screen.sources import column_of, likely_mhz
+from geoitu.studies.screen.sources import likely_mhz
 from geoitu.terrain import geodesy
 from geoitu.terrain.cover import Cover
 from geoitu.terrain.geodesy import HIGHEST_LAND_M, LOWEST_LAND_M, UNKNOWN_RISE_M

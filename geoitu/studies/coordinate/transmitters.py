@@ -11,8 +11,8 @@ from geoitu.propagation.rays import Origin
 from geoitu.propagation.reception import Reception
 from geoitu.stations.assumed import of_antenna
 from geoitu.stations.assumption import Assumption
-from geoitu.stations.site import Equipped, Site
-from geoitu.studies.screen.sources import Sources, column_of, likely_mhz
+from geoitu.stations.site import Equipped, Site, column_of
+from geoitu.studies.screen.sources import Sources, likely_mhz
 from geoitu.terrain import geodesy
 from geoitu.terrain.model import Terrain
 

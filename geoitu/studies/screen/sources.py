@@ -9,7 +9,7 @@ import shapely
 from geoitu._arrays import Array
 from geoitu.propagation.ground import footing_m
 from geoitu.stations.assumption import Assumption, Assumptions
-from geoitu.stations.site import Site
+from geoitu.stations.site import Site, column_of
 from geoitu.terrain import geodesy
 from geoitu.terrain.model import Terrain
 
@@ -19,11 +19,6 @@ _WIDE_MHZ = 112.0
 
 def likely_mhz(site: Site) -> float:
     return max(site.occupied_mhz, _WIDE_MHZ * (site.bandwidth_mhz is None or site.is_filled_in("bandwidth_mhz")))
-
-
-def column_of(sites: Sequence[Site], name: str) -> Array:
-    """NaN where a site has none."""
-    return np.array([getattr(site, name) for site in sites], dtype=float)
 
 
 class Sources(ABC):

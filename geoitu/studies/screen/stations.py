@@ -12,8 +12,8 @@ from geoitu.stations.assumed import of_back_lobe, of_tracking
 from geoitu.stations.assumption import Assumption
 from geoitu.stations.dish import envelope_of, of_envelope
 from geoitu.stations.earth_station import AIMED, EarthStation, terminal_of
-from geoitu.stations.site import Site
-from geoitu.studies.screen.sources import Sources, column_of
+from geoitu.stations.site import Site, column_of
+from geoitu.studies.screen.sources import Sources
 from geoitu.terrain import geodesy
 from geoitu.terrain.model import Terrain
 

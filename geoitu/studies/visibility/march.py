@@ -51,7 +51,8 @@ def _to_next_line(position: float, speed: float) -> float:
 
 @formula
 def _ground_m(window: Array, col: float, row: float) -> float:
-    return bilinear(window, int(col), int(row), col - int(col), row - int(row), True)
+    x, y = int(col), int(row)
+    return bilinear((window[y, x], window[y, x + 1], window[y + 1, x], window[y + 1, x + 1]), col - x, row - y, True)
 
 
 @kernel

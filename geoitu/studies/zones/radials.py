@@ -10,10 +10,13 @@ from geoitu._arrays import Array
 from geoitu.errors import InputError
 from geoitu.itu.antennas import wrapped_deg
 from geoitu.propagation.paths import profile_distances_km
+from geoitu.stations.antenna import PATTERNS
 from geoitu.studies.zones.surroundings import FARTHEST_KM, OVERRUN, Surroundings
 from geoitu.terrain.geodesy import KM_PER_DEG
 
 _SURVEY_DEG = np.linspace(0, 360, 18_001)
+# A reference pattern changes slowly away from its beam.
+_BEAM_SURVEY_DEG = _SURVEY_DEG[(np.abs(_SURVEY_DEG - 180) > 174) | (np.arange(len(_SURVEY_DEG)) % 10 == 0)]
 _WIDEST_DEG, _FACING_DEG = 1.0, 0.05
 _GAIN_STEP_DB = 0.5
 MOST_POINTS = 1e9  # for one site: a few minutes
@@ -32,22 +35,22 @@ class Radials(NamedTuple):
     # How far it could reach, were it not cut
     uncut_km: float
 
-    def blocks(self) -> Iterator[tuple[int, int]]:
-        """The first and last radial of each block. Neighbouring blocks share one."""
-        counts = self.counts.tolist()
-        first = longest = used = 0
-        for last, count in enumerate(counts):
-            longest, used = max(longest, count), used + count
-            points = (last - first + 1) * longest
-            if last > first and (points > _BLOCK_POINTS or points - used > _PADDING_POINTS or last == len(counts) - 1):
-                yield first, last
-                first, longest, used = last, count, count
+    def blocks(self) -> Iterator[slice]:
+        """Runs of radials of like length, without the last, which is the first again."""
+        first, counts = 0, self.counts[:-1]
+        while first < len(counts):
+            own = counts[first : first + _BLOCK_POINTS // counts[first] + 1]
+            points = np.maximum.accumulate(own) * np.arange(1, len(own) + 1)
+            is_over = (points > _BLOCK_POINTS) | (points - own.cumsum() > _PADDING_POINTS)
+            yield slice(first, first := first + (max(int(is_over.argmax()), 1) if is_over.any() else len(own)))
 
 
 def plan_radials(around: Surroundings) -> Radials:
     site, cut_km = around.site, around.options.max_distance_km
     # Starting on the boresight puts a radial on the peak of the narrowest beam.
-    survey_deg = (site.azimuth_deg or 0.0) + _SURVEY_DEG
+    is_plain = site.pattern in PATTERNS and site.system != "earth-station" and not around.is_pointed
+    survey_deg = (site.azimuth_deg or 0.0) + (_BEAM_SURVEY_DEG if is_plain else _SURVEY_DEG)
+    steps_deg = np.diff(survey_deg)
     allowance_db = around.allowance_db(survey_deg)
     reaches_km = around.reach_km(survey_deg, allowance_db)
     uncut_km = float((reaches_km if cut_km is None else around.uncut_reach_km(survey_deg[::5])).max())
@@ -62,13 +65,13 @@ def plan_radials(around: Surroundings) -> Radials:
 
     spans = around.terrain.spans(site.lon, site.lat, reach_km)
     ends_km = np.maximum(reaches_km[:-1], reaches_km[1:])
-    per_step = np.maximum(np.abs(np.diff(allowance_db)) / _GAIN_STEP_DB, _SURVEY_DEG[1] / _WIDEST_DEG)
+    per_step = np.maximum(np.abs(np.diff(allowance_db)) / _GAIN_STEP_DB, steps_deg / _WIDEST_DEG)
     if (beam_deg := around.terminal.azimuth_deg) is not None:
         # Its beam meets the site from one side only, and may be narrower than the widest step.
         is_facing = np.abs(wrapped_deg(survey_deg[1:] - beam_deg - 180)) < 15
-        per_step = np.maximum(per_step, is_facing * _SURVEY_DEG[1] / _FACING_DEG)
+        per_step = np.maximum(per_step, is_facing * steps_deg / _FACING_DEG)
     for span in spans:
-        arc_km = np.where(ends_km >= span.near_km, np.minimum(ends_km, span.far_km), 0) * np.radians(_SURVEY_DEG[1])
+        arc_km = np.where(ends_km >= span.near_km, np.minimum(ends_km, span.far_km), 0) * np.radians(steps_deg)
         per_step = np.maximum(per_step, arc_km / span.cell_km)
     needed = np.append(0, np.cumsum(per_step))
     azimuths_deg = np.interp(np.linspace(0, needed[-1], int(np.ceil(needed[-1])) + 1), needed, survey_deg)

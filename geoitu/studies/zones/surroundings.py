@@ -55,7 +55,8 @@ class Zoning(NamedTuple):
 
 
 class Surroundings:
-    def __init__(self, site: Receiver, zoning: Zoning) -> None:
+    def __init__(self, site: Receiver, zoning: Zoning, ground_m: float | None = None) -> None:
+        """`ground_m` stands in for the ground under the site."""
         self.site, (self.terminal, self.options, terrain, cover) = site, zoning
         self.terrain = terrain.levelled(site.ground_elevation_m)
         self.model = path_model(site, self.options, self.terrain, cover)
@@ -65,7 +66,9 @@ class Surroundings:
         self.is_pointed = has_azimuth or self.tracks or self.options.satellite_lon_deg is not None
         # A beam's direction changes slowly, so it is found this far apart and interpolated.
         self.knot_km = 5.0 if has_azimuth else 50.0
-        self.ground_m = standing_m(terrain, site.lon, site.lat, site.ground_elevation_m, f"site {site.id!r}")
+        if ground_m is None:
+            ground_m = standing_m(terrain, site.lon, site.lat, site.ground_elevation_m, f"site {site.id!r}")
+        self.ground_m = ground_m
         self.altitude_m = self.ground_m + site.antenna_height_m
         self.lowest_m = self.ground_m if terrain.is_smooth else min(LOWEST_LAND_M, self.ground_m)
         self.reception = reception_of(site, Origin(self.terrain, site.lon, site.lat, self.altitude_m), self.options)
@@ -99,6 +102,15 @@ class Surroundings:
         """What the path costs even a terminal on the highest land, across the lowest."""
         return np.asarray(self.model.deciding_db(self.model.bound(distances_km, self.relief)))
 
+    def _probed_m(self, terrain: Terrain, azimuths_deg: Array, counts: Array) -> Array:
+        """The ground at so many probes along each azimuth. Most of a dish's are short, and go apart from the rest."""
+        found_m, is_long = [], counts > counts.max() // 4
+        for own in filter(np.any, (is_long, ~is_long)):
+            probes_km = _PROBES_KM[: counts[own].max()]
+            ground_m = terrain.profiles_m(self.site.lon, self.site.lat, azimuths_deg[own], probes_km, counts[own])
+            found_m.append(ground_m[np.arange(len(probes_km)) < counts[own, None]])
+        return np.concatenate(found_m, dtype=float)
+
     @cached_property
     def highest_ground(self) -> HighestGround:
         """A terminal on a mountain is heard from farther off: through thinner air, and over the horizon."""
@@ -109,13 +121,14 @@ class Surroundings:
         azimuths_deg = (site.azimuth_deg or 0.0) + np.arange(0, 360.0, 2)
         reach_km = self._reach_km(azimuths_deg, self.allowance_db(azimuths_deg), self._table_db(HIGHEST_LAND_M))
         reach_km = np.minimum(reach_km, min(self.options.max_distance_km or np.inf, FARTHEST_KM))
-        rows, steps = np.nonzero(reach_km[:, None] + _PROBES_KM[1] > _PROBES_KM)
+        counts = np.searchsorted(_PROBES_KM, reach_km + _PROBES_KM[1])
         # Tiles are not downloaded only to learn that they do not matter.
         local = self.terrain.without_downloads if self.terrain.is_fetched else self.terrain
-        ground_m = local.heights_m(*geodesy.travel(site.lon, site.lat, azimuths_deg[rows], _PROBES_KM[steps])[:2])
+        ground_m = self._probed_m(local, azimuths_deg, counts)
         known_m = np.fmax.reduce(ground_m, initial=self.ground_m) + _BETWEEN_PROBES_M
         if is_p452:  # whose reach is too long for probes to meet every mountain
-            rows, steps = rows[wide := steps % 5 == 0], steps[wide]
+            rows, steps = np.nonzero(np.arange(0, counts.max(), 5) < counts[:, None])
+            steps = 5 * steps
             lons, lats, _ = geodesy.travel(site.lon, site.lat, azimuths_deg[rows], _PROBES_KM[steps] + 5)
             radii_km = np.hypot(5, 0.02 * _PROBES_KM[steps])
             known_m = local.highest_m(np.asarray(lons), np.asarray(lats), radii_km).max(initial=self.ground_m)

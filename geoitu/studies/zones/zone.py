@@ -16,14 +16,14 @@ from geoitu.stations.site import Receiver, Site
 from geoitu.studies.rows import fields_of
 from geoitu.studies.zones import cut_off, outlines
 from geoitu.studies.zones.channels import WIDEST_EDGE_M
-from geoitu.studies.zones.excess import excess_along
+from geoitu.studies.zones.excess import FAR_FROM_LIMIT_DB, excess_along, gains_by_radial
 from geoitu.studies.zones.margin_map import MarginMap, margin_map
 from geoitu.studies.zones.radials import Radials, plan_radials
 from geoitu.studies.zones.surroundings import Surroundings, Zoning
 from geoitu.terrain import geodesy, shapes
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, slots=True)
 class ZoneRow:
     """The ground that is `excess_db` or more over one site's limit, or that unknown ground leaves "unassessed"."""
 
@@ -57,8 +57,11 @@ class ZoneRow:
 
 
 FIELDS = fields_of(ZoneRow)
-_FAR_FROM_LIMIT_DB = 1000.0
 _EDGE_CELLS = 1 / 3
+
+
+# A site's id, how far some of its zone reaches, and whether it was cut
+Extent = tuple[str, float, bool]
 
 
 class Zone(NamedTuple):
@@ -70,48 +73,58 @@ class Zone(NamedTuple):
     margins: MarginMap | None
     cut_off: list[dict[str, Any]]
 
+    @property
+    def extent(self) -> Extent:
+        return self.site.id, max(row["max_distance_km"] for row in self.rows), self.rows[0]["truncated"]
+
 
 class _Block(NamedTuple):
-    lines: list[outlines.Lines]
+    segments: list[Array]
+    # The excess on its first and its last radial
+    sides_db: Array
     first_unknown: Array
     missing_tiles: set[str]
     margins_db: list[Array]
     used_voids: bool
 
 
-def _missing_tiles(site: Site, azimuths_deg: Array, distances_km: Array, unknown: Array) -> set[str]:
-    """Named from where each stretch of unknown ground begins, and a thin sample of the rest."""
-    chosen = unknown & ~np.roll(unknown, 1, axis=1)
-    chosen[::8, ::32] |= unknown[::8, ::32]
-    rows, cols = np.nonzero(chosen)
+def _missing_tiles(
+    site: Site, azimuths_deg: Array, distances_km: Array, ground_m: Array, first_unknown: Array, counts: Array
+) -> set[str]:
+    """Named from where unknown ground begins on each radial, and a thin sample of the rest."""
+    (own,), (rows, cols) = np.nonzero(first_unknown < counts), np.nonzero(np.isnan(ground_m[::8, ::32]))
+    rows, cols = np.append(own, 8 * rows), np.append(first_unknown[own], 32 * cols)
+    rows, cols = rows[is_swept := cols < counts[rows]], cols[is_swept]
     lons, lats, _ = geodesy.travel(site.lon, site.lat, azimuths_deg[rows], distances_km[cols])
     return geodesy.tile_names(lons, lats)
 
 
-def _sweep_block(around: Surroundings, radials: Radials, floor_db: Array, keep: bool, span: tuple[int, int]) -> _Block:
-    site, options = around.site, around.options
-    # The closing radial takes the first one's very azimuth, so that their lines meet exactly.
-    indices = np.arange(span[0], span[1] + 1) % (len(radials.counts) - 1)
-    azimuths_deg, counts = radials.azimuths_deg[indices], radials.counts[indices]
+def _sweep_block(
+    around: Surroundings, radials: Radials, floor_db: Array, gains: Array, keep: bool, span: slice
+) -> _Block:
+    azimuths_deg, counts, void_uses = radials.azimuths_deg[span], radials.counts[span], around.terrain.store.void_uses
     distances_km = radials.distances_km[: counts.max()]
-    along = azimuths_deg, distances_km, counts, floor_db[: len(distances_km)]
-    void_uses = around.terrain.store.void_uses
-    found_db, first_unknown, ground_m = excess_along(around, *along, is_exact=keep)
-
-    excess_db = np.full((len(counts), len(distances_km) + 1), -_FAR_FROM_LIMIT_DB)
-    on_radial = np.arange(len(distances_km)) < counts[:, None]
-    np.copyto(excess_db[:, :-1], found_db, where=on_radial)
-    excess_db[:, 0] = _FAR_FROM_LIMIT_DB
-
+    along = azimuths_deg, gains[:, span], distances_km, counts, floor_db[: len(distances_km)]
+    excess_db, first_unknown, ground_m = excess_along(around, *along, is_exact=keep)
     tiles: set[str] = set()
     if (first_unknown < counts).any():
-        tiles = _missing_tiles(site, azimuths_deg, distances_km, np.isnan(ground_m) & on_radial)
+        tiles = _missing_tiles(around.site, azimuths_deg, distances_km, ground_m, first_unknown, counts)
     margins_db = [
-        np.where(np.arange(count) < known, -row[:count], np.nan).astype(np.float32)
+        np.where(np.arange(count) < known, -row[:count], np.nan)
         for row, count, known in (zip(excess_db, counts, first_unknown, strict=True) if keep else ())
     ]
-    lines = [outlines.contour_block(site, radials, span[0], excess_db, level) for level in options.levels_db]
-    return _Block(lines, first_unknown[:-1], tiles, margins_db[:-1], around.terrain.store.void_uses > void_uses)
+    segments = [outlines.segments_of(radials, span.start, excess_db, level) for level in around.options.levels_db]
+    used_voids = around.terrain.store.void_uses > void_uses
+    return _Block(segments, excess_db[[0, -1]], first_unknown, tiles, margins_db, used_voids)
+
+
+def _between(radials: Radials, last: int, before: _Block, after: _Block, level_db: float) -> Array:
+    """The segments from one block's last radial to the next one's first."""
+    sides_db = before.sides_db[1], after.sides_db[0]
+    strip_db = np.full((2, max(map(len, sides_db))), -FAR_FROM_LIMIT_DB, dtype=np.float32)
+    for row_db, side_db in zip(strip_db, sides_db, strict=True):
+        row_db[: len(side_db)] = side_db
+    return outlines.segments_of(radials, last, strip_db, level_db)
 
 
 def _edge_m(around: Surroundings, radials: Radials) -> float:
@@ -159,7 +172,8 @@ def site_zone(
 ) -> Zone:
     around, options = Surroundings(site, zoning), zoning.options
     radials = plan_radials(around)
-    work = partial(_sweep_block, around, radials, around.least_loss_db(radials.distances_km), keep_margins)
+    floor_db, gains = around.least_loss_db(radials.distances_km), gains_by_radial(around, radials.azimuths_deg)
+    work = partial(_sweep_block, around, radials, floor_db, gains, keep_margins)
     spans, blocks = list(radials.blocks()), []
     for block in ordered_map(work, spans, threads):
         blocks.append(block)
@@ -169,7 +183,9 @@ def site_zone(
     known = outlines.known_ground(site, radials, first_unknown) if (first_unknown < radials.counts).any() else None
     rows, unassessed = [], []
     for index, level_db in enumerate(options.levels_db):
-        shape = outlines.polygons_of(block.lines[index] for block in blocks)
+        pairs = zip(spans, blocks, [*blocks[1:], blocks[0]], strict=True)
+        strips = [_between(radials, span.stop - 1, before, after, level_db) for span, before, after in pairs]
+        shape = outlines.polygons_of(site, radials, [block.segments[index] for block in blocks] + strips)
         if known is not None:
             shape, doubtful = shapes.divide(shape, known)
             if index == 0 and not doubtful.is_empty:
