@@ -16,6 +16,8 @@ OMNI_SITE = {"id": "bench", "lon": LON, "lat": LAT, "antenna_height_m": 30, "fre
 OMNI_SITE |= {"pattern": "omni", "gain_dbi": 10, "bandwidth_mhz": 28, "max_interference_dbw": -170}
 
 warnings.simplefilter("ignore")
+# An installation has its bytecode, so a checkout must be allowed to keep its own.
+os.environ.pop("PYTHONDONTWRITEBYTECODE", None)
 
 
 def sudetes() -> Path:

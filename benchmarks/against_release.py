@@ -3,13 +3,18 @@
 Both are installed without extras, in environments of their own under `.venv-bench`.
 """
 
+import os
+import random
 import statistics
 import subprocess
 import sys
 import tempfile
+from collections.abc import Callable, Sequence
+from functools import partial
+from itertools import cycle, islice
 from pathlib import Path
 
-from _common import LAT, LON, OMNI_SITE, ROOT, measured, sudetes
+from _common import OMNI_SITE, ROOT, measured, sudetes
 
 RELEASE = "55cb20c"
 _HOME = ROOT / ".venv-bench"
@@ -33,61 +38,82 @@ def released(commit: str) -> Path:
 
 
 def write_inputs(folder: Path) -> None:
-    def write(name: str, rows: list[dict[str, object]]) -> None:
+    rng = random.Random(9)
+
+    def write(name: str, count: int, **cells: object) -> None:
+        places = (
+            {
+                "id": i,
+                "lon": rng.uniform(15.1, 17.9),
+                "lat": rng.uniform(50.1, 51.9),
+                "azimuth_deg": rng.uniform(0, 360),
+            }
+            for i in range(count)
+        )
+        rows = [
+            place | {"antenna_height_m": 30, "elevation_deg": round(rng.uniform(-1, 3), 2)} | cells for place in places
+        ]
         lines = [rows[0].keys(), *(row.values() for row in rows)]
         (folder / name).write_text("\n".join(",".join(map(str, line)) for line in lines))
 
-    places = [
-        {"id": i, "lon": 15.8 + i % 20 / 15, "lat": 50.6 + i // 20 / 20, "antenna_height_m": 25} for i in range(200)
-    ]
-    links = [place | {"azimuth_deg": 37 * i % 360, "elevation_deg": 0} for i, place in enumerate(places)]
-    write("omni.csv", [OMNI_SITE | {"elevation_deg": 0}])
-    write("rx.csv", [link | {"frequency_ghz": 28.85, "receiver": "sub-a"} for link in links])
-    level = {"frequency_ghz": 26, "gain_dbi": 42, "eirp_density_dbw_mhz": 36, "atpc_range_db": 0}
-    write("tx.csv", [link | level for link in links])
-    stations = [place | {"lat": place["lat"] + 0.01, "frequency_ghz": 28.85} for place in places]
-    write("stations.csv", stations)
+    level = {"frequency_ghz": 26, "gain_dbi": 42, "eirp_density_dbw_mhz": 32, "atpc_range_db": 8}
+    write("omni.csv", 1, **OMNI_SITE)
+    for name, count in (("rx.csv", 500), ("many.csv", 10_000)):
+        write(name, count, frequency_ghz=28.85, receiver="sub-a")
+    write("tx.csv", 300, **level)
+    write("few.csv", 20, **level)
 
 
-# In the same air, whatever each version assumes of it
-_ZONES = "--terminal leosat-1 --gas-db-km 0.09 -o z.gpkg"
+_ZONES = f"--terminal leosat-1 --dem {sudetes()} -o z.gpkg"
 _WORK = {
-    "--help": "--help",
-    "One zone out to 50 km": f"zones omni.csv --max-distance 50 {_ZONES}",
-    "The same, aimed at a satellite": f"zones omni.csv --max-distance 50 --satellite 13 {_ZONES}",
-    "200 zones": f"zones rx.csv {_ZONES}",
-    "200 stations against 200 receivers": "screen stations.csv --sites rx.csv --terminal leosat-1",
-    "200 checks": "check tx.csv",
-    "A horizon": f"horizon --lat {LAT} --lon {LON} --height 30",
-    "A tile of visibility": "visibility --satellite 13 --height 5 --frequency 28 --bounds 16,50,17,51 -o v.tif",
+    "One zone out to 50 km, as a whole command": f"zones omni.csv --max-distance 50 {_ZONES}",
+    "500 dishes": f"zones rx.csv {_ZONES}",
+    "300 checks": f"check tx.csv --dem {sudetes()}",
+    "A report of 20 checks": f"check few.csv --dem {sudetes()} --report r.html",
+    # The zones are cut short only to fill the output quickly.
+    "An update of 10,000 unchanged sites": f"zones many.csv --max-distance 0.3 {_ZONES} --update",
 }
 
 
-def timed_s(command: list[object], folder: Path) -> float:
-    for output in ("z.gpkg", "v.tif"):  # a release refuses a later one's format
-        (folder / output).unlink(missing_ok=True)
-    return measured(command, cwd=folder).time_s
+def timed_s(command: Path, words: Sequence[str], folder: Path) -> float:
+    if "--update" not in words:
+        (folder / "z.gpkg").unlink(missing_ok=True)
+    return measured([command, *words], cwd=folder).time_s
 
 
-def main(commit: str = RELEASE, turns: str = "5") -> None:
+def compiling_s(command: Path, folder: Path) -> float:
+    """What the first demo takes more than the second."""
+    with tempfile.TemporaryDirectory() as cache:
+        own = os.environ | {"GEOITU_CACHE": cache}
+        first_s, second_s = (measured([command, "demo"], cwd=folder, env=own).time_s for _ in range(2))
+    return first_s - second_s
+
+
+def compare(name: str, works: Sequence[Callable[[], float]], turns: int) -> None:
+    pairs = [[work() for work in works[::step]][::step] for step in islice(cycle((1, -1)), turns)]
+    ratios, (then_s, now_s) = (
+        [then_s / now_s for then_s, now_s in pairs],
+        map(statistics.median, zip(*pairs, strict=True)),
+    )
+    spread = f"{min(ratios):.2f} to {max(ratios):.2f}"
+    print(f"| {name} | {then_s:.2f} s | {now_s:.2f} s | {statistics.median(ratios):.2f} | {spread} |", flush=True)
+
+
+def main(commit: str = RELEASE, turns: str = "3") -> None:
     commands = installed(commit, released(commit)), installed("tree", ROOT)
-    print(f"| Work | {commit} | Now | Ratio, median | Range |\n|---|---|---|---|---|")
-    with tempfile.TemporaryDirectory() as folder:
-        write_inputs(Path(folder))
+    print(f"| Work | {commit} | Now | Times faster, median | Range |\n|---|---|---|---|---|")
+    with tempfile.TemporaryDirectory() as first, tempfile.TemporaryDirectory() as second:
+        sides = list(zip(commands, map(Path, (first, second)), strict=True))
+        for command, folder in sides:
+            write_inputs(folder)
+            measured([command, "demo"], cwd=folder)  # compiles
         for name, text in _WORK.items():
-            words = [*text.split(), *([] if text == "--help" else ["--dem", sudetes()])]
-            pairs = []
-            for turn in range(int(turns) + 1):
-                step = -1 if turn % 2 else 1  # who goes first changes too
-                pairs.append([timed_s([command, *words], Path(folder)) for command in commands[::step]][::step])
-            del pairs[0]  # it compiled
-            ratios = [now_s / then_s for then_s, now_s in pairs]
-            then_s, now_s = map(statistics.median, zip(*pairs, strict=True))
-            print(
-                f"| {name} | {then_s:.2f} s | {now_s:.2f} s | {statistics.median(ratios):.2f}"
-                f" | {min(ratios):.2f} to {max(ratios):.2f} |",
-                flush=True,
-            )
+            works = [partial(timed_s, command, text.split(), folder) for command, folder in sides]
+            for work, (_, folder) in zip(works, sides, strict=True) if "--update" in text else ():
+                (folder / "z.gpkg").unlink(missing_ok=True)
+                work()
+            compare(name, works, int(turns))
+        compare("What compiling adds to the demo", [partial(compiling_s, *side) for side in sides], int(turns))
 
 
 if __name__ == "__main__":

@@ -6,7 +6,7 @@ from typing import Literal, NamedTuple
 import numpy as np
 
 from geoitu._arrays import Array, Numbers
-from geoitu._jit import kernel
+from geoitu._jit import loop
 from geoitu.itu import p530, p619
 from geoitu.itu.p619 import STANDARD_AIR, STEEP_DEG, Air, ray_step, trace
 from geoitu.terrain import geodesy
@@ -40,7 +40,7 @@ class Profile(NamedTuple):
     fresnel_m: Array
 
 
-@kernel
+@loop
 def ray_length_km(altitude_m: float, elevation_deg: float, air: Air) -> float:
     """How far a ray runs until it has risen above all land, or sunk below it."""
     if elevation_deg > STEEP_DEG:

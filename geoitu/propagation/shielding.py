@@ -7,10 +7,10 @@ import numpy as np
 import shapely
 
 from geoitu._arrays import Array
-from geoitu._jit import kernel
+from geoitu._jit import loop
 from geoitu.itu import p526, p619
 from geoitu.itu.f1249 import STRONGEST_AIR
-from geoitu.itu.p619 import trace
+from geoitu.itu.p619 import trace, trace_into
 from geoitu.propagation import rays
 from geoitu.propagation.rays import CEILING_M, Origin
 from geoitu.stations.obstacle import Building
@@ -20,21 +20,30 @@ from geoitu.terrain.stepping import path_distances_km
 TERRAIN = "terrain"
 # Most rays are settled near the site, so farther ground is read only for the rest.
 _STAGES_KM = (3.9, 23.9, 80.0, 600.0)
+_NEAR_CELLS = 4000
+# In the strongest air the ground still falls away from a ray, by at least so many km for each km².
+_LEAST_BULGE = 3e-5
 
 
-@kernel
+@loop
 def _meet_ground(
-    altitude_m: float, elevations_deg: Array, distances_km: Array, ground_m: Array, fresnel_m: Array, is_close: bool
-) -> tuple[Array, Array]:
-    """How many Fresnel radii the ground stands over each ray, or -inf; and whether the ray ends above all land.
+    altitude_m: float,
+    elevations_deg: Array,
+    steps: tuple[Array, Array, Array],
+    ground_m: Array,
+    counts: Array,
+    is_close: bool,
+    radii: Array,
+) -> None:
+    """Raise `radii` to how many Fresnel radii the ground stands over each ray.
 
-    With `is_close`, ground that may come within 0.6 radii between two samples counts as touching.
+    `steps` are the distances, the Fresnel radii there, and room for a ray. With `is_close`, ground that may come
+    within 0.6 radii between two samples counts as touching.
     """
-    radii, escaped = np.full(len(ground_m), -np.inf), np.zeros(len(ground_m), dtype=np.bool_)
-    last = len(distances_km) - 1
-    for ray, row_m in enumerate(ground_m):
-        ray_m = trace(altitude_m, elevations_deg[ray], distances_km, STRONGEST_AIR)
-        escaped[ray] = ray_m[-1] > max(CEILING_M, ray_m[0])
+    distances_km, fresnel_m, ray_m = steps
+    for ray in range(len(counts)):
+        row_m, last = ground_m[ray], counts[ray] - 1
+        trace_into(altitude_m, elevations_deg[ray], distances_km[: last + 1], STRONGEST_AIR, ray_m)
         for j in range(last + 1):
             if row_m[j] > ray_m[j] and fresnel_m[j] > 0:
                 radii[ray] = max(radii[ray], (row_m[j] - ray_m[j]) / fresnel_m[j])
@@ -43,7 +52,12 @@ def _meet_ground(
                 crest_m = row_m[j] + abs(row_m[j] - row_m[before]) + abs(row_m[j] - row_m[after])
                 if crest_m + 0.6 * fresnel_m[after] > min(ray_m[before], ray_m[after]):
                     radii[ray] = max(radii[ray], 0.0)
-    return radii, escaped
+
+
+def _rise_km(elevations_deg: Array, rise_m: float) -> Array:
+    """Beyond this, each ray is surely so far over its antenna."""
+    slopes = np.radians(elevations_deg)
+    return np.asarray((np.sqrt(slopes**2 + 4 * _LEAST_BULGE * max(rise_m, 0) / 1000) - slopes) / (2 * _LEAST_BULGE))
 
 
 def outline_km(origin: Origin, building: Building) -> shapely.Geometry:
@@ -68,7 +82,7 @@ class Shielding:
     def __init__(self, origin: Origin, frequency_ghz: float, buildings: Sequence[Building]) -> None:
         self._origin, self._frequency_ghz = origin, frequency_ghz
         self._buildings = buildings
-        self._stages: dict[int, tuple[Array, Array]] = {}
+        self._stages: dict[int, tuple[Array, Array, float]] = {}
         self._outlines = np.array([outline_km(origin, building) for building in buildings], dtype=object)
 
     def hiding_loss_db(self, azimuths_deg: Array, elevations_deg: Array, *, is_thorough: bool) -> Array:
@@ -83,8 +97,8 @@ class Shielding:
         """A quick test of many rays at once: false where `loss_db` would find nothing."""
         return (self._meeting(azimuths_deg, elevations_deg, 0, is_close=True) >= 0) | bool(self._buildings)
 
-    def _steps(self, stage: int) -> tuple[Array, Array] | None:
-        """A stage's distances and Fresnel radii; None beyond all the terrain."""
+    def _steps(self, stage: int) -> tuple[Array, Array, float] | None:
+        """A stage's distances, Fresnel radii, and the height over which it meets no ray; None past all terrain."""
         if stage not in self._stages:
             terrain, lon, lat, _ = self._origin
             spans, start_km = terrain.spans(lon, lat, _STAGES_KM[-1]), (0.0, *_STAGES_KM)[stage]
@@ -92,7 +106,15 @@ class Shielding:
                 return None
             distances_km = path_distances_km(spans, _STAGES_KM[stage], least_km=0.03)
             distances_km = distances_km[max(int(np.searchsorted(distances_km, start_km)) - 1, 0) :]
-            self._stages[stage] = distances_km, p619.fresnel_radius_m(distances_km, self._frequency_ghz)
+            fresnel_m, top_m = p619.fresnel_radius_m(distances_km, self._frequency_ghz), CEILING_M
+            # All the ground round a site is read for this, which only pays nearby.
+            if (reach_km := min(_STAGES_KM[stage], max(span.far_km for span in spans))) < _NEAR_CELLS * min(
+                span.cell_km for span in spans
+            ):
+                top_m = float(
+                    terrain.highest_m(np.array([lon]), np.array([lat]), np.array([reach_km]))[0] + fresnel_m[-1]
+                )
+            self._stages[stage] = distances_km, fresnel_m, top_m
         return self._stages[stage]
 
     def _meeting(self, azimuths_deg: Array, elevations_deg: Array, enough_radii: float, *, is_close: bool) -> Array:
@@ -101,13 +123,18 @@ class Shielding:
         for stage in range(len(_STAGES_KM)):
             if not len(open_rays) or (steps := self._steps(stage)) is None:
                 break
-            distances_km, fresnel_m = steps
-            ground_m = terrain.profiles_m(lon, lat, azimuths_deg[open_rays], distances_km)
-            met, escaped = _meet_ground(
-                altitude_m, elevations_deg[open_rays], distances_km, ground_m, fresnel_m, is_close
-            )
-            radii[open_rays] = np.maximum(radii[open_rays], met)
-            open_rays = open_rays[(radii[open_rays] < enough_radii) & ~escaped]
+            distances_km, fresnel_m, top_m = steps
+            ends_km = _rise_km(elevations_deg[open_rays], top_m - altitude_m)
+            if (is_low := ends_km > distances_km[0]).any():
+                own = open_rays[is_low]
+                counts = np.minimum(distances_km.searchsorted(ends_km[is_low]) + 2, len(distances_km))
+                distances_km, met = distances_km[: counts.max()], radii[own]
+                ground_m = terrain.profiles_m(lon, lat, azimuths_deg[own], distances_km, counts)
+                steps_km = distances_km, fresnel_m, np.empty(len(distances_km))
+                _meet_ground(altitude_m, elevations_deg[own], steps_km, ground_m, counts, is_close, met)
+                radii[own] = met
+            is_under = _rise_km(elevations_deg[open_rays], CEILING_M - altitude_m) > _STAGES_KM[stage]
+            open_rays = open_rays[(radii[open_rays] < enough_radii) & is_under]
         return radii
 
     def _screen_db(self, index: int, azimuth_deg: float, elevation_deg: float, entry_km: float) -> float:

@@ -8,13 +8,14 @@ from weakref import WeakKeyDictionary
 import numpy as np
 
 from geoitu._arrays import Array, Numbers
-from geoitu._jit import kernel
+from geoitu._jit import loop
 from geoitu.itu.p619 import STANDARD_AIR, STEEP_DEG, steep_rise_km, trace
 from geoitu.propagation import rays
 from geoitu.propagation.rays import Origin, Profile
 from geoitu.terrain.geodesy import LOWEST_LAND_M
+from geoitu.terrain.stepping import path_distances_km
 
-_FIRST_LOOK_KM = 30.0
+_FIRST_LOOK_KM, _SKETCHED_KM = 30.0, 150.0
 # From 10 km up, past the horizon, to the highest land
 FARTHEST_KM = 900.0
 
@@ -29,24 +30,47 @@ class HorizonPoint:
     complete: bool
 
 
-@kernel
+@loop
+def _steepest(distances_km: Array, ground_m: Array, ray_m: Array) -> tuple[float, float]:
+    """The greatest slope from a ray up to the ground, and where. Unknown ground counts as the lowest land there is."""
+    slope, place_km = -math.inf, 0.0
+    for j in range(1, len(distances_km)):
+        over_m = (LOWEST_LAND_M if math.isnan(ground_m[j]) else ground_m[j]) - ray_m[j]
+        if over_m > slope * distances_km[j]:
+            slope, place_km = over_m / distances_km[j], distances_km[j]
+    return slope / 1000, place_km
+
+
 def _lowest_clear_ray(altitude_m: float, distances_km: Array, ground_m: Array) -> tuple[float, float]:
-    """Its elevation, and where it touches. Unknown ground counts as the lowest land there is."""
-    d_km, ground_m = distances_km[1:], np.where(np.isnan(ground_m[1:]), LOWEST_LAND_M, ground_m[1:])
-    slopes = ((ground_m - altitude_m) / 1000 - steep_rise_km(d_km, 0.0)) / d_km
-    steep_deg = math.degrees(math.atan(slopes.max()))
-    if steep_deg > STEEP_DEG:
-        return steep_deg, d_km[slopes.argmax()]
+    """Its elevation, and where it touches."""
+    slope, place_km = _steepest(distances_km, ground_m, altitude_m + 1000 * steep_rise_km(distances_km, 0.0))
+    if (steep_deg := math.degrees(math.atan(slope))) > STEEP_DEG:
+        return steep_deg, place_km
     # A traced ray rises almost in proportion to its elevation, so a few corrections settle it.
     elevation_deg = max(steep_deg, -89.0)
     for _ in range(20):
-        slopes = (ground_m - trace(altitude_m, elevation_deg, d_km, STANDARD_AIR)) / (1000 * d_km)
-        elevation_deg += math.degrees(slopes.max())
+        slope, place_km = _steepest(
+            distances_km, ground_m, trace(altitude_m, elevation_deg, distances_km, STANDARD_AIR)
+        )
+        elevation_deg += math.degrees(slope)
         if elevation_deg > STEEP_DEG:  # only the jump to equation 73 clears it
-            return STEEP_DEG + 1e-9, d_km[slopes.argmax()]
-        if abs(slopes.max()) < 1e-9:
+            return STEEP_DEG + 1e-9, place_km
+        if abs(slope) < 1e-9:
             break
-    return max(elevation_deg, -90.0), d_km[slopes.argmax()]
+    return max(elevation_deg, -90.0), place_km
+
+
+def sketched_horizon(origin: Origin) -> list[HorizonPoint]:
+    """For a picture: every 2°, in steps that may shave a crest, and to a fixed distance."""
+    (terrain, lon, lat, altitude_m), azimuths_deg, points = origin, np.arange(0, 360.0, 2), []
+    distances_km = path_distances_km([], _SKETCHED_KM, least_km=0.01)
+    top_m = terrain.highest_m(np.array([lon]), np.array([lat]), distances_km[-1:])[0]
+    grounds_m = terrain.profiles_m(lon, lat, azimuths_deg, distances_km).astype(float)
+    for azimuth_deg, ground_m in zip(azimuths_deg.tolist(), grounds_m, strict=True):
+        elevation_deg, distance_km = _lowest_clear_ray(altitude_m, distances_km, ground_m)
+        ray_m = trace(altitude_m, elevation_deg, distances_km[np.isnan(ground_m)], STANDARD_AIR)
+        points.append(HorizonPoint(azimuth_deg, elevation_deg, distance_km, not (ray_m < top_m).any()))
+    return points
 
 
 def horizon_point(origin: Origin, azimuth_deg: float) -> tuple[HorizonPoint, float, set[str]]:

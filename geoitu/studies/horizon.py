@@ -13,7 +13,7 @@ from geoitu.options.shared import Watched
 from geoitu.propagation import assumed
 from geoitu.propagation.ground import mast_origin
 from geoitu.propagation.rays import Origin
-from geoitu.propagation.skyline import HorizonPoint, horizon_point
+from geoitu.propagation.skyline import HorizonPoint, horizon_point, sketched_horizon
 from geoitu.stations.assumption import Assumptions
 from geoitu.studies.calls import OverTerrain
 from geoitu.studies.clearance import skyward_clearance
@@ -44,7 +44,7 @@ class Horizon:
     altitude_m: float = field(repr=False)
 
 
-def _arc(origin: Origin, points: list[HorizonPoint]) -> tuple[ArcPoint, ...]:
+def _arc(origin: Origin, points: list[HorizonPoint], *, is_traced: bool = True) -> tuple[ArcPoint, ...]:
     lons = round(origin.lon) + np.arange(-90.0, 91.0)
     altitude_km = origin.altitude_m / 1000
     look = p619.look_angles(lon=origin.lon, lat=origin.lat, altitude_km=altitude_km, satellite_lon_deg=lons)
@@ -62,12 +62,20 @@ def _arc(origin: Origin, points: list[HorizonPoint]) -> tuple[ArcPoint, ...]:
         near_lon(lons, 0), look.azimuth_deg, elevations_deg, skyline_deg, along_arc(doubts), strict=True
     ):
         visible: bool | None = bool(elevation_deg > skyline)
-        if elevation_deg > -3 and (abs(elevation_deg - skyline) < near_deg or (visible and doubt)):
+        if not is_traced:
+            visible = None if visible and doubt else visible
+        elif elevation_deg > -3 and (abs(elevation_deg - skyline) < near_deg or (visible and doubt)):
             status = skyward_clearance(origin, azimuth_deg, elevation_deg, _THIN_RAY_GHZ, [])[0].status
             visible = None if status == "unassessed" else status != "blocked"
         if elevation_deg > -3:
             arc.append(ArcPoint(float(lon), float(azimuth_deg), float(elevation_deg), visible))
     return tuple(arc)
+
+
+def horizon_sketch(origin: Origin) -> Horizon:
+    """Quick, and good only for a picture."""
+    arc = _arc(origin, points := sketched_horizon(origin), is_traced=False)
+    return Horizon(tuple(points), arc, (), origin.lon, origin.lat, origin.altitude_m)
 
 
 def horizon_of(origin: Origin, step_deg: float, progress: Progress = no_progress) -> tuple[Horizon, set[str]]:

@@ -3,7 +3,7 @@
 import re
 import threading
 from collections import OrderedDict
-from functools import partial
+from functools import lru_cache, partial
 from typing import NamedTuple
 
 import numpy as np
@@ -83,6 +83,7 @@ class ChunkStore:
         self._lock = threading.RLock()
         self._kept: OrderedDict[tuple[Key, bool], _Chunk] = OrderedDict()
         self._highest_m: dict[Key, float] = {}
+        self._highest_tables_m = lru_cache(maxsize=16)(self._highest_table_m)
         self._void_cells: dict[Key, int] = {}
         self._voids_used: set[Key] = set()
         self.rasters_read: set[Raster] = set()
@@ -199,22 +200,27 @@ class ChunkStore:
             unknown = sample(1)
         return not unknown
 
-    def raise_to_highest(self, lattice: Lattice, cols: Array, rows: Array, highest_m: Array) -> None:
-        """Raise each of `highest_m` to the top of the chunks under the box round that row's points."""
-        left, top, width, height = self._span(lattice, cols, rows)
-        table = np.full((height, width), -np.inf)
-        for row, col in np.ndindex(height, width):
-            key = (lattice, left + col, top + row)
+    def _highest_table_m(self, lattice: Lattice, left: int, top: int, width: int, height: int) -> Array:
+        keys = [(lattice, col, row) for row in range(top, top + height) for col in range(left, left + width)]
+        for key in keys:
             if key not in self._highest_m:
                 self._chunk(key, False)
-            table[row, col] = self._highest_m[key]
+        return np.array([self._highest_m[key] for key in keys]).reshape(height, width)
+
+    def raise_to_highest(self, lattice: Lattice, cols: Array, rows: Array, highest_m: Array) -> None:
+        """Raise each of `highest_m` to the top of the chunks under the box round that row's points."""
+        left, top, width, height = span = self._span(lattice, cols, rows)
+        table_m = self._highest_tables_m(lattice, *span)
+        if len(highest_m) == 1:
+            highest_m[0] = table_m.max(initial=highest_m[0])
+            return
 
         def edges(values: Array, first: int, count: int) -> list[Array]:
             low, high = np.fmin.reduce(values, axis=1) // CHUNK, np.fmax.reduce(values, axis=1) // CHUNK + 1
             return [np.clip(np.nan_to_num(edge - first), 0, count).astype(np.int64) for edge in (low, high)]
 
         (lefts, rights), (tops, bottoms) = edges(cols, left, width), edges(rows, top, height)
-        kernels.box_maxima(table, lefts, tops, rights, bottoms, highest_m)
+        kernels.box_maxima(table_m, lefts, tops, rights, bottoms, highest_m)
 
     def reading(self, lattices: list[Lattice]) -> Reading:
         places = {lattice.fine: place for place, lattice in enumerate(lattices)}

@@ -1,5 +1,6 @@
 """A register's sheet, with all that its header alone can tell."""
 
+from functools import cache
 from pathlib import Path
 
 from geoitu._urls import is_database
@@ -23,10 +24,13 @@ from geoitu.stations.site import REQUIRED, Site
 
 def vocabulary_of(role: Role[Site]) -> Vocabulary:
     """With the columns that only lead to the role's own."""
-    leading = (
-        LEVEL_COLUMNS | GRID_COLUMNS | ({"return_frequency_ghz": float} | EARTH_COLUMNS if role.is_of_sites else {})
-    )
-    return Vocabulary({**role.columns, **leading, FILLED_IN: str}, weak=leading.keys() - role.columns.keys())
+    return _vocabulary(tuple(role.columns.items()), role.is_of_sites)
+
+
+@cache
+def _vocabulary(columns: tuple[tuple[str, type], ...], of_sites: bool) -> Vocabulary:
+    leading = LEVEL_COLUMNS | GRID_COLUMNS | ({"return_frequency_ghz": float} | EARTH_COLUMNS if of_sites else {})
+    return Vocabulary({**dict(columns), **leading, FILLED_IN: str}, weak=leading.keys() - dict(columns).keys())
 
 
 def _layout(options: RegisterOptions) -> Layout:

@@ -48,7 +48,9 @@ def _pictures(check: SiteCheck, terrain: Terrain) -> Iterator[Block]:
     yield picture(
         "The skyline, with the beam and the geostationary arc", partial(draw_skyline, horizon=horizon, check=check)
     )
-    yield Text("The worst ray is at the strongest refraction, and the skyline at the standard one.", is_small=True)
+    yield Text(
+        "The worst ray is at the strongest refraction, and the skyline is a sketch at the standard one.", is_small=True
+    )
     if 0.005 < length_km(site) < LONGEST_LINK_KM and not terrain.is_smooth:
         linking = Linking(LinkOptions(), terrain, Cover(), Buildings(()))
         if (link := check_link(site, linking)).spare_f1 is not None:

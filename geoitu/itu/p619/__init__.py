@@ -23,6 +23,7 @@ from geoitu.itu.p619._ray import (
     ray_step as ray_step,
     steep_rise_km as steep_rise_km,
     trace as trace,
+    trace_into as trace_into,
 )
 from geoitu.itu.p619._refraction import (
     LOWEST_ELEVATION_DEG as LOWEST_ELEVATION_DEG,

@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from geoitu._arrays import Array, Numbers, within
-from geoitu._jit import formula, kernel
+from geoitu._jit import formula, loop
 from geoitu.itu.p619._geometry import EARTH_RADIUS_KM
 
 STEEP_DEG = 5.0
@@ -41,16 +41,15 @@ def steep_rise_km(distance_km: Numbers, slope: float) -> Numbers:
     return distance_km * slope + distance_km**2 / (2.0 * EARTH_RADIUS_KM)
 
 
-@kernel
-def trace(altitude_m: float, elevation_deg: float, distances_km: Array, air: Air) -> Array:
+@loop
+def trace_into(altitude_m: float, elevation_deg: float, distances_km: Array, air: Air, heights_m: Array) -> None:
     """Ray altitudes in m at rising distances. The 1 km steps are part of the method."""
-    heights_m = np.empty(len(distances_km))
     angle_rad, near_km = math.radians(elevation_deg), altitude_m / 1000.0
     if elevation_deg > STEEP_DEG:
         slope = math.tan(angle_rad)
         for i in range(len(distances_km)):
             heights_m[i] = altitude_m + 1000.0 * steep_rise_km(distances_km[i], slope)
-        return heights_m
+        return
     steps = 0
     far_km, angle_rad = ray_step(near_km, angle_rad, air)
     for i in range(len(distances_km)):
@@ -59,6 +58,12 @@ def trace(altitude_m: float, elevation_deg: float, distances_km: Array, air: Air
             far_km, angle_rad = ray_step(near_km, angle_rad, air)
             steps += 1
         heights_m[i] = 1000.0 * (near_km + (far_km - near_km) * (distances_km[i] - steps))
+
+
+@formula
+def trace(altitude_m: float, elevation_deg: float, distances_km: Array, air: Air) -> Array:
+    heights_m = np.empty(len(distances_km))
+    trace_into(float(altitude_m), float(elevation_deg), distances_km, air, heights_m)
     return heights_m
 
 

@@ -85,9 +85,9 @@ def sweep(
     raw, bent, bent_hull, raw_hull = heights[0], heights[1], stacks[0], stacks[1]
     states, tally = np.zeros((3, 4), dtype=np.int64), np.zeros(6)
     least, near, shares = np.zeros((points, kinds, 3)), np.zeros(points), np.ones(kinds)
-    decades, tabled = np.empty(kinds), 0
+    decades, tabled, is_median = np.empty(kinds), 0, True
     for kind in range(kinds):
-        decades[kind] = math.log10(percents[kind] / 50)
+        decades[kind], is_median = math.log10(percents[kind] / 50), is_median and percents[kind] == 50
 
     for radial in range(rows):
         first_wanted = 1
@@ -207,7 +207,7 @@ def sweep(
                     ducted_db = p526.combined_db(ducted_db, sphere_db, p526.bullington_loss_db(smooth_nu, d_km))
                 if track == 0:
                     median_db = ducted_db
-                    if median_db == 0.0:  # a flatter Earth is no more in the way
+                    if median_db == 0.0 or is_median:  # a flatter Earth is no more in the way, or does not count
                         break
 
             # The horizons, and ducting but for its time

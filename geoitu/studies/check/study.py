@@ -12,7 +12,7 @@ from geoitu.studies.check.checking import Checking
 from geoitu.studies.check.results import SiteCheck
 from geoitu.studies.check.verdict import check_site
 from geoitu.studies.clearance import Clearance, skyward_clearance
-from geoitu.studies.horizon import Horizon, horizon_of
+from geoitu.studies.horizon import Horizon, horizon_sketch
 from geoitu.terrain.model import Terrain
 
 
@@ -36,4 +36,4 @@ def site_views(check: SiteCheck, terrain: Terrain) -> tuple[Horizon, Clearance |
     origin, ray = site_origin(check.site, terrain), None
     if check.worst_ray_deg:
         ray, _ = skyward_clearance(origin, *check.worst_ray_deg, check.site.frequency_ghz, [], STRONGEST_AIR)
-    return horizon_of(origin, 1.0)[0], ray
+    return horizon_sketch(origin), ray
