@@ -1,4 +1,4 @@
-"""geoitu beside each peer that is installed, on the same terrain in one run. `--quick` leaves out the 10,000 sites."""
+"""geoitu beside each peer that is installed, on the same terrain in one run."""
 
 import json
 import shutil
@@ -54,22 +54,13 @@ def write_utm(path: Path, tiles: list[Path], cell_m: float) -> Path:
     return path
 
 
-def register_run(folder: Path, count: int) -> Measured:
-    rng = np.random.default_rng(9)
-    place = {"lon": rng.uniform(15.1, 17.9, count), "lat": rng.uniform(50.1, 51.9, count)}
-    sites = pd.DataFrame({"id": range(count), "azimuth_deg": rng.uniform(0, 360, count)} | place)
-    sites.assign(antenna_height_m=30, frequency_ghz=28.85, receiver="sub-a").to_csv(folder / "many.csv", index=False)
-    line = ["zones", folder / "many.csv", "--dem", sudetes(), "--terminal", "leosat-1", "-o", folder / f"{count}.gpkg"]
-    return show(f"geoitu, {count:,} sub-a sites to a GeoPackage", measured([*GEOITU, *line]))
-
-
 def against_splat(folder: Path, ours: list[object]) -> float:
     for tile in sudetes().glob("*.hgt"):
         measured(["srtm2sdf", tile], cwd=folder)
     (folder / "tx.qth").write_text(f"tx\n{LAT}\n{360 - LON}\n30m\n")  # longitudes run west
     (folder / "tx.lrp").write_text("15\n0.005\n301\n20000\n5\n1\n0.5\n0.5\n")
     line = ["splat", "-t", "tx.qth", "-L", "5", "-R", "50", "-metric", "-olditm", "-o", "map.ppm"]
-    pairs = [(measured(line, cwd=folder), measured(ours)) for _ in range(5)]
+    pairs = [(measured(line, cwd=folder), measured(ours)) for _ in range(3)]
     show("SPLAT!, 50 km, at its limit of 20 GHz", pairs[0][0])
     return median_ratio("SPLAT! and the whole command", [(first.time_s, second.time_s) for first, second in pairs])
 
@@ -109,28 +100,21 @@ def compare_diffraction(folder: Path, python: Path) -> None:
 def main(folder: Path) -> None:
     pd.DataFrame([OMNI_SITE]).to_csv(folder / "one.csv", index=False)
     alone = [sys.executable, ROOT / "benchmarks/zone.py"]
-    two = show("geoitu, the 50 km zone from terrain to polygons", self_timed([*alone, sudetes(), 2]))
+    show("geoitu, the 50 km SF.1719 zone from terrain to polygons", self_timed([*alone, sudetes()]))
     fine_dem = write_utm(folder / "30m.tif", sorted(sudetes().glob("*.hgt")), 30)
-    fine = show("  resampled to 30 m", self_timed([*alone, fine_dem, 2]))
+    show("  in steps of 30 m", self_timed([*alone, fine_dem]))
+    fine = show("  by P.452, in steps of 30 m", self_timed([*alone, fine_dem, "p452"]))
     line = ["zones", folder / "one.csv", "--dem", sudetes(), "--terminal", "leosat-1", "--max-distance", 50]
     whole = [*GEOITU, *line, "-o", folder / "one.gpkg", "--overwrite"]
     show("  as a whole command", quickest(whole))
     tile = show("geoitu, one tile of visibility", Measured(best_s(visibility), 0, ""))
     show("geoitu --help", quickest([*GEOITU, "--help"]))
-    thousand = register_run(folder, 1000)
     zone(sudetes(), 2)  # loads the kernels
-    pairs_s = [(best_s(lambda: zone(sudetes(), 1), 1), best_s(lambda: zone(sudetes(), 2), 1)) for _ in range(21)]
+    pairs_s = [(best_s(lambda: zone(sudetes(), 1), 1), best_s(lambda: zone(sudetes(), 2), 1)) for _ in range(11)]
     ratios = {"Two threads against one": median_ratio("One thread and two", pairs_s)}
-    if "--quick" not in sys.argv:
-        many = register_run(folder, 10_000)
-        ratios["10,000 sites against 1,000, in time"] = many.time_s / thousand.time_s
-        ratios["10,000 sites against 1,000, in memory"] = many.peak_mb / thousand.peak_mb
-
     if python := peer_python():
         theirs = show("pycraf, a 0.9° square at 3″", self_timed([python, PYCRAF, sudetes(), "map"]))
-        ratios["The zone, faster than pycraf"] = theirs.time_s / two.time_s
-        ratios["The zone at 30 m, faster than pycraf"] = theirs.time_s / fine.time_s
-        ratios["1,000 sites, faster than pycraf's one map"] = theirs.time_s / thousand.time_s
+        ratios["The P.452 zone at 30 m, faster than pycraf"] = theirs.time_s / fine.time_s
         compare_diffraction(folder, python)
     if shutil.which("splat"):
         ratios["The command, faster than SPLAT!"] = against_splat(folder, whole)
@@ -140,7 +124,8 @@ def main(folder: Path) -> None:
         x, y = rasterio.warp.transform("EPSG:4326", "EPSG:32633", [LON], [LAT])
         dem = write_utm(folder / "74m.tif", sorted(sudetes().glob("*.hgt")), 74)
         sight = ["-ox", x[0], "-oy", y[0], "-oz", 30, "-tz", 5, "-md", 50_000, dem, folder / "seen.tif"]
-        show("gdal_viewshed, line of sight only", quickest(["gdal_viewshed", *sight]))
+        pairs_s = [(best_s(lambda: zone(sudetes()), 1), measured(["gdal_viewshed", *sight]).time_s) for _ in range(7)]
+        ratios["The zone, slower than gdal_viewshed"] = median_ratio("The zone and gdal_viewshed", pairs_s)
     for name, ratio in ratios.items():
         print(f"{name:<58}{ratio:>9.2f} ×")
     absent = [name for name in ("splat", "grass", "gdal_viewshed") if not shutil.which(name)] + ["pycraf"] * (

@@ -8,11 +8,11 @@ from zone import zone
 from geoitu.terrain import shapes
 
 STEPS = {
-    "Python, and the command line": "import geoitu.cli.main",
+    "Python, and the command line": "import geoitu.cli.main\ngeoitu._lazy.is_one_command = True",
     "importing numpy, numba, rasterio, pyproj, shapely and pydantic": "import geoitu.studies.zones.study",
     "starting numba, and loading a cached kernel": "from geoitu.itu import p619\n"
     "p619.ray_altitude_m(1, altitude_m=0, elevation_deg=0)",
-    "importing pyogrio, which imports geopandas": "import pyogrio",
+    "importing pyogrio": "from geoitu._lazy import import_lean\nimport_lean('pyogrio', ['geopandas', 'pandas'])",
 }
 
 if __name__ == "__main__":
