@@ -28,9 +28,18 @@ def zones(
     sites: "GeoDataFrame | None" = None,
     terrain: Terrain | None = None,
 ) -> Figure:
-    """A map of what `jobs.zones` or `exclusion_zones` returns.
+    """A map of exclusion zones.
 
-    For the second, `sites` adds the receivers and `terrain` a hillshade.
+    Parameters
+    ----------
+    result
+        What `jobs.zones` or `exclusion_zones` returns.
+    ax
+        The matplotlib axes to draw on. By default, those of a new figure.
+    sites
+        With a frame of zones, the receivers to mark.
+    terrain
+        With a frame of zones, the ground to shade.
     """
     if isinstance(result, ZonesResult):
         return zones_figure(ax, *result.mapped())

@@ -18,6 +18,12 @@ def _buildings(shape: shapely.Geometry, cells: dict[str, Any]) -> list[Building]
 
 
 def read_obstacles(path: str | os.PathLike[str]) -> list[Building]:
-    """Footprints with `height_m`, or points or rows of `lat` and `lon` that also have `width_m`."""
+    """Read buildings from a vector layer or a table.
+
+    Parameters
+    ----------
+    path
+        Footprints with `height_m`, or points or rows of `lat` and `lon` that also have `width_m`.
+    """
     rows = read_features(path, "building", _buildings, columns=_COLUMNS, needed=["height_m"])
     return [building for parts in rows for building in parts]

@@ -23,7 +23,13 @@ class _File(Record):
 
 
 def read_positions(path: str | os.PathLike[str]) -> dict[str, Positions]:
-    """A TOML file with a table `f1249`, `f1247` or both, each with an `edition` and `longitudes_deg`."""
+    """Read newer lists of the positions of data relay satellites.
+
+    Parameters
+    ----------
+    path
+        A TOML file with a table `f1249`, `f1247` or both, each with an `edition` and `longitudes_deg`.
+    """
     file = _File.checked(read_toml(Path(path)), str(path))
     lists = {"F.1249": file.f1249, "F.1247": file.f1247}
     positions = {name: Positions(given.edition, given.longitudes_deg) for name, given in lists.items() if given}

@@ -28,7 +28,13 @@ def _values(path: Path) -> dict[str, Any]:
 
 
 def read_heo_scenario(path: str | os.PathLike[str]) -> HeoScenario:
-    """Read an S.1673 scenario. An unknown key is refused by name."""
+    """Read an S.1673 scenario. An unknown key is refused by name.
+
+    Parameters
+    ----------
+    path
+        A TOML file.
+    """
     return HeoScenario.checked(_values(Path(path)), str(path))
 
 
@@ -53,7 +59,15 @@ def _zones(path: Location) -> list[shapely.Geometry]:
 
 
 def read_simulation(path: str | os.PathLike[str], *, trials: int | None = None) -> Simulation:
-    """Read a scenario, and the files that it names from its own folder. `trials` replaces its number of trials."""
+    """Read a scenario, and the files that it names from its own folder.
+
+    Parameters
+    ----------
+    path
+        A TOML file.
+    trials
+        Replaces the scenario's number of trials.
+    """
     values, folder = _values(Path(path)), Path(path).parent
     if (study := str(values.get("study", ""))) not in SCENARIOS:
         raise InputError(f"{path}: study = {study!r} is not known: {choices_hint(study, SCENARIOS)}")

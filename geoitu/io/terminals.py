@@ -8,7 +8,13 @@ from geoitu.stations.terminal import Terminal, as_terminal
 
 
 def read_terminal(source: str | os.PathLike[str] | Terminal) -> Terminal:
-    """A preset by its name, or a .toml file of Terminal's fields. Its name defaults to the file's."""
+    """Get the terminal that a name stands for. A `Terminal` is returned as it is.
+
+    Parameters
+    ----------
+    source
+        A preset's name, or a .toml file of Terminal's fields, whose `name` defaults to the file's.
+    """
     if isinstance(source, Terminal):
         return source
     if (path := Path(str(source))).suffix.lower() != ".toml":

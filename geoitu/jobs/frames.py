@@ -109,6 +109,15 @@ def screen_stations(call: _Screen) -> Screening:
 
     `terminal` and `satellite_lon_deg` serve the stations that do not give their own. Pairs are listed
     down to 20 dB under the limit.
+
+    Parameters
+    ----------
+    stations
+        As `read_stations` returns.
+    sites
+        The receivers, as `read_sites` returns.
+    terminal
+        A preset's name, a TOML file or a `Terminal`.
     """
     default = None if call.terminal is None else read_terminal(call.terminal)
     applicants, receivers = sites_of(call.stations, station_role(default), "stations"), sites_of(call.sites, RECEIVING)
@@ -160,8 +169,12 @@ def describe_terrain(
         As `read_sites` returns. They may lie off the terrain.
     terminal
         A receiver needs ground as far as its zone for this terminal could reach, azimuth by azimuth.
-    max_distance_km
+    max_distance_km : km
         Cuts that reach. It is also the radius round a row that is no receiver: 100 km by default.
+    terrain
+        As `open_terrain` or `smooth_earth` returns.
+    progress
+        Called now and then with the work done so far, and the whole.
     """
     zoning = Zoning(read_terminal(terminal), ZoneOptions(max_distance_km=max_distance_km), terrain)
     return describe_for_sites([] if sites is None else sites_of(sites, ANY_SITE), zoning, progress)

@@ -9,10 +9,17 @@ from typing import Any, ParamSpec, TypeVar, cast, dataclass_transform
 
 from geoitu.errors import InputError
 from geoitu.options.option import Option
+from geoitu.options.units import unit_of
 
 Keywords = ParamSpec("Keywords")
 Record = TypeVar("Record", bound="Options")
 Result = TypeVar("Result")
+
+# Keywords of Python alone, which mean the same wherever they stand
+_COMMON = {
+    "terrain": "As `open_terrain` or `smooth_earth` returns.",
+    "progress": "Called now and then with the work done so far, and the whole.",
+}
 
 
 def _once_a_record(function: Callable[[type["Options"]], Result]) -> Callable[[type["Options"]], Result]:
@@ -91,11 +98,15 @@ class Options:
 
 
 def _documented(text: str, record: type[Options]) -> str:
-    """A docstring with a line for each option, after any parameters that it explains itself."""
+    """A docstring with a line for each option and its unit, after any parameters that it explains itself."""
     text, returns, result = inspect.cleandoc(text).partition("\n\nReturns\n")
     text += "" if "\nParameters\n" in text else "\n\nParameters\n----------"
     for name, option in options_of(record).items():
-        text += f"\n{name}\n" + textwrap.indent(textwrap.fill(f"{option.label}. {option.help}", 100), "    ")
+        text += f"\n{name} : {unit_of(name)}\n" if unit_of(name) else f"\n{name}\n"
+        text += textwrap.indent(textwrap.fill(f"{option.label}. {option.help}", 100), "    ")
+    for name, meaning in _COMMON.items():
+        if name in parameters_of(record) and f"\n{name}\n" not in text:
+            text += f"\n{name}\n    {meaning}"
     return text + returns + result
 
 

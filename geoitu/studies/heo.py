@@ -129,7 +129,13 @@ def _system_steps(scenario: HeoScenario, system: System) -> list[Step]:
 
 
 def heo_interference(scenario: HeoScenario) -> HeoResult:
-    """ΔT/T by S.1673 Annex 1, or the epfd by Annex 2, summed over the scenario's systems."""
+    """ΔT/T by S.1673 Annex 1, or the epfd by Annex 2, summed over the scenario's systems.
+
+    Parameters
+    ----------
+    scenario
+        As `read_heo_scenario` returns.
+    """
     by_system = [_system_steps(scenario, system) for system in scenario.systems]
     total = float(s1673.power_sum_db([steps[-1].value for steps in by_system]))
     steps = [step for own in by_system for step in own]

@@ -67,8 +67,10 @@ def open_terrain(
         "terrain-rgb" and "terrarium" are for heights packed into colours.
     sea_floor
         "surface" raises the floor of the sea to 0 m. Open pits and dry basins keep their heights.
-    resolution_m, pooling
-        Coarsen finer rasters to about this cell size. `pooling` shapes only `heights_m`:
+    resolution_m : m
+        Coarsen finer rasters to about this cell size.
+    pooling
+        Whether a coarse cell takes the "mean" or the "highest" ground. It shapes only `heights_m`:
         the studies bound the fine ground in their own ways, so that coarsening decides no verdict.
     on_download
         Takes a line that says what is about to be downloaded, and returns a context manager that

@@ -165,6 +165,21 @@ def export_layers(
     """Copy results to a `postgresql://` URL, or a .gpkg, .geojson, .kmz or .csv file, in one step.
 
     Returns how many rows were written to each layer. A database is updated unless `overwrite` is given.
+
+    Parameters
+    ----------
+    source
+        A file or a database that geoitu wrote.
+    target
+        The file or database to write to.
+    layer
+        The one layer to copy. By default all, or the first result for a format that holds one.
+    schema
+        The database's schema, if the URL names none.
+    overwrite
+        Replace the rows of layers that the target holds.
+    update
+        Copy only the rows that are new or changed.
     """
     source, target = os.fspath(source), os.fspath(target)
     is_file = not is_database(target)

@@ -52,7 +52,12 @@ def _frame(file: _File, role: Role[Site]) -> "GeoDataFrame":
 def read_sites(file: _Sites) -> "GeoDataFrame":
     """Read a register: a text table, a workbook, a vector layer, a database's table or a regulator's files.
 
-    With `role`, its sites must also hold what studies of that role need.
+    Parameters
+    ----------
+    path
+        A file, a folder or a `postgresql://` URL.
+    role
+        "rx" or "tx": the sites must also hold what studies of that role need.
     """
     if file.role not in _ROLES:
         raise InputError(f"role cannot be {file.role!r}: {choices_hint(str(file.role), ('rx', 'tx'))}")
@@ -61,5 +66,11 @@ def read_sites(file: _Sites) -> "GeoDataFrame":
 
 @takes(_File)
 def read_stations(file: _File) -> "GeoDataFrame":
-    """Read earth stations, as `screen` does. A row may leave its equipment to the terminal that screening is given."""
+    """Read earth stations, as `screen` does. A row may leave its equipment to the terminal that screening is given.
+
+    Parameters
+    ----------
+    path
+        A file, a folder or a `postgresql://` URL.
+    """
     return _frame(file, APPLYING)

@@ -32,10 +32,22 @@ def simulate(
     scheduler: str | None = None,
     progress: Progress = no_progress,
 ) -> TrialResults | MapResults:
-    """Run what `read_simulation` returns, over a smooth Earth unless a terrain is given.
+    """Run a scenario. The same seed gives the same result on any number of threads, and on a cluster.
 
-    `seed` replaces the scenario's. The same seed gives the same result on any number of threads,
-    and on the Dask cluster whose address is `scheduler`.
+    Parameters
+    ----------
+    simulation
+        As `read_simulation` returns.
+    terrain
+        As `open_terrain` returns. Without one the Earth is smooth.
+    seed
+        Replaces the scenario's.
+    threads
+        How many to work on. By default, one for each core.
+    scheduler
+        The address of a Dask cluster to work on.
+    progress
+        Called now and then with the work done so far, and the whole.
     """
     check_limits(seed=seed)
     scenario, terrain = simulation.scenario, terrain or smooth_earth()
