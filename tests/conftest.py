@@ -7,6 +7,7 @@ from hypothesis import HealthCheck, settings
 
 import geoitu
 from geoitu.cli.main import run
+from tests import skips
 from tests.support import SAMPLE_DEM, reference
 
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None, suppress_health_check=HealthCheck)
@@ -19,6 +20,12 @@ def pytest_runtest_makereport():
     if report.skipped and os.environ.get("CI"):
         report.outcome, report.longrepr = "failed", f"a skip fails in CI: {report.longrepr}"
     return report
+
+
+def pytest_terminal_summary(terminalreporter):
+    if skipped := terminalreporter.stats.get("skipped"):
+        terminalreporter.section("skipped, and how to get it")
+        terminalreporter.line("\n".join(skips.summary(report.longrepr[2] for report in skipped)))
 
 
 class Ran(NamedTuple):

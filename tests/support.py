@@ -21,7 +21,7 @@ _DATA = (ROOT / os.environ.get("GEOITU_TEST_DATA", "../shared")).resolve()
 
 def reference(name):
     if not (_DATA / name).exists():
-        pytest.skip(f"reference data {name} is absent; set GEOITU_TEST_DATA to its folder")
+        pytest.skip(f"reference data {name} is absent")
     return _DATA / name
 
 
@@ -75,4 +75,4 @@ def tool(*command):
     try:
         return subprocess.run(list(map(str, command)), capture_output=True, text=True, check=True)
     except FileNotFoundError:
-        pytest.skip(f"{command[0]} is not installed")
+        pytest.skip(f"{command[0]} is not installed (Debian: {'postgresql' if command[0] == 'psql' else 'gdal-bin'})")
