@@ -5,7 +5,7 @@ BIN := $(VENV)/bin
 # The Python that QGIS runs on
 QGIS_PYTHON ?= /usr/bin/python3
 
-.PHONY: demo test test-engine test-plugin lint plugin peers bench bench-short
+.PHONY: demo test test-engine test-plugin lint docs reference pictures plugin peers bench bench-short
 
 demo: $(VENV)/.run
 	$(BIN)/geoitu demo
@@ -20,7 +20,8 @@ test-plugin: $(VENV)/.dev
 		QT_QPA_PLATFORM=offscreen GEOITU_ENVIRONMENT=$(abspath $(VENV)) \
 			$(QGIS_PYTHON) -m pytest -c qgis_plugin/tests/pytest.ini qgis_plugin/tests $(PLUGIN_ARGS); \
 	else \
-		echo "The plugin's tests are skipped: $(QGIS_PYTHON) lacks QGIS or pytest."; test -z "$$CI"; \
+		echo "The plugin's tests are skipped: $(QGIS_PYTHON) lacks QGIS or pytest (Debian: qgis, python3-qgis, python3-pytest)."; \
+		test -z "$$CI"; \
 	fi
 
 plugin:
@@ -31,6 +32,15 @@ lint: $(VENV)/.dev
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports
+
+docs: $(VENV)/.dev
+	$(BIN)/mkdocs build --strict
+
+reference: $(VENV)/.dev
+	$(BIN)/python tools/write_reference.py
+
+pictures: $(VENV)/.run
+	PATH="$(abspath $(BIN)):$$PATH" bash tools/draw_pictures.sh
 
 # pycraf is GPL, so it gets an environment of its own.
 peers:

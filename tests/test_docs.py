@@ -1,5 +1,6 @@
-"""The commands and examples in the docs run, in the demo's folder, and their links lead somewhere."""
+"""The commands and examples in the docs run in the demo's folder, print what is shown, and link to something."""
 
+import pkgutil
 import re
 import shlex
 import shutil
@@ -9,7 +10,7 @@ import pytest
 from geoitu.cli.main import run
 from tests.support import ROOT
 
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+PAGES = [*sorted(ROOT.glob("*.md")), *sorted((ROOT / "docs").rglob("*.md"))]
 # These need a server, and their own tests start one.
 NEEDS_A_SERVER = ("copernicus", "--scheduler", "postgresql://")
 
@@ -18,9 +19,17 @@ def blocks(page, language):
     return re.findall(rf"^```{language}\n(.*?)^```", page.read_text(), re.DOTALL | re.MULTILINE)
 
 
-def commands(page):
-    lines = "".join(blocks(page, "sh")).replace("\\\n", " ").splitlines()
-    return [line for line in lines if line.startswith("geoitu ") and not any(word in line for word in NEEDS_A_SERVER)]
+def examples(page):
+    """The commands of each block, and the text of a block that follows it at once."""
+    found = re.findall(r"^```sh\n(.*?)^```\n(?:\n```text\n(.*?)^```)?", page.read_text(), re.DOTALL | re.MULTILINE)
+    for block, shown in found:
+        lines = [line for line in block.replace("\\\n", " ").splitlines() if line.startswith("geoitu ")]
+        if lines := [line for line in lines if not any(word in line for word in NEEDS_A_SERVER)]:
+            yield lines, shown
+
+
+def spaced_once(text):
+    return [" ".join(line.split()) for line in text.splitlines()]
 
 
 @pytest.fixture
@@ -28,10 +37,19 @@ def demo_folder(cli, tmp_path):
     shutil.copytree(ROOT / "sample_data", tmp_path, dirs_exist_ok=True)
 
 
-@pytest.mark.parametrize("page", list(filter(commands, PAGES)), ids=lambda page: page.name)
-def test_commands(demo_folder, page):
-    for line in commands(page):
-        assert run(shlex.split(line, comments=True)[1:]) == 0, line
+@pytest.mark.parametrize("page", [page for page in PAGES if any(examples(page))], ids=lambda page: page.name)
+def test_commands(demo_folder, page, capsys):
+    for lines, shown in examples(page):
+        for line in lines:
+            assert run(shlex.split(line, comments=True)[1:]) == 0, line
+        printed = spaced_once("\n".join(capsys.readouterr()))
+        assert [line for line in spaced_once(shown) if line not in ("...", *printed)] == [], printed
+
+
+def test_every_python_name_exists():
+    for page in PAGES:
+        for name in re.findall(r"`(geoitu(?:\.\w+)+)", page.read_text()):
+            assert name == "geoitu.json" or pkgutil.resolve_name(name), (page.name, name)
 
 
 def test_python_examples(demo_folder, capsys):
