@@ -76,7 +76,9 @@ def names():
     for study, scenario in (SCENARIOS | {"heo": HeoScenario}).items():
         yield from _fields(f"scenario {study}", scenario)
     for path in (Path(__file__).parents[1] / "qgis_plugin/processing").glob("*.py"):
-        for name in re.findall(r"^class (\w+)\((?:Geoitu|PerSite)Algorithm\)", path.read_text(), re.MULTILINE):
+        for name in re.findall(
+            r"^class ([A-Z]\w+)\((?:(?:Geoitu|PerSite)Algorithm|_\w+)\)", path.read_text(), re.MULTILINE
+        ):
             if not name.endswith("Algorithm"):
                 yield f"algorithm geoitu:{name.lower()}"
 

@@ -15,6 +15,7 @@ from tests.postgres import postgres  # noqa: F401
 from tests.support import tool
 
 FORMAT_1 = Path(__file__).with_name("format_1")
+FORMAT_2 = Path(__file__).with_name("format_2")
 UPDATE = "zones s.csv --terminal leosat-1 --smooth-earth --max-distance 2 --update -o"
 
 
@@ -103,3 +104,37 @@ def test_an_update_with_another_model_says_so(cli, changed_register):
     shutil.copyfile(FORMAT_1 / "results.gpkg", "old.gpkg")
     assert "2 zones were computed with sf1719" in cli(UPDATE, "old.gpkg --model p452").err
     assert set(pyogrio.read_dataframe("old.gpkg", layer="zones").model) == {"p452"}
+
+
+@pytest.fixture(params=["gpkg", "geojson", "kmz", "sql"])
+def of_format_2(request, cli):
+    """A copy of what 0.2.0 wrote from the sites of format 1, cut at 2 km."""
+    if request.param != "sql":
+        return shutil.copyfile(FORMAT_2 / f"results.{request.param}", f"old.{request.param}")
+    database = f"{request.getfixturevalue('postgres')}/postgres"
+    tool("psql", "--no-psqlrc", "-v", "ON_ERROR_STOP=1", "-f", FORMAT_2 / "results.sql", database)
+    return f"{database}?schema=format_2"
+
+
+def test_an_output_of_format_2_answers_and_updates(cli, changed_register, of_format_2):
+    def verdicts():
+        """0.3 and 0.8 km north of b, whose zone reaches 0.495 km before the change; and 3 km north of 007."""
+        ask = "--lon 16.3 --frequency 28.85 --bandwidth 10 --json --lat"
+        return [cli("lookup", of_format_2, ask, lat).json["verdict"] for lat in (50.9027, 50.9072, 50.877)]
+
+    near, farther, beyond_the_cut = verdicts()
+    assert (near, beyond_the_cut) == ("excluded", "unassessed") and farther != "excluded"
+    assert cli(UPDATE, of_format_2).status == cli("export", of_format_2, "copy.gpkg").status == 0
+    assert verdicts() == ["excluded", "excluded", "unassessed"]
+    zones, runs = (pyogrio.read_dataframe("copy.gpkg", layer=name) for name in ("zones", "runs"))
+    reach_km = dict(zip(zones.site_id, zones.max_distance_km, strict=True))
+    assert reach_km == approx({"007": 2, "b": 2 * 0.495, "c": 2 * 0.495}, rel=0.02)
+    assert ("0.2.0", 2) in zip(runs.geoitu_version, runs.format_version, strict=True)
+
+
+def test_the_history_of_format_2_outlives_an_update(cli, changed_register):
+    shutil.copyfile(FORMAT_2 / "results.gpkg", "old.gpkg")
+    assert cli(UPDATE, "old.gpkg").status == 0
+    check_updated("old.gpkg")
+    history = pyogrio.read_dataframe("old.gpkg", layer="zone_history").query("site_id == 'b'")
+    assert list(history.max_distance_km) == approx([0.495], rel=0.02)
