@@ -1,6 +1,7 @@
 """Build the zip for QGIS's "Install from ZIP": python tools/build_plugin.py FOLDER"""
 
-import runpy
+import json
+import subprocess
 import sys
 import zipfile
 from collections.abc import Iterator
@@ -24,10 +25,12 @@ def files_under(path: Path) -> Iterator[Path]:
 
 def build(folder: Path) -> Path:
     folder.mkdir(parents=True, exist_ok=True)
-    version = runpy.run_path(str(ROOT / "geoitu/_version.py"))["__version__"]
+    catalogue = subprocess.check_output([sys.executable, "-m", "geoitu.options.catalogue"], cwd=ROOT)
+    version = json.loads(catalogue)["version"]
     target = folder / f"{NAME}.zip"
     with zipfile.ZipFile(target, "w", zipfile.ZIP_DEFLATED, strict_timestamps=False) as archive:
         archive.write(ROOT / "LICENSE", f"{NAME}/LICENSE")
+        archive.writestr(f"{NAME}/catalogue.json", catalogue)
         for file in files_under(ROOT / "qgis_plugin"):
             name = f"{NAME}/{file.relative_to(ROOT / 'qgis_plugin').as_posix()}"
             if file.name == "metadata.txt":

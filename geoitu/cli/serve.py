@@ -11,6 +11,7 @@ import queue
 import threading
 from collections.abc import Callable, Sequence
 from contextlib import redirect_stdout
+from importlib import import_module
 from typing import Any
 
 from geoitu._version import __version__
@@ -41,8 +42,13 @@ def serve_commands(run: Callable[[Sequence[str]], int]) -> None:
     _console.listener = listener = _Listener()
     requests: queue.SimpleQueue[dict[str, Any] | None] = queue.SimpleQueue()
 
+    # On Windows, a library that touches standard input as it loads waits for any thread that is reading it.
+    private = os.dup(0)
+    os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
+    import_module("numpy")
+
     def read() -> None:
-        with os.fdopen(os.dup(0), encoding="utf-8") as pipe:
+        with os.fdopen(private, encoding="utf-8") as pipe:
             for request in map(json.loads, pipe):
                 if "cancel" in request:
                     listener.cancelled = request["cancel"]

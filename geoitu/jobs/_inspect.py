@@ -8,10 +8,13 @@ from pathlib import Path
 
 from geoitu.errors import GeoituWarning, InputError, by_cause
 from geoitu.io.files import replacing
+from geoitu.io.output.destination import already_held
+from geoitu.io.output.runs import Run
+from geoitu.io.output.schema import SITES
 from geoitu.io.registers.mapping_text import mapping_text
 from geoitu.io.registers.opening import open_sheet, warn_of_columns
 from geoitu.io.registers.sites import folder_of, register_of
-from geoitu.jobs._setup import check_outputs
+from geoitu.jobs._setup import check_outputs, destination_of
 from geoitu.options.check import DEFAULT_RULES
 from geoitu.options.files import InspectRequest
 from geoitu.options.models import PointingOptions
@@ -72,6 +75,8 @@ class Inspection:
 
 def _role(request: InspectRequest) -> Role[Site]:
     """`screen` takes two registers, which their columns tell apart."""
+    if request.output and not request.command:  # the layer `sites` has a site's columns
+        return ANY_SITE
     if request.command in ("zones", "check"):
         return RECEIVING if request.command == "zones" else TRANSMITTING
     with warnings.catch_warnings():
@@ -134,6 +139,9 @@ def inspect(request: InspectRequest) -> Inspection:
     check_outputs(request)
     if request.write_mapping and Path(request.write_mapping).exists() and not request.overwrite:
         raise InputError(f"{request.write_mapping}: exists. Pass `overwrite` to replace it")
+    destination = destination_of(request, [SITES])
+    if destination and not request.overwrite and SITES.name in destination.store.layers():
+        raise already_held(destination.store, SITES.name, None)
     sheet = open_sheet(request.sites, role := _role(request), request)
     warn_of_columns(sheet, role)
     if request.write_mapping:
@@ -151,9 +159,15 @@ def inspect(request: InspectRequest) -> Inspection:
     columns += [Column(header, None, None) for header in sheet.unused]
     sites: list[Site] = []
     rejected = [Rejection(None, error, sheet.size, ()) for error in sheet.errors]
+    if destination:
+        sheet.check()
     if not rejected:
         register = register_of(sheet, role, folder_of(request.sites, request), request.progress, is_lenient=True)
         sites = register.sites
+        if destination:
+            run = Run("inspect", request.recorded() | {"output": destination.store.label}, {})
+            changes = [destination.sites_change(register, run.id, ()), *destination.rejected_change(register, run.id)]
+            destination.commit(changes, run.row([]))
         for group in by_cause(register.rejected):
             rows = tuple(dict.fromkeys(problem.row for problem in group[:_MOST_ROWS] if problem.row is not None))
             rejected.append(Rejection(group[0].column, group[0].cause, len(group), rows))

@@ -79,10 +79,18 @@ def links(request: LinksRequest) -> LinksResult:
                 partial(study.check_link, linking=linking), pending, terrain, **request.spread(progress)
             )
 
-    task_of, wants_all = partial(_task, linking=linking), bool(request.report or request.explain_kept)
+    task_of, wants_all = partial(_task, linking=linking), bool(request.report or request.plot or request.explain_kept)
     found, rows, kept = run_sites(
         destination, register, sites, task_of, each_link, run, prune=request.prune, wants_all=wants_all
     )
+    if request.plot and (known := [link for link in found if link.spare_f1 is not None]):
+        from geoitu.io.plots.figure import drawing, figure_of, save
+        from geoitu.io.plots.profile import draw_link
+
+        worst = min(known, key=lambda link: link.spare_f1 or 0.0)
+        with drawing(None, 6, 3.6) as axes:
+            draw_link(axes, worst, hop.Hop(worst.site, linking))
+        save(figure_of(axes), request.plot, terrain.credit)
     if request.report:
         from geoitu.io.reports.links import links_report
 

@@ -31,7 +31,10 @@ class InspectRequest(RegisterOptions, Watched):
         Location | None,
         path("--write-mapping", "FILE.toml", "Mapping to write", "Write a mapping to edit.", (".toml",)),
     ] = None
-    overwrite: Annotated[bool, shared.OVERWRITE._replace(help="Replace the mapping file.")] = False
+    output: Annotated[
+        Location | None, shared.OUTPUT._replace(help="Write the sites as they were understood, and the rejected rows.")
+    ] = None
+    overwrite: Annotated[bool, shared.OVERWRITE._replace(help="Replace the mapping file, or those layers.")] = False
 
 
 class TerrainRequest(TerrainOptions, RegisterOptions, Watched):

@@ -7,8 +7,10 @@ from geoitu.options import shared
 from geoitu.options.check import OBSTACLES
 from geoitu.options.models import CoverOptions
 from geoitu.options.option import Location
-from geoitu.options.record import Options
+from geoitu.options.record import Options, options_of
 from geoitu.options.shared import RegisterOptions, Reported, Spread, Strict, TerrainOptions, Updating
+
+_PLOT = options_of(shared.Plotted)["plot"]._replace(help="Draw the link with least clearance: .png, .svg or .pdf.")
 
 
 class LinkOptions(Options):
@@ -19,4 +21,5 @@ class LinksRequest(LinkOptions, CoverOptions, TerrainOptions, RegisterOptions, R
     sites: Annotated[Location, shared.SITES] = field(kw_only=False)
     output: Annotated[Location | None, shared.OUTPUT] = None
     obstacles: Annotated[Location | None, OBSTACLES] = None
+    plot: Annotated[Location | None, _PLOT] = None
     explain_kept: bool = True

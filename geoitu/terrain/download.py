@@ -1,12 +1,16 @@
 """One file from a web server into a cache that several runs may share."""
 
 import http.client
+import ssl
 import time
 import urllib.error
 import urllib.request
 import uuid
 from collections.abc import Callable
+from functools import cache
 from pathlib import Path
+
+import certifi
 
 from geoitu._version import __version__
 from geoitu.errors import GeoituError
@@ -23,11 +27,19 @@ class _TransferError(Exception):
     """Worth another try."""
 
 
+@cache
+def _trust() -> ssl.SSLContext:
+    """The system's certificates and certifi's, since Python from python.org has none on macOS."""
+    context = ssl.create_default_context()
+    context.load_verify_locations(certifi.where())
+    return context
+
+
 def _transfer(url: str, part: Path, progress: Callable[[float], None]) -> None:
     request = urllib.request.Request(url, headers={"User-Agent": f"geoitu/{__version__}"})
     with part.open("wb") as file:
         try:
-            with urllib.request.urlopen(request, timeout=_TIMEOUT_S) as reply:
+            with urllib.request.urlopen(request, timeout=_TIMEOUT_S, context=_trust()) as reply:
                 length = reply.length
                 while block := reply.read(1 << 18):
                     file.write(block)

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import csv
+from collections.abc import Iterable
 from pathlib import Path
 from typing import Any
 
@@ -10,6 +11,9 @@ from qgis.core import QgsProviderRegistry
 from qgis.PyQt.QtCore import QDate, QDateTime, Qt, QTime
 
 from .source import SOURCE
+
+_NOT_CELLS = ("lon", "lat", "fid", "run_id", "fingerprint")
+_STYLED_LIKE = {"links": "pairs", "cases": "pairs", "contours": "channels"}
 
 
 def dem_options(layer: Any) -> list[str]:
@@ -38,7 +42,38 @@ def write_rows(path: str | Path, rows: list[dict[str, Any]]) -> None:
         writer.writerows({name: plain_value(value) for name, value in row.items()} for row in rows)
 
 
+def feature_rows(features: Iterable[Any], names: list[str]) -> list[dict[str, Any]]:
+    """Of features in WGS 84. The position is the geometry's, never a field's."""
+    rows = []
+    for feature in features:
+        row = {n: plain_value(v) for n, v in zip(names, feature.attributes()) if n.lower() not in _NOT_CELLS}
+        points = list(feature.geometry().vertices())
+        row["lon"], row["lat"] = (points[0].x(), points[0].y()) if len(points) == 1 else (None, None)
+        rows.append(row if any(name.lower() == "id" for name in row) else {**row, "id": feature.id()})
+    return rows
+
+
+def _label_bands(layer: Any) -> None:
+    """A rule for each band that the layer has, between those for excluded and for unassessed ground."""
+    root = layer.renderer().rootRule()
+    excluded, *bands, unassessed = (rule.clone() for rule in root.children())
+    levels_db = sorted(level for level in layer.uniqueValues(layer.fields().indexOf("excess_db")) if level)
+    for rule in root.children():
+        root.removeChild(rule)
+    root.appendChild(excluded)
+    last = excluded
+    last.setFilterExpression("status = 'excluded'")
+    for place, level_db in enumerate(levels_db):
+        last.setFilterExpression(f"{last.filterExpression()} AND excess_db < {level_db}")
+        root.appendChild(last := bands[min(place, len(bands) - 1)].clone())
+        last.setLabel(f"{level_db:g} dB or more over the limit")
+        last.setFilterExpression(f"status = 'excluded' AND excess_db >= {level_db}")
+    root.appendChild(unassessed)
+
+
 def apply_style(layer: Any, name: str) -> None:
     """The style that the engine also stores in a GeoPackage."""
-    layer.loadNamedStyle(str(SOURCE / "geoitu/io/styles" / f"{name}.qml"))
+    layer.loadNamedStyle(str(SOURCE / "geoitu/io/styles" / f"{_STYLED_LIKE.get(name, name)}.qml"))
+    if name == "zones":
+        _label_bands(layer)
     layer.triggerRepaint()

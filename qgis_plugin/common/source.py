@@ -1,8 +1,9 @@
-"""The engine's source: inside the plugin when it is installed, round it in a checkout."""
+"""The engine's source and its catalogue of options: inside the plugin when it is installed, round it in a checkout."""
 
 from __future__ import annotations
 
-import runpy
+import json
+import subprocess
 from pathlib import Path
 from typing import Any
 
@@ -10,10 +11,14 @@ _PLUGIN = Path(__file__).resolve().parents[1]
 SOURCE = _PLUGIN / "engine_source" if (_PLUGIN / "engine_source").is_dir() else _PLUGIN.parent
 
 
-def constants(name: str) -> dict[str, Any]:
-    """Read one of the engine's files that import nothing."""
-    return runpy.run_path(str(SOURCE / "geoitu" / name))
+def _catalogue() -> dict[str, Any]:
+    if (built := _PLUGIN / "catalogue.json").exists():
+        return json.loads(built.read_bytes())
+    return json.loads(subprocess.check_output(["python3", "-m", "geoitu.options.catalogue"], cwd=SOURCE))
 
 
-VERSION: str = constants("_version.py")["__version__"]
-DEFAULTS = constants("_defaults.py")
+_CATALOGUE = _catalogue()
+VERSION: str = _CATALOGUE["version"]
+TERMINALS: list[str] = _CATALOGUE["terminals"]
+RECEIVERS: list[str] = _CATALOGUE["receivers"]
+COMMANDS: dict[str, dict[str, dict[str, Any]]] = _CATALOGUE["commands"]

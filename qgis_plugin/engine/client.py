@@ -58,6 +58,7 @@ class Engine:
         self._lines: queue.SimpleQueue[str] = queue.SimpleQueue()
         self._log: deque[str] = deque()
         self._count = 0
+        self._setting: object = None
 
     @property
     def pid(self) -> int | None:
@@ -127,9 +128,11 @@ class Engine:
     ) -> Reply:
         """Run a geoitu command line and wait for its JSON. Not for the interface's thread."""
         with self._lock:
-            if self.pid is None or self._process.args[0] != str(environment.engine_python()):  # type: ignore[union-attr,index]
+            setting = environment.engine_python(), environment.proxy_variables()
+            if self.pid is None or setting != self._setting:
                 self.stop()
                 self._start()
+                self._setting = setting
             self._count += 1
             self._send(id=self._count, arguments=[*arguments, "--json"])
             said: dict[str, list[str]] = {"error": [], "warning": []}

@@ -1,4 +1,4 @@
-"""The dock: a terrain chooser, the Zone and Site tabs, and the state of the engine."""
+"""The dock: a terrain chooser, the tabs, and the state of the engine."""
 
 from __future__ import annotations
 
@@ -17,9 +17,14 @@ from qgis.PyQt.QtWidgets import (
 
 from ..engine.client import Engine, EngineMissingError
 from ..engine.setup_dialog import show_setup
+from .heat_map import remove_heat_map
+from .link_panel import LinkPanel
 from .runner import Runner
+from .settings import restore_settings, save_settings
 from .site_panel import SitePanel
+from .study_panel import StudyPanel
 from .terrain import TerrainChooser, name_boxes
+from .why_panel import WhyPanel
 from .widgets import plain_label
 from .zone_panel import ZonePanel
 from .zone_study import warm_up
@@ -34,21 +39,26 @@ class GeoituDock(QDockWidget):
         self.terrain = TerrainChooser()
         self.zone_panel = ZonePanel(iface.mapCanvas(), self.terrain, self.runner)
         self.site_panel = SitePanel(iface.mapCanvas(), self.terrain, self.runner)
+        self.study_panel = StudyPanel(iface.mapCanvas(), self.terrain, self.runner, self.zone_panel)
+        self.why_panel = WhyPanel(iface.mapCanvas(), self.terrain, self.runner, self.study_panel.question)
+        self.link_panel = LinkPanel(iface.mapCanvas(), self.terrain, self.runner)
+        self._panels = (self.zone_panel, self.why_panel, self.site_panel, self.link_panel)
+        self._saved = [self.terrain, self.study_panel, *self._panels]
         self.tabs = QTabWidget()
-        self.tabs.addTab(self.zone_panel, "Zone")
-        self.tabs.addTab(self.site_panel, "Site")
+        for panel, name in zip((*self._panels, self.study_panel), ("Zone", "Why", "Site", "Link", "Study")):
+            self.tabs.addTab(panel, name)
         self.problem = plain_label()
         self.problem.setStyleSheet("background: #fff3cd; color: black; padding: 6px")
         self.setup_button = QPushButton("Set up engine…")
         self.progress = QProgressBar()
         self.cancel_button = QPushButton("Cancel")
-        self._panels = (self.zone_panel, self.site_panel)
         self._warmed = False
         self._shut = False
         self._lay_out()
         self._show_problem("")
         self._show_busy(False)
         self._connect()
+        self._restore()
 
     def show_zone_at(
         self, dem_layer: QgsRasterLayer, lon: float, lat: float, receiver: str, azimuth_deg: float
@@ -65,7 +75,9 @@ class GeoituDock(QDockWidget):
             return
         self._shut = True
         self.terrain.changed.disconnect(self._refresh)
-        QgsProject.instance().cleared.disconnect(self._clear)
+        QgsProject.instance().cleared.disconnect(self._forget)
+        QgsProject.instance().readProject.disconnect(self._restore)
+        QgsProject.instance().writeProject.disconnect(self._save)
         self.runner.shut_down()
         for panel in self._panels:
             panel.shut_down()
@@ -105,13 +117,35 @@ class GeoituDock(QDockWidget):
         self.setup_button.clicked.connect(self._set_up)
         self.terrain.changed.connect(self._refresh)
         self.tabs.currentChanged.connect(self._switch_tool)
-        QgsProject.instance().cleared.connect(self._clear)
-        for panel in self._panels:
+        QgsProject.instance().cleared.connect(self._forget)
+        QgsProject.instance().readProject.connect(self._restore)
+        QgsProject.instance().writeProject.connect(self._save)
+        for choice in (self.zone_panel.terminal, self.zone_panel.model):
+            choice.currentIndexChanged.connect(self.why_panel.refresh)
+        self.zone_panel.terminal_height_m.valueChanged.connect(self.why_panel.refresh)
+        self.zone_panel.requested.connect(self.why_panel.clear)
+        for panel in (*self._panels, self.study_panel):
             panel.refused.connect(self._show_problem)
             panel.requested.connect(lambda: self._show_problem(""))
 
     def _switch_tool(self, index: int) -> None:
-        self._panels[index].set_tool_active(True)
+        for place, panel in enumerate(self._panels):
+            panel.set_tool_active(place == index)
+
+    def _save(self) -> None:
+        if self._warmed or self.study_panel.file.filePath():  # a project that never used the dock stays free of it
+            save_settings(self._saved)
+
+    def _restore(self) -> None:
+        remove_heat_map()
+        restore_settings(self._saved)
+
+    def _forget(self) -> None:
+        """Another project must not write into this one's study."""
+        self.runner.cancel_all()
+        self._clear()
+        self.study_panel.file.setFilePath("")
+        self.study_panel.summary.clear()
 
     def _refresh(self) -> None:
         for panel in self._panels:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from contextlib import suppress
 from typing import Any
 
 from qgis.core import (
@@ -12,6 +13,7 @@ from qgis.core import (
     QgsDistanceArea,
     QgsFeature,
     QgsFeatureRequest,
+    QgsGeometry,
     QgsPointXY,
     QgsProject,
     QgsRectangle,
@@ -21,10 +23,12 @@ from qgis.core import (
 from qgis.gui import QgsMapCanvas, QgsMapMouseEvent, QgsMapTool
 from qgis.PyQt.QtCore import QPoint, Qt, pyqtSignal
 
+from ..common.layers import feature_rows
 from .overlay import WGS84, Overlay
 
 _DRAG_PX = 6
 _SNAP_PX = 10
+_LONGEST_LINK_DEG = 1.0
 _OFF_EARTH = "That point has no latitude and longitude. Check the project's CRS."
 
 
@@ -64,6 +68,8 @@ class AimTool(_Tool):
     """Press to place, drag to aim. `placed` carries the point, and the azimuth in degrees or None for a click."""
 
     placed = pyqtSignal(object, object)
+    # The two ends of a drag; for a click, the second is None.
+    spanned = pyqtSignal(object, object)
 
     def __init__(self, canvas: QgsMapCanvas) -> None:
         super().__init__(canvas)
@@ -94,11 +100,39 @@ class AimTool(_Tool):
         dragged = end is not None and (event.pixelPoint() - self._start_px).manhattanLength() >= _DRAG_PX
         # On the ellipsoid, because up on the map is not true north.
         self.placed.emit(start, math.degrees(_ellipsoid().bearing(start, end)) % 360 if dragged else None)
+        self.spanned.emit(start, end if dragged else None)
 
     def deactivate(self) -> None:
         self._start = None
         self.overlay.clear()
         super().deactivate()
+
+
+class PointTool(_Tool):
+    clicked = pyqtSignal(object)
+
+    def canvasReleaseEvent(self, event: QgsMapMouseEvent) -> None:
+        if event.button() == Qt.MouseButton.LeftButton:
+            point = self._position(event)
+            self.refused.emit(_OFF_EARTH) if point is None else self.clicked.emit(point)
+
+
+def link_at(canvas: QgsMapCanvas, point: QgsPointXY) -> dict[str, Any] | None:
+    """The row of the nearest site, in a visible layer, whose line to its far end passes under the pointer."""
+    context = QgsProject.instance().transformContext()
+    to_map = QgsCoordinateTransform(WGS84, canvas.mapSettings().destinationCrs(), context)
+    request = QgsFeatureRequest().setDestinationCrs(WGS84, context)
+    request.setFilterRect(QgsRectangle(point, point).buffered(_LONGEST_LINK_DEG))
+    found, least = None, (_SNAP_PX * canvas.mapUnitsPerPixel()) ** 2
+    for layer in canvas.layers():
+        names = layer.fields().names() if isinstance(layer, QgsVectorLayer) else []
+        for row in feature_rows(layer.getFeatures(request), names) if {"far_lat", "far_lon"} <= set(names) else ():
+            with suppress(TypeError, ValueError, QgsCsException):  # it has no far end
+                ends = (QgsPointXY(float(row[f"{end}lon"]), float(row[f"{end}lat"])) for end in ("", "far_"))
+                line = QgsGeometry.fromPolylineXY([to_map.transform(end) for end in ends])
+                if 0 <= (squared := line.closestSegmentWithContext(to_map.transform(point))[0]) < least:
+                    found, least = row, squared
+    return found
 
 
 class PickTool(_Tool):

@@ -23,9 +23,9 @@ class Overlay:
         self._canvas = canvas
         canvas.destinationCrsChanged.connect(self._reproject)
 
-    def add_excluded(self, area: QgsGeometry) -> None:
+    def add_excluded(self, area: QgsGeometry, *, is_filled: bool = True) -> None:
         fill = QColor(VERMILION)
-        fill.setAlpha(120)
+        fill.setAlpha(120 * is_filled)
         self._add(area, QColor(VERMILION), fill, 1)
 
     def add_unassessed(self, area: QgsGeometry) -> None:

@@ -50,12 +50,12 @@ class Panel(QWidget):
             return
         self.marks.add_site(self.point)
         try:
-            terrain = self._terrain.options()
+            job = self._job(self._terrain.options())
         except ValueError as error:
             self.refused.emit(str(error))
             return
         self.requested.emit()
-        self._runner.submit(self._channel, self._job(terrain), self._show_result)
+        self._runner.submit(self._channel, job, self._show_result)
 
     def clear(self) -> None:
         self.point = None

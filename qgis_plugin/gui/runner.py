@@ -129,9 +129,3 @@ class Runner(QObject):
             job.on_done(result)
         else:
             self.failed.emit(error)
-
-
-def assumed_lines(result: dict[str, Any]) -> list[str]:
-    """What one of the engine's results assumes, in brief. The layers hold the reasons too."""
-    words = [f"{item['name']} = {item['value']}" for item in result["assumptions"]]
-    return [f"Assumed: {'; '.join(words)}."] if words else []

@@ -9,8 +9,8 @@ from qgis.core import QgsPointXY
 
 from ..common.layers import write_rows
 from ..engine.client import EngineError
-from .runner import Calls, assumed_lines
-from .terrain import reword
+from .runner import Calls
+from .words import assumed_lines, reword
 
 
 @dataclass(frozen=True)
@@ -62,7 +62,7 @@ def _ray(calls: Calls, site: Site) -> Section:
             f"{side} the ray: {ray['diffraction_loss_db']:.1f} dB of loss."
         )
     title = f"Ray toward {site.satellite_lon_deg:g}°: {ray['status']}"
-    return Section(title, " ".join(lines + ray["notes"] + assumed_lines(ray)), plot.read_bytes(), point)
+    return Section(title, "\n".join([" ".join(lines + ray["notes"]), *assumed_lines(ray)]), plot.read_bytes(), point)
 
 
 def _loss(calls: Calls, site: Site) -> Section:

@@ -1,4 +1,4 @@
-"""The choice of terrain, which both tabs share."""
+"""The choice of terrain, which all tabs share."""
 
 from __future__ import annotations
 
@@ -10,6 +10,7 @@ from qgis.PyQt.QtCore import pyqtSignal
 from qgis.PyQt.QtWidgets import QCheckBox, QGridLayout, QHBoxLayout, QLabel, QWidget
 
 from ..common.layers import dem_options
+from .heat_map import MARK
 
 _SEA, _FEET, _SURFACE = "No data is sea", "Heights are in feet", "Level the sea floor"
 _BOX_FOR = {
@@ -57,6 +58,8 @@ class TerrainChooser(QWidget):
     def options(self) -> list[str]:
         """The engine's options for this terrain. Raises ValueError with a plain message."""
         layer = self.layers.currentLayer()
+        if layer is not None and layer.customProperty(MARK):
+            raise ValueError("The layer Margin holds no heights. Choose a terrain.")
         sources = [] if layer is None else dem_options(layer)
         sources += ["--dem", "copernicus"] if self.copernicus.isChecked() else []
         if not sources:
@@ -71,7 +74,3 @@ def name_boxes(message: str) -> str:
     """The engine's message, asking for a tick where it names one of the dock's boxes."""
     message = re.sub(f"(?:pass )?(“(?:{'|'.join(_BOX_FOR.values())})”)", r"tick \1", message, flags=re.IGNORECASE)
     return message.replace(". tick", ". Tick")
-
-
-def reword(warning: str) -> str:
-    return f"Warning: {name_boxes(warning).rstrip('.')}."

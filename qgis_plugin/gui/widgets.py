@@ -1,10 +1,10 @@
-"""Small widgets that both panels use."""
+"""Small widgets that the panels use."""
 
 from __future__ import annotations
 
 from qgis.PyQt.QtCore import Qt
 from qgis.PyQt.QtGui import QMouseEvent, QPainter, QPaintEvent, QPixmap, QResizeEvent, QValidator
-from qgis.PyQt.QtWidgets import QDialog, QDoubleSpinBox, QLabel, QSizePolicy, QVBoxLayout, QWidget
+from qgis.PyQt.QtWidgets import QDialog, QDoubleSpinBox, QFrame, QLabel, QScrollArea, QSizePolicy, QVBoxLayout, QWidget
 
 
 def plain_label(text: str = "") -> QLabel:
@@ -80,3 +80,17 @@ class Picture(QWidget):
         label.setPixmap(self.pixmap)
         QVBoxLayout(dialog).addWidget(label)
         dialog.show()
+
+
+def scrolled(*widgets: QWidget) -> QScrollArea:
+    """So that long results fit a small screen."""
+    area, page = QScrollArea(), QWidget()
+    layout = QVBoxLayout(page)
+    layout.setContentsMargins(0, 0, 0, 0)
+    for widget in widgets:
+        layout.addWidget(widget)
+    layout.addStretch()
+    area.setWidgetResizable(True)
+    area.setFrameShape(QFrame.Shape.NoFrame)
+    area.setWidget(page)
+    return area

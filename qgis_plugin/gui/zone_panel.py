@@ -4,19 +4,20 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from functools import partial
+from typing import Any
 
-from qgis.core import QgsFeature, QgsPointXY, QgsProject, QgsVectorLayer
+from qgis.core import QgsPointXY
 from qgis.gui import QgsMapCanvas
 from qgis.PyQt.QtCore import pyqtSignal
-from qgis.PyQt.QtWidgets import QComboBox, QFormLayout, QPushButton, QVBoxLayout
+from qgis.PyQt.QtWidgets import QCheckBox, QComboBox, QFormLayout, QPushButton, QVBoxLayout
 
-from ..common.layers import apply_style
-from ..common.presets import RECEIVERS, TERMINALS
+from ..common.source import COMMANDS, RECEIVERS, TERMINALS
+from .heat_map import add_heat_map, remove_heat_map
 from .map_tools import AimTool, point_toward
 from .panel import Panel
 from .runner import Calls, Runner
 from .terrain import TerrainChooser
-from .widgets import NumberBox, plain_label
+from .widgets import NumberBox, plain_label, scrolled
 from .zone_study import Zone, compute_zone
 
 _AIM_LINE_M = 2000.0
@@ -39,15 +40,19 @@ class ZonePanel(Panel):
         self.azimuth_deg.setWrapping(True)
         self.terminal_height_m = NumberBox(0.1, 1000, 5, " m")
         self.summary = plain_label()
-        self.keep_button = QPushButton("Keep in a layer")
+        self.keep_button = QPushButton("Keep in the study")
+        self.heat_map, self.model = QCheckBox("Margin heat map"), QComboBox()
+        for name, label in COMMANDS["zones"]["model"]["choices"].items():
+            self.model.addItem(label, name)
+        self.model.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon)
         self.keep_button.setEnabled(False)
         self._lay_out()
 
-        for choice in (self.receiver, self.terminal):
+        for choice in (self.receiver, self.terminal, self.model):
             choice.currentIndexChanged.connect(self.refresh)
         for box in (self.height_m, self.frequency_ghz, self.azimuth_deg, self.terminal_height_m):
             box.valueChanged.connect(self.refresh)
-        self.keep_button.clicked.connect(self._keep)
+        self.heat_map.toggled.connect(self.refresh)
         self.tool.placed.connect(self.place)
 
     def place(self, point: QgsPointXY, azimuth_deg: float | None) -> None:
@@ -60,6 +65,21 @@ class ZonePanel(Panel):
         super().shut_down()
         self.tool.overlay.shut_down()
 
+    def site(self) -> dict[str, Any]:
+        """The placed receiver, as a row of a register."""
+        boxes = {
+            "antenna_height_m": self.height_m,
+            "frequency_ghz": self.frequency_ghz,
+            "azimuth_deg": self.azimuth_deg,
+        }
+        place = {"id": "site", "lat": self.point.y(), "lon": self.point.x(), "receiver": self.receiver.currentText()}
+        return {**place, **{column: box.value() for column, box in boxes.items()}}
+
+    def options(self) -> list[str]:
+        """The terminal and the model, which the other tabs use too."""
+        values = self.terminal.currentText(), self.terminal_height_m.value(), self.model.currentData()
+        return [f"{flag}={value}" for flag, value in zip(("--terminal", "--terminal-height", "--model"), values)]
+
     def _lay_out(self) -> None:
         form = QFormLayout()
         form.addRow("Receiver", self.receiver)
@@ -68,38 +88,34 @@ class ZonePanel(Panel):
         form.addRow("Azimuth", self.azimuth_deg)
         form.addRow("Terminal", self.terminal)
         form.addRow("Terminal height", self.terminal_height_m)
+        form.addRow("Model", self.model)
+        form.addRow(self.heat_map, self.keep_button)
         layout = QVBoxLayout(self)
         layout.addWidget(self.tool_button)
         layout.addLayout(form)
-        layout.addWidget(self.keep_button)
-        layout.addWidget(self.summary)
-        layout.addStretch()
+        layout.addWidget(scrolled(self.summary), stretch=1)
 
     def _job(self, terrain: list[str]) -> Callable[[Calls], Zone]:
-        site = {
-            "id": f"{self.point.y():.5f} {self.point.x():.5f}",
-            "lat": self.point.y(),
-            "lon": self.point.x(),
-            "antenna_height_m": self.height_m.value(),
-            "frequency_ghz": self.frequency_ghz.value(),
-            "receiver": self.receiver.currentText(),
-            "azimuth_deg": self.azimuth_deg.value(),
-        }
-        terminal, height_m = self.terminal.currentText(), self.terminal_height_m.value()
-        return partial(compute_zone, site=site, terminal=terminal, terminal_height_m=height_m, terrain=terrain)
+        self._mark_receiver()
+        options = [*self.options(), *terrain]
+        return partial(compute_zone, site=self.site(), options=options, wants_margins=self.heat_map.isChecked())
 
     def _clear_result(self) -> None:
-        self.zone = None
+        had_margins, self.zone = self.zone is not None and self.zone.margins is not None, None
         self.summary.clear()
         self.keep_button.setEnabled(False)
+        if had_margins:
+            remove_heat_map()
 
     def _show_result(self, zone: Zone) -> None:
         self.zone = zone
-        self._mark_receiver()
         for feature in zone.features:
-            if feature.hasGeometry():
-                draw = self.marks.add_excluded if feature["status"] == "excluded" else self.marks.add_unassessed
-                draw(feature.geometry())
+            if feature["status"] == "unassessed":
+                self.marks.add_unassessed(feature.geometry())
+            else:
+                self.marks.add_excluded(feature.geometry(), is_filled=zone.margins is None)
+        if zone.margins is not None:
+            add_heat_map(zone.margins)
         self.summary.setText(zone.summary)
         self.keep_button.setEnabled(bool(zone.features))
         self.drawn.emit()
@@ -108,16 +124,3 @@ class ZonePanel(Panel):
         self.marks.clear()
         self.marks.add_site(self.point)
         self.marks.add_line(self.point, point_toward(self.point, self.azimuth_deg.value(), _AIM_LINE_M))
-
-    def _keep(self) -> None:
-        assert self.zone is not None  # the button is off until there is one
-        layer = QgsVectorLayer("MultiPolygon?crs=EPSG:4326", self.zone.name, "memory")
-        layer.dataProvider().addAttributes(self.zone.fields.toList())
-        layer.updateFields()
-        layer.dataProvider().addFeatures([QgsFeature(feature) for feature in self.zone.features])
-        layer.updateExtents()
-        apply_style(layer, "zones")
-        QgsProject.instance().addMapLayer(layer)
-        # The layer shows the zone now, and two translucent copies would look like a deeper band.
-        self._mark_receiver()
-        self.keep_button.setEnabled(False)

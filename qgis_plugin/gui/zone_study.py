@@ -5,37 +5,35 @@ from __future__ import annotations
 from dataclasses import dataclass
 from typing import Any
 
-from qgis.core import QgsFeature, QgsFields, QgsJsonUtils
+from qgis.core import QgsFeature, QgsJsonUtils
 
 from ..common.layers import write_rows
-from ..common.presets import RECEIVERS, TERMINALS
-from .runner import Calls, assumed_lines
-from .terrain import reword
+from ..common.source import RECEIVERS, TERMINALS
+from .runner import Calls
+from .words import assumed_lines, reword
 
 
 @dataclass(frozen=True)
 class Zone:
-    name: str
-    fields: QgsFields
+    """`margins` is a GeoTIFF, if one was asked for."""
+
     features: list[QgsFeature]
     summary: str
+    margins: bytes | None
 
 
-def compute_zone(
-    calls: Calls, site: dict[str, Any], terminal: str, terminal_height_m: float, terrain: list[str]
-) -> Zone:
+def compute_zone(calls: Calls, site: dict[str, Any], options: list[str], wants_margins: bool) -> Zone:
     register, output = calls.folder / "site.csv", calls.folder / "zone.geojson"
     write_rows(register, [site])
-    options = ["--terminal", terminal, "--terminal-height", terminal_height_m, *terrain]
-    rows = calls.run("zones", register, *options, "-o", output, "--overwrite")["zones"]
+    more = ["--raster", calls.folder] if wants_margins else []
+    rows = calls.run("zones", register, *options, *more, "-o", output, "--overwrite")["zones"]
     # Read as text: a layer could hold the file open, and Windows would then refuse to remove it.
     text = output.read_text(encoding="utf-8")
-    fields = QgsJsonUtils.stringToFields(text)
-    features = QgsJsonUtils.stringToFeatureList(text, fields)
+    features = QgsJsonUtils.stringToFeatureList(text, QgsJsonUtils.stringToFields(text))
     if len(features) != len(rows):
         raise OSError("QGIS could not read the zone that the engine wrote.")
     summary = "\n".join([*map(_describe, rows), *map(reword, calls.warnings), *assumed_lines(rows[0])])
-    return Zone(f"Zone: {site['receiver']}, {terminal}", fields, features, summary)
+    return Zone(features, summary, next((path.read_bytes() for path in calls.folder.glob("*.tif")), None))
 
 
 def warm_up(calls: Calls) -> None:

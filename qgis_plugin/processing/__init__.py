@@ -1,1 +1,1 @@
-"""The Processing provider: a module for each algorithm."""
+"""The Processing provider."""

@@ -2,23 +2,42 @@
 
 from __future__ import annotations
 
+import json
 import tempfile
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any, ClassVar, NamedTuple
 
 from qgis.core import (
     QgsProcessingAlgorithm,
     QgsProcessingException,
+    QgsProcessingOutputString,
     QgsProcessingParameterBoolean,
-    QgsProcessingParameterDefinition,
-    QgsProcessingParameterNumber,
+    QgsProcessingParameterEnum,
+    QgsProcessingParameterFile,
     QgsProcessingParameterRasterLayer,
     QgsProcessingParameterString,
 )
 
-from ..common.layers import dem_options
+from ..common.layers import dem_options, plain_value
+from ..common.source import COMMANDS, TERMINALS
 from ..engine.client import CancelledError, Engine, EngineError
 from ..engine.pool import EnginePool
+from .parameters import advanced, parameter_of
+
+_NOT_OFFERED = ("--output", "--overwrite", "--sites", "--missing", "--sea-floor")
+_PROMINENT = (
+    *(
+        "--model",
+        "--satellite",
+        "--azimuth",
+        "--elevation",
+        "--terminal-height",
+        "--max-distance",
+        "--bands",
+        "--rules",
+    ),
+    *("--step", "--percent", "--flux", "--height", "--population", "--update", "--skip-invalid", "--channels", "--on"),
+)
 
 
 class Job(NamedTuple):
@@ -30,6 +49,8 @@ class Job(NamedTuple):
     folder: Path
     engine: Engine
     answers: list[dict[str, Any]]
+    # The files that its options write, by their parameters
+    files: dict[str, str]
 
     def run(self, arguments: list[str], *, show_progress: bool = True) -> dict[str, Any]:
         def say(kind: str, text: str) -> None:
@@ -48,20 +69,14 @@ class Job(NamedTuple):
         return reply.data
 
 
-def number(name: str, label: str, default: float | None = None, *, optional: bool = False) -> Any:
-    return QgsProcessingParameterNumber(name, label, QgsProcessingParameterNumber.Type.Double, default, optional)
-
-
-def advanced(parameter: Any) -> Any:
-    parameter.setFlags(parameter.flags() | QgsProcessingParameterDefinition.Flag.FlagAdvanced)
-    return parameter
-
-
 class GeoituAlgorithm(QgsProcessingAlgorithm):
     """A subclass's docstring is its help, and its name in lower case is its command's."""
 
     engines = EnginePool()
-    title = ""
+    title = section = ""
+    # Options that the algorithm fills in itself, and defaults for those that the engine needs
+    own_flags: tuple[str, ...] = ()
+    defaults: ClassVar[dict[str, Any]] = {}
 
     def name(self) -> str:
         return type(self).__name__.lower()
@@ -75,12 +90,33 @@ class GeoituAlgorithm(QgsProcessingAlgorithm):
     def createInstance(self) -> GeoituAlgorithm:
         return type(self)()
 
+    def group(self) -> str:
+        return self.section
+
+    def groupId(self) -> str:
+        return self.section.lower().replace(" ", "_")
+
     def initAlgorithm(self, config: Any = None) -> None:
         self._flags: dict[str, str] = {}
-        self.add_parameters()
+        self.add_inputs()
+        taken = {*_NOT_OFFERED, *self.own_flags, *self._flags.values()}
+        for option in self.engine_options.values():
+            if (flag := option["flag"]) and flag not in taken:
+                parameter = parameter_of(option, self.defaults.get(flag, option["default"]))
+                is_prominent = option["is_needed"] or option["endings"] or flag in _PROMINENT
+                self.add_option(flag, parameter if is_prominent else advanced(parameter))
+        self.add_outputs()
+        self.addOutput(QgsProcessingOutputString("RESULT", "The whole result, as JSON"))
 
-    def add_parameters(self) -> None:
-        raise NotImplementedError
+    @property
+    def engine_options(self) -> dict[str, dict[str, Any]]:
+        return COMMANDS[self.name()]
+
+    def add_inputs(self) -> None:
+        """Those that a map gives in its own way. All other options follow from the engine's catalogue."""
+
+    def add_outputs(self) -> None:
+        """Beyond the files that options name."""
 
     def compute(self, job: Job) -> dict[str, Any]:
         raise NotImplementedError
@@ -111,34 +147,47 @@ class GeoituAlgorithm(QgsProcessingAlgorithm):
             ("--sea-floor=surface", "SEA_SURFACE", "Level the sea floor"),
         ):
             self.add_option(flag, advanced(QgsProcessingParameterBoolean(name, label, False)))
+
+    def add_terminal(self, default: str | None = TERMINALS[0]) -> None:
+        presets = QgsProcessingParameterEnum("TERMINAL", "Terminal", TERMINALS, False, default, default is None, True)
+        self.add_option("--terminal", presets)
+        label = "Terminal file, in place of the preset"
         self.add_option(
-            "--resolution", advanced(number("RESOLUTION", "Resolution: coarsen finer terrain to (m)", optional=True))
+            "--terminal", advanced(QgsProcessingParameterFile("TERMINAL_FILE", label, extension="toml", optional=True))
         )
 
-    def add_strict(self) -> None:
-        label = "Strict: refuse a row that needs an assumption about its own equipment or geometry"
-        self.add_option("--strict", advanced(QgsProcessingParameterBoolean("STRICT", label, False)))
+    def _words(self, job: Job, name: str, flag: str) -> list[str]:
+        definition, where = self.parameterDefinition(name), (job.parameters, name, job.context)
+        if definition.type() == "boolean":
+            return [flag] if self.parameterAsBoolean(*where) else []
+        if plain_value(job.parameters.get(name, definition.defaultValue())) in (None, "", []):
+            return []
+        if definition.isDestination():
+            job.files[name] = self.parameterAsFileOutput(*where)
+            return [f"{flag}={job.files[name]}"]
+        if definition.type() == "number":
+            return [f"{flag}={self.parameterAsDouble(*where):.15g}"]
+        if definition.type() == "enum" and definition.allowMultiple():
+            return [f"{flag}={','.join(self.parameterAsEnumStrings(*where))}"]
+        return [f"{flag}={line}" for line in self.parameterAsString(*where).splitlines() if line.strip()]
 
     def options(self, job: Job) -> list[str]:
         """The terrain, and every option that has a value."""
-        values, arguments = (job.parameters, job.context), []
-        if job.parameters.get("DEM"):
-            arguments += dem_options(self.parameterAsRasterLayer(values[0], "DEM", values[1]))
-        for name, flag in self._flags.items():
-            definition = self.parameterDefinition(name)
-            if definition.type() == "boolean":
-                arguments += [flag] if self.parameterAsBoolean(values[0], name, values[1]) else []
-            elif job.parameters.get(name, definition.defaultValue()) not in (None, ""):
-                read = self.parameterAsDouble if definition.type() == "number" else self.parameterAsString
-                arguments.append(f"{flag}={read(values[0], name, values[1])}")
-        if not any(argument.startswith(("--dem=", "--smooth-earth")) for argument in arguments):
+        arguments = []
+        if self.parameterDefinition("COPERNICUS") and job.parameters.get("DEM"):
+            arguments += dem_options(self.parameterAsRasterLayer(job.parameters, "DEM", job.context))
+        arguments += [word for name, flag in self._flags.items() for word in self._words(job, name, flag)]
+        if self.parameterDefinition("COPERNICUS") and not any(
+            a.startswith(("--dem=", "--smooth-earth")) for a in arguments
+        ):
             raise ValueError("Choose a terrain layer, Copernicus, or a smooth Earth under the advanced parameters.")
         return arguments
 
     def processAlgorithm(self, parameters: dict[str, Any], context: Any, feedback: Any) -> dict[str, Any]:
         with tempfile.TemporaryDirectory(prefix="geoitu") as folder, self.engines.borrowed() as engine:
             try:
-                return self.compute(Job(parameters, context, feedback, Path(folder), engine, []))
+                results = self.compute(job := Job(parameters, context, feedback, Path(folder), engine, [], {}))
+                return {**job.files, **results, "RESULT": json.dumps(job.answers[-1] if job.answers else None)}
             except CancelledError:
                 # Not an empty result, which a model would carry on with.
                 raise QgsProcessingException("Cancelled.") from None

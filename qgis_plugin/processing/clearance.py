@@ -3,7 +3,7 @@ from __future__ import annotations
 from collections.abc import Iterator
 from typing import Any
 
-from .base import Job, number
+from .base import Job
 from .per_site import PerSiteAlgorithm
 from .sites import BASIC, FAR_END, add_sites
 
@@ -22,13 +22,9 @@ class Clearance(PerSiteAlgorithm):
         *(f"obstacle_{name}:double" for name in ("distance_km", "lat", "lon", "ground_m", "clearance_m")),
     )
 
-    def add_parameters(self) -> None:
+    def add_inputs(self) -> None:
         add_sites(self, (*BASIC, *FAR_END))
         self.add_terrain()
-        self.add_option("--satellite", number("SATELLITE", "Satellite longitude (°, east positive)", optional=True))
-        self.add_option("--azimuth", number("AZIMUTH", "Or azimuth (°)", optional=True))
-        self.add_option("--elevation", number("ELEVATION", "And apparent elevation (°)", optional=True))
-        self.add_output("Clearance")
 
     def flags_for(self, job: Job) -> dict[str, str]:
         flags = {**self.site_flags, "frequency_ghz": "--frequency"}

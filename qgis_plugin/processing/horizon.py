@@ -6,8 +6,6 @@ from typing import Any
 
 from qgis.core import QgsDistanceArea
 
-from ..common.source import DEFAULTS
-from .base import number
 from .per_site import PerSiteAlgorithm
 from .sites import add_sites
 
@@ -21,11 +19,9 @@ class Horizon(PerSiteAlgorithm):
     title = "Radio horizon"
     result_fields = ("azimuth_deg:double", "elevation_deg:double", "distance_km:double", "complete:boolean")
 
-    def add_parameters(self) -> None:
+    def add_inputs(self) -> None:
         add_sites(self, ("id", *self.site_flags))
         self.add_terrain()
-        self.add_option("--step", number("STEP", "Step in azimuth (°)", DEFAULTS["HORIZON_STEP_DEG"]))
-        self.add_output("Horizon")
 
     def points(self, site: Any, answer: dict[str, Any]) -> Iterator[tuple[Any, dict[str, Any]]]:
         earth = QgsDistanceArea()

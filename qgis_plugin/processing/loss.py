@@ -3,9 +3,7 @@ from __future__ import annotations
 from collections.abc import Iterator
 from typing import Any
 
-from qgis.core import QgsProcessingParameterString
-
-from .base import Job, advanced, number
+from .base import Job
 from .per_site import PerSiteAlgorithm
 from .sites import BASIC, add_sites
 
@@ -26,20 +24,9 @@ class Loss(PerSiteAlgorithm):
         "notes:string(0)",
     )
 
-    def add_parameters(self) -> None:
+    def add_inputs(self) -> None:
         add_sites(self, (*BASIC, "gain_dbi"))
         self.add_terrain()
-        self.add_option("--satellite", number("SATELLITE", "Satellite longitude (°, east positive)"))
-        self.add_option("--percent", QgsProcessingParameterString("PERCENT", "Percentages of time, as 0.1,50", "50"))
-        for flag, name, label in (
-            ("--satellite-lat", "SATELLITE_LAT", "Satellite latitude, if not geostationary (°)"),
-            ("--satellite-altitude", "SATELLITE_ALTITUDE", "Satellite altitude, if not geostationary (km)"),
-            ("--vapour-density", "VAPOUR_DENSITY", "Vapour density (g/m³)"),
-            ("--wet-refractivity", "WET_REFRACTIVITY", "Wet refractivity (N)"),
-            ("--polarisation-loss", "POLARISATION_LOSS", "Polarisation loss (dB)"),
-        ):
-            self.add_option(flag, advanced(number(name, label, optional=True)))
-        self.add_output("Loss")
 
     def flags_for(self, job: Job) -> dict[str, str]:
         return {**self.site_flags, "frequency_ghz": "--frequency", "gain_dbi": "--gain"}

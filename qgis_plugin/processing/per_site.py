@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
+import sqlite3
 from collections.abc import Iterator
+from contextlib import closing
 from typing import Any, ClassVar
 
 from qgis.core import (
@@ -18,17 +20,43 @@ from qgis.core import (
 
 from ..engine.client import EngineError, EngineMissingError
 from .base import GeoituAlgorithm, Job
-from .sites import site_rows, wgs84
+from .sites import site_rows, wgs84, written
 
 
 class PerSiteAlgorithm(GeoituAlgorithm):
+    section = "One site at a time"
+    own_flags: tuple[str, ...] = ("--lat", "--lon", "--height", "--ground-elevation", "--frequency", "--gain", "--plot")
+    own_flags += ("--far-lat", "--far-lon", "--far-height")
     # The engine's flag for each column of a site
     site_flags: ClassVar[dict[str, str]] = {"antenna_height_m": "--height", "ground_elevation_m": "--ground-elevation"}
     # The result's fields after site_id, as "name:type"
     result_fields: tuple[str, ...] = ()
 
-    def add_output(self, label: str) -> None:
-        self.addParameter(QgsProcessingParameterFeatureSink("OUTPUT", label, QgsProcessing.SourceType.TypeVectorPoint))
+    def add_outputs(self) -> None:
+        points = QgsProcessing.SourceType.TypeVectorPoint
+        self.addParameter(QgsProcessingParameterFeatureSink("OUTPUT", self.title, points))
+
+    def _understood(self, job: Job, columns: list[str]) -> list[dict[str, Any]]:
+        """Each site's values in the engine's units, or its `error`."""
+        given, chosen = site_rows(self, job)
+        fields = {**{name.lower(): name for name in given[0]}, **chosen}
+        mapped = {column: fields[column] for column in columns if column in fields}
+        cells = [{**{field: row[field] for field in mapped.values()}, "id": place} for place, row in enumerate(given)]
+        more = [] if "frequency_ghz" in columns else ["--set=frequency_ghz=1"]
+        output = job.folder / "understood.gpkg"
+        job.run(
+            ["inspect", *written(job, "SITES", cells, mapped, "--mapping"), *more, "-o", str(output)],
+            show_progress=False,
+        )
+        rows = [{"id": row[fields["id"]], "lon": row["lon"], "lat": row["lat"]} for row in given]
+        with closing(sqlite3.connect(output)) as database:
+            database.row_factory = sqlite3.Row
+            for site in database.execute("SELECT * FROM sites"):
+                rows[int(site["id"])].update({column: site[column] for column in mapped})
+            if job.answers[-1]["rejected"]:
+                for fault in database.execute("SELECT * FROM rejected"):
+                    rows[int(fault["site_id"])]["error"] = f"{fault['column']} {fault['cause']}"
+        return rows
 
     def flags_for(self, job: Job) -> dict[str, str]:
         return self.site_flags
@@ -45,13 +73,14 @@ class PerSiteAlgorithm(GeoituAlgorithm):
         )
         if sink is None:
             raise QgsProcessingException(self.invalidSinkError(job.parameters, "OUTPUT"))
-        options, rows, errors = self.options(job), site_rows(self, job), []
         flags = {"lon": "--lon", "lat": "--lat", **self.flags_for(job)}
-        for done, given in enumerate(rows, 1):
-            row = {name.lower(): value for name, value in given.items()}
+        options, rows, errors = self.options(job), self._understood(job, list(flags)), []
+        for done, row in enumerate(rows, 1):
             site = None if row["lon"] is None else QgsPointXY(row["lon"], row["lat"])
             own = [f"{flag}={row[column]}" for column, flag in flags.items() if row.get(column) is not None]
             try:
+                if "error" in row:
+                    raise EngineError(row["error"])
                 points = list(self.points(site, job.run([self.name(), *own, *options], show_progress=False)))
             except EngineMissingError:
                 raise

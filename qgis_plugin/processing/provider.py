@@ -5,13 +5,31 @@ from __future__ import annotations
 from qgis.core import QgsProcessingProvider
 
 from .base import GeoituAlgorithm
-from .check import Check
 from .clearance import Clearance
 from .horizon import Horizon
 from .loss import Loss
-from .screen import Screen
+from .over_output import Explain, Export, Inspect, Lookup, Publish, Rerun
+from .over_register import Check, Contour, Coordinate, Links, Screen, Zones
 from .visibility import Visibility
-from .zones import Zones
+
+_ALGORITHMS: tuple[type[GeoituAlgorithm], ...] = (
+    Zones,
+    Explain,
+    Inspect,
+    Check,
+    Links,
+    Screen,
+    Coordinate,
+    Contour,
+    Visibility,
+    Clearance,
+    Horizon,
+    Loss,
+    Lookup,
+    Publish,
+    Export,
+    Rerun,
+)
 
 
 class GeoituProvider(QgsProcessingProvider):
@@ -24,5 +42,5 @@ class GeoituProvider(QgsProcessingProvider):
         return "geoitu"
 
     def loadAlgorithms(self) -> None:
-        for algorithm in (Zones, Clearance, Horizon, Visibility, Check, Screen, Loss):
+        for algorithm in _ALGORITHMS:
             self.addAlgorithm(algorithm())

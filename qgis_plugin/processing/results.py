@@ -5,10 +5,21 @@ from __future__ import annotations
 from pathlib import Path
 from typing import Any
 
-from qgis.core import QgsProcessingLayerPostProcessorInterface, QgsProviderRegistry, QgsVectorFileWriter, QgsVectorLayer
+from qgis.core import (
+    QgsProcessingLayerPostProcessorInterface,
+    QgsProcessingParameterBoolean,
+    QgsProcessingParameterProviderConnection,
+    QgsProcessingParameterString,
+    QgsProcessingParameterVectorDestination,
+    QgsProviderRegistry,
+    QgsVectorFileWriter,
+    QgsVectorLayer,
+)
 
+from ..common.database import connection_uri, database_url
 from ..common.layers import apply_style
 from .base import GeoituAlgorithm, Job
+from .parameters import advanced
 
 
 class _Styler(QgsProcessingLayerPostProcessorInterface):
@@ -34,12 +45,43 @@ def _load_styled(job: Job, path: str, source: str, name: str) -> None:
         job.context.layerToLoadOnCompletionDetails(source).setPostProcessor(_STYLERS[-1])
 
 
+def add_destination(algorithm: GeoituAlgorithm, label: str, kind: Any) -> None:
+    """A file, or a schema of a PostGIS connection."""
+    algorithm.addParameter(
+        QgsProcessingParameterProviderConnection("CONNECTION", "Write to PostGIS instead", "postgres", optional=True)
+    )
+    algorithm.addParameter(QgsProcessingParameterString("SCHEMA", "Its schema", "public", optional=True))
+    algorithm.addParameter(
+        advanced(QgsProcessingParameterBoolean("OVERWRITE", "Replace all rows of the output's layer", False))
+    )
+    algorithm.addParameter(QgsProcessingParameterVectorDestination("OUTPUT", label, kind))
+
+
+def _mode(algorithm: GeoituAlgorithm, job: Job, arguments: list[str], is_database: bool) -> list[str]:
+    """A file gets this run's sites, and keeps other terminals' zones. A database loses no row unasked."""
+    if algorithm.parameterAsBoolean(job.parameters, "OVERWRITE", job.context):
+        return ["--overwrite"]
+    if "--update" in arguments:
+        return []
+    if "update" in algorithm.engine_options:
+        return (
+            ["--update"] if is_database else ["--update", "--prune"] if algorithm.name() == "zones" else ["--overwrite"]
+        )
+    return [] if is_database else ["--overwrite"]
+
+
 def run_into_layer(algorithm: GeoituAlgorithm, job: Job, arguments: list[str], name: str) -> dict[str, Any]:
     """The engine writes its own formats directly, so that they keep the record of the run."""
     path = algorithm.parameterAsOutputLayer(job.parameters, "OUTPUT", job.context)
+    if connection := job.parameters.get("CONNECTION"):
+        schema = algorithm.parameterAsString(job.parameters, "SCHEMA", job.context) or "public"
+        job.run([*arguments, f"--output={database_url(connection, schema)}", *_mode(algorithm, job, arguments, True)])
+        (uri := connection_uri(connection)).setDataSource(schema, name, "geom")
+        _load_styled(job, path, source := f"postgres://{uri.uri(False)}", name)
+        return {"OUTPUT": source}
     ending = Path(path).suffix.lower()
-    written = path if ending in (".gpkg", ".geojson", ".tif") else str(job.folder / "result.gpkg")
-    job.run([*arguments, f"--output={written}", "--overwrite"])
+    written = path if ending in (".gpkg", ".geojson", ".kmz", ".tif") else str(job.folder / "result.gpkg")
+    job.run([*arguments, f"--output={written}", *_mode(algorithm, job, arguments, False)])
     if written != path:
         options = QgsVectorFileWriter.SaveVectorOptions()
         options.driverName, options.fileEncoding = QgsVectorFileWriter.driverForExtension(ending), "UTF-8"

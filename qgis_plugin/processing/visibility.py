@@ -1,16 +1,15 @@
 from __future__ import annotations
 
-from typing import Any
+from typing import Any, ClassVar
 
 from qgis.core import (
     QgsProcessing,
     QgsProcessingParameterExtent,
     QgsProcessingParameterRasterDestination,
-    QgsProcessingParameterVectorDestination,
 )
 
-from .base import GeoituAlgorithm, Job, number
-from .results import run_into_layer
+from .base import GeoituAlgorithm, Job
+from .results import add_destination, run_into_layer
 from .sites import wgs84
 
 
@@ -20,16 +19,15 @@ class Visibility(GeoituAlgorithm):
     The optional raster holds the diffraction loss in dB.
     """
 
-    title = "Satellite visibility"
+    title, section, own_flags = "Satellite visibility", "Earth stations", ("--bounds",)
+    defaults: ClassVar[dict[str, Any]] = {"--height": 5, "--frequency": 28}
 
-    def add_parameters(self) -> None:
+    def add_inputs(self) -> None:
         self.add_terrain()
-        self.add_option("--satellite", number("SATELLITE", "Satellite longitude (°, east positive)"))
-        self.add_option("--height", number("HEIGHT", "Antenna height (m)", 5))
-        self.add_option("--frequency", number("FREQUENCY", "Frequency (GHz)", 28))
         self.addParameter(QgsProcessingParameterExtent("BOUNDS", "Area", optional=True))
-        polygons = QgsProcessing.SourceType.TypeVectorPolygon
-        self.addParameter(QgsProcessingParameterVectorDestination("OUTPUT", "Visibility", polygons))
+
+    def add_outputs(self) -> None:
+        add_destination(self, "Visibility", QgsProcessing.SourceType.TypeVectorPolygon)
         self.addParameter(QgsProcessingParameterRasterDestination("LOSS", "Diffraction loss", None, True, False))
 
     def compute(self, job: Job) -> dict[str, Any]:

@@ -1,11 +1,14 @@
 import os
+import shutil
+import subprocess
 import sys
+import tempfile
 from pathlib import Path
 
 import pytest
 from qgis.core import QgsApplication, QgsCoordinateReferenceSystem, QgsProject, QgsRasterLayer, QgsSettings
 from qgis.gui import QgsMapCanvas, QgsMessageBar
-from qgis.PyQt.QtWidgets import QMainWindow, QMenu
+from qgis.PyQt.QtWidgets import QFileDialog, QMainWindow, QMenu
 
 ROOT = Path(__file__).parents[2]
 ENVIRONMENT = os.environ.pop("GEOITU_ENVIRONMENT", str(ROOT / ".venv"))
@@ -60,3 +63,37 @@ def dem(iface):
     iface.canvas.setLayers([layer])
     iface.canvas.setExtent(layer.extent())
     return layer
+
+
+@pytest.fixture(autouse=True)
+def chosen_files(monkeypatch):
+    """What the user picks in the next file dialogs. A real dialog would wait for ever."""
+    paths = []
+    for name in ("getOpenFileName", "getSaveFileName"):
+        monkeypatch.setattr(QFileDialog, name, lambda *_: (str(paths.pop(0)), ""))
+    return paths
+
+
+@pytest.fixture
+def connection():
+    """The name in QGIS of a PostGIS database of the test's own."""
+    programs = sorted(Path("/usr/lib/postgresql").glob("*/bin/initdb"))
+    if not programs:
+        pytest.skip("needs PostgreSQL and PostGIS")
+    user = "postgres" if os.geteuid() == 0 else None  # the server refuses to run as root
+    with tempfile.TemporaryDirectory() as folder:
+        if user:
+            shutil.chown(folder, user)
+
+        def call(name, *arguments):
+            line = [programs[-1].with_name(name), *arguments]
+            subprocess.run(line, user=user, cwd=folder, check=True, stdout=subprocess.DEVNULL)
+
+        call("initdb", "-Ddata", "-Atrust", "-Utester", "-EUTF8", "--no-sync")
+        call("pg_ctl", "start", "-Ddata", "-llog", f"-o-k {folder} -h ''")
+        call("psql", "-h", folder, "-Utester", "-dpostgres", "-cCREATE EXTENSION postgis")
+        for key, value in {"host": folder, "port": "5432", "database": "postgres", "username": "tester"}.items():
+            QgsSettings().setValue(f"PostgreSQL/connections/licences/{key}", value)
+        QgsSettings().setValue("PostgreSQL/connections/licences/saveUsername", "true")
+        yield "licences"
+        call("pg_ctl", "stop", "-Ddata", "-mimmediate")

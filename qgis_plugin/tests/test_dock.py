@@ -21,7 +21,8 @@ from qgis.core import (
     QgsVectorLayer,
 )
 from qgis.gui import QgsRubberBand
-from qgis.PyQt.QtCore import QPoint, Qt
+from qgis.PyQt.QtCore import QEvent, QPoint, QPointF, Qt
+from qgis.PyQt.QtGui import QDesktopServices, QMouseEvent
 from qgis.PyQt.QtTest import QTest
 
 from qgis_plugin.gui.dock import GeoituDock
@@ -149,15 +150,113 @@ def test_ground_off_the_terrain_is_unassessed_unless_it_is_sea(dock, dem):
     assert [row["status"] for row in dock.zone_panel.zone.features] == ["excluded"]
 
 
-def test_keep_makes_a_styled_layer(dock, dem):
+def zones_km2():
+    (layer,) = QgsProject.instance().mapLayersByName("Zones")
+    rows = [row for row in layer.getFeatures() if row["status"] == "excluded"]
+    return {(row["site_id"], row["terminal"]): row["area_km2"] for row in rows}
+
+
+def press(dock, button):
+    QTest.mouseClick(button, LEFT)
+    settle(dock)
+    assert dock.problem.text() == ""
+
+
+def test_kept_zones_go_into_one_styled_geopackage(dock, dem, tmp_path, chosen_files):
+    chosen_files.append(tmp_path / "study.gpkg")
+    areas_km2 = []
+    for azimuth_deg in (285, 100):
+        dock.show_zone_at(dem, KNOLL.x(), KNOLL.y(), "hub-1", azimuth_deg)
+        areas_km2.append(excluded_km2(dock))
+        press(dock, dock.zone_panel.keep_button)
+    assert sorted(zones_km2().values()) == approx(sorted(areas_km2))
+    (layer,) = QgsProject.instance().mapLayersByName("Zones")
+    assert layer.source().startswith(str(tmp_path / "study.gpkg"))
+    assert [rule.label() for rule in layer.renderer().rootRule().children()] == ["Excluded", "Unassessed"]
+
+
+def test_a_register_is_corrected_studied_reopened_and_updated(dock, tmp_path, chosen_files, monkeypatch):
+    monkeypatch.setattr(QDesktopServices, "openUrl", lambda _: True)
+    register, study, project = tmp_path / "theirs.csv", dock.study_panel, QgsProject.instance()
+    rows = ["a,36.585,-84.145,100,28.35,hub-1,285", "b,36.6,-84.2,50,28.35,hub-1,0", "c,136,-84.2,50,28.35,hub-1,0"]
+    register.write_text("\n".join(["id,lat,lon,Pole,frequency_ghz,receiver,azimuth_deg", *rows]))
+    chosen_files += [register, tmp_path / "study.gpkg", tmp_path / "report.pdf"]
+    QTest.mouseClick(study.open_button, LEFT)
+    settle(dock)
+    table = study.dialog.table
+    row = next(row for row in range(table.rowCount()) if table.item(row, 0).text() == "Pole")
+    for column, text in ((1, "antenna_height_m"), (2, "ft")):
+        table.item(row, column).setText(text)
+        settle(dock)
+    press(dock, study.dialog.add_button)
+    assert [site["antenna_height_m"] for site in study.sites.currentLayer().getFeatures()] == approx([30.48, 15.24])
+    assert [row["site_id"] for row in project.mapLayersByName("Rejected rows")[0].getFeatures()] == ["c"]
+
+    dock.zone_panel.terminal_height_m.setValue(9)
+    press(dock, study.update_button)
+    before = zones_km2()
+    study.sites.currentLayer().selectByExpression("id = 'a'")
+    press(dock, study.report_button)
+    assert (tmp_path / "report.pdf").read_bytes().startswith(b"%PDF")
+
+    project.write(str(tmp_path / "study.qgz"))
+    dock.zone_panel.canvas.setLayers([])
+    project.clear()
+    dock.zone_panel.terminal_height_m.setValue(5)
+    project.read(str(tmp_path / "study.qgz"))
+    assert dock.zone_panel.terminal_height_m.value() == 9
+    sites = study.sites.currentLayer()
+    sites.startEditing()
+    sites.changeAttributeValue(next(sites.getFeatures()).id(), sites.fields().indexOf("antenna_height_m"), 90)
+    press(dock, study.update_button)
+    sites.rollBack()
+    assert "computed: 1. Kept: 1" in study.summary.text()
+    assert zones_km2()["a", "leosat-1"] > before["a", "leosat-1"]
+    assert zones_km2()["b", "leosat-1"] == before["b", "leosat-1"]
+
+
+def test_why_agrees_with_the_zone_and_its_profile_points_at_the_map(dock, dem, canvas):
     dock.show_zone_at(dem, KNOLL.x(), KNOLL.y(), "hub-1", 285)
-    area_km2 = excluded_km2(dock)
-    QTest.mouseClick(dock.zone_panel.keep_button, LEFT)
-    (layer,) = QgsProject.instance().mapLayersByName("Zone: hub-1, leosat-1")
-    (row,) = [row for row in layer.getFeatures() if row["status"] == "excluded"]
-    assert row["area_km2"] == area_km2
-    assert row.geometry().area() > 0
-    assert layer.renderer().type() != "singleSymbol"
+    settle(dock)
+    why, (zone,) = dock.why_panel, [row for row in dock.zone_panel.zone.features if row["status"] == "excluded"]
+    dock.tabs.setCurrentWidget(why)
+    for point, words in ((TOWN, "Excluded"), (QgsPointXY(-84.35, 36.59), "Not excluded")):
+        click(canvas, point)
+        settle(dock)
+        assert why.headline.text().startswith(words)
+        assert zone.geometry().contains(why.point) == (words == "Excluded")
+    assert "--" not in why.budget.text()
+    middle, no_button = QPointF(why.profile.width() / 2, 50), Qt.MouseButton.NoButton
+    why.profile.mouseMoveEvent(
+        QMouseEvent(QEvent.Type.MouseMove, middle, no_button, no_button, Qt.KeyboardModifier.NoModifier)
+    )
+    ((_, marker),) = why.pointer.shapes
+    assert marker.asPoint().x() == approx((KNOLL.x() - 84.35) / 2, abs=0.003)
+
+
+def test_a_dragged_link_passes_at_the_height_that_it_names(dock, canvas):
+    panel = dock.link_panel
+    dock.tabs.setCurrentWidget(panel)
+    QTest.mousePress(canvas.viewport(), LEFT, pos=pixel(canvas, KNOLL))
+    QTest.mouseRelease(canvas.viewport(), LEFT, pos=pixel(canvas, QgsPointXY(-84.275, 36.59)))
+    settle(dock)
+    assert panel.headline.text().startswith("Fail")
+    panel.far_height_m.setValue(panel.link["least_far_height_m"] + 0.2)
+    settle(dock)
+    assert panel.headline.text().startswith("Pass")
+    assert [picture.pixmap.isNull() for picture in panel.findChildren(Picture)][-1:] == [False]
+
+
+def test_the_heat_map_comes_and_goes_with_its_box(dock, dem):
+    dock.zone_panel.heat_map.setChecked(True)
+    dock.show_zone_at(dem, KNOLL.x(), KNOLL.y(), "hub-1", 285)
+    settle(dock)
+    (heat,) = [layer for layer in QgsProject.instance().mapLayers().values() if layer is not dem]
+    to_heat = QgsCoordinateTransform(WGS84, heat.crs(), QgsProject.instance())
+    assert heat.dataProvider().sample(to_heat.transform(TOWN), 1)[0] < 0
+    assert dock.terrain.layers.currentLayer() is dem
+    dock.zone_panel.heat_map.setChecked(False)
+    assert list(QgsProject.instance().mapLayers().values()) == [dem]
 
 
 @needs_signals

@@ -51,14 +51,30 @@ def run(name, feedback=None, **parameters):
     context.setProject(QgsProject.instance())
     algorithm = QgsApplication.processingRegistry().createAlgorithmById(f"geoitu:{name}")
     parameters = {"DEM": sample("terrain"), "OUTPUT": "TEMPORARY_OUTPUT", **parameters}
+    parameters = {key: str(value) if isinstance(value, Path) else value for key, value in parameters.items()}
     assert algorithm.checkParameterValues(parameters, context) == (True, "")
     results, _ = algorithm.run(parameters, context, feedback or QgsProcessingFeedback(), {}, False)
-    return list(QgsProcessingUtils.mapLayerFromString(results["OUTPUT"], context).getFeatures()), results, context
+    layer = QgsProcessingUtils.mapLayerFromString(results.get("OUTPUT") or "", context)
+    return list(layer.getFeatures()) if layer else [], results, context
 
 
-def command(*arguments):
-    line = [environment.engine_python(), "-m", "geoitu", *arguments, "--json", "--dem", SAMPLES / "jacksboro.tif"]
-    return json.loads(subprocess.run(line, capture_output=True, check=True).stdout)
+def command(*arguments, terrain=("--dem", SAMPLES / "jacksboro.tif")):
+    line = [environment.engine_python(), "-m", "geoitu", *arguments, "--json", *terrain]
+    done = subprocess.run(line, capture_output=True, text=True, check=False)
+    assert done.stdout, done.stderr
+    return json.loads(done.stdout)
+
+
+def points(name):
+    return QgsVectorLayer(f"{(SAMPLES / name).as_uri()}?xField=lon&yField=lat&crs=EPSG:4326", name, "delimitedtext")
+
+
+def leaves(value, key=""):
+    """The numbers and verdicts of a result, in order."""
+    if isinstance(value, (dict, list)):
+        parts = value.items() if isinstance(value, dict) else ((key, part) for part in value)
+        return [leaf for name, part in parts for leaf in leaves(part, name)]
+    return [value] if isinstance(value, (int, float)) or key in ("verdict", "status") else []
 
 
 def test_loading_and_unloading_leave_nothing_behind(iface):
@@ -98,10 +114,11 @@ def test_zones_take_a_selection_of_unsaved_edits_in_any_crs_with_other_names(plu
 @pytest.mark.parametrize("name", ["z.gpkg", "z.shp"])
 def test_results_arrive_styled(plugin, tmp_path, name):
     output = QgsProcessingOutputLayerDefinition(str(tmp_path / name), QgsProject.instance())
-    zones, results, context = run("zones", SITES=sample("receivers"), OUTPUT=output)
+    _, results, context = run("zones", SITES=sample("receivers"), BANDS="6", OUTPUT=output)
     layer = QgsProcessingUtils.mapLayerFromString(results["OUTPUT"], context)
     context.layerToLoadOnCompletionDetails(results["OUTPUT"]).postProcessor().postProcessLayer(layer, context, None)
-    assert (len(zones), layer.renderer().rootRule().children()[-1].label()) == (8, "Unassessed")
+    labels = [rule.label() for rule in layer.renderer().rootRule().children()]
+    assert labels == ["Excluded", "6 dB or more over the limit", "Unassessed"]
 
 
 def test_a_file_from_the_command_line_opens_styled(iface, tmp_path):
@@ -114,7 +131,12 @@ def test_a_file_from_the_command_line_opens_styled(iface, tmp_path):
     )
     rgba = excluded["color"].split(",")[:4]  # newer QGIS appends the same colour as fractions
     assert (rgba, unassessed["style"]) == (["240", "138", "36", "140"], "b_diagonal")
-    assert [rule.label() for rule in checks.renderer().rootRule().children()] == ["Not applicable", "Pass", "Fail"]
+    assert [rule.label() for rule in checks.renderer().rootRule().children()] == [
+        "Not applicable",
+        "Pass",
+        "Fail",
+        "Unassessed",
+    ]
 
 
 def test_clearance_to_a_satellite_or_the_far_end(plugin):
@@ -179,9 +201,8 @@ def test_a_missing_or_mismatched_engine_is_said_plainly(plugin, tmp_path, folder
 
 
 def test_screen_lists_pairs_and_names_failing_receivers(plugin):
-    url = (SAMPLES / "jacksboro-stations.csv").as_uri() + "?xField=lon&yField=lat&crs=EPSG:4326"
     feedback = QgsProcessingFeedback()
-    pairs, _, _ = run("screen", feedback, STATIONS=QgsVectorLayer(url, "t", "delimitedtext"), SITES=sample("receivers"))
+    pairs, _, _ = run("screen", feedback, STATIONS=points("jacksboro-stations.csv"), SITES=sample("receivers"))
     assert {pair["station_id"] for pair in pairs if pair["verdict"] == "fail"} == {"school", "gateway"}
     assert "Receiver hub-valley: fail" in feedback.textLog()
 
@@ -209,3 +230,99 @@ def test_terrain_options_reach_the_engine(plugin, tmp_path, monkeypatch):
     dem.setCrs(QgsCoordinateReferenceSystem("EPSG:4326"))
     rays, _, _ = run("clearance", SITES=sample("transmitters"), SATELLITE=-84, DEM=dem, DEM_FEET=True)
     assert rays[0]["obstacle_ground_m"] == approx(304.8)
+
+
+LINKS, TRANSMITTERS, STATIONS, GATEWAY = (
+    f"jacksboro-{name}.csv" for name in ("links", "transmitters", "stations", "gateway")
+)
+TOWN = "--lat 36.601 --lon -84.185"
+AT_TOWN = {"POINT": "-84.185,36.601 [EPSG:4326]"}
+
+
+@pytest.mark.parametrize(
+    ("line", "parameters"),
+    [
+        (f"zones {LINKS} --terminal leosat-1 --model p452 -o OUT", {"SITES": LINKS, "MODEL": "p452"}),
+        (
+            f"explain {LINKS} --site hub-valley {TOWN} --terminal leosat-1",
+            {"SITES": LINKS, "SITE": "hub-valley", **AT_TOWN},
+        ),
+        (f"check {TRANSMITTERS} --rules f1249,sf406 -o OUT", {"SITES": TRANSMITTERS, "RULES": ["f1249", "sf406"]}),
+        (f"links {TRANSMITTERS} --skip-invalid -o OUT", {"SITES": TRANSMITTERS, "SKIP_INVALID": True}),
+        (f"screen {STATIONS} --sites {LINKS} --terminal leosat-1 -o OUT", {"STATIONS": STATIONS, "SITES": LINKS}),
+        (f"coordinate {GATEWAY} --sites {LINKS} -o OUT", {"STATIONS": GATEWAY, "SITES": LINKS}),
+        (f"contour {GATEWAY} -o OUT", {"STATIONS": GATEWAY}),
+        (
+            "visibility --satellite -155 --height 5 --frequency 28 --bounds=-84.3,36.5,-84.2,36.6 -o OUT",
+            {"SATELLITE": -155, "BOUNDS": "-84.3,-84.2,36.5,36.6 [EPSG:4326]"},
+        ),
+    ],
+)
+def test_an_algorithm_equals_its_command(plugin, tmp_path, line, parameters):
+    special = {"OUT": tmp_path / "line.gpkg"}
+    words = [SAMPLES / word if word.endswith(".csv") else special.get(word, word) for word in line.split()]
+    given = {name: points(value) if str(value).endswith(".csv") else value for name, value in parameters.items()}
+    _, results, _ = run(words[0], **given)
+    expected = leaves(command(*words))
+    assert len(expected) > 2
+    assert leaves(json.loads(results["RESULT"])) == approx(expected, rel=1e-6, abs=1e-6)
+
+
+def one_site(**values):
+    kinds = (f"field={name}:{'string' if isinstance(value, str) else 'double'}" for name, value in values.items())
+    layer = QgsVectorLayer("&".join(["Point?crs=EPSG:4326", *kinds]), "one", "memory")
+    feature = QgsFeature(layer.fields())
+    feature.setGeometry(QgsGeometry.fromWkt("POINT(-84.185 36.601)"))
+    feature.setAttributes(list(values.values()))
+    layer.dataProvider().addFeature(feature)
+    return layer
+
+
+@pytest.mark.parametrize(
+    ("line", "parameters"),
+    [
+        ("clearance --frequency 28 --satellite -160", {"SATELLITE": -160}),
+        ("horizon --step 30", {"STEP": 30}),
+        ("loss --frequency 28 --satellite -84", {"SATELLITE": -84}),
+    ],
+)
+def test_a_chosen_field_keeps_its_unit_at_one_site(plugin, line, parameters):
+    sites = one_site(**{"Mast (ft)": 100, "frequency_ghz": 28})
+    _, results, _ = run(line.split()[0], SITES=sites, FIELD_ANTENNA_HEIGHT_M="Mast (ft)", **parameters)
+    expected = command(*f"{line} {TOWN} --height 30.48".split())
+    assert leaves(json.loads(results["RESULT"])) == approx(leaves(expected))
+
+
+def test_a_chosen_field_keeps_its_unit_and_other_terminals_keep_their_zones(plugin, tmp_path):
+    sites, path = one_site(**{"Height (ft)": 100, "frequency_ghz": 28.35, "receiver": "hub-1"}), tmp_path / "z.gpkg"
+    for terminal in ("leosat-1", "usameo-4"):
+        zones, _, _ = run("zones", SITES=sites, FIELD_ANTENNA_HEIGHT_M="Height (ft)", TERMINAL=terminal, OUTPUT=path)
+    assert {zone["terminal"] for zone in zones} == {"leosat-1", "usameo-4"}
+    (site,) = QgsVectorLayer(f"{path}|layername=sites").getFeatures()
+    assert site["antenna_height_m"] == approx(30.48)
+
+
+def test_algorithms_over_files_equal_their_commands(plugin, tmp_path):
+    command("zones", SAMPLES / LINKS, "--terminal", "leosat-1", "-o", zones := tmp_path / "zones.gpkg")
+    for number, (words, parameters) in enumerate(
+        [
+            (["inspect", SAMPLES / LINKS, "-o"], {"SITES_FILE": SAMPLES / LINKS}),
+            (["publish", zones, "-o"], {"SOURCE": zones}),
+            (["export", zones], {"SOURCE": zones}),
+            (["rerun", zones, "-o"], {"SOURCE": zones}),
+        ]
+    ):
+        rows, results, _ = run(words[0], OUTPUT=tmp_path / f"a{number}.gpkg", **parameters)
+        expected = command(*words, path := tmp_path / f"b{number}.gpkg", terrain=())
+        assert leaves(json.loads(results["RESULT"])) == approx(leaves(expected))
+        shapes = [row.geometry().asWkt() for row in QgsVectorLayer(str(path)).getFeatures()]
+        assert [row.geometry().asWkt() for row in rows] == shapes != []
+    _, results, _ = run("lookup", SOURCE=zones, FREQUENCY=28.35, BANDWIDTH=10, **AT_TOWN)
+    expected = command("lookup", zones, *f"{TOWN} --frequency 28.35 --bandwidth 10".split(), terrain=())
+    assert (json.loads(results["RESULT"]), results["VERDICT"]) == (expected, "excluded")
+
+
+def test_zones_go_to_postgis_and_are_kept_by_the_next_run(plugin, connection):
+    for computed in (5, 0):
+        zones, results, _ = run("zones", SITES=sample("receivers"), CONNECTION=connection, SCHEMA="Zoë's zones")
+        assert (len(zones), json.loads(results["RESULT"])["computed"]) == (8, computed)

@@ -4,6 +4,7 @@ GDAL writes the new rows to a scratch file. That becomes the output, or, where o
 QGIS may have it open, is copied into it in one SQLite transaction.
 """
 
+import json
 import sqlite3
 import warnings
 from collections.abc import Collection, Iterable, Iterator, Sequence
@@ -16,15 +17,14 @@ import shapely
 
 from geoitu._arrays import Array
 from geoitu._lazy import import_lean
-from geoitu._paths import PACKAGE
 from geoitu.errors import InputError, OutputError
 from geoitu.io.files import replacing, scratch_beside
 from geoitu.io.output import _gpkg_sql
 from geoitu.io.output._gpkg_sql import quoted
 from geoitu.io.output.layers import STAMP, Box, Change, Layer, Row
 from geoitu.io.registers.positions import in_wgs84
+from geoitu.io.styles import style_of
 
-_STYLED_LIKE = {"links": "pairs", "cases": "pairs", "contours": "channels"}
 _BATCH_POINTS = 500_000
 _BLANKS = {str: None, float: np.nan, int: 0, bool: False}
 _KINDS = {"REAL": float, "DOUBLE": float, "FLOAT": float, "INTEGER": int, "MEDIUMINT": int, "BOOLEAN": bool}
@@ -179,12 +179,14 @@ class GeoPackage:
         """QGIS opens a layer with the style that its file holds. One that is there already may be the user's."""
         held = self.rows(_STYLES.name, ["f_table_name"]) if _STYLES.name in self.layers() else ()
         names = {change.layer.name for change in changes} - {row["f_table_name"] for row in held}
+        runs = [row for own in changes if own.layer.name == "runs" and isinstance(own.rows, list) for row in own.rows]
+        bands_db = json.loads(runs[-1]["options"]).get("bands_db", ()) if runs else ()
         rows = [
             dict.fromkeys(_STYLES.fields, "")
             | {"f_table_name": name, "f_geometry_column": "geom", "styleName": "geoitu", "update_time": None}
-            | {"styleQML": path.read_text("utf-8"), "useAsDefault": True}
+            | {"styleQML": style, "useAsDefault": True}
             for name in sorted(names)
-            if (path := PACKAGE / f"io/styles/{_STYLED_LIKE.get(name, name)}.qml").exists()
+            if (style := style_of(name, bands_db))
         ]
         if rows:
             yield Change(_STYLES, rows)

@@ -2,10 +2,10 @@
 <qgis version="3.22.0" styleCategories="Symbology">
   <renderer-v2 type="RuleRenderer">
     <rules key="root">
-      <rule key="rule0" symbol="0" label="Excluded" filter="status = 'excluded' AND excess_db = 0"/>
-      <rule key="rule1" symbol="1" label="Band: excess_db up to 10" filter="status = 'excluded' AND excess_db &gt; 0 AND excess_db &lt;= 10"/>
-      <rule key="rule2" symbol="2" label="Band: excess_db up to 20" filter="status = 'excluded' AND excess_db &gt; 10 AND excess_db &lt;= 20"/>
-      <rule key="rule3" symbol="3" label="Band: excess_db over 20" filter="status = 'excluded' AND excess_db &gt; 20"/>
+      <rule key="rule0" symbol="0" label="Excluded" filter="status = 'excluded' AND excess_db &lt; 10"/>
+      <rule key="rule1" symbol="1" label="10 dB or more over the limit" filter="status = 'excluded' AND excess_db &gt;= 10 AND excess_db &lt; 20"/>
+      <rule key="rule2" symbol="2" label="20 dB or more over the limit" filter="status = 'excluded' AND excess_db &gt;= 20 AND excess_db &lt; 30"/>
+      <rule key="rule3" symbol="3" label="30 dB or more over the limit" filter="status = 'excluded' AND excess_db &gt;= 30"/>
       <rule key="rule4" symbol="4" label="Unassessed" filter="status = 'unassessed'"/>
     </rules>
     <symbols>

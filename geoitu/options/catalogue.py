@@ -1,0 +1,34 @@
+"""Every command's options and the presets, as JSON for the QGIS plugin. It needs only the standard library."""
+
+import inspect
+import json
+from typing import Any
+
+from geoitu._version import __version__
+from geoitu.options.record import Options, options_of, parameters_of
+from geoitu.options.requests import REQUESTS
+from geoitu.options.spelling import as_label, respelt
+from geoitu.stations.presets import RECEIVERS, TERMINALS
+
+
+def _described(request: type[Options]) -> dict[str, dict[str, Any]]:
+    found = {}
+    for name, option in options_of(request).items():
+        default = parameters_of(request)[name].default
+        is_needed = default is inspect.Parameter.empty
+        own = {
+            "help": respelt(option.help, as_label),
+            "default": None if is_needed else default,
+            "is_needed": is_needed,
+        }
+        found[name] = option._asdict() | own
+    return found
+
+
+def catalogue() -> dict[str, Any]:
+    commands = {name: _described(request) for name, request in REQUESTS.items()}
+    return {"version": __version__, "terminals": list(TERMINALS), "receivers": list(RECEIVERS), "commands": commands}
+
+
+if __name__ == "__main__":
+    print(json.dumps(catalogue()))

@@ -1,0 +1,73 @@
+"""The layers of a study in the project."""
+
+from __future__ import annotations
+
+from pathlib import Path
+from typing import Any
+
+from qgis.core import (
+    QgsFeatureRequest,
+    QgsGeometryGeneratorSymbolLayer,
+    QgsMarkerSymbol,
+    QgsProject,
+    QgsSingleSymbolRenderer,
+    QgsVectorLayer,
+    QgsVectorLayerFeatureSource,
+)
+from qgis.PyQt.QtGui import QColor
+
+from ..common.layers import apply_style, feature_rows
+from .overlay import BLUE, WGS84
+
+
+class Rows:
+    """A layer's sites as they stand now, with unsaved edits, to be read in another thread."""
+
+    def __init__(self, layer: Any, *, only_selected: bool = False) -> None:
+        if layer is None:
+            raise ValueError("Open a register, or choose a layer of sites.")
+        if not layer.crs().isValid():
+            raise ValueError(f"The layer {layer.name()} has no coordinate system. Set one in its properties.")
+        self._source, self._names = QgsVectorLayerFeatureSource(layer), layer.fields().names()
+        self._request = QgsFeatureRequest().setDestinationCrs(WGS84, QgsProject.instance().transformContext())
+        if only_selected:
+            self._request.setFilterFids(layer.selectedFeatureIds())
+
+    def read(self) -> list[dict[str, Any]]:
+        return feature_rows(self._source.getFeatures(self._request), self._names)
+
+
+def shown(path: Path, table: str, title: str) -> Any:
+    """The table's layer of this title, read again or else added. None if the file has no such table."""
+    project, source = QgsProject.instance(), f"{path}|layername={table}"
+    for layer in project.mapLayers().values():
+        if layer.source() == source and layer.customProperty("geoitu/title") == title:
+            layer.reload()
+            layer.updateFields()
+            break
+    else:
+        if not (layer := QgsVectorLayer(source, title, "ogr")).isValid():
+            return None
+        layer.setCustomProperty("geoitu/title", title)
+        project.addMapLayer(layer, False)
+        root = project.layerTreeRoot()
+        points = [own for own in root.children() if own.name() in ("Sites", "Links")] if table != "sites" else []
+        root.insertLayer(len(points), layer)
+        if table == "zones":
+            apply_style(layer, table)
+    layer.triggerRepaint()
+    return layer
+
+
+def show_register(path: Path) -> Any:
+    """Its links are drawn from the sites' own rows, so they follow every edit. Returns the sites."""
+    shown(path, "rejected", "Rejected rows")
+    links, sites = shown(path, "sites", "Links"), shown(path, "sites", "Sites")
+    line = QgsGeometryGeneratorSymbolLayer.create(
+        {"SymbolType": "Line", "geometryModifier": "make_line($geometry, make_point(far_lon, far_lat))"}
+    )
+    line.subSymbol().setColor(QColor(BLUE))
+    line.subSymbol().setWidth(0.4)
+    (symbol := QgsMarkerSymbol()).changeSymbolLayer(0, line)  # unlike the constructor, this takes ownership
+    links.setRenderer(QgsSingleSymbolRenderer(symbol))
+    return sites
