@@ -92,6 +92,9 @@ def test_a_seed_fixes_the_result_on_any_threads_and_a_short_run_gives_no_verdict
     assert len(one["victims"]) == 78
     assert {victim["criteria"][1]["verdict"] for victim in one["victims"]} == {"too_short"}
     assert "Criteria" in Path("p.svg").read_text()
+    # SF.1719 §4.2.4 has the hub over 9 dB for 0.1 % of the time. Without its shielding, that is 8 %.
+    hub_percent = max(own["criteria"][1]["exceeded_percent"] for own in one["victims"] if own["kind"] == "hub")
+    assert 0.01 < hub_percent < 1
 
 
 def test_intervals_hold_the_true_percentile_95_times_in_100():
