@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 import tempfile
 import threading
 from collections.abc import Callable
@@ -36,7 +37,9 @@ class Calls:
             on_progress=self._on_progress,
             is_cancelled=self._cancelled.is_set,
         )
-        self.warnings += [warning for warning in reply.warnings if warning not in self.warnings]
+        # A scratch file's name means nothing to the user.
+        texts = [re.sub(rf"{re.escape(str(self.folder))}.\w+\.csv: ", "", text) for text in reply.warnings]
+        self.warnings += [text for text in texts if text not in self.warnings]
         return reply.data
 
 

@@ -175,7 +175,7 @@ class StudyPanel(QWidget):
             write_rows(register := calls.folder / "sites.csv", rows.read())
             own = [[word.replace("{scratch}", str(calls.folder)) for word in words] for words in commands]
             answers = [calls.run(words[0], register, *words[1:], *more) for words in own]
-            return answers, [warning.replace(f"{register}: ", "") for warning in calls.warnings]
+            return answers, calls.warnings
 
         self.summary.clear()
         self._runner.submit(commands[0][0] + commands[0][-1], work, lambda found: self._say(done(found[0]), found[1]))

@@ -6,6 +6,7 @@ import sys
 import threading
 import zipfile
 from http.server import BaseHTTPRequestHandler, HTTPServer
+from pathlib import Path
 
 import pytest
 from qgis.core import QgsSettings
@@ -18,7 +19,7 @@ from qgis_plugin.engine.client import Engine, EngineError
 def test_the_engine_leaves_standard_input_to_its_libraries(dem):
     engine = Engine()
     engine.run(["terrain", "--dem", dem.source()])
-    assert os.readlink(f"/proc/{engine.pid}/fd/0") == os.devnull
+    assert Path(f"/proc/{engine.pid}/fd/0").readlink() == Path(os.devnull)
     engine.stop()
 
 

@@ -34,6 +34,10 @@ _UNMAPPABLE = (
 )
 
 
+# The FCC reader's own, which comes back in sites that geoitu wrote
+_ONLY_FOR_COMPARISON = "registered_azimuth_deg"
+
+
 def _words(header: str) -> str:
     return re.sub(r"[\W_\d]+", " ", re.sub("(?<=[a-z]{2})(?=[A-Z][a-z])", " ", plain(header))).lower().strip()
 
@@ -54,7 +58,7 @@ def mapping_line(header: str, column: str) -> str:
 
 def name_unused(label: str, headers: Iterable[str], vocabulary: Vocabulary, harmless: Iterable[str] = ()) -> None:
     """A warning for each that looks as if it mattered, unless it is known to be `harmless`; one note for the rest."""
-    known, others = set(map(squeeze, harmless)), []
+    known, others = set(map(squeeze, (*harmless, _ONLY_FOR_COMPARISON))), []
     for header in headers:
         if squeeze(header) in known or not (like := likeness(header)):
             others.append(header)
