@@ -1,5 +1,6 @@
 """Large registers: zones of 10,000 and of 100,000 sites, 10,000 stations against 10,000 sites, and two Dask workers."""
 
+import os
 import sys
 import tempfile
 from pathlib import Path
@@ -23,8 +24,12 @@ def register(path: Path, count: int, seed: int = 9, **cells: object) -> Path:
 
 
 def run(name: str, *words: object) -> Measured:
+    before = os.times()
     found = measured([sys.executable, "-m", "geoitu", *words, "--dem", sudetes(), "--terminal", "leosat-1"])
-    print(f"{name}: {found.time_s:,.1f} s and {found.peak_mb:,.0f} MB", flush=True)
+    processor_s = sum(os.times()[2:4]) - sum(before[2:4])
+    print(
+        f"{name}: {found.time_s:,.1f} s, {processor_s:,.1f} s of processor time and {found.peak_mb:,.0f} MB", flush=True
+    )
     return found
 
 
@@ -33,33 +38,32 @@ def zones(folder: Path, name: str, count: int, *more: object) -> Measured:
     return run(name, "zones", register(folder / "sites.csv", count, **DISH), "-o", output, *more)
 
 
-def main(folder: Path) -> None:
-    zones(folder, "Compiling", 10)
+def workers(folder: Path) -> None:
     with LocalCluster(n_workers=1, threads_per_worker=1, host="127.0.0.1", dashboard_address=None) as cluster:
-        times_s = []
-        for workers in (1, 2):
-            cluster.scale(workers)
-            cluster.wait_for_workers(workers)
-            zones(folder, "  starting the workers", 40, "--scheduler", cluster.scheduler_address)
-            times_s.append(
-                zones(folder, f"2,000 sites on {workers}", 2000, "--scheduler", cluster.scheduler_address).time_s
-            )
+        times_s, there = [], ("--scheduler", cluster.scheduler_address)
+        for count in (1, 2):
+            cluster.scale(count)
+            cluster.wait_for_workers(count)
+            zones(folder, "Starting the workers", 40, *there)
+            times_s.append(zones(folder, f"500 sites on {count}", 500, *there).time_s)
     print(f"Two Dask workers against one: {times_s[0] / times_s[1]:.2f}")
+
+
+def screen(folder: Path) -> None:
     stations = register(folder / "stations.csv", 10_000, 1, antenna_height_m=5, frequency_ghz=38)
     sites = register(folder / "sites.csv", 10_000, **DISH)
-    run(
-        "10,000 stations against 10,000 sites, on one channel",
-        "screen",
-        stations,
-        "--sites",
-        sites,
-        "-o",
-        folder / "s.gpkg",
-    )
-    few, many = (zones(folder, f"{count:,} sites", count) for count in (10_000, 100_000))
-    print(f"{many.time_s / few.time_s:.1f} times the time, and {many.peak_mb / few.peak_mb:.2f} times the memory")
+    run("10,000 by 10,000, on one channel", "screen", stations, "--sites", sites, "-o", folder / "s.gpkg")
+
+
+def scale(folder: Path) -> None:
+    """The zones are cut at 2 km, which leaves all the work that could grow with the number of sites."""
+    few, many = (zones(folder, f"{count:,} sites", count, "--max-distance=2") for count in (10_000, 100_000))
+    print(f"{many.peak_mb / few.peak_mb:.2f} times the memory")
 
 
 if __name__ == "__main__":
+    parts = {part.__name__: part for part in (workers, screen, scale)}
     with tempfile.TemporaryDirectory() as name:
-        main(Path(name))
+        zones(Path(name), "Compiling", 10)
+        for part in sys.argv[1:] or parts:
+            parts[part](Path(name))

@@ -80,7 +80,7 @@ def install(
     try:
         engine = create_environment(folder, python, log, cancelled)
         on_step(1, 3, "Downloading and installing packages")
-        _run([engine, "-m", "pip", "install", *PIP_OPTIONS, str(SOURCE)], log, cancelled)
+        _run([engine, "-m", "pip", "install", *PIP_OPTIONS, f"{SOURCE}[postgis]"], log, cancelled)
         on_step(2, 3, "Compiling, and trying the demo")
         _run([engine, "-m", "geoitu", "demo", str(folder / "demo")], log, cancelled)
     except (EngineError, CancelledError, OSError):

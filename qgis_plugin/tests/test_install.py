@@ -38,6 +38,8 @@ def test_the_zip_installs_its_engine_and_gives_the_command_lines_zones(iface, pr
     loop.exec()
     assert errors == [""], dialog.log.toPlainText()
     assert profiles in environment.engine_python().parents
+    with environment.start([str(environment.engine_python()), "-c", "import psycopg"]) as probe:
+        assert probe.stdout.read() == ""
 
     dem, links = ROOT / "sample_data/jacksboro.tif", ROOT / "sample_data/jacksboro-links.csv"
     sites = tmp_path / "sites.gpkg"
