@@ -53,6 +53,14 @@ def feature_rows(features: Iterable[Any], names: list[str]) -> list[dict[str, An
     return rows
 
 
+def refuse_own_sites(layer: Any, output: str) -> None:
+    """A run writes a table of sites into its output, and would drop from it the rows that it was not given."""
+    parts = QgsProviderRegistry.instance().decodeUri(layer.providerType(), layer.source())
+    is_same = parts.get("path") and Path(parts["path"]).resolve() == Path(output).resolve()
+    if is_same and (parts.get("layerName") or "sites") == "sites":
+        raise ValueError(f"{output} holds the layer {layer.name()} itself. Choose another file for the results.")
+
+
 def _label_bands(layer: Any) -> None:
     """A rule for each band that the layer has, between those for excluded and for unassessed ground."""
     root = layer.renderer().rootRule()

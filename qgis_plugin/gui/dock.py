@@ -18,6 +18,7 @@ from qgis.PyQt.QtWidgets import (
 from ..engine.client import Engine, EngineMissingError
 from ..engine.setup_dialog import show_setup
 from .heat_map import remove_heat_map
+from .link_ends import watch_links
 from .link_panel import LinkPanel
 from .runner import Runner
 from .settings import restore_settings, save_settings
@@ -75,6 +76,8 @@ class GeoituDock(QDockWidget):
             return
         self._shut = True
         self.terrain.changed.disconnect(self._refresh)
+        QgsProject.instance().layersAdded.disconnect(watch_links)
+        self.study_panel.sites_changed.disconnect()
         QgsProject.instance().cleared.disconnect(self._forget)
         QgsProject.instance().readProject.disconnect(self._restore)
         QgsProject.instance().writeProject.disconnect(self._save)
@@ -117,6 +120,10 @@ class GeoituDock(QDockWidget):
         self.setup_button.clicked.connect(self._set_up)
         self.terrain.changed.connect(self._refresh)
         self.tabs.currentChanged.connect(self._switch_tool)
+        watch_links(list(QgsProject.instance().mapLayers().values()))
+        QgsProject.instance().layersAdded.connect(watch_links)
+        self.study_panel.sites_changed.connect(self.why_panel.clear)
+        self.study_panel.sites_changed.connect(self.link_panel.clear)
         QgsProject.instance().cleared.connect(self._forget)
         QgsProject.instance().readProject.connect(self._restore)
         QgsProject.instance().writeProject.connect(self._save)

@@ -22,7 +22,7 @@ from qgis.PyQt.QtGui import QDesktopServices
 from qgis.PyQt.QtWidgets import QComboBox, QFileDialog, QFormLayout, QLineEdit, QPushButton, QVBoxLayout, QWidget
 
 from ..common.database import database_url
-from ..common.layers import write_rows
+from ..common.layers import refuse_own_sites, write_rows
 from .overlay import WGS84
 from .register_dialog import RegisterDialog
 from .runner import Calls, Runner
@@ -39,6 +39,8 @@ _REPORTS["Checks, by the FCC's rule"] = ["check", "--rules=f1249,f1247,fcc"]
 class StudyPanel(QWidget):
     refused = pyqtSignal(str)
     requested = pyqtSignal()
+    # An edit, a selection or another layer, after which an answer about a site may be wrong
+    sites_changed = pyqtSignal()
 
     def __init__(self, canvas: QgsMapCanvas, terrain: TerrainChooser, runner: Runner, zone: ZonePanel) -> None:
         super().__init__()
@@ -68,8 +70,16 @@ class StudyPanel(QWidget):
         form.addRow("Into the schema", self.schema)
         layout.addLayout(form)
         layout.addWidget(scrolled(self.summary), stretch=1)
+        self.sites.layerChanged.connect(self._watch)
         zone.keep_button.clicked.connect(lambda: self._guarded(self._keep))
         runner.failed.connect(lambda error: self.dialog and self.dialog.show_problem(str(error)))
+
+    def _watch(self, layer: Any) -> None:
+        if layer is not None:
+            layer.selectionChanged.connect(self.sites_changed)
+            layer.layerModified.connect(self.sites_changed)
+            layer.afterRollBack.connect(self.sites_changed)
+        self.sites_changed.emit()
 
     def _button(self, text: str, act: Callable[[], None]) -> QPushButton:
         button = QPushButton(text)
@@ -102,7 +112,9 @@ class StudyPanel(QWidget):
     def question(self) -> tuple[dict[str, Any], list[str]]:
         """The receiver that the Why tab asks of, and its zone's options."""
         layer = self.sites.currentLayer()
-        if layer is not None and layer.selectedFeatureCount() == 1:
+        if layer is not None and layer.selectedFeatureCount():
+            if layer.selectedFeatureCount() > 1:
+                raise ValueError("Several sites are selected. Select one to ask of.")
             return Rows(layer, only_selected=True).read()[0], [*self._zone.options(), *self._patterns()]
         if self._zone.point is None:
             raise ValueError("Select one of the study's sites, or place a receiver in the Zone tab.")
@@ -126,10 +138,14 @@ class StudyPanel(QWidget):
             read()
 
     def _add_register(self, dialog: RegisterDialog) -> None:
+        if self.file.filePath() and self._path().exists():  # it holds another register's zones
+            self.file.setFilePath("")
         path, self.dialog = self._new_sites_path(), None
 
         def show(result: tuple[dict[str, Any], list[str]]) -> None:
             self.sites.setLayer(layer := show_register(path))
+            if not self._path().exists():
+                QgsProject.instance().removeEntry("geoitu", "sites")
             layer.setCustomProperty("geoitu/patterns", str(Path(dialog.path).parent))
             self._canvas.setExtent(
                 self._canvas.mapSettings().layerExtentToOutputExtent(layer, layer.extent()).scaled(1.2)
@@ -186,20 +202,26 @@ class StudyPanel(QWidget):
     def update_zones(self) -> None:
         """For the Zone tab's terminal, and for every other that the study has."""
         rows, path, project = Rows(self.sites.currentLayer()), self._path(), QgsProject.instance()
+        refuse_own_sites(layer := self.sites.currentLayer(), str(path))
+        # A site has left the register only if this is the same register, unfiltered.
+        is_whole = project.readEntry("geoitu", "sites", layer.id())[0] == layer.id() and not layer.subsetString()
+        mode, register_id = ["--update", *["--prune"] * is_whole], layer.id()
         held = json.loads(project.readEntry("geoitu", "terminals", "{}")[0])
         held[self._zone.terminal.currentText()] = self._zone.options()
 
         def done(answers: list[dict[str, Any]]) -> str:
             project.writeEntry("geoitu", "terminals", json.dumps(held))
+            if is_whole:
+                project.writeEntry("geoitu", "sites", register_id)
             shown(path, "zones", "Zones")
             if rejected := {own["site_id"] for answer in answers for own in answer.get("rejected", ())}:
-                shown(path, "rejected", "Sites without a zone")
+                shown(path, "rejected", "Unread sites")
             counts = (sum(answer[key] for answer in answers) for key in ("computed", "kept"))
-            return "Zones computed: {:,}. Kept: {:,}. Sites without one: {:,}.".format(*counts, len(rejected))
+            return "Zones computed: {:,}. Kept: {:,}. Sites that could not be read: {:,}.".format(
+                *counts, len(rejected)
+            )
 
-        self._over_sites(
-            rows, [["zones", *own, "--update", "--prune", f"--output={path}"] for own in held.values()], done
-        )
+        self._over_sites(rows, [["zones", *own, *mode, f"--output={path}"] for own in held.values()], done)
 
     def _report(self) -> None:
         rows = Rows(layer := self.sites.currentLayer(), only_selected=True)

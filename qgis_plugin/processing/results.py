@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from qgis.core import (
+    QgsProcessingFeatureSourceDefinition,
     QgsProcessingLayerPostProcessorInterface,
     QgsProcessingParameterBoolean,
     QgsProcessingParameterProviderConnection,
@@ -17,7 +18,7 @@ from qgis.core import (
 )
 
 from ..common.database import connection_uri, database_url
-from ..common.layers import apply_style
+from ..common.layers import apply_style, refuse_own_sites
 from .base import GeoituAlgorithm, Job
 from .parameters import advanced
 
@@ -79,6 +80,10 @@ def run_into_layer(algorithm: GeoituAlgorithm, job: Job, arguments: list[str], n
         (uri := connection_uri(connection)).setDataSource(schema, name, "geom")
         _load_styled(job, path, source := f"postgres://{uri.uri(False)}", name)
         return {"OUTPUT": source}
+    sites = job.parameters.get("SITES")
+    sites = sites.source.staticValue() if isinstance(sites, QgsProcessingFeatureSourceDefinition) else sites
+    if sites and (layer := algorithm.parameterAsVectorLayer({"SITES": sites}, "SITES", job.context)) is not None:
+        refuse_own_sites(layer, path)
     ending = Path(path).suffix.lower()
     written = path if ending in (".gpkg", ".geojson", ".kmz", ".tif") else str(job.folder / "result.gpkg")
     job.run([*arguments, f"--output={written}", *_mode(algorithm, job, arguments, False)])

@@ -386,3 +386,54 @@ def test_a_sea_floor_is_warned_of_until_it_is_levelled(dock, dem, tmp_path):
     assert advice in dock.zone_panel.summary.text()
     dock.terrain.surface.setChecked(True)
     assert excluded_km2(dock) > floor_km2 and advice not in dock.zone_panel.summary.text()
+
+
+@pytest.fixture
+def duplex(dock, tmp_path, chosen_files):
+    """The sites of a study of one link, whose ends each send and receive."""
+    headers = "id,lat_a,lon_a,Height a (m),lat_b,lon_b,Height b (m),Frequency (MHz),Return frequency (MHz),receiver"
+    (register := tmp_path / "link.csv").write_text(
+        f"{headers}\nL,36.5508,-84.1125,30,36.5567,-84.2417,25,29400,27600,sub-a"
+    )
+    chosen_files += [register, tmp_path / "study.gpkg"]
+    press(dock, dock.study_panel.open_button)
+    press(dock, dock.study_panel.dialog.add_button)
+    return dock.study_panel.sites.currentLayer()
+
+
+def test_an_edit_of_one_end_reaches_every_row_of_its_link(dock, duplex):
+    rows = {row["id"]: row.id() for row in duplex.getFeatures()}
+    duplex.startEditing()
+    duplex.changeAttributeValue(rows["L-b"], duplex.fields().indexOf("antenna_height_m"), 1)
+    duplex.changeGeometry(rows["L-b"], QgsGeometry.fromPointXY(TOWN))
+    duplex.changeAttributeValue(rows["L-a"], duplex.fields().indexOf("lat"), 36.56)
+    QTest.qWait(10)
+    duplex.commitChanges()
+    a, b = (-84.1125, 36.56, 30), (TOWN.x(), TOWN.y(), 1)
+    for row in duplex.getFeatures():
+        own, far = (tuple(row[end + name] for name in ("lon", "lat", "antenna_height_m")) for end in ("", "far_"))
+        assert (own, far) == ((a, b) if row["id"].startswith("L-a") else (b, a))
+        assert tuple(row.geometry().asPoint()) == own[:2]
+
+
+def test_a_filter_or_a_wrong_file_loses_nothing(dock, duplex, tmp_path):
+    study = dock.study_panel
+    press(dock, study.update_button)
+    assert {site for site, _ in zones_km2()} == {"L-a", "L-b"}
+    duplex.setSubsetString("id = 'L-a'")
+    press(dock, study.update_button)
+    assert {site for site, _ in zones_km2()} == {"L-a", "L-b"}
+    study.file.setFilePath(str(tmp_path / "study-sites.gpkg"))
+    QTest.mouseClick(study.update_button, LEFT)
+    assert "Choose another file" in dock.problem.text()
+
+
+def test_why_answers_only_for_one_site_as_it_stands(dock, duplex):
+    duplex.selectByExpression("id = 'L-a'")
+    dock.why_panel.ask(TOWN)
+    settle(dock)
+    assert "for L-a" in dock.why_panel.headline.text()
+    duplex.selectAll()
+    assert dock.why_panel.headline.text() == ""
+    dock.why_panel.ask(TOWN)
+    assert "Select one" in dock.problem.text()

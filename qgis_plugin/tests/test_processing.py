@@ -326,3 +326,11 @@ def test_zones_go_to_postgis_and_are_kept_by_the_next_run(plugin, connection):
     for computed in (5, 0):
         zones, results, _ = run("zones", SITES=sample("receivers"), CONNECTION=connection, SCHEMA="Zoë's zones")
         assert (len(zones), json.loads(results["RESULT"])["computed"]) == (8, computed)
+
+
+def test_results_never_replace_the_sites_that_they_are_of(plugin, tmp_path):
+    command("inspect", SAMPLES / LINKS, "-o", path := tmp_path / "sites.gpkg", terrain=())
+    layer = QgsProject.instance().addMapLayer(QgsVectorLayer(f"{path}|layername=sites", "mine"))
+    layer.selectByIds([1])
+    with pytest.raises(QgsProcessingException, match="Choose another file"):
+        run("zones", SITES=QgsProcessingFeatureSourceDefinition(layer.id(), True), OUTPUT=path)

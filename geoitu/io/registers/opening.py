@@ -72,7 +72,9 @@ def open_sheet(source: Location, role: Role[Site], options: RegisterOptions) -> 
         sheet = fcc_sheet(folder, layout)
     else:
         opened = _named_by_placemark(open_source(source, vocabulary, layout, of_sites=role.is_of_sites), vocabulary)
-        sheet = sheet_of(opened, vocabulary, vocabulary.columns.keys() - {FILLED_IN, *role.columns})
+        # Carried along, a return frequency would split the written sites again when they are read.
+        spent = {FILLED_IN, "return_frequency_ghz", *role.columns}
+        sheet = sheet_of(opened, vocabulary, vocabulary.columns.keys() - spent)
     if sheet.size <= 0:
         raise InputError(f"{sheet.label}: holds no sites")
     return sheet._replace(errors=sheet.errors or _lacking(sheet, vocabulary))
