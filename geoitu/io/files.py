@@ -1,4 +1,4 @@
-"""Writing a file in one step."""
+"""Checking the name of a file before the work, and writing the file in one step."""
 
 import glob
 import hashlib
@@ -10,10 +10,16 @@ from collections.abc import Collection, Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
+from geoitu._urls import is_database
 from geoitu.errors import InputError, OutputError
 
 # Without a lock, only its age shows that a scratch file is not another run's.
 _ABANDONED_S = 3600
+
+
+def check_is_file(path: Path) -> None:
+    if not path.is_file():
+        raise InputError(f"{path}: {'is a folder, not a file' if path.is_dir() else 'no such file'}")
 
 
 def check_ending(path: Path, endings: Collection[str]) -> None:
@@ -30,6 +36,18 @@ def check_writable(path: Path, endings: Collection[str]) -> None:
         raise InputError(f"{path}: the folder {path.parent} does not exist")
     if not os.access(path.parent, os.W_OK) or (path.exists() and not os.access(path, os.W_OK)):
         raise InputError(f"{path}: is read-only, or its folder is")
+
+
+def check_replaceable(path: str | os.PathLike[str], *, overwrite: bool) -> None:
+    if Path(path).exists() and not overwrite:
+        raise InputError(f"{path}: exists. Pass `overwrite` to replace it")
+
+
+def check_apart(source: str, target: str, label: str) -> None:
+    """Refuse to write over the file or database that is read. `label` names it without passwords."""
+    are_files = not (is_database(source) or is_database(target))
+    if source == target or (are_files and Path(source).resolve() == Path(target).resolve()):
+        raise InputError(f"{label}: is both the input and the output")
 
 
 def make_folder(path: Path) -> None:

@@ -8,16 +8,14 @@ from affine import Affine
 from rasterio.io import MemoryFile
 
 from geoitu._arrays import Array
-from geoitu.errors import InputError
-from geoitu.io.files import check_writable, replacing
+from geoitu.io.files import check_replaceable, check_writable, replacing
 
 ENDINGS = (".tif", ".tiff")
 
 
 def check_geotiff(path: Path, overwrite: bool) -> None:
     check_writable(path, ENDINGS)
-    if path.exists() and not overwrite:
-        raise InputError(f"{path}: exists. Pass `overwrite` to replace it")
+    check_replaceable(path, overwrite=overwrite)
 
 
 def grid_transform(bounds_deg: tuple[float, float, float, float], shape: tuple[int, ...]) -> Affine:
@@ -25,15 +23,14 @@ def grid_transform(bounds_deg: tuple[float, float, float, float], shape: tuple[i
     return Affine((east - west) / shape[1], 0, west, 0, (south - north) / shape[0], north)
 
 
-def write_geotiff(
-    path: Path, bands: Mapping[str, Array], transform: Affine, tags: Mapping[str, str], crs: str = "EPSG:4326"
-) -> None:
-    """Named float bands, with NaN for no data."""
+def write_geotiff(path: Path, bands: Mapping[str, Array], transform: Affine, tags: Mapping[str, str]) -> None:
+    """Named float bands in WGS 84, with NaN for no data."""
     height, width = next(iter(bands.values())).shape
     layout = {"driver": "GTiff", "dtype": "float32", "nodata": np.nan, "compress": "deflate", "zlevel": 1}
+    grid = {"width": width, "height": height, "crs": "EPSG:4326", "transform": transform}
     # Built in memory, because GDAL can miss a full disk when it closes a file.
     with MemoryFile() as memory:
-        with memory.open(width=width, height=height, count=len(bands), crs=crs, transform=transform, **layout) as out:
+        with memory.open(count=len(bands), **grid, **layout) as out:
             for index, (name, values) in enumerate(bands.items(), 1):
                 out.write(values.astype(np.float32), index)
                 out.set_band_description(index, name)

@@ -12,6 +12,7 @@ from shapely import MultiPolygon
 
 from geoitu._arrays import Array
 from geoitu.errors import InputError, choices_hint, listed, warn
+from geoitu.io.files import check_is_file
 
 _COUNT = re.compile(
     r"(tot(al)?|sum)?_?(pop(ulation)?|people|persons|inhabitants|residents)_?(tot(al)?|count)?_?\d*|tot_p\w*", re.I
@@ -113,8 +114,7 @@ def read_population(path: Path | None, field: str | None) -> Callable[[MultiPoly
 
     if path is None:
         return lambda shape: None
-    if not path.is_file():
-        raise InputError(f"{path}: {'is a folder, not a file' if path.is_dir() else 'no such file'}")
+    check_is_file(path)
     try:
         with rasterio.open(path) as raster:
             said, has_crs = f"{path.name} {raster.units[0]} {raster.descriptions[0]}", bool(raster.crs)

@@ -95,10 +95,8 @@ def _sites(
     if is_strict:
         problems += strict_problems(receivers, of_antenna) + strict_problems(transmitters, transmitter_assumptions)
     reject(register, list(register.sites), list(dict.fromkeys(problems)), "sites")
-    return (
-        [site for site in receivers if site.id not in bad] if (bad := {own.site_id for own in problems}) else receivers,
-        [site for site in transmitters if site.id not in bad],
-    )
+    bad = {problem.site_id for problem in problems}
+    return [site for site in receivers if site.id not in bad], [site for site in transmitters if site.id not in bad]
 
 
 def _own_assumptions(site: Pointed) -> Iterator[Assumption]:

@@ -6,8 +6,8 @@ from collections.abc import Iterable
 from dataclasses import dataclass, field
 from pathlib import Path
 
-from geoitu.errors import GeoituWarning, InputError, by_cause
-from geoitu.io.files import replacing
+from geoitu.errors import GeoituWarning, by_cause
+from geoitu.io.files import check_replaceable, replacing
 from geoitu.io.output.destination import already_held
 from geoitu.io.output.runs import Run
 from geoitu.io.output.schema import SITES
@@ -137,8 +137,8 @@ def _assumed(sites: Iterable[Site], role: Role[Site]) -> tuple[Assumed, ...]:
 def inspect(request: InspectRequest) -> Inspection:
     """Tell how a register is understood, without studying it. What a study would refuse is in `rejected`."""
     check_outputs(request)
-    if request.write_mapping and Path(request.write_mapping).exists() and not request.overwrite:
-        raise InputError(f"{request.write_mapping}: exists. Pass `overwrite` to replace it")
+    if request.write_mapping:
+        check_replaceable(request.write_mapping, overwrite=request.overwrite)
     destination = destination_of(request, [SITES])
     if destination and not request.overwrite and SITES.name in destination.store.layers():
         raise already_held(destination.store, SITES.name, None)

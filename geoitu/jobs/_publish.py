@@ -6,8 +6,8 @@ from pathlib import Path
 
 from geoitu._progress import stage
 from geoitu._urls import is_database
-from geoitu.errors import InputError, listed, note, warn
-from geoitu.io.files import check_writable
+from geoitu.errors import listed, note, warn
+from geoitu.io.files import check_apart, check_replaceable, check_writable
 from geoitu.io.output.destination import Destination
 from geoitu.io.output.export import open_zones
 from geoitu.io.output.history import rows_then
@@ -67,16 +67,11 @@ def publish(request: PublishRequest) -> PublishResult:
     output, store, destination = str(request.output), open_zones(request.source), None
     if is_database(output) or not output.lower().endswith(_PAGES):
         destination = Destination(output, [CHANNELS], overwrite=request.overwrite)
-        if (
-            destination.store.single_layer
-            and not is_database(request.source)
-            and Path(output).resolve() == Path(request.source).resolve()
-        ):
-            raise InputError(f"{output}: is both the input and the output")
+        if destination.store.single_layer:
+            check_apart(str(request.source), output, output)
     else:
         check_writable(Path(output), _PAGES)
-        if Path(output).exists() and not request.overwrite:
-            raise InputError(f"{output}: exists. Pass `overwrite` to replace it")
+        check_replaceable(output, overwrite=request.overwrite)
     zones = list(rows_then(store, None))
     plan, rows = read_plan(request.channels) if request.channels else own_channels(zones), list[Row]()
     with stage(request.progress, "Channels") as progress:

@@ -14,10 +14,12 @@ from geoitu.terrain.model import Terrain
 
 
 def strict_problems(sites: Iterable[Kind], assumed: Callable[[Kind], Iterable[Assumption]] | None) -> list[Problem]:
+    if assumed is None:
+        return []
     return [
         Problem(None, site.id, assumption.name, None, f"`strict` refuses to assume it. {assumption.reason}")
-        for site in (sites if assumed else ())
-        for assumption in (assumed(site) if assumed else ())
+        for site in sites
+        for assumption in assumed(site)
         if assumption.is_own
     ]
 

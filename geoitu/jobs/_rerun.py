@@ -14,6 +14,7 @@ import shapely
 from geoitu._urls import is_database
 from geoitu._version import __version__
 from geoitu.errors import InputError, listed, warn
+from geoitu.io.files import check_apart
 from geoitu.io.output.export import open_source
 from geoitu.io.output.layers import STAMP, Layer, Row, Store
 from geoitu.io.output.runs import runs_of
@@ -151,10 +152,7 @@ def rerun(request: RerunRequest) -> RerunResult:
     store = open_source(str(request.source))
     if SITES.name not in store.layers():
         raise InputError(f"{store.label}: holds no sites; only a GeoPackage or a database keeps what a run needs")
-    if str(request.output) == str(request.source) or (
-        not is_database(request.output) and Path(request.output).resolve() == Path(request.source).resolve()
-    ):
-        raise InputError(f"{store.label}: is both the input and the output")
+    check_apart(str(request.source), str(request.output), store.label)
     run, rows = _chosen_run(store, request.run)
     job, layer, _ = _JOBS[run["command"]]
     ids = {row["site_id"] for row in rows if not row.get("stale")}

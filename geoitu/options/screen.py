@@ -1,4 +1,4 @@
-"""The options of `screen`."""
+"""The options of `screen` and `explain`."""
 
 from dataclasses import field
 from typing import Annotated

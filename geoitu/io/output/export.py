@@ -7,7 +7,7 @@ from pathlib import Path
 
 from geoitu._urls import is_database
 from geoitu.errors import InputError, choices_hint, listed, warn
-from geoitu.io.files import check_ending, check_writable
+from geoitu.io.files import check_apart, check_ending, check_is_file, check_writable
 from geoitu.io.output.csv_file import write_csv
 from geoitu.io.output.destination import (
     FORMATS,
@@ -32,9 +32,8 @@ def open_source(source: str) -> Store:
     path = Path(source)
     if is_database(source):
         store = open_store(source)[0]
-    elif not path.is_file():
-        raise InputError(f"{path}: {'is a folder, not a file' if path.is_dir() else 'no such file'}")
     else:
+        check_is_file(path)
         check_ending(path, FORMATS)
         store = FORMATS[path.suffix.lower()](path)
     check_format_version(store)
@@ -188,8 +187,7 @@ def export_layers(
         check_writable(Path(target), [*FORMATS, ".csv"])
         if schema is not None:
             raise InputError("`schema` goes with a postgresql:// URL")
-        if not is_database(source) and Path(source).resolve() == Path(target).resolve():
-            raise InputError(f"{target}: is both the input and the output")
+        check_apart(source, target, target)
     origin = open_source(source)
     layers = _layers_of(origin)
     if not layers:

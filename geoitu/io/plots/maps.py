@@ -36,7 +36,7 @@ def frame(shapes: Sequence[shapely.Geometry]) -> Bounds:
     """The shapes with a border, and never a narrow strip."""
     west, south, east, north = shapely.total_bounds(shapes)
     lon, lat = (west + east) / 2, (south + north) / 2
-    squeeze = math.cos(math.radians(lat))
+    squeeze = squeeze_of((west, south, east, north))
     wide, tall = max((east - west) * squeeze, 1e-4), north - south
     wide, tall = 0.6 * max(wide, 0.75 * tall) / squeeze, 0.6 * max(tall, 0.6 * wide)
     return lon - wide, max(lat - tall, -90), lon + wide, min(lat + tall, 90)
