@@ -14,7 +14,7 @@ from geoitu.terrain import geodesy
 Tilts = tuple[float, float]
 
 # What is likely of a far end that is not given: its mast, its angle over the skyline, and its rise over the site
-_MASTS_M, _OVER_SKYLINE_DEG, _RISE_M = (3.0, 100.0), 10.0, 2000.0
+LIKELY_MASTS_M, _OVER_SKYLINE_DEG, _RISE_M = (3.0, 100.0), 10.0, 2000.0
 _SKYLINE_KM = np.geomspace(0.2, 40, 200)
 
 
@@ -86,7 +86,7 @@ def aim_of(site: Site, origin: Origin) -> Aim:
             Assumption("far_ground_elevation_m", grounds_m[0][1], "Not given, so it is taken from the terrain.")
         )
     if mast_m is None:
-        masts_m = min(_MASTS_M[0], likely_m), max(_MASTS_M[1], likely_m)
+        masts_m = min(LIKELY_MASTS_M[0], likely_m), max(LIKELY_MASTS_M[1], likely_m)
         possible_deg = tilts_deg(grounds_m, *masts_m)
         span = f"{masts_m[0]:g} to {masts_m[1]:g}"
         assumptions.append(Assumption("far_antenna_height_m", span, "Not given, so the worst counts.", is_own=True))

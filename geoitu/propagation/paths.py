@@ -70,9 +70,8 @@ def paths_to(
         counts, block_km = all_counts[block], distances_km[:longest]
         profiles_m = terrain.profiles_m(lon, lat, azimuths_deg[block], block_km, counts)
         profiles_m[np.arange(len(block)), counts - 1] = ground_m[block]
-        profiles_m[np.isnan(profiles_m[:, 0]), 1] = (
-            np.nan
-        )  # the sweep looks for unknown ground from the second point on
+        # The sweep looks for unknown ground from the second point on.
+        profiles_m[np.isnan(profiles_m[:, 0]), 1] = np.nan
         profiles = Profiles(
             profiles_m,
             block_km,

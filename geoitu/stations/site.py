@@ -17,7 +17,8 @@ from geoitu.stations.assumption import Assumptions
 from geoitu.stations.pattern_table import PatternTable
 from geoitu.stations.records import Record, limited
 
-_WIDE_DEG = 20.0
+# A beam this wide may be a sector's.
+WIDE_DEG = 20.0
 
 
 @cache
@@ -155,7 +156,7 @@ class Equipped(Site):
         if self.beamwidth_deg is None:
             other = "omni" if self.system == "p-mp-hub" else None
         else:
-            other = "omni" if self.beamwidth_deg == 360 else "sector" if self.beamwidth_deg >= _WIDE_DEG else None
+            other = "omni" if self.beamwidth_deg == 360 else "sector" if self.beamwidth_deg >= WIDE_DEG else None
         return None if range_error("sector", self.gain_dbi, self.frequency_ghz) else other
 
     def envelope(self, elevation_deg: float = 0.0) -> Antenna:

@@ -5,10 +5,9 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from geoitu._arrays import Array
-from geoitu.terrain.geodesy import HIGHEST_LAND_M
+from geoitu.terrain.geodesy import HIGHEST_LAND_M, LOWEST_LAND_M
 from geoitu.terrain.sampling import spread_windows
-
-_LOWEST_LAND_M, _DEEPEST_M = -500, -11_100
+from geoitu.terrain.suspects import DEEPEST_M
 
 
 class Packing(NamedTuple):
@@ -44,7 +43,7 @@ def packing_of(dataset: Any, told: str | None) -> str | None:
         numbers, known = read_packed(dataset, window)
         for name, (step_m, offset_m) in PACKINGS.items():
             heights_m = numbers[known] * step_m + offset_m
-            if ((heights_m < _DEEPEST_M) | (heights_m > HIGHEST_LAND_M)).sum() > 0.01 * heights_m.size:
+            if ((heights_m < DEEPEST_M) | (heights_m > HIGHEST_LAND_M)).sum() > 0.01 * heights_m.size:
                 fitting.pop(name, None)
         if not fitting:
             return None
@@ -53,7 +52,7 @@ def packing_of(dataset: Any, told: str | None) -> str | None:
         return told
     name, (step_m, offset_m) = fitting.popitem()
     seen = np.unique(np.concatenate([window[~np.isnan(window)] for window in windows]))
-    if len(seen) < 16 or np.median(seen) * step_m + offset_m < _LOWEST_LAND_M:
+    if len(seen) < 16 or np.median(seen) * step_m + offset_m < LOWEST_LAND_M:
         return None
     # Low bytes smooth the steps between high ones in a packed height, but add to them in a photograph.
     is_smoothed = any(

@@ -5,13 +5,14 @@ from itertools import product
 import numpy as np
 
 Span = tuple[int, int]
+_MOST_A_SIDE = 3
 
 
-def spread_windows(height: int, width: int, side: int, count: int = 3) -> list[tuple[Span, Span]]:
-    """The rows and columns of up to `count` by `count` windows that do not overlap."""
+def spread_windows(height: int, width: int, side: int) -> list[tuple[Span, Span]]:
+    """The rows and columns of up to three by three windows that do not overlap."""
 
     def spans(size: int) -> list[Span]:
-        parts = min(count, max(size // side, 1))
+        parts = min(_MOST_A_SIDE, max(size // side, 1))
         starts = ((np.arange(parts) + 0.5) * size / parts - side / 2).clip(0).astype(int).tolist()
         return [(start, min(start + side, size)) for start in starts]
 

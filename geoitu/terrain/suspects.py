@@ -22,7 +22,7 @@ _UNIT_NAMES = (
 )
 _COLOURS = {ColorInterp.red, ColorInterp.green, ColorInterp.blue, ColorInterp.palette}
 _SENTINELS = (-32768, -32767, -9999, 32767, 65535)
-_DEEPEST_M, _ABSURD_M = -11_100, 40_000
+DEEPEST_M, _ABSURD_M = -11_100, 40_000
 _SLOPE_NAME = re.compile(r"(?<![a-z])(slope|slp)(?![a-z])[^/\\]*$", re.IGNORECASE)
 # Over 20 m or more, even the highest ranges have few slopes this steep.
 _BASELINE_M, _STEEP_SLOPE = 20.0, 1.5
@@ -126,12 +126,12 @@ def refuse_map_in_feet(crs: pyproj.CRS, name: str) -> None:
 
 def undeclared_voids(values: Array, heights_m: Array) -> Array:
     """Where the stored values can only mean no data."""
-    if not ((values < -9000) | (values > 32_000) | (heights_m > HIGHEST_LAND_M) | (heights_m < _DEEPEST_M)).any():
+    if not ((values < -9000) | (values > 32_000) | (heights_m > HIGHEST_LAND_M) | (heights_m < DEEPEST_M)).any():
         return np.zeros(values.shape, dtype=bool)
     absurd = heights_m > _ABSURD_M
     if len(np.unique(heights_m[absurd & (heights_m < 1e7)])) > 8:  # no marker, but heights in a small unit
         absurd &= heights_m >= 1e7
-    return np.asarray((np.isin(values, _SENTINELS) | (heights_m < _DEEPEST_M) | absurd) & ~np.isnan(heights_m))
+    return np.asarray((np.isin(values, _SENTINELS) | (heights_m < DEEPEST_M) | absurd) & ~np.isnan(heights_m))
 
 
 def refuse_too_high(heights_m: Array, name: str) -> None:

@@ -9,7 +9,7 @@ from geoitu.itu import f1249
 from geoitu.propagation.rays import Origin
 from geoitu.propagation.shielding import Shielding
 from geoitu.rules.rule import Clause
-from geoitu.studies.check.beam import Beam
+from geoitu.studies.check.beam import Beam, part_of
 from geoitu.studies.check.results import ArcCheck
 from geoitu.terrain.geodesy import near_lon
 
@@ -31,7 +31,7 @@ class Arc:
         lons = origin.lon + _OFFSETS_DEG
         seen = f1249.sighting(lons, lon=origin.lon, lat=origin.lat, altitude_km=origin.altitude_m / 1000)
         up = ~np.isnan(seen.highest_deg)
-        self._lons, self.seen = near_lon(lons[up], 0), f1249.Sighting(*(part[up] for part in seen))
+        self._lons, self.seen = near_lon(lons[up], 0), part_of(seen, up)
         self._beam, self._shielding = beam, shielding
         self._separations_deg = beam.separation_deg(self.seen)
         self._losses_db = np.full(len(self._lons), np.nan)
@@ -73,9 +73,7 @@ class Arc:
 
     def levels_dbw_mhz(self, clause: Clause, turn_deg: float | Array = 0.0, where: int | slice = slice(None)) -> Array:
         """With the power control that the clause counts, and the beam turned clockwise by `turn_deg`."""
-        return (
-            self._beam.eirp_dbw_mhz(f1249.Sighting(*(part[where] for part in self.seen)), turn_deg) + clause.raised_db
-        )
+        return self._beam.eirp_dbw_mhz(part_of(self.seen, where), turn_deg) + clause.raised_db
 
     def ray_deg(self, direction: int | None) -> tuple[float, float] | None:
         if direction is None:

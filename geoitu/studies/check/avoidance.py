@@ -8,8 +8,9 @@ import numpy as np
 from geoitu._arrays import Array, Numbers
 from geoitu.itu import antennas, f1249
 from geoitu.rules.rule import Avoidance
+from geoitu.stations.site import WIDE_DEG
 from geoitu.studies.check.arc import Arc
-from geoitu.studies.check.beam import Beam
+from geoitu.studies.check.beam import Beam, part_of
 from geoitu.studies.check.results import ClauseCheck
 
 
@@ -21,7 +22,7 @@ class AvoidanceCheck:
         self.separation_deg = math.inf if found_deg is None else found_deg
         # A sector has its whole e.i.r.p. across its width.
         self._half_deg = (
-            (site.beamwidth_deg or 0) / 2 if site.pattern == "sector" or (site.beamwidth_deg or 0) >= 20 else 0
+            (site.beamwidth_deg or 0) / 2 if site.pattern == "sector" or (site.beamwidth_deg or 0) >= WIDE_DEG else 0
         )
         if self._half_deg and found_deg is not None and not site.is_all_round:
             self.separation_deg = float(np.min(self._separations_deg(np.zeros(1), arc.seen)))
@@ -69,7 +70,7 @@ class AvoidanceCheck:
             return np.zeros(len(turns_deg), dtype=bool)
         seen, (low_deg, high_deg), least_deg = self._arc.seen, self._beam.tilts_deg, self._rule.least_deg
         is_near = (seen.lowest_deg < high_deg + 2 * least_deg) & (seen.highest_deg > low_deg - 2 * least_deg)
-        seen = f1249.Sighting(*(np.asarray(part)[is_near] for part in seen))
+        seen = part_of(seen, is_near)
         # Only a beam turned to that part of the arc can fail.
         bearings_deg = np.unique(np.round(seen.azimuth_deg))
         apart_deg = antennas.wrapped_deg((self._beam.site.azimuth_deg or 0.0) + turns_deg[:, None] - bearings_deg)

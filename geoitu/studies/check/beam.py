@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 
@@ -9,6 +10,11 @@ from geoitu._arrays import Array, Numbers
 from geoitu.itu import antennas, f1249
 from geoitu.stations.antenna import Antenna
 from geoitu.stations.site import Site, Transmitter
+
+
+def part_of(seen: f1249.Sighting, where: Any) -> f1249.Sighting:
+    """The directions that a numpy index picks."""
+    return f1249.Sighting(*(values[where] for values in seen))
 
 
 @dataclass(frozen=True)

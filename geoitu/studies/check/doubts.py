@@ -9,7 +9,7 @@ from geoitu.propagation.rays import Origin
 from geoitu.rules.binding import limits_of
 from geoitu.stations.assumed import of_antenna
 from geoitu.stations.assumption import Assumption
-from geoitu.stations.site import Site, Transmitter
+from geoitu.stations.site import WIDE_DEG, Site, Transmitter
 
 _LIKELY_ATPC_DB = 20.0
 # Of the frequency, which is 260 MHz at 26 GHz; and in any band
@@ -40,7 +40,7 @@ def doubts_of(site: Site, rule: str) -> Iterator[Doubt]:
         reason = "Not given, and a wide channel would reach into a band with stricter limits."
         yield Doubt(Assumption("bandwidth_mhz", 0, reason, True), other, f"a bandwidth of {other.occupied_mhz:.0f} MHz")
     if site.is_filled_in("system") and site.system == "p-p" and (other := stricter("system", "p-mp-hub")):
-        is_wide = site.pattern in ("sector", "omni") or (site.beamwidth_deg or 0) >= 20
+        is_wide = site.pattern in ("sector", "omni") or (site.beamwidth_deg or 0) >= WIDE_DEG
         reason = "Not given. Point-to-multipoint stations have a further limit."
         yield Doubt(Assumption("system", "p-p", reason, is_wide), other if is_wide else site, "the limits of a hub")
 

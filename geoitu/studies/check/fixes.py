@@ -5,11 +5,10 @@ from collections.abc import Sequence
 import numpy as np
 
 from geoitu._arrays import Array
-from geoitu.itu import f1249
 from geoitu.rules.rule import Limits
 from geoitu.stations.site import Site
 from geoitu.studies.check.arc import Arc
-from geoitu.studies.check.beam import Beam
+from geoitu.studies.check.beam import Beam, part_of
 from geoitu.studies.check.positions import Position
 
 _AZIMUTHS_DEG = np.arange(3600) / 10
@@ -36,7 +35,7 @@ def passing_azimuth_deg(
                 continue
             levels = beam.eirp_dbw_mhz(track, turn_deg)
             if levels.max() + rain_db > check.limit_dbw_mhz:
-                worst = f1249.Sighting(*(part[levels.argmax()] for part in track))
+                worst = part_of(track, levels.argmax())
                 turns_deg = turns_deg[beam.eirp_dbw_mhz(worst, turns_deg) + rain_db <= check.limit_dbw_mhz]
         if clause and len(turns_deg) == before:
             levels = arc.levels_dbw_mhz(clause, turn_deg)

@@ -1,7 +1,7 @@
 """A transmitter toward each listed satellite position."""
 
 from collections.abc import Sequence
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
@@ -10,7 +10,7 @@ from geoitu.itu import f1249, p526, p619
 from geoitu.options.check import CheckOptions
 from geoitu.propagation.rays import Origin
 from geoitu.propagation.shielding import Shielding
-from geoitu.studies.check.beam import Beam
+from geoitu.studies.check.beam import Beam, part_of
 from geoitu.studies.check.results import PositionCheck
 
 # An inclined satellite is followed in steps of 0.02° for the beam, and of 0.1° for the terrain.
@@ -37,10 +37,6 @@ def _day_of_sightings(origin: Origin, longitudes_deg: Sequence[float], inclinati
         lat=origin.lat,
         altitude_km=origin.altitude_m / 1000,
     )
-
-
-def _part(seen: f1249.Sighting, where: Any) -> f1249.Sighting:
-    return f1249.Sighting(*(values[where] for values in seen))
 
 
 def _least_loss(track: f1249.Sighting, shielding: Shielding) -> tuple[float, str | None, int]:
@@ -84,17 +80,17 @@ def check_positions(
     seen = _day_of_sightings(origin, lons, options.inclination_deg)
     up = ~np.isnan(seen.highest_deg)
     levels, separations_deg = np.full(up.shape, -np.inf), beam.separation_deg(seen)
-    levels[up] = beam.eirp_dbw_mhz(_part(seen, up))
+    levels[up] = beam.eirp_dbw_mhz(part_of(seen, up))
 
     # Each position at its highest, where gas and terrain give least
     risen = np.flatnonzero(up.any(axis=1))
-    peaks = _part(seen, (risen, np.nanargmax(seen.highest_deg[risen], axis=1)))
+    peaks = part_of(seen, (risen, np.nanargmax(seen.highest_deg[risen], axis=1)))
     gas_db = _gas_credits_db(origin, beam, options, peaks.highest_deg) if is_credited else np.zeros(len(risen))
     shielded = shielding.may_shield(peaks.azimuth_deg, peaks.highest_deg)
 
-    positions = [Position(PositionCheck(lon), _part(seen, (0, slice(0))), np.inf) for lon in lons]
+    positions = [Position(PositionCheck(lon), part_of(seen, (0, slice(0))), np.inf) for lon in lons]
     for peak, row in enumerate(risen):
-        track, gas = _part(seen, (row, up[row])), float(gas_db[peak])
+        track, gas = part_of(seen, (row, up[row])), float(gas_db[peak])
         direction, loss_db, cause = (float(peaks.azimuth_deg[peak]), float(peaks.highest_deg[peak])), 0.0, None
         if shielded[peak]:
             loss_db, cause, moment = _least_loss(track, shielding)

@@ -21,9 +21,8 @@ def emission_of(site: Equipped) -> tuple[float, float]:
     """The power into its antenna in dBW, and the width in MHz over which that gives its greatest density."""
     width_mhz, density_dbw = site.bandwidth_mhz, site.eirp_density_dbw_mhz
     if density_dbw is None:  # then it has a total, which may all lie in one MHz
-        return (site.eirp_dbw or 0.0) - site.gain_dbi, width_mhz if width_mhz and not site.is_filled_in(
-            "bandwidth_mhz"
-        ) else 1.0
+        given_mhz = None if site.is_filled_in("bandwidth_mhz") else width_mhz
+        return (site.eirp_dbw or 0.0) - site.gain_dbi, given_mhz or 1.0
     total_dbw = density_dbw + 10 * math.log10(max(likely_mhz(site), 1))
     total_dbw = total_dbw if site.eirp_dbw is None else max(site.eirp_dbw, density_dbw)
     return total_dbw - site.gain_dbi, min(10 ** ((total_dbw - density_dbw) / 10), likely_mhz(site))

@@ -11,6 +11,7 @@ from geoitu._arrays import Array
 from geoitu.itu.p452.formulas import CLEARING_KM
 from geoitu.options.links import LinkOptions
 from geoitu.propagation import assumed
+from geoitu.propagation.aim import LIKELY_MASTS_M
 from geoitu.propagation.ground import MISMATCH_M
 from geoitu.propagation.rays import Origin
 from geoitu.propagation.shielding import TERRAIN, outline_km
@@ -26,7 +27,6 @@ _STEP_KM, _WALL_STEP_KM = 0.01, 0.002
 # Wider than any first Fresnel zone that a building could fill; and than any wall
 _CORRIDOR_KM, _WIDEST_WALL_KM = 0.1, 1.0
 _HIGHEST_CLUTTER_M = 20.0
-LIKELY_MASTS_M = (3.0, 100.0)
 
 
 class Linking(NamedTuple):

@@ -8,9 +8,10 @@ import numpy as np
 from geoitu._arrays import Array
 from geoitu.errors import Problem
 from geoitu.itu import p526, p530
+from geoitu.propagation.aim import LIKELY_MASTS_M
 from geoitu.propagation.rays import LONGEST_LINK_KM
 from geoitu.stations.site import Site
-from geoitu.studies.links.hop import LIKELY_MASTS_M, Hop, Linking, Tops, length_km
+from geoitu.studies.links.hop import Hop, Linking, Tops, length_km
 from geoitu.studies.links.results import ClearanceTest, LinkCheck
 from geoitu.terrain import geodesy
 
