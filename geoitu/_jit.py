@@ -17,6 +17,7 @@ from numba.extending import intrinsic, register_jitable
 
 from geoitu import _lazy
 from geoitu._paths import PACKAGE, cache_folder
+from geoitu._version import __version__
 from geoitu.errors import note
 
 _KEPT_S = 31 * 86_400
@@ -61,7 +62,8 @@ def _clear_unused(own: Path) -> None:
 @cache
 def _kernel_folder() -> str:
     # numba notices a change to a kernel's own file, but not to a formula that the kernel calls.
-    digest = hashlib.sha256()
+    # The version stands for the constants that kernels take from other files.
+    digest = hashlib.sha256(__version__.encode())
     for path in sorted(PACKAGE.rglob("*.py")):
         source = path.read_bytes()
         if b"geoitu._jit" in source:

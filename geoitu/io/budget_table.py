@@ -7,7 +7,7 @@ _PLACES = {"fail": "Excluded", "pass": "Not excluded", "unassessed": "Unassessed
 
 def headline(found: Explanation) -> str:
     is_short = found.short_term_margin_db is not None and found.short_term_margin_db < found.margin_db
-    margin_db = (found.short_term_margin_db if is_short else None) or found.margin_db
+    margin_db = min(own for own in (found.margin_db, found.short_term_margin_db) if own is not None)
     limit = "limit" if found.short_term_margin_db is None else "short-term limit" if is_short else "long-term limit"
     level = f"{abs(margin_db):.1f} dB {'over' if margin_db < 0 else 'under'} the {limit} of {found.site_id}"
     if found.mechanism == "unknown":

@@ -118,7 +118,8 @@ def _check_rasters(request: RerunRequest, run: Row, keywords: dict[str, Any]) ->
     lacking = [own["name"] for own in json.loads(run["terrain"]) if own["sha256"] and own["sha256"] not in at_hand]
     if lacking and not terrain.is_fetched:
         raise InputError(
-            f"the run used {listed(lacking)}, and no raster given has the same SHA-256; give it with `dem`"
+            f"the run used {listed(lacking)}, and no raster given has the same SHA-256;"
+            " give it with `dem` if it is terrain, or put it back"
         )
 
 

@@ -5,6 +5,7 @@ import pytest
 import rasterio
 from pytest import approx
 
+import geoitu.jobs
 from geoitu.itu import antennas, p619
 from geoitu.studies.simulate import statistics
 from tests.support import ROOT, SAMPLE_DEM, away, site_frame, write_csv
@@ -162,3 +163,16 @@ def test_a_misspelt_key_or_study_is_refused_by_name(cli):
     ):
         Path("a.toml").write_text(text.replace(old, new))
         assert cli("simulate a.toml").refused("a.toml", words)
+
+
+def test_an_earth_station_is_not_taken_for_a_fixed_receiver(tmp_path):
+    (tmp_path / "sites.csv").write_text(
+        "id,lat,lon,antenna_height_m,frequency_ghz,system,gain_dbi,bandwidth_mhz,satellite_lon_deg\n"
+        "dish,50,16,5,28.5,earth-station,50,36,16\n"
+    )
+    (scenario := tmp_path / "scenario.toml").write_text(
+        'study = "terminals"\ntrials = 1000\nlon = 16\nlat = 50\nsites = "sites.csv"\n[terminals]\ncount = 20\n'
+        "radius_km = 5\npower_dbw = 0\nbandwidth_mhz = 10\ngain_dbi = 35\nband_ghz = [28.49, 28.51]\n"
+    )
+    with pytest.raises(geoitu.InputError, match="dish is an earth station"):
+        geoitu.jobs.simulate(scenario)

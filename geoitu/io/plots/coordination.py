@@ -11,6 +11,7 @@ from geoitu.io import colours
 from geoitu.io.output.layers import Row
 from geoitu.io.plots import maps
 from geoitu.io.plots.figure import legend_below
+from geoitu.io.plots.skyline import fill_skyline
 from geoitu.stations.site import Site
 from geoitu.stations.sky import Sky
 from geoitu.studies.coordinate.results import HorizonGain
@@ -48,12 +49,7 @@ def _by_azimuth(axes: Axes, label: str) -> None:
 def draw_horizon(axes: Axes, rows: Sequence[HorizonGain], sky: Sky | None) -> None:
     x, horizon_deg = np.array([(row.azimuth_deg, row.elevation_deg) for row in rows]).T
     low_deg, top_deg = min(horizon_deg.min(), 0) - 1, horizon_deg.max() + 12
-    axes.fill_between(x, low_deg, horizon_deg, fc=colours.GROUND, ec=colours.GROUND_EDGE, lw=0.7, label="Horizon")
-    if (is_open := np.array([not row.complete for row in rows])).any():
-        above_deg = horizon_deg + 0.7
-        axes.fill_between(
-            x, horizon_deg, above_deg, where=is_open, fc="none", ec="0.5", hatch="////", lw=0, label="May be higher"
-        )
+    fill_skyline(axes, x, low_deg, horizon_deg, np.array([not row.complete for row in rows]), "Horizon")
     if sky:
         top_deg = max(top_deg, sky.least_elevation_deg + 5)
         beams_deg = (x, 0 * x + sky.lowest_deg) if sky.tracks else sky.beams_deg

@@ -1,5 +1,7 @@
 """A skyline with the geostationary arc across it."""
 
+from typing import Any
+
 import numpy as np
 from matplotlib.axes import Axes
 
@@ -15,6 +17,15 @@ _ARC_STYLES = {
     False: ("Hidden", colours.VERMILION, "--"),
     None: ("Unassessed", colours.GREY, ":"),
 }
+
+
+def fill_skyline(axes: Axes, x: Any, low_deg: float, skyline_deg: Any, is_open: Any, label: str) -> None:
+    axes.fill_between(x, low_deg, skyline_deg, fc=colours.GROUND, ec=colours.GROUND_EDGE, lw=0.7, label=label)
+    if is_open.any():
+        top_deg = skyline_deg + 0.7
+        axes.fill_between(
+            x, skyline_deg, top_deg, where=is_open, fc="none", ec="0.5", hatch="////", lw=0, label="May be higher"
+        )
 
 
 def longitude_text(lon_deg: float) -> str:
@@ -37,12 +48,7 @@ def draw_skyline(axes: Axes, horizon: Horizon, check: SiteCheck | None = None) -
     high_deg = max(skyline_deg.max(initial=5), beam_deg, *(p.elevation_deg for p in horizon.arc))
 
     axes.set_yscale("function", functions=(lambda deg: np.arcsinh(deg / 4), lambda y: 4 * np.sinh(y)))
-    axes.fill_between(x, low_deg, skyline_deg, fc=colours.GROUND, ec=colours.GROUND_EDGE, lw=0.7, label="Ground")
-    if incomplete.any():
-        top_deg = skyline_deg + 0.7
-        axes.fill_between(
-            x, skyline_deg, top_deg, where=incomplete, fc="none", ec="0.5", hatch="////", lw=0, label="May be higher"
-        )
+    fill_skyline(axes, x, low_deg, skyline_deg, incomplete, "Ground")
     arc_x, arc_deg = across([p.azimuth_deg for p in horizon.arc]), np.array([p.elevation_deg for p in horizon.arc])
     for state, (label, colour, dashes) in _ARC_STYLES.items():
         own = np.array([p.visible is state for p in horizon.arc], dtype=bool)

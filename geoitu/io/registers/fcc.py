@@ -16,6 +16,7 @@ from geoitu.io.registers.records import ColumnReading, Entry, Sheet
 from geoitu.io.registers.regulators import named_layout
 from geoitu.itu import p619
 from geoitu.stations.assumption import Assumption
+from geoitu.stations.site import WIDE_DEG
 from geoitu.stations.validation import Cells, density_dbw_mhz
 from geoitu.terrain.geodesy import bearing
 
@@ -24,7 +25,6 @@ End = tuple[str, str, str]  # licence, location, antenna
 _ENDED = {"C": "cancelled", "E": "expired", "T": "terminated", "P": "with a cancelled parent"}
 _ALL_ROUND = (360, 999)  # omnidirectional, and variable
 _UNITS_MHZ = {"H": 1e-6, "K": 1e-3, "M": 1.0, "G": 1e3}
-_WIDE_DEG = 20.0
 # What is usual where a record does not say: the step to a diversity antenna, and a large reflector
 _DIVERSITY_M, _REFLECTOR_M2 = 11.0, 4.88 * 6.10
 _CARRIED = ("call_sign", "path_number", "registered_length_km", "location_name", "registered_azimuth_deg")
@@ -143,7 +143,7 @@ class _Path:
             cells |= {f"far_{name}": value for name, value in far.items()}
         else:  # 0.0 is a placeholder
             cells |= {"azimuth_deg": azimuth or None, "elevation_deg": number(antenna, "tilt") or None}
-        if beamwidth and _WIDE_DEG <= beamwidth < 360:
+        if beamwidth and WIDE_DEG <= beamwidth < 360:
             cells["beamwidth_deg"] = beamwidth
         records = [antenna, places.get(end[:2], {}), places.get(far_end[:2], {}) if far_end else {}]
         return cells | {

@@ -144,6 +144,8 @@ def _model(
 def terminals_into_receivers(
     scenario: TerminalScenario, given: Simulation, terrain: Terrain, running: Running
 ) -> TrialResults:
+    if station := next((site for site in given.sites if site.system == "earth-station"), None):
+        raise InputError(f"{station.id} is an earth station, and this study's receivers are fixed links; leave it out")
     rng, lon, lat = running.stream(0), scenario.lon or 0.0, scenario.lat or 0.0
     sites = (
         deployment.cell_sites(rng, scenario.cell, lon, lat)
