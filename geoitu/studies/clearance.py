@@ -53,6 +53,7 @@ def _refraction_notes(free_space_elevation_deg: float, altitude_m: float) -> lis
     notes = []
     if free_space_elevation_deg < LOWEST_ELEVATION_DEG:
         notes.append("The satellite is under -1°, where P.619 Annex B ends: the bending at -1° is used.")
+        notes.append("If it should be above the horizon, check its longitude: west is negative.")
     if altitude_m > 3000:
         notes.append("The antenna is above 3 km, where P.619 Annex B ends: its formula is extrapolated.")
     return notes

@@ -7,6 +7,7 @@ from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.patches import Patch
+from shapely import box
 from shapely.plotting import patch_from_polygon
 
 from geoitu.errors import InputError
@@ -42,9 +43,10 @@ def draw_zones(
             if not shape.is_empty:
                 axes.add_artist(patch_from_polygon(shape, **style))
         legend.append(Patch(label=f"{level_db:g} dB or more over" if level_db else words[0], **style))
-    for shape in (shape for status, _, shape in shapes if status == "unassessed"):
+    for shape in (unknown := [shape for status, _, shape in shapes if status == "unassessed"]):
         axes.add_artist(patch_from_polygon(shape, **_HATCHED))
-    legend.append(Patch(label="Unassessed", **_HATCHED))
+    is_cropped = not all(box(*bounds).covers(shape) for shape in unknown)
+    legend.append(Patch(label="Unassessed" + ", beyond this map too" * is_cropped, **_HATCHED))
     return legend + (maps.draw_sites(axes, sites, bounds[0], words[1]) if sites else [])
 
 
