@@ -22,7 +22,7 @@ _FAR_END = ("far_lat", "far_lon", "far_antenna_height_m", "far_ground_elevation_
 _CARRIED = (
     *_FAR_END,
     *("ground_elevation_m", "receiver", "pattern", "beamwidth_deg", "elevation_deg"),
-    *("system", "atpc_range_db", "bandwidth_mhz", "widest_bandwidth_mhz"),
+    *("system", "bandwidth_mhz", "widest_bandwidth_mhz"),
 )
 
 
@@ -38,6 +38,7 @@ class SitePanel(Panel):
             "eirp_density_dbw_mhz": NumberBox(-99, 99, None, " dBW/MHz"),
             "gain_dbi": NumberBox(0, 80, None, " dBi"),
             "azimuth_deg": NumberBox(0, 360, None, "°"),
+            "atpc_range_db": NumberBox(0, 60, None, " dB"),
         }
         # Kept apart, so that one feature's values never pass to the next click, and no box rounds or clamps them.
         self._typed = {column: box.number() for column, box in self.boxes.items()}
@@ -68,9 +69,9 @@ class SitePanel(Panel):
 
     def _lay_out(self) -> None:
         grid = QGridLayout()
-        names = ("Satellite", "Height", "Frequency", "E.i.r.p.", "Gain", "Azimuth")
+        names = ("Satellite", "Height", "Frequency", "E.i.r.p.", "Gain", "Azimuth", "Power control")
         for index, box in enumerate([self.satellite_lon_deg, *self.boxes.values()]):
-            column, line = divmod(index, 3)
+            column, line = divmod(index, 4)
             grid.addWidget(QLabel(names[index]), line, 2 * column)
             grid.addWidget(box, line, 2 * column + 1)
         layout = QVBoxLayout(self)

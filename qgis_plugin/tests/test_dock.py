@@ -316,6 +316,8 @@ def test_a_feature_gets_plots_a_verdict_and_its_obstacle(dock, canvas):
     panel = dock.site_panel
     dock.tabs.setCurrentWidget(panel)
     QTest.mouseClick(canvas.viewport(), LEFT, pos=pixel(canvas, TOWN) + QPoint(4, -3))
+    assert "20 dB of power control" in sections(dock)["Transmitter: unassessed"].text
+    panel.boxes["atpc_range_db"].setValue(2)
     found = sections(dock)
     assert panel.point.distance(TOWN) < 1e-7
     assert "F.1249 recommends" in found["Transmitter: pass"].text
