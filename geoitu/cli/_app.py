@@ -5,8 +5,9 @@ import sys
 import warnings
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
+from functools import cache
 from importlib import import_module
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 
@@ -76,12 +77,17 @@ def _relayed() -> Iterator[None]:
         logger.setLevel(level)
 
 
+@cache
+def _commands() -> Any:
+    """Built once: for the plugin's warm engine, building them takes as long as a zone."""
+    return typer.main.get_command(app)
+
+
 def run(arguments: Sequence[str]) -> int:
     """Run one command, and return its exit status."""
-    group = typer.main.get_command(app)
     with _relayed():
         try:
-            status = int(group.main(list(arguments), prog_name="geoitu", standalone_mode=False) or 0)
+            status = int(_commands().main(list(arguments), prog_name="geoitu", standalone_mode=False) or 0)
             sys.stdout.flush()
         except typer.TyperException as error:
             _console.say("error", f"{hide_passwords(error.format_message(), arguments)} (see --help)")
