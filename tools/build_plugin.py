@@ -25,7 +25,7 @@ def files_under(path: Path) -> Iterator[Path]:
 
 def build(folder: Path) -> Path:
     folder.mkdir(parents=True, exist_ok=True)
-    catalogue = subprocess.check_output([sys.executable, "-m", "geoitu.options.catalogue"], cwd=ROOT)
+    catalogue = subprocess.check_output([sys.executable, "-m", "geoitu.cli.catalogue"], cwd=ROOT)
     version = json.loads(catalogue)["version"]
     target = folder / f"{NAME}.zip"
     with zipfile.ZipFile(target, "w", zipfile.ZIP_DEFLATED, strict_timestamps=False) as archive:

@@ -7,13 +7,14 @@ from collections.abc import Iterable
 from pathlib import Path
 from typing import Any
 
-from qgis.core import QgsProviderRegistry
+from qgis.core import QgsCoordinateReferenceSystem, QgsProviderRegistry
 from qgis.PyQt.QtCore import QDate, QDateTime, Qt, QTime
+from qgis.PyQt.QtXml import QDomDocument
 
-from .source import SOURCE
+from .source import STYLES, ZONES_TEMPLATES
 
+WGS84 = QgsCoordinateReferenceSystem("EPSG:4326")
 _NOT_CELLS = ("lon", "lat", "fid", "run_id", "fingerprint")
-_STYLED_LIKE = {"links": "pairs", "cases": "pairs", "contours": "channels"}
 
 
 def dem_options(layer: Any) -> list[str]:
@@ -61,27 +62,13 @@ def refuse_own_sites(layer: Any, output: str) -> None:
         raise ValueError(f"{output} holds the layer {layer.name()} itself. Choose another file for the results.")
 
 
-def _label_bands(layer: Any) -> None:
-    """A rule for each band that the layer has, between those for excluded and for unassessed ground."""
-    root = layer.renderer().rootRule()
-    excluded, *bands, unassessed = (rule.clone() for rule in root.children())
+def _zones_style(layer: Any) -> str:
     levels_db = sorted(level for level in layer.uniqueValues(layer.fields().indexOf("excess_db")) if level)
-    for rule in root.children():
-        root.removeChild(rule)
-    root.appendChild(excluded)
-    last = excluded
-    last.setFilterExpression("status = 'excluded'")
-    for place, level_db in enumerate(levels_db):
-        last.setFilterExpression(f"{last.filterExpression()} AND excess_db < {level_db}")
-        root.appendChild(last := bands[min(place, len(bands) - 1)].clone())
-        last.setLabel(f"{level_db:g} dB or more over the limit")
-        last.setFilterExpression(f"status = 'excluded' AND excess_db >= {level_db}")
-    root.appendChild(unassessed)
+    return ZONES_TEMPLATES[min(len(levels_db), len(ZONES_TEMPLATES) - 1)].format(*levels_db)
 
 
 def apply_style(layer: Any, name: str) -> None:
     """The style that the engine also stores in a GeoPackage."""
-    layer.loadNamedStyle(str(SOURCE / "geoitu/io/styles" / f"{_STYLED_LIKE.get(name, name)}.qml"))
-    if name == "zones":
-        _label_bands(layer)
+    (style := QDomDocument()).setContent(_zones_style(layer) if name == "zones" else STYLES[name])
+    layer.importNamedStyle(style)
     layer.triggerRepaint()

@@ -23,8 +23,8 @@ from qgis.core import (
 from qgis.gui import QgsMapCanvas, QgsMapMouseEvent, QgsMapTool
 from qgis.PyQt.QtCore import QPoint, Qt, pyqtSignal
 
-from ..common.layers import feature_rows
-from .overlay import WGS84, Overlay
+from ..common.layers import WGS84, feature_rows
+from .overlay import Overlay
 
 _DRAG_PX = 6
 _SNAP_PX = 10

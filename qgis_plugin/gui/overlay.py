@@ -2,12 +2,12 @@
 
 from __future__ import annotations
 
-from qgis.core import QgsCoordinateReferenceSystem, QgsCsException, QgsGeometry, QgsPointXY
+from qgis.core import QgsCsException, QgsGeometry, QgsPointXY
 from qgis.gui import QgsMapCanvas, QgsRubberBand
 from qgis.PyQt.QtCore import Qt
 from qgis.PyQt.QtGui import QColor
 
-WGS84 = QgsCoordinateReferenceSystem("EPSG:4326")
+from ..common.layers import WGS84
 
 # From Okabe and Ito's palette, which colour-blind readers can tell apart.
 VERMILION = "#d55e00"

@@ -12,7 +12,7 @@ from typing import Any
 
 from qgis.PyQt.QtCore import QObject, Qt, pyqtSignal
 
-from ..engine.client import CancelledError, Engine
+from ..engine.client import CancelledError, Engine, EngineError
 
 _SHUT_DOWN_WAIT_S = 1.0
 
@@ -32,15 +32,22 @@ class Calls:
     def run(self, *arguments: object) -> dict[str, Any]:
         if self._cancelled.is_set():
             raise CancelledError
-        reply = self._engine.run(
-            [str(argument) for argument in arguments],
-            on_progress=self._on_progress,
-            is_cancelled=self._cancelled.is_set,
-        )
-        # A scratch file's name means nothing to the user.
-        texts = [re.sub(rf"{re.escape(str(self.folder))}.\w+\.csv: ", "", text) for text in reply.warnings]
+        try:
+            reply = self._engine.run(
+                [str(argument) for argument in arguments],
+                on_progress=self._on_progress,
+                is_cancelled=self._cancelled.is_set,
+            )
+        except EngineError as error:
+            raise type(error)(self._without_scratch(str(error))) from None
+        texts = map(self._without_scratch, reply.warnings)
         self.warnings += [text for text in texts if text not in self.warnings]
         return reply.data
+
+    def _without_scratch(self, message: str) -> str:
+        """A scratch file's name means nothing to the user."""
+        name = rf"{re.escape(str(self.folder))}.\w+\.csv: "
+        return re.sub(name, "", re.sub(f"{name}(?=holds no)", "The layer of sites ", message))
 
 
 @dataclass(eq=False)

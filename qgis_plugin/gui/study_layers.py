@@ -16,8 +16,8 @@ from qgis.core import (
 )
 from qgis.PyQt.QtGui import QColor
 
-from ..common.layers import apply_style, feature_rows
-from .overlay import BLUE, WGS84
+from ..common.layers import WGS84, apply_style, feature_rows
+from .overlay import BLUE
 
 
 class Rows:

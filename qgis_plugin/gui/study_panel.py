@@ -17,13 +17,12 @@ from qgis.core import (
     QgsProject,
 )
 from qgis.gui import QgsFileWidget, QgsMapCanvas, QgsMapLayerComboBox, QgsProviderConnectionComboBox
-from qgis.PyQt.QtCore import QUrl, pyqtSignal
+from qgis.PyQt.QtCore import QObject, QUrl, pyqtSignal
 from qgis.PyQt.QtGui import QDesktopServices
 from qgis.PyQt.QtWidgets import QComboBox, QFileDialog, QFormLayout, QLineEdit, QPushButton, QVBoxLayout, QWidget
 
 from ..common.database import database_url
-from ..common.layers import refuse_own_sites, write_rows
-from .overlay import WGS84
+from ..common.layers import WGS84, refuse_own_sites, write_rows
 from .register_dialog import RegisterDialog
 from .runner import Calls, Runner
 from .study_layers import Rows, show_register, shown
@@ -46,6 +45,9 @@ class StudyPanel(QWidget):
         super().__init__()
         self._canvas, self._terrain, self._runner, self._zone = canvas, terrain, runner, zone
         self.dialog: Any = None
+        self._watching: list[Any] = []
+        # Whether the Zone tab's receiver was placed after the sites were last selected
+        self._is_placed_last = False
         self.file, self.sites, self.summary = QgsFileWidget(), QgsMapLayerComboBox(), plain_label()
         self.file.setStorageMode(QgsFileWidget.StorageMode.SaveFile)
         self.file.setFilter("GeoPackage (*.gpkg)")
@@ -71,15 +73,24 @@ class StudyPanel(QWidget):
         layout.addLayout(form)
         layout.addWidget(scrolled(self.summary), stretch=1)
         self.sites.layerChanged.connect(self._watch)
+        zone.placed.connect(self._note_placing)
         zone.keep_button.clicked.connect(lambda: self._guarded(self._keep))
         runner.failed.connect(lambda error: self.dialog and self.dialog.show_problem(str(error)))
 
     def _watch(self, layer: Any) -> None:
+        while self._watching:
+            QObject.disconnect(self._watching.pop())
         if layer is not None:
-            layer.selectionChanged.connect(self.sites_changed)
-            layer.layerModified.connect(self.sites_changed)
-            layer.afterRollBack.connect(self.sites_changed)
+            changes = layer.selectionChanged, layer.layerModified, layer.afterRollBack
+            self._watching = [change.connect(self.sites_changed) for change in changes]
+            self._watching.append(layer.selectionChanged.connect(self._note_selecting))
         self.sites_changed.emit()
+
+    def _note_placing(self) -> None:
+        self._is_placed_last = True
+
+    def _note_selecting(self) -> None:
+        self._is_placed_last = False
 
     def _button(self, text: str, act: Callable[[], None]) -> QPushButton:
         button = QPushButton(text)
@@ -112,7 +123,8 @@ class StudyPanel(QWidget):
     def question(self) -> tuple[dict[str, Any], list[str]]:
         """The receiver that the Why tab asks of, and its zone's options."""
         layer = self.sites.currentLayer()
-        if layer is not None and layer.selectedFeatureCount():
+        is_placed = self._is_placed_last and self._zone.point is not None
+        if layer is not None and layer.selectedFeatureCount() and not is_placed:
             if layer.selectedFeatureCount() > 1:
                 raise ValueError("Several sites are selected. Select one to ask of.")
             return Rows(layer, only_selected=True).read()[0], [*self._zone.options(), *self._patterns()]
@@ -188,7 +200,9 @@ class StudyPanel(QWidget):
         more = [*self._terrain.options(), *self._patterns(), "--skip-invalid"]
 
         def work(calls: Calls) -> tuple[list[dict[str, Any]], list[str]]:
-            write_rows(register := calls.folder / "sites.csv", rows.read())
+            if not (sites := rows.read()):
+                raise ValueError("The layer has no sites. The study's file was left as it is.")
+            write_rows(register := calls.folder / "sites.csv", sites)
             own = [[word.replace("{scratch}", str(calls.folder)) for word in words] for words in commands]
             answers = [calls.run(words[0], register, *words[1:], *more) for words in own]
             return answers, calls.warnings

@@ -81,7 +81,7 @@ class WhyPanel(Panel):
     def _clear_result(self) -> None:
         self.answer = {}
         self.headline.clear()
-        self.budget.setText("It asks of the site that is selected in the study, or else of the Zone tab's receiver.")
+        self.budget.setText("It asks of the receiver that you last selected in the study, or placed in the Zone tab.")
         self.profile.show_path({})
         self.pointer.clear()
 

@@ -24,6 +24,7 @@ _AIM_LINE_M = 2000.0
 
 
 class ZonePanel(Panel):
+    placed = pyqtSignal()
     drawn = pyqtSignal()
 
     def __init__(self, canvas: QgsMapCanvas, terrain: TerrainChooser, runner: Runner) -> None:
@@ -59,6 +60,7 @@ class ZonePanel(Panel):
         self.point = point
         if azimuth_deg is not None:
             self.azimuth_deg.show_number(round(azimuth_deg, 1) % 360)
+        self.placed.emit()
         self.refresh()
 
     def shut_down(self) -> None:

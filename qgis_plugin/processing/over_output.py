@@ -16,9 +16,10 @@ from qgis.core import (
 )
 
 from ..common.database import database_url
+from ..common.layers import WGS84
 from .base import GeoituAlgorithm, Job
 from .results import add_destination, run_into_layer
-from .sites import RECEIVER, add_sites, register_of, wgs84
+from .sites import RECEIVER, add_sites, register_of
 
 _LICENSING = "Licensing"
 
@@ -49,7 +50,7 @@ class _AtPoint(GeoituAlgorithm):
         self.addOutput(QgsProcessingOutputString("VERDICT", "Verdict"))
 
     def asked(self, job: Job, source: list[str], keys: tuple[str, ...]) -> dict[str, Any]:
-        point = self.parameterAsPoint(job.parameters, "POINT", job.context, wgs84())
+        point = self.parameterAsPoint(job.parameters, "POINT", job.context, WGS84)
         answer = job.run([self.name(), *source, f"--lon={point.x()}", f"--lat={point.y()}", *self.options(job)])
         for key in ("verdict", *keys):
             job.feedback.pushInfo(f"{key}: {answer[key]}")

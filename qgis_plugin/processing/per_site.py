@@ -18,9 +18,10 @@ from qgis.core import (
     QgsWkbTypes,
 )
 
+from ..common.layers import WGS84
 from ..engine.client import EngineError, EngineMissingError
 from .base import GeoituAlgorithm, Job
-from .sites import site_rows, wgs84, written
+from .sites import site_rows, written
 
 
 class PerSiteAlgorithm(GeoituAlgorithm):
@@ -69,7 +70,7 @@ class PerSiteAlgorithm(GeoituAlgorithm):
         layout = "&".join(f"field={field}" for field in ("site_id:string", *self.result_fields, "error:string"))
         fields = QgsVectorLayer(f"None?{layout}", "", "memory").fields()
         sink, destination = self.parameterAsSink(
-            job.parameters, "OUTPUT", job.context, fields, QgsWkbTypes.Type.Point, wgs84()
+            job.parameters, "OUTPUT", job.context, fields, QgsWkbTypes.Type.Point, WGS84
         )
         if sink is None:
             raise QgsProcessingException(self.invalidSinkError(job.parameters, "OUTPUT"))

@@ -5,7 +5,6 @@ from __future__ import annotations
 from typing import Any
 
 from qgis.core import (
-    QgsCoordinateReferenceSystem,
     QgsFeatureRequest,
     QgsProcessing,
     QgsProcessingException,
@@ -14,7 +13,7 @@ from qgis.core import (
     QgsProcessingParameterFile,
 )
 
-from ..common.layers import feature_rows, write_rows
+from ..common.layers import WGS84, feature_rows, write_rows
 from ..common.mapping import write_mapping
 from .base import GeoituAlgorithm, Job
 from .parameters import advanced
@@ -24,10 +23,6 @@ FAR_END = ("far_lat", "far_lon", "far_antenna_height_m")
 ANTENNA = ("role", "pattern", "gain_dbi", "beamwidth_deg", "azimuth_deg", *FAR_END, "bandwidth_mhz")
 RECEIVER = (*BASIC, "receiver", *ANTENNA, "elevation_deg", "max_interference_dbw", "noise_figure_db")
 STATION = (*BASIC, "terminal", "power_dbw", "bandwidth_mhz", "gain_dbi", "satellite_lon_deg")
-
-
-def wgs84() -> Any:
-    return QgsCoordinateReferenceSystem("EPSG:4326")
 
 
 def _field_parameter(source: str, column: str) -> str:
@@ -69,7 +64,7 @@ def site_rows(algorithm: GeoituAlgorithm, job: Job, name: str = "SITES") -> tupl
             if field not in fields:
                 raise ValueError(f"The layer {source.sourceName()} has no field {field}.")
             chosen[parameter.name()[len(prefix) :].lower()] = field
-    request = QgsFeatureRequest().setDestinationCrs(wgs84(), job.context.transformContext())
+    request = QgsFeatureRequest().setDestinationCrs(WGS84, job.context.transformContext())
     if not (rows := feature_rows(source.getFeatures(request), fields)):
         raise ValueError(f"The layer {source.sourceName()} has no features, or none is selected.")
     return rows, {column: field for column, field in chosen.items() if field in rows[0]}

@@ -8,9 +8,9 @@ from qgis.core import (
     QgsProcessingParameterRasterDestination,
 )
 
+from ..common.layers import WGS84
 from .base import GeoituAlgorithm, Job
 from .results import add_destination, run_into_layer
-from .sites import wgs84
 
 
 class Visibility(GeoituAlgorithm):
@@ -33,7 +33,7 @@ class Visibility(GeoituAlgorithm):
     def compute(self, job: Job) -> dict[str, Any]:
         arguments = ["visibility", *self.options(job)]
         if job.parameters.get("BOUNDS"):
-            box = self.parameterAsExtent(job.parameters, "BOUNDS", job.context, wgs84())
+            box = self.parameterAsExtent(job.parameters, "BOUNDS", job.context, WGS84)
             arguments.append(f"--bounds={box.xMinimum()},{box.yMinimum()},{box.xMaximum()},{box.yMaximum()}")
         results = run_into_layer(self, job, arguments, "visibility")
         if job.parameters.get("LOSS"):

@@ -25,9 +25,9 @@ from qgis.PyQt.QtCore import QEvent, QPoint, QPointF, Qt
 from qgis.PyQt.QtGui import QDesktopServices, QMouseEvent
 from qgis.PyQt.QtTest import QTest
 
+from qgis_plugin.common.layers import WGS84
 from qgis_plugin.gui.dock import GeoituDock
 from qgis_plugin.gui.map_tools import point_toward
-from qgis_plugin.gui.overlay import WGS84
 from qgis_plugin.gui.widgets import Picture
 
 KNOLL = QgsPointXY(-84.145, 36.585)
@@ -439,3 +439,30 @@ def test_why_answers_only_for_one_site_as_it_stands(dock, duplex):
     assert dock.why_panel.headline.text() == ""
     dock.why_panel.ask(TOWN)
     assert "Select one" in dock.problem.text()
+
+
+def test_why_asks_of_the_receiver_that_was_chosen_last(dock, dem, duplex):
+    def asked_of():
+        dock.why_panel.ask(TOWN)
+        settle(dock)
+        return dock.why_panel.answer["site_id"]
+
+    duplex.selectByExpression("id = 'L-a'")
+    dock.show_zone_at(dem, KNOLL.x(), KNOLL.y(), "hub-1", 285)
+    assert asked_of() == "site"
+    duplex.selectByExpression("id = 'L-b'")
+    assert asked_of() == "L-b"
+    dock.study_panel.sites.setLayer(None)
+    assert asked_of() == "site"
+    duplex.selectAll()  # which is no longer the study's
+    assert dock.why_panel.answer["site_id"] == "site"
+
+
+@pytest.mark.parametrize(("kept", "words"), [("role = 'tx'", "of sites holds no receiver"), ("false", "has no sites")])
+def test_an_update_without_a_receiver_says_so_and_wipes_nothing(dock, duplex, kept, words):
+    press(dock, dock.study_panel.update_button)
+    duplex.dataProvider().deleteFeatures([row.id() for row in duplex.getFeatures(f"NOT ({kept})")])
+    QTest.mouseClick(dock.study_panel.update_button, LEFT)
+    settle(dock)
+    assert dock.problem.text().startswith(f"The layer {words}")
+    assert {site for site, _ in zones_km2()} == {"L-a", "L-b"}

@@ -111,14 +111,17 @@ def test_zones_take_a_selection_of_unsaved_edits_in_any_crs_with_other_names(plu
     layer.rollBack()
 
 
-@pytest.mark.parametrize("name", ["z.gpkg", "z.shp"])
-def test_results_arrive_styled(plugin, tmp_path, name):
+@pytest.mark.parametrize(("name", "bands"), [("z.gpkg", "6"), ("z.shp", "2.5,6,9,12")])
+def test_results_arrive_styled(plugin, tmp_path, name, bands):
     output = QgsProcessingOutputLayerDefinition(str(tmp_path / name), QgsProject.instance())
-    _, results, context = run("zones", SITES=sample("receivers"), BANDS="6", OUTPUT=output)
+    _, results, context = run("zones", SITES=sample("receivers"), BANDS=bands, OUTPUT=output)
     layer = QgsProcessingUtils.mapLayerFromString(results["OUTPUT"], context)
     context.layerToLoadOnCompletionDetails(results["OUTPUT"]).postProcessor().postProcessLayer(layer, context, None)
-    labels = [rule.label() for rule in layer.renderer().rootRule().children()]
-    assert labels == ["Excluded", "6 dB or more over the limit", "Unassessed"]
+    rules, levels_db = layer.renderer().rootRule().children(), bands.split(",")
+    over = [f"{level_db} dB or more over the limit" for level_db in levels_db]
+    assert [rule.label() for rule in rules] == ["Excluded", *over, "Unassessed"]
+    for rule, level_db in zip(rules, [0, *levels_db]):
+        assert {row["excess_db"] for row in layer.getFeatures(rule.filterExpression())} == {float(level_db)}
 
 
 def test_a_file_from_the_command_line_opens_styled(iface, tmp_path):

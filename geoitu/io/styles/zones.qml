@@ -2,11 +2,8 @@
 <qgis version="3.22.0" styleCategories="Symbology">
   <renderer-v2 type="RuleRenderer">
     <rules key="root">
-      <rule key="rule0" symbol="0" label="Excluded" filter="status = 'excluded' AND excess_db &lt; 10"/>
-      <rule key="rule1" symbol="1" label="10 dB or more over the limit" filter="status = 'excluded' AND excess_db &gt;= 10 AND excess_db &lt; 20"/>
-      <rule key="rule2" symbol="2" label="20 dB or more over the limit" filter="status = 'excluded' AND excess_db &gt;= 20 AND excess_db &lt; 30"/>
-      <rule key="rule3" symbol="3" label="30 dB or more over the limit" filter="status = 'excluded' AND excess_db &gt;= 30"/>
-      <rule key="rule4" symbol="4" label="Unassessed" filter="status = 'unassessed'"/>
+      <!-- bands -->
+      <rule key="unassessed" symbol="4" label="Unassessed" filter="status = 'unassessed'"/>
     </rules>
     <symbols>
       <symbol name="0" type="fill">

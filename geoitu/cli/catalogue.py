@@ -1,10 +1,11 @@
-"""Every command's options and the presets, as JSON for the QGIS plugin. It needs only the standard library."""
+"""Every command's options, the presets and the styles, as JSON for the QGIS plugin. It needs no other library."""
 
 import inspect
 import json
 from typing import Any
 
 from geoitu._version import __version__
+from geoitu.io.styles import plain_styles, zones_template
 from geoitu.options.record import Options, options_of, parameters_of
 from geoitu.options.requests import REQUESTS
 from geoitu.options.spelling import as_label, respelt
@@ -27,7 +28,15 @@ def _described(request: type[Options]) -> dict[str, dict[str, Any]]:
 
 def catalogue() -> dict[str, Any]:
     commands = {name: _described(request) for name, request in REQUESTS.items()}
-    return {"version": __version__, "terminals": list(TERMINALS), "receivers": list(RECEIVERS), "commands": commands}
+    most_bands = options_of(REQUESTS["zones"])["bands_db"].most or 0
+    return {
+        "version": __version__,
+        "terminals": list(TERMINALS),
+        "receivers": list(RECEIVERS),
+        "commands": commands,
+        "styles": plain_styles(),
+        "zones_templates": [zones_template(count) for count in range(most_bands + 1)],
+    }
 
 
 if __name__ == "__main__":
