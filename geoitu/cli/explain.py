@@ -16,8 +16,7 @@ def show(found: "Explanation") -> None:
 
     _console.write(headline(found))
     _console.write("")
-    headings, rows = budget_table(found)
-    _console.write_table({heading: ".1f" * bool(place) for place, heading in enumerate(headings)}, rows)
+    _console.write_table(*budget_table(found))
     _console.write_assumptions([found.assumptions], "points")
 
 

@@ -2,6 +2,7 @@
 
 from geoitu.studies.explain import Explanation
 
+_Row = list[str | float | None]
 _PLACES = {"fail": "Excluded", "pass": "Not excluded", "unassessed": "Unassessed"}
 
 
@@ -15,10 +16,10 @@ def headline(found: Explanation) -> str:
     return f"{_PLACES[found.verdict]}: {level}, by {found.mechanism.replace('_', ' ')} over {found.distance_km:.2f} km"
 
 
-def budget_table(found: Explanation, sender: str = "Terminal") -> tuple[list[str], list[list[str | float | None]]]:
-    """The headings, and a row for each term, with a column for each limit."""
+def budget_table(found: Explanation, sender: str = "Terminal") -> tuple[dict[str, str], list[_Row]]:
+    """Each heading with its number format, and a row for each term, with a column for each limit."""
     long_db, short_db = found.path_loss_db, found.short_term_loss_db
-    rows: list[list[str | float | None]] = [
+    rows: list[_Row] = [
         [f"{sender}'s power (dBW)", *[found.power_dbw] * 2],
         [f"+ {sender}'s gain (dBi)", *[found.terminal_gain_dbi] * 2],
         ["- Path loss (dB)", long_db, short_db],
@@ -36,5 +37,6 @@ def budget_table(found: Explanation, sender: str = "Terminal") -> tuple[list[str
         ["Margin (dB)", found.margin_db, found.short_term_margin_db],
     ]
     percents = [percent for percent in (found.percent, found.short_term_percent) if percent]
-    headings = ["Term", *([f"{percent:g} % of the time" for percent in percents] or ["Long term"])]
-    return headings, [row[: len(headings)] for row in rows if row[1] is not None]
+    limits = [f"{percent:g} % of the time" for percent in percents] or ["Long term"]
+    columns = {"Term": ""} | dict.fromkeys(limits, ".1f")
+    return columns, [row[: len(columns)] for row in rows if row[1] is not None]

@@ -1,5 +1,8 @@
 """Each result as a whole figure."""
 
+from collections.abc import Callable
+from typing import TypeVarTuple
+
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
@@ -14,6 +17,16 @@ from geoitu.studies.horizon import Horizon
 from geoitu.studies.loss import PathLoss
 from geoitu.studies.simulate.results import MapResults, TrialResults
 
+_Parts = TypeVarTuple("_Parts")
+
+
+def _figure(
+    ax: Axes | None, draw: Callable[[Axes, *_Parts], None], *parts: *_Parts, size_in: tuple[float, float] = (8, 4)
+) -> Figure:
+    with drawing(ax, *size_in) as axes:
+        draw(axes, *parts)
+    return figure_of(axes)
+
 
 def clearance(result: Clearance, ax: Axes | None = None) -> Figure:
     """The ray and its Fresnel zone over the ground.
@@ -25,9 +38,7 @@ def clearance(result: Clearance, ax: Axes | None = None) -> Figure:
     ax
         The matplotlib axes to draw on. By default, those of a new figure.
     """
-    with drawing(ax, 8, 4) as axes:
-        draw_profile(axes, result)
-    return figure_of(axes)
+    return _figure(ax, draw_profile, result)
 
 
 def explanation(result: Explanation, ax: Axes | None = None) -> Figure:
@@ -40,9 +51,7 @@ def explanation(result: Explanation, ax: Axes | None = None) -> Figure:
     ax
         The matplotlib axes to draw on. By default, those of a new figure.
     """
-    with drawing(ax, 8, 4) as axes:
-        draw_explanation(axes, result)
-    return figure_of(axes)
+    return _figure(ax, draw_explanation, result)
 
 
 def horizon(result: Horizon, ax: Axes | None = None) -> Figure:
@@ -55,9 +64,7 @@ def horizon(result: Horizon, ax: Axes | None = None) -> Figure:
     ax
         The matplotlib axes to draw on. By default, those of a new figure.
     """
-    with drawing(ax, 8, 4) as axes:
-        draw_skyline(axes, result)
-    return figure_of(axes)
+    return _figure(ax, draw_skyline, result)
 
 
 def loss(result: PathLoss, ax: Axes | None = None, *, curve: PathLoss | None = None) -> Figure:
@@ -72,9 +79,7 @@ def loss(result: PathLoss, ax: Axes | None = None, *, curve: PathLoss | None = N
     curve
         The same path at more percentages, for the line.
     """
-    with drawing(ax, 7, 3.6) as axes:
-        draw_loss(axes, (curve or result).budgets, result.budgets)
-    return figure_of(axes)
+    return _figure(ax, draw_loss, (curve or result).budgets, result.budgets, size_in=(7, 3.6))
 
 
 def simulation(result: TrialResults | MapResults, ax: Axes | None = None) -> Figure:
@@ -87,6 +92,4 @@ def simulation(result: TrialResults | MapResults, ax: Axes | None = None) -> Fig
     ax
         The matplotlib axes to draw on. By default, those of a new figure.
     """
-    with drawing(ax, 8, 4.2) as axes:
-        draw_simulation(axes, result)
-    return figure_of(axes)
+    return _figure(ax, draw_simulation, result, size_in=(8, 4.2))

@@ -4,16 +4,17 @@ from collections.abc import Iterator, Sequence
 from functools import partial
 
 from geoitu.io import colours
+from geoitu.io.output.layers import Row
 from geoitu.io.plots.maps import draw_site_map
 from geoitu.io.plots.profile import draw_link, draw_profile
 from geoitu.io.plots.skyline import draw_skyline, longitude_text
+from geoitu.io.reports.blocks import described
 from geoitu.io.reports.document import Block, Heading, Page, Report, Table, Text, listing, tally
 from geoitu.io.reports.pictures import picture
 from geoitu.options.links import LinkOptions
 from geoitu.propagation.rays import LONGEST_LINK_KM
 from geoitu.stations.obstacle import Buildings
-from geoitu.stations.site import Site
-from geoitu.studies.check.results import SiteCheck
+from geoitu.studies.check.results import RuleCheck, SiteCheck
 from geoitu.studies.check.study import site_views
 from geoitu.studies.links.hop import Hop, Linking, length_km
 from geoitu.studies.links.study import check_link
@@ -21,22 +22,26 @@ from geoitu.studies.rows import urgency
 from geoitu.terrain.cover import Cover
 from geoitu.terrain.model import Terrain
 
-_POSITIONS = {"Position": "", "Elevation (°)": ".2f", "Separation (°)": ".2f", "Level, dB(W/MHz)": ".1f"}
-_POSITIONS |= {"Gas credit (dB)": ".1f", "Diffraction credit (dB)": ".1f", "Limit": ".1f", "Margin (dB)": "+.2f"}
-_POSITIONS |= {"Shielded by": ""}
-
-
-def described(site: Site) -> Text:
-    place = f"{site.lat:.5f}, {site.lon:.5f}; {site.antenna_height_m:g} m above ground; {site.frequency_ghz:g} GHz"
-    values = {
-        "{:g} MHz wide": site.bandwidth_mhz,
-        "{:.1f} dBi": site.gain_dbi,
-        "azimuth {:.2f}°": site.azimuth_deg,
-        "{:.1f} dBW on axis": site.eirp_dbw,
-        "{:.1f} dB(W/MHz) on axis": site.eirp_density_dbw_mhz,
-        "{:g} dB of power control": site.atpc_range_db,
-    }
-    return Text("; ".join([place, *(form.format(value) for form, value in values.items() if value is not None)]) + ".")
+_CLAUSES = {
+    "recommendation": ("Rule", ""),
+    "verdict": ("Verdict", ""),
+    "clause": ("Clause", ""),
+    "level": ("Level", ".2f"),
+    "limit": ("Limit", ".2f"),
+    "unit": ("Unit", ""),
+    "margin_db": ("Margin (dB)", "+.2f"),
+}
+_POSITIONS = {
+    "position": ("Position", ""),
+    "elevation_deg": ("Elevation (°)", ".2f"),
+    "separation_deg": ("Separation (°)", ".2f"),
+    "eirp_density_dbw_mhz": ("Level, dB(W/MHz)", ".1f"),
+    "gas_credit_db": ("Gas credit (dB)", ".1f"),
+    "diffraction_credit_db": ("Diffraction credit (dB)", ".1f"),
+    "limit_dbw_mhz": ("Limit", ".1f"),
+    "margin_db": ("Margin (dB)", "+.2f"),
+    "shielded_by": ("Shielded by", ""),
+}
 
 
 def _pictures(check: SiteCheck, terrain: Terrain) -> Iterator[Block]:
@@ -58,6 +63,14 @@ def _pictures(check: SiteCheck, terrain: Terrain) -> Iterator[Block]:
             yield picture("The link over the ground", partial(draw_link, link=link, hop=Hop(site, linking)))
 
 
+def _clause_rows(rule: RuleCheck) -> Iterator[Row]:
+    named = {"recommendation": rule.recommendation, "verdict": rule.verdict, "clause": rule.clause}
+    for own in rule.clauses:
+        yield named | vars(own) | {"verdict": rule.verdict if own.margin_db < 0 else "pass"}
+    if not rule.clauses:
+        yield dict.fromkeys(_CLAUSES) | named
+
+
 def _page(check: SiteCheck, terrain: Terrain) -> Iterator[Block]:
     if check.clause:
         margin = "" if check.margin_db is None else f", with a margin of {check.margin_db:+.2f} dB"
@@ -75,43 +88,15 @@ def _page(check: SiteCheck, terrain: Terrain) -> Iterator[Block]:
         yield Text(
             f"At an elevation of {check.beam_elevation_deg:.2f}°, the beam is {open_deg:.2f}° from the arc{hidden}."
         )
-    rows: list[tuple[object, ...]] = []
-    for rule in (rule for rule in check.rules if rule.verdict != "not_applicable"):
-        rows += [
-            (rule.recommendation, rule.verdict if own.margin_db < 0 else "pass", *vars(own).values())
-            for own in rule.clauses
-        ]
-        rows += [] if rule.clauses else [(rule.recommendation, rule.verdict, rule.clause, *[None] * 4)]
-    if rows:
-        columns = {
-            "Rule": "",
-            "Verdict": "",
-            "Clause": "",
-            "Level": ".2f",
-            "Limit": ".2f",
-            "Unit": "",
-            "Margin (dB)": "+.2f",
-        }
-        yield Table(columns, rows)
+    if clauses := [row for rule in check.rules if rule.verdict != "not_applicable" for row in _clause_rows(rule)]:
+        yield Table.of(_CLAUSES, clauses)
     yield from _pictures(check, terrain)
     yield from listing("Conditions", check.conditions)
     yield from listing("Assumptions", check.assumptions)
     if check.positions:
         yield Heading(f"The budget toward each position in clear sky ({check.positions_edition})")
-        rows = [
-            (
-                longitude_text(p.satellite_lon_deg),
-                p.elevation_deg,
-                p.separation_deg,
-                p.eirp_density_dbw_mhz,
-                *credits,
-                p.shielded_by,
-            )
-            for p in check.positions
-            if p.elevation_deg is not None
-            for credits in [(p.gas_credit_db, p.diffraction_credit_db, p.limit_dbw_mhz, p.margin_db)]
-        ]
-        yield Table(_POSITIONS, rows)
+        risen = (p for p in check.positions if p.elevation_deg is not None)
+        yield Table.of(_POSITIONS, (vars(p) | {"position": longitude_text(p.satellite_lon_deg)} for p in risen))
         hidden = ", ".join(longitude_text(p.satellite_lon_deg) for p in check.positions if p.elevation_deg is None)
         yield Text(hidden or "none", "Never visible:", is_small=True)
 

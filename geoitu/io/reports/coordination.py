@@ -6,10 +6,9 @@ from functools import partial
 from geoitu.io.output.layers import Row
 from geoitu.io.plots.coordination import draw_cases, draw_gains, draw_horizon
 from geoitu.io.plots.skyline import longitude_text
-from geoitu.io.reports.checks import described
+from geoitu.io.reports.blocks import budget_blocks, described
 from geoitu.io.reports.document import Block, Heading, Page, Report, Table, Text, listing, tally
 from geoitu.io.reports.pictures import picture
-from geoitu.io.reports.zones import budget_blocks
 from geoitu.propagation.budget import short_term_limit_dbw
 from geoitu.propagation.ground import site_origin
 from geoitu.rules.earth_stations import reference_band
@@ -30,6 +29,27 @@ _LACKING = (
     " asks for. Its cases are clear-air paths to the sites of one register."
 )
 _MOST_CASE_PAGES = 30
+_LIMITS = {
+    "station_id": ("Station", ""),
+    "rule": ("Rule", ""),
+    "verdict": ("Verdict", ""),
+    "azimuth_deg": ("Azimuth (°)", ".1f"),
+    "level": ("Level", ".1f"),
+    "limit": ("Limit", ".1f"),
+    "unit": ("Unit", ""),
+}
+_CASES = {
+    "name": ("Case", ""),
+    "verdict": ("Verdict", ""),
+    "azimuth_deg": ("Azimuth (°)", ".1f"),
+    "distance_km": ("Distance (km)", ".2f"),
+}
+_SUMS = {"site_id": ("Receiver", ""), "verdict": ("Verdict", ""), "stations": ("Cases", "d")}
+_LEVELS = {
+    "interference_dbw": ("Level (dBW)", ".1f"),
+    "margin_db": ("Margin (dB)", "+.1f"),
+    "short_term_margin_db": ("Short-term margin (dB)", "+.1f"),
+}
 
 
 def _name(case: Row) -> str:
@@ -88,14 +108,18 @@ def _station_page(applicant: Applicant, limits: Sequence[LimitCheck], setting: C
     yield Text(
         "Where ground is unknown, the horizon is the lowest that it may be. Over 5° there is no limit.", is_small=True
     )
-    columns = {"Azimuth (°)": "g", "Horizon (°)": ".2f", "At (km)": ".2f", "May be higher": "", "Off axis (°)": ".1f"}
-    columns |= {"Sending (dBi)": ".1f", "Receiving (dBi)": ".1f", f"E.i.r.p. ({unit})": ".1f", "Limit": ".1f"}
-    table = [
-        [*cells[1:4], None if row.complete else "yes", *cells[5:10]]
-        for row in rows[::TABLE_STEP_DEG]
-        for cells in [list(vars(row).values())]
-    ]
-    yield Table(columns, table)
+    columns = {
+        "azimuth_deg": ("Azimuth (°)", "g"),
+        "elevation_deg": ("Horizon (°)", ".2f"),
+        "distance_km": ("At (km)", ".2f"),
+        "open": ("May be higher", ""),
+        "off_axis_deg": ("Off axis (°)", ".1f"),
+        "gain_dbi": ("Sending (dBi)", ".1f"),
+        "receive_gain_dbi": ("Receiving (dBi)", ".1f"),
+        "eirp_density_dbw": (f"E.i.r.p. ({unit})", ".1f"),
+        "limit_dbw": ("Limit", ".1f"),
+    }
+    yield Table.of(columns, (vars(row) | {"open": None if row.complete else "yes"} for row in rows[::TABLE_STEP_DEG]))
     own = [item for check in limits if check.station_id == applicant.site.id for item in check.assumptions]
     yield from listing(
         "Assumptions", dict.fromkeys([*own, *(of_antenna(applicant.receiver) if applicant.receiver else ())])
@@ -133,10 +157,6 @@ def coordination_report(
     of_id = {applicant.site.id: applicant for applicant in applicants}
     cases = [(case, of_id[case["station_id"]], found.sites[case["direction"], case["site_id"]]) for case in found.cases]
     failing = [own for own in cases if own[0]["verdict"] == "fail"]
-    margins = {"Margin (dB)": "+.1f", "Short-term margin (dB)": "+.1f"}
-
-    def levels(row: Row) -> list[float | None]:
-        return [row["interference_dbw"], row["margin_db"], row["short_term_margin_db"]]
 
     def opening() -> Iterator[Block]:
         yield tally("cases", (case["verdict"] for case in found.cases)) if cases else Text("", "No cases.")
@@ -149,8 +169,7 @@ def coordination_report(
         )
         yield Text(_LACKING, "Not included.")
         if limits:
-            columns = {"Station": "", "Rule": "", "Verdict": "", "Azimuth (°)": ".1f", "Level": ".1f", "Limit": ".1f"}
-            yield Table(columns | {"Unit": ""}, [list(vars(check).values())[:7] for check in limits])
+            yield Table.of(_LIMITS, map(vars, limits))
         lines, stations = [(case, own.site, site) for case, own, site in cases], [own.site for own in applicants]
         yield picture(
             "The cases on a map",
@@ -165,15 +184,10 @@ def coordination_report(
             yield Table({"Case": "", "Shielding (dB)": ".1f", "Least elevation (°)": "g", "Give up (MHz)": ""}, rows)
         if cases:
             yield Heading("Cases, worst first")
-            columns = {"Case": "", "Verdict": "", "Azimuth (°)": ".1f", "Distance (km)": ".2f", "Level (dBW)": ".1f"}
-            table = [[_name(c), c["verdict"], c["azimuth_deg"], c["distance_km"], *levels(c)] for c in found.cases]
-            yield Table(columns | margins, table)
+            yield Table.of(_CASES | _LEVELS, (case | {"name": _name(case)} for case in found.cases))
         if sums := [row for row in found.sums if row["stations"] != 1]:
             yield Heading("Sums, where a receiver has several sources")
-            columns = {"Receiver": "", "Verdict": "", "Cases": "d", "Level (dBW)": ".1f"}
-            yield Table(
-                columns | margins, [[row["site_id"], row["verdict"], row["stations"], *levels(row)] for row in sums]
-            )
+            yield Table.of(_SUMS | _LEVELS, sums)
 
     pages = [Page(own.site.id, None, partial(_station_page, own, limits, setting), True) for own in applicants]
     pages += [Page(_name(own[0]), "fail", partial(_case_page, *own, setting)) for own in failing[:_MOST_CASE_PAGES]]

@@ -9,6 +9,8 @@ from geoitu.stations.assumption import Assumption
 # With more results than this, only those that fail or are in doubt get a page.
 ALL_PAGES_UP_TO = 50
 MOST_PAGES = 1000
+# The heading and the number format of each field
+Columns = Mapping[str, tuple[str, str]]
 
 
 class Heading(NamedTuple):
@@ -35,6 +37,11 @@ class Table(NamedTuple):
 
     columns: Mapping[str, str]
     rows: Sequence[Sequence[Any]]
+
+    @classmethod
+    def of(cls, columns: Columns, records: Iterable[Mapping[str, Any]]) -> "Table":
+        """A row for each record, of the fields that `columns` names."""
+        return cls(dict(columns.values()), [[record[name] for name in columns] for record in records])
 
     def texts(self) -> Iterator[list[str]]:
         for row in self.rows:

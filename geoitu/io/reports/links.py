@@ -6,15 +6,24 @@ from functools import partial
 from geoitu.io import colours
 from geoitu.io.plots.maps import draw_site_map
 from geoitu.io.plots.profile import draw_link
-from geoitu.io.reports.checks import described
+from geoitu.io.reports.blocks import described
 from geoitu.io.reports.document import Block, Page, Report, Table, Text, listing, tally
 from geoitu.io.reports.pictures import picture
 from geoitu.studies.links.hop import Hop, Linking
 from geoitu.studies.links.results import LinkCheck
 from geoitu.studies.rows import urgency
 
-_TESTS = {"k": ".2f", "Needed (F1)": ".1f", "Clearance (F1)": ".2f", "Clearance (m)": ".1f", "At (km)": ".2f"}
-_TESTS |= {"Latitude": ".5f", "Longitude": ".5f", "Over": "", "Diffraction (dB)": ".1f"}
+_TESTS = {
+    "k": ("k", ".2f"),
+    "needed_f1": ("Needed (F1)", ".1f"),
+    "clearance_f1": ("Clearance (F1)", ".2f"),
+    "clearance_m": ("Clearance (m)", ".1f"),
+    "distance_km": ("At (km)", ".2f"),
+    "lat": ("Latitude", ".5f"),
+    "lon": ("Longitude", ".5f"),
+    "obstacle": ("Over", ""),
+    "diffraction_db": ("Diffraction (dB)", ".1f"),
+}
 
 
 def _page(link: LinkCheck, linking: Linking) -> Iterator[Block]:
@@ -30,7 +39,7 @@ def _page(link: LinkCheck, linking: Linking) -> Iterator[Block]:
         else f"{site.far_antenna_height_m:g} m above ground"
     )
     yield Text(f"{site.far_lat:.5f}, {site.far_lon:.5f}; {mast}; {link.distance_km:.2f} km away.", "Far end:")
-    yield Table(_TESTS, [list(vars(test).values()) for test in link.tests])
+    yield Table.of(_TESTS, map(vars, link.tests))
     marks = [(test.lon, test.lat) for test in link.tests if test.lon is not None and test.lat is not None]
     own_map = partial(
         draw_site_map, site=site, terrain=linking.terrain, colour=colours.VERDICTS[link.verdict], marks=marks

@@ -9,17 +9,22 @@ import shapely
 from matplotlib.axes import Axes
 
 from geoitu.errors import TerrainError
-from geoitu.io.budget_table import budget_table
 from geoitu.io.output.layers import Row
-from geoitu.io.plots.profile import draw_explanation
 from geoitu.io.plots.zones import draw_zones
-from geoitu.io.reports.checks import described
+from geoitu.io.reports.blocks import budget_blocks, described
 from geoitu.io.reports.document import ALL_PAGES_UP_TO, Block, Heading, Page, Report, Table, Text, listing
 from geoitu.io.reports.pictures import picture
 from geoitu.stations.site import Receiver
-from geoitu.studies.explain import Explanation, Point, explained
+from geoitu.studies.explain import Point, explained
 from geoitu.studies.zones.surroundings import Zoning
 from geoitu.terrain import geodesy
+
+_GROUND = {
+    "status": ("Ground", ""),
+    "excess_db": ("Over the limit by (dB)", "g"),
+    "area_km2": ("Area (km²)", ",.2f"),
+    "max_distance_km": ("Farthest (km)", ".2f"),
+}
 
 
 def _map(rows: Sequence[Row], sites: Sequence[Receiver], zoning: Zoning) -> Block:
@@ -29,16 +34,9 @@ def _map(rows: Sequence[Row], sites: Sequence[Receiver], zoning: Zoning) -> Bloc
     return picture("The excluded ground on a map", draw, height_in=4.1)
 
 
-def budget_blocks(found: Explanation, sender: str = "Terminal") -> Iterator[Block]:
-    headings, rows = budget_table(found, sender)
-    yield Table({heading: ".1f" * bool(place) for place, heading in enumerate(headings)}, rows)
-    yield picture("The path over the ground, with its Fresnel zone", partial(draw_explanation, found=found))
-
-
 def _page(site: Receiver, rows: Sequence[Row], zoning: Zoning) -> Iterator[Block]:
     yield described(site)
-    columns = {"Ground": "", "Over the limit by (dB)": "g", "Area (km²)": ",.2f", "Farthest (km)": ".2f"}
-    yield Table(columns, [(row["status"], row["excess_db"], row["area_km2"], row["max_distance_km"]) for row in rows])
+    yield Table.of(_GROUND, rows)
     if rows[0]["truncated"]:
         yield Text("Ground beyond the maximum distance may be over the limit too.", "Cut short.")
     yield _map(rows, [site], zoning)
