@@ -51,6 +51,34 @@ def f699_dbi(angle_deg, peak_dbi):
     return -10 if size > 100 else 10 - 10 * math.log10(size)
 
 
+def sector_dbi(azimuth_deg, elevation_deg, peak_dbi, frequency_ghz, beamwidth_deg, mean):
+    """F.1336 recommends 3.1 and 3.2, for an ordinary antenna with no tilt."""
+    z, e, z3, drop = abs(azimuth_deg), abs(elevation_deg), beamwidth_deg, 15 if mean else 12
+    e3 = 31000 / 10 ** (peak_dbi / 10) / z3
+    if frequency_ghz < 6:
+        back = 10 * math.log10(6.6) - drop - 15 * math.log10(180 / e3)
+        across, behind = (
+            max(-12 * x**2 if x <= 0.5 else -12 * x**1.2 - 3 * (1 - 2**0.8), back) for x in (z / z3, 180 / z3)
+        )
+        if (x := e / e3) < math.sqrt(1.099 if mean else 0.748):
+            up = -12 * x**2
+        elif x < 4:
+            up = 10 * math.log10(x**-1.5 + 0.7) - drop
+        else:
+            c = 10 * math.log10((180 / e3) ** 1.5 * 0.825 / 6.6) / math.log10(22.5 / e3)
+            up = 10 * math.log10(0.825) - drop - c * math.log10(x / 4)
+        return peak_dbi + across + up * (behind - across) / behind
+
+    def ellipse(angle, width):
+        return ((math.cos(angle) / width) ** 2 + (math.sin(angle) / e3) ** 2) ** -0.5
+
+    edge, aside, up = 1.152 if mean else 1, math.radians(z), math.radians(e)
+    off = math.degrees(math.acos(math.cos(aside) * math.cos(up)))
+    narrowed = z3 if z <= edge * z3 else ellipse(math.pi / 2 * (z - edge * z3) / (180 - edge * z3), z3)
+    x = off / (ellipse(math.atan2(math.tan(up), math.sin(aside)), z3) if off <= 90 else ellipse(up, narrowed))
+    return peak_dbi - (12 * x**2 if x < edge else drop + 15 * math.log10(x))
+
+
 def annex_e_m(altitude_m, elevation_deg, distance_km):
     heights_km, angle = [altitude_m / 1000], math.radians(elevation_deg)
     for _ in range(math.ceil(np.max(distance_km))):

@@ -34,3 +34,7 @@ def test_an_inclined_satellite_draws_a_figure_of_eight():
 
 def test_the_lists_have_their_stated_lengths():
     assert (len(set(f1249.POSITIONS_DEG)), len(set(f1247.POSITIONS_DEG))) == (26, 33)
+
+
+def test_only_gas_beyond_3_db_is_a_credit():
+    assert f1249.gas_credit_db(np.array([0, 3, 7.5])).tolist() == [0, 0, 4.5]

@@ -1,9 +1,12 @@
+from math import log10
+
 import numpy as np
 import pytest
 from pytest import approx
 
 from geoitu.errors import InputError
 from geoitu.itu import p526
+from tests import slow_paths
 from tests.support import published
 
 
@@ -44,3 +47,39 @@ def test_the_sphere_costs_nothing_in_sight_and_a_fixed_rate_far_beyond():
 def test_a_broken_profile_is_refused(distances, ground):
     with pytest.raises(InputError):
         p526.delta_bullington(distances, ground, 10, 10, 28, radius_km=8500)
+
+
+def test_the_finite_screen_matches_the_published_values():
+    t = published("p526_finite_screen")
+    edges = t.v_top.values, t.v_left.values, t.v_right.values
+    assert p526.finite_screen_loss_db(*edges) == approx(t.j_min_db.values, abs=1e-6)
+    assert p526.finite_screen_loss_db(*edges, mean=True) == approx(t.j_av_db.values, abs=1e-6)
+
+
+def test_a_screen_whose_three_edges_touch_the_ray():
+    """Each edge passes half the field: the three add in phase at the least, and in power on average."""
+    assert p526.finite_screen_loss_db(0, 0, 0) == approx(-20 * log10(3 / 2), abs=0.02)
+    assert p526.finite_screen_loss_db(0, 0, 0, mean=True) == approx(-10 * log10(3 / 4), abs=0.02)
+    assert p526.finite_screen_loss_db(1, 1e6, 1e6) == approx(13.86, abs=0.1)
+
+
+def test_an_edge_one_fresnel_radius_high_lengthens_the_path_by_half_a_wave():
+    radius_m = p526.fresnel_radius_m(3, 7, 10)
+    assert np.hypot(3000, radius_m) + np.hypot(7000, radius_m) - 10_000 == approx(0.02998 / 2, rel=1e-5)
+    assert p526.knife_edge_nu(radius_m, 3, 7, 10) == approx(np.sqrt(2))
+
+
+@pytest.mark.parametrize("polarisation", ["h", "v"])
+@pytest.mark.parametrize("sea_fraction", [0, 0.4, 1])
+def test_the_sphere_equals_its_steps_taken_literally(polarisation, sea_fraction):
+    for d_km, h1_m, h2_m, frequency_ghz in 10 ** np.random.default_rng(526).uniform((0, 0, 0, -1.5), 2, (200, 4)):
+        found_db = p526.smooth_sphere_loss_db(
+            d_km, h1_m, h2_m, frequency_ghz, radius_km=8500, polarisation=polarisation, sea_fraction=sea_fraction
+        )
+        expected_db = slow_paths.sphere_db(d_km, h1_m, h2_m, 8500, frequency_ghz, polarisation, sea_fraction)
+        assert found_db == approx(expected_db, abs=1e-6)
+
+
+def test_a_polarisation_is_horizontal_or_vertical():
+    with pytest.raises(InputError, match="'h' or 'v'"):
+        p526.smooth_sphere_loss_db(50, 10, 10, 2, radius_km=8500, polarisation="circular")

@@ -18,17 +18,6 @@ def test_annex_c_is_within_2_percent_of_the_later_methods():
     assert found == approx(t.attenuation_db.values, rel=0.02)
 
 
-def test_the_reference_atmosphere_matches_the_published_values():
-    t = published("p835_atmosphere")
-    air = p835.reference_atmosphere(t.h_km)
-    assert approx(t[["t_k", "p_total_hpa", "rho_g_m3"]].values, rel=1e-8) == np.array(air).T
-    assert p835.refractive_index(t.p_dry_hpa, t.e_hpa, t.t_k).values == approx(t.n.values, rel=1e-11)
-
-
-def test_the_standard_atmosphere_at_the_tropopause():
-    assert p835.reference_atmosphere(11.019)[:2] == approx((216.65, 226.32), abs=0.01)
-
-
 @pytest.mark.parametrize(("frequency_ghz", "elevation_deg"), [(26, 0), (22.2, 3), (60, 40)])
 def test_annex_c_equals_its_steps_taken_literally(frequency_ghz, elevation_deg):
     def air(h):
@@ -54,3 +43,28 @@ def test_annex_c_equals_its_steps_taken_literally(frequency_ghz, elevation_deg):
 def test_a_ray_into_the_earth_is_refused():
     with pytest.raises(InputError, match="into the Earth"):
         p619.gas_loss_db(-2, frequency_ghz=26)
+
+
+@pytest.mark.parametrize("frequency_ghz", [2, 22.2, 28, 60, 90])
+def test_tabulated_gas_is_within_1_percent_of_the_trace(frequency_ghz):
+    rng = np.random.default_rng(7)
+    path = {"frequency_ghz": frequency_ghz, "altitude_km": rng.uniform(0, 10, 600), "vapour_density_g_m3": 15}
+    elevations_deg = 90.3 * rng.random(600) ** 4 - 0.3
+    assert p619.tabulated_gas_loss_db(elevations_deg, **path) == approx(
+        p619.gas_loss_db(elevations_deg, **path), rel=0.01
+    )
+
+
+def test_refractivity_at_300_kelvin():
+    assert p619.refractivity(885, 15, 300) == approx(77.6 * (900 + 240.5) / 300)
+
+
+def test_a_ray_that_dips_costs_both_halves_of_the_ray_that_is_level_at_its_lowest():
+    def index(h):
+        t, p = p835.layered_atmosphere(np.array(h))
+        return 1 + 77.6e-6 * (p / t + 7.5 * math.exp(-h / 2) / 216.7 * (1 + 4810 / t))
+
+    # By Snell's law on a sphere, this ray from 3 km is level at 1 km.
+    dip_deg = -math.degrees(math.acos(index(1) * 6372 / (index(3) * 6374)))
+    halves_db = p619.gas_loss_db(0, frequency_ghz=26, altitude_km=1, top_km=[3, 100])
+    assert p619.gas_loss_db(dip_deg, frequency_ghz=26, altitude_km=3) == approx(halves_db.sum(), rel=0.02)

@@ -49,3 +49,30 @@ def test_the_ray_is_interpolated_between_its_steps_and_straight_above_5_degrees(
     distances = np.array([70.25, 0, 0.4, 3, 0.4])
     assert p619.ray_altitude_m(distances, altitude_m=900, elevation_deg=1) == approx(slow.annex_e_m(900, 1, distances))
     assert p619.ray_altitude_m(10, altitude_m=0, elevation_deg=45) == approx(10_000 + 1e5 / 12742)
+
+
+def test_look_angles_are_those_of_vectors_from_the_earths_centre():
+    def unit(lon, lat):
+        lon, lat = np.radians([lon, lat])
+        return np.array([np.cos(lat) * np.cos(lon), np.cos(lat) * np.sin(lon), np.sin(lat)])
+
+    for lon, lat, under_lon, under_lat in np.random.default_rng(619).uniform(-1, 1, (30, 4)) * [180, 89, 180, 89]:
+        line = (6371 + 1200) * unit(under_lon, under_lat) - (6371 + 2) * unit(lon, lat)
+        east, north, up = (line @ axis for axis in (unit(lon + 90, 0), unit(lon, lat + 90), unit(lon, lat)))
+        satellite = {"satellite_lon_deg": under_lon, "satellite_lat_deg": under_lat, "satellite_altitude_km": 1200}
+        range_km = np.linalg.norm(line)
+        assert p619.look_angles(lon=lon, lat=lat, altitude_km=2, **satellite) == approx(
+            (range_km, np.degrees(np.arcsin(up / range_km)), np.degrees(np.arctan2(east, north)) % 360)
+        )
+
+
+def test_annex_b_at_2_degrees_from_3_km():
+    up = 1.728 + 2 * 0.5411 + 4 * 0.03723 + 3 * (0.1815 + 2 * 0.06272 + 4 * 0.0138) + 9 * (0.01727 + 2 * 0.008288)
+    down = 1.314 + 2 * 0.6437 + 4 * 0.02869 + 3 * (0.2305 + 2 * 0.09428 + 4 * 0.01096) + 9 * 0.008583
+    assert (p619.apparent_elevation_deg(2, 3), p619.free_space_elevation_deg(2, 3)) == approx(
+        (2 + 1 / up, 2 - 1 / down)
+    )
+
+
+def test_the_standard_gradient_gives_four_thirds():
+    assert p619.effective_radius_factor(-39.25) == approx(4 / 3)

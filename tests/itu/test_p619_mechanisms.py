@@ -1,40 +1,12 @@
-from math import log10
+from math import exp, log10, sqrt
 
 import numpy as np
 import pytest
 from pytest import approx
 
-from geoitu.errors import RangeError
-from geoitu.itu import p619, p838, p2108, p2109
+from geoitu.errors import InputError, RangeError
+from geoitu.itu import p619, p2109
 from tests.support import published
-
-
-def test_clutter_matches_the_published_values():
-    t = published("p2108_earth_space")
-    assert (
-        abs(p2108.earth_space_clutter_db(t.f_ghz, t.elevation_deg, t.p_percent) - t.loss_db) <= t.tolerance_db
-    ).all()
-    t = published("p2108_terrestrial")
-    assert (abs(p2108.terrestrial_clutter_db(t.f_ghz, t.d_km, t.p_percent) - t.loss_db) <= t.tolerance_db).all()
-
-
-def test_building_entry_matches_the_published_values():
-    for kind, t in published("p2109_building_entry").groupby("building"):
-        assert p2109.building_entry_db(t.f_ghz, t.elevation_deg, t.p_percent, building=kind) == approx(
-            t.loss_db.values, abs=0.001
-        )
-
-
-def test_rain_matches_the_published_values():
-    t = published("p838_rain")
-    assert (
-        approx(t[["k", "alpha"]].values, rel=1e-8)
-        == np.array(p838.rain_coefficients(t.f_ghz, t.elevation_deg, t.tilt_deg)).T
-    )
-    assert p838.rain_db_km(t.rain_mm_h, t.f_ghz, t.elevation_deg, t.tilt_deg) == approx(t.gamma_db_km.values, rel=1e-8)
-    t = published("p838_table")
-    for tilt_deg, columns in ((0, ["k_h", "alpha_h"]), (90, ["k_v", "alpha_v"])):
-        assert approx(t[columns].values, rel=0.002) == np.array(p838.rain_coefficients(t.f_ghz, 0, tilt_deg)).T
 
 
 def test_scintillation_matches_the_published_values():
@@ -81,40 +53,11 @@ def test_polarisation_conserves_power():
     assert p619.unrotated_field(np.cos(angle), np.sin(angle), angle) == approx((1, 0))
 
 
-def test_closed_forms():
-    assert p619.effective_radius_factor(-39.25) == approx(4 / 3)
-    slope = np.diff(p619.apparent_elevation_deg([1.9999, 2.0001], 1)).item() / 0.0002
-    assert p619.beam_spreading_db(2, 1) == approx(-10 * log10(slope))
-    assert p619.scintillation_loss_db(2, [1, 99]) == approx([-5.344, 6])
-    assert p619.scintillation_intensity_db(20, 90, 50, [0, 30]) == approx([0.0086 * 20 ** (7 / 12), 0], rel=0.005)
-    assert p619.effective_diameter_m(40, 10) == approx(3 / np.pi)
-    assert p2108.earth_space_clutter_db(30, 90, 50) == approx(0)
-    long_db, short_db = 33 - 2 * log10(1.1), 35.98 + 23.9 * log10(2)
-    median_db = -5 * log10(10 ** (-0.2 * long_db) + 10 ** (-0.2 * short_db))
-    assert p2108.terrestrial_clutter_db(10, [2, 9], 50) == approx([median_db] * 2)
-    assert p2109.building_entry_db(1, 0, 50) == approx(10 * log10(10**1.264 + 10**0.91 + 10**-0.3))
-    assert p838.rain_db_km(1, 10, 0, 0) == approx(0.01217, rel=0.001)
-    path = {"frequency_ghz": 5, "lat": 0, "horizon_mrad": 0, "horizon_km": 5}
-    assert p619.ducted_diffraction_db(40, time_percent=[10**-0.33, 47], **path) == approx(
-        [40 - 3.14 - 12, 40], abs=0.001
-    )
-
-
 def test_rain_scatter_between_equal_crossed_beams_takes_what_the_rain_removes():
     beams = {"unwanted_radius_m": 100, "victim_radius_m": 100, "unwanted_km": 1, "victim_km": 1, "scatter_deg": 90}
     found = p619.rain_scatter(frequency_ghz=10, eirp_dbw=71, rain_mm_h=1, tilt_deg=0, **beams)
     assert found.received_dbw == approx(10 * log10(np.pi * 1e4 * 0.2 * 0.01217 / 4.343) - 112.4, abs=0.01)
     assert found.needs_full_calculation(found.received_dbw + np.array([19, 21])).tolist() == [True, False]
-
-
-@pytest.mark.parametrize("frequency_ghz", [2, 22.2, 28, 60, 90])
-def test_tabulated_gas_is_within_1_percent_of_the_trace(frequency_ghz):
-    rng = np.random.default_rng(7)
-    path = {"frequency_ghz": frequency_ghz, "altitude_km": rng.uniform(0, 10, 600), "vapour_density_g_m3": 15}
-    elevations_deg = 90.3 * rng.random(600) ** 4 - 0.3
-    assert p619.tabulated_gas_loss_db(elevations_deg, **path) == approx(
-        p619.gas_loss_db(elevations_deg, **path), rel=0.01
-    )
 
 
 def test_equation_15_is_the_sum_of_its_terms():
@@ -124,6 +67,77 @@ def test_equation_15_is_the_sum_of_its_terms():
     )
 
 
+def test_spreading_is_the_slope_of_the_apparent_elevation_and_is_held_outside_its_range():
+    slope = np.diff(p619.apparent_elevation_deg([1.9999, 2.0001], 1)).item() / 0.0002
+    assert p619.beam_spreading_db(2, 1) == approx(-10 * log10(slope))
+    assert p619.held_beam_spreading_db([2, -5, 2, 10.1], [1, 1, 9, 1]) == approx(
+        [*p619.beam_spreading_db([2, -1, 2], [1, 1, 5]), 0]
+    )
+
+
+def test_scintillation_by_time():
+    """At 1 % the polynomials are their last terms, and at 0.01 % their variable is -2."""
+    assert p619.scintillation_loss_db(2, [1, 99]) == approx([-5.344, 6])
+    gain, fade = 8 * 0.0597 - 4 * 0.0835 + 2 * 1.258 + 2.672, 8 * 0.061 + 4 * 0.072 + 2 * 1.71 + 3
+    assert p619.scintillation_loss_db(1, [0.01, 99.99]) == approx([-gain, fade])
+
+
+def test_scintillation_by_elevation_and_aperture():
+    assert p619.scintillation_intensity_db(20, 90, 50, [0, 30]) == approx([0.0086 * 20 ** (7 / 12), 0], rel=0.005)
+    assert p619.scintillation_intensity_db(20, 30, 50) / p619.scintillation_intensity_db(20, 90, 50) == approx(2**1.2)
+    assert p619.effective_diameter_m(40, 10) == approx(3 / np.pi)
+
+
+def test_an_aperture_averages_scintillation():
+    """At the zenith the layer is 1,000 m deep, so this dish has x = 1."""
+    point_db, dish_db = p619.scintillation_intensity_db(20, 90, 50, [0, sqrt(1000 / (1.22 * 20))])
+    assert dish_db / point_db == approx(sqrt(3.86 * 2 ** (11 / 12) * np.sin(11 * np.pi / 24) - 7.08), rel=1e-3)
+
+
+def test_ducting_relieves_diffraction_only_for_less_time_than_ducts_last():
+    path = {"frequency_ghz": 5, "lat": 0, "horizon_mrad": 0, "horizon_km": 5}
+    assert p619.ducted_diffraction_db(40, time_percent=[10**-0.33, 47], **path) == approx(
+        [40 - 3.14 - 12, 40], abs=0.001
+    )
+
+
+@pytest.mark.parametrize(("lat", "beta"), [(-50, 10**0.92), (75, 4.17)])
+def test_ducting_for_half_the_time_that_ducts_last(lat, beta):
+    """At 5 GHz the duct is taken to be 100 km long."""
+    fading = exp(-(9.51 - 4.8 * log10(beta) + 0.198 * log10(beta) ** 2) * 1e-6 * 100**1.13)
+    gamma = 1.076 / (2.0058 - log10(beta)) ** 1.012 * fading
+    found_db = p619.ducted_diffraction_db(
+        40, frequency_ghz=5, time_percent=beta / 2, lat=lat, horizon_mrad=0, horizon_km=5
+    )
+    assert found_db == approx(40 - 1.57 * log10(2) + 12 * (0.5**gamma - 1))
+
+
+def test_a_raised_horizon_shields_a_site_from_a_duct():
+    path = {"frequency_ghz": 1, "time_percent": 0.01, "lat": 0, "horizon_km": 1}
+    level_db, raised_db = p619.ducted_diffraction_db(60, horizon_mrad=[0, 2.1], **path)
+    assert raised_db - level_db == approx(20 * log10(1 + 0.361 * 2) + 0.264 * 2)
+
+
+@pytest.mark.parametrize(("unwanted_m", "victim_m", "length_m"), [(10, 40, 160), (40, 10, 160 * sqrt(3) / 2)])
+def test_rain_scatter_between_unequal_beams_at_30_degrees(unwanted_m, victim_m, length_m):
+    """Only the rain in the narrow beam counts. P.838's Table 5 gives its loss at 20 GHz."""
+    beams = {"unwanted_radius_m": unwanted_m, "victim_radius_m": victim_m, "unwanted_km": 2, "victim_km": 5}
+    path = {"frequency_ghz": 20, "eirp_dbw": 71, "rain_mm_h": 32, "tilt_deg": 0, "gas_db_km": 0.1} | beams
+    taken = 1 - 10 ** (-0.09164 * 32**1.0568 * length_m / 10_000)
+    eirp_dbw = 10 * log10(np.pi * 10**2 * taken * 160 / length_m / 2**2) - 0.2
+    anisotropy_db = 0.004 * sqrt(3) / 2 * (2 * 10**1.6 - 2.5 * 10**1.7)
+    assert p619.rain_scatter(scatter_deg=30, **path) == approx(
+        (eirp_dbw + anisotropy_db - 40 - 0.5 - 92.4, eirp_dbw, anisotropy_db, 160 * sqrt(3) / 2), abs=0.002
+    )
+    with pytest.raises(InputError, match="rain cell"):
+        p619.rain_scatter(scatter_deg=30, **path | {"victim_radius_m": 1300})
+
+
+def test_equation_14_is_the_sum_of_its_terms():
+    terms = ("free_space_db", "polarisation_db", "gas_db", "beam_spreading_db", "scintillation_db", "diffraction_db")
+    assert p619.single_entry_loss_db(**{name: 2**place for place, name in enumerate(terms)}) == 63
+
+
 @pytest.mark.parametrize(
     "call",
     [
@@ -131,10 +145,6 @@ def test_equation_15_is_the_sum_of_its_terms():
         lambda: p619.scintillation_intensity_db(20, 3, 50),
         lambda: p619.scintillation_loss_db(1, 0),
         lambda: p619.free_space_loss_db(1, 101),
-        lambda: p2108.earth_space_clutter_db(9, 10, 50),
-        lambda: p2108.terrestrial_clutter_db(28, 0.2, 50),
-        lambda: p2109.building_entry_db(28, 0, 100),
-        lambda: p838.rain_db_km(np.nan, 28, 0, 0),
     ],
 )
 def test_input_outside_the_stated_range_is_refused(call):

@@ -9,7 +9,7 @@ from geoitu.errors import GeoituWarning, RegisterError
 from geoitu.itu import f1249, p526, p619
 from geoitu.stations.obstacle import Building
 from tests import slow
-from tests.support import away, published, write_shape
+from tests.support import away, write_shape
 
 SMOOTH = geoitu.smooth_earth()
 # From 50° N 10° E, the satellite at 85° E is 1° up.
@@ -151,13 +151,6 @@ def test_a_building_is_a_screen_of_finite_width():
     metre = 1 / (0.08168 * np.sqrt(26))  # of reach for each unit of ν, at 1 km
     assert credit_db(0, 4 * metre) == approx(19.0429 - 20 * np.log10(3), abs=0.01)
     assert credit_db(1, 4 * metre) == credit_db(180, 50) == 0
-
-
-def test_the_finite_screen_matches_the_published_values():
-    t = published("p526_finite_screen")
-    edges = t.v_top.values, t.v_left.values, t.v_right.values
-    assert p526.finite_screen_loss_db(*edges) == approx(t.j_min_db.values, abs=1e-6)
-    assert p526.finite_screen_loss_db(*edges, mean=True) == approx(t.j_av_db.values, abs=1e-6)
 
 
 def test_what_a_verdict_needs_is_asked_for():

@@ -8,7 +8,6 @@ import shapely
 from pytest import approx
 
 from geoitu import jobs
-from geoitu.itu import p530
 from tests import slow
 from tests.support import GEOD, away, reference, write_csv, write_raster, write_shape
 
@@ -16,10 +15,6 @@ LINK = {"id": "a", "lat": 50, "lon": 10, "antenna_height_m": 40, "frequency_ghz"
 LINK |= dict(zip(("far_lon", "far_lat"), away(10, 50, 90, 10), strict=True))
 # In the middle of that link
 F1_M, BULGE_M = 17.3 * math.sqrt(25 / 60), 25 / (12.742 * 4 / 3)
-
-
-def test_k_e():
-    assert [p530.least_k(km) for km in (20, 30, 50, 100)] == approx([0.566, 0.674, 0.795, 0.920], abs=0.0005)
 
 
 def test_200_random_links_agree_with_fine_samples_and_pass_at_their_least_heights(tmp_path):

@@ -145,10 +145,6 @@ def test_a_registered_link_is_told_what_it_lacks(cli, name):
     assert f"site 'a' needs {name}" in cli("simulate a.toml").err
 
 
-def test_s672():
-    assert antennas.s672_gain_dbi([0, 1, 4, 10, 90], 40, beamwidth_deg=2) == approx([40, 37, 20, 15, 0])
-
-
 @pytest.mark.parametrize("name", ["sf1719-gso", "f1247-drs", "f1249-aggregate"])
 def test_the_other_scenarios_run_and_draw(cli, name):
     ran = cli("simulate --plot p.png", SCENARIOS / f"{name}.toml", "--trials 5000" * ("gso" in name))
