@@ -5,6 +5,7 @@ import hashlib
 import os
 import re
 import secrets
+import stat
 import time
 from collections.abc import Collection, Iterator
 from contextlib import contextmanager, suppress
@@ -17,9 +18,18 @@ from geoitu.errors import InputError, OutputError
 _ABANDONED_S = 3600
 
 
-def check_is_file(path: Path) -> None:
-    if not path.is_file():
-        raise InputError(f"{path}: {'is a folder, not a file' if path.is_dir() else 'no such file'}")
+def check_is_file(path: Path, *, may_be_pipe: bool = False) -> None:
+    """A pipe will do only for a reader that goes through it once."""
+    try:
+        mode = path.stat().st_mode
+    except (FileNotFoundError, NotADirectoryError):
+        raise InputError(f"{path}: no such file") from None
+    except OSError as error:
+        raise InputError(f"{path}: {error.strerror}") from error
+    if stat.S_ISDIR(mode):
+        raise InputError(f"{path}: is a folder, not a file")
+    if not (stat.S_ISREG(mode) or may_be_pipe):
+        raise InputError(f"{path}: is a pipe or a device, not a file")
 
 
 def check_ending(path: Path, endings: Collection[str]) -> None:

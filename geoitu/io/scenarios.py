@@ -8,7 +8,7 @@ import shapely
 
 from geoitu._urls import is_database
 from geoitu.errors import InputError, choices_hint
-from geoitu.io.output.export import open_source
+from geoitu.io.output.reading import open_source
 from geoitu.io.output.schema import ZONES
 from geoitu.io.points import read_points
 from geoitu.io.registers.sites import read_register

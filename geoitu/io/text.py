@@ -2,12 +2,12 @@
 
 import codecs
 import re
-import stat
 import tomllib
 from pathlib import Path
 from typing import Any
 
 from geoitu.errors import InputError, warn
+from geoitu.io.files import check_is_file
 
 LARGEST_FILE_BYTES = 1 << 30
 _MARKS = (
@@ -22,21 +22,15 @@ _CODE_PAGES = ["cp1252", "cp1250", "cp1251", "cp1253", "cp1254", "cp1257", "cp12
 _CODE_PAGES += ["gb18030", "cp932", "cp949", "cp950"]
 
 
-def check_file(path: Path) -> None:
-    try:
-        status = path.stat()
-    except (FileNotFoundError, NotADirectoryError):
-        raise InputError(f"{path}: no such file") from None
-    except OSError as error:
-        raise InputError(f"{path}: {error.strerror}") from error
-    if stat.S_ISDIR(status.st_mode):
-        raise InputError(f"{path}: is a folder, not a file")
-    if status.st_size > LARGEST_FILE_BYTES:
+def check_size(path: Path) -> None:
+    """Of a file that is to be held in memory whole."""
+    check_is_file(path, may_be_pipe=True)
+    if path.stat().st_size > LARGEST_FILE_BYTES:
         raise InputError(f"{path}: is larger than {LARGEST_FILE_BYTES >> 30} GB; split it")
 
 
 def read_bytes(path: Path) -> bytes:
-    check_file(path)
+    check_size(path)
     try:
         return path.read_bytes()
     except OSError as error:

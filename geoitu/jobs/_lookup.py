@@ -7,9 +7,9 @@ from typing import Literal
 import shapely
 
 from geoitu.errors import InputError, choices_hint
-from geoitu.io.output.export import open_zones
 from geoitu.io.output.history import check_remembers, rows_then
 from geoitu.io.output.layers import Row, Store
+from geoitu.io.output.reading import open_zones
 from geoitu.io.output.runs import as_stamp, runs_of
 from geoitu.io.output.schema import REJECTED, ZONES
 from geoitu.options.outputs import LookupRequest

@@ -9,9 +9,9 @@ from geoitu._urls import is_database
 from geoitu.errors import listed, note, warn
 from geoitu.io.files import check_apart, check_replaceable, check_writable
 from geoitu.io.output.destination import Destination
-from geoitu.io.output.export import open_zones
 from geoitu.io.output.history import rows_then
 from geoitu.io.output.layers import Change, Row, Store
+from geoitu.io.output.reading import open_zones
 from geoitu.io.output.runs import Run, runs_of
 from geoitu.io.output.schema import CHANNELS
 from geoitu.io.plans import read_plan

@@ -15,8 +15,8 @@ from geoitu._urls import is_database
 from geoitu._version import __version__
 from geoitu.errors import InputError, listed, warn
 from geoitu.io.files import check_apart
-from geoitu.io.output.export import open_source
 from geoitu.io.output.layers import STAMP, Layer, Row, Store
+from geoitu.io.output.reading import open_source
 from geoitu.io.output.runs import runs_of
 from geoitu.io.output.schema import CHECKS, LINKS, RUNS, SITES, ZONES
 from geoitu.io.patterns import read_pattern

@@ -13,10 +13,10 @@ from geoitu.io.covers import read_cover
 from geoitu.io.files import make_folder, safe_name
 from geoitu.io.geotiff import grid_transform, write_geotiff
 from geoitu.io.output.destination import Destination
-from geoitu.io.output.export import open_source
 from geoitu.io.output.history import keeps_history
 from geoitu.io.output.layers import Row
 from geoitu.io.output.migration import zone_rows
+from geoitu.io.output.reading import open_source
 from geoitu.io.output.runs import Run
 from geoitu.io.output.schema import CUT_OFF, SITES, ZONES
 from geoitu.io.registers.sites import read_register

@@ -5,6 +5,7 @@ import math
 import numpy as np
 
 from geoitu._arrays import Numbers
+from geoitu._physics import LIGHT_M_NS
 from geoitu.stations.assumption import Assumption
 
 HORIZON_RULE, ELEVATION_RULE = "47 CFR 25.204", "47 CFR 25.205"
@@ -31,4 +32,4 @@ def horizon_limit_dbw(frequency_ghz: float, horizon_deg: Numbers) -> Numbers:
 
 def isotropic_dbw(flux_dbw_m2: float, frequency_ghz: float) -> float:
     """What an isotropic antenna, of area λ²/4π, takes from a flux such as that of 25.136(a)."""
-    return flux_dbw_m2 + 10 * math.log10((0.299792458 / frequency_ghz) ** 2 / (4 * math.pi))
+    return flux_dbw_m2 + 10 * math.log10((LIGHT_M_NS / frequency_ghz) ** 2 / (4 * math.pi))

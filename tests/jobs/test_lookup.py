@@ -12,7 +12,7 @@ import shapely
 import geoitu
 from geoitu import jobs
 from geoitu.io.output import runs
-from geoitu.io.output.export import open_zones
+from geoitu.io.output.reading import open_zones
 from geoitu.jobs._lookup import HeldZones
 from tests.browser import browse  # noqa: F401
 from tests.postgres import postgres  # noqa: F401

@@ -7,7 +7,7 @@ from pathlib import Path
 
 from geoitu._urls import is_database
 from geoitu.errors import InputError, choices_hint, listed, warn
-from geoitu.io.files import check_apart, check_ending, check_is_file, check_writable
+from geoitu.io.files import check_apart, check_writable
 from geoitu.io.output.csv_file import write_csv
 from geoitu.io.output.destination import (
     FORMATS,
@@ -22,29 +22,10 @@ from geoitu.io.output.destination import (
 from geoitu.io.output.history import history_change, keeps_history
 from geoitu.io.output.layers import STAMP, Change, Key, Layer, Row, Store
 from geoitu.io.output.migration import cut_off_rows, merged, migrating, zone_rows
+from geoitu.io.output.reading import open_source
 from geoitu.io.output.runs import Run, runs_of
 from geoitu.io.output.schema import CUT_OFF, HISTORY, LAYERS, REJECTED, RUNS, SITES, VISIBILITY, ZONES
-from geoitu.options.option import Location
 from geoitu.terrain.shapes import farthest_km
-
-
-def open_source(source: str) -> Store:
-    path = Path(source)
-    if is_database(source):
-        store = open_store(source)[0]
-    else:
-        check_is_file(path)
-        check_ending(path, FORMATS)
-        store = FORMATS[path.suffix.lower()](path)
-    check_format_version(store)
-    return store
-
-
-def open_zones(source: Location) -> Store:
-    store = open_source(str(source))
-    if (fields := store.layers().get(ZONES.name)) is None or not is_ours(ZONES.name, fields):
-        raise InputError(f"{store.label}: holds no zones that geoitu wrote")
-    return store
 
 
 def _layers_of(store: Store) -> dict[str, Layer]:

@@ -7,6 +7,7 @@ from collections.abc import Iterator
 from itertools import pairwise
 from typing import Any
 
+from geoitu._physics import LIGHT_M_NS
 from geoitu.errors import warn
 from geoitu.io.registers.fcc_tables import FIELDS, Row, number, read_table
 from geoitu.io.registers.folders import Folder
@@ -219,7 +220,7 @@ def _repeater_gains(
     if dishes or not frequency_ghz or frequency_ghz < 0:
         return (dishes[0], dishes[-1], ()) if dishes else (None, None, ())
     area_m2 = abs((number(antenna, "reflector_height") or 0) * (number(antenna, "reflector_width") or 0))
-    gain_dbi = min(10 * math.log10(4 * math.pi * (area_m2 or _REFLECTOR_M2) * (frequency_ghz / 0.2998) ** 2), 80)
+    gain_dbi = min(10 * math.log10(4 * math.pi * (area_m2 or _REFLECTOR_M2) * (frequency_ghz / LIGHT_M_NS) ** 2), 80)
     reason = "The repeater's size is not given, so it is taken for a large reflector."
     return gain_dbi, gain_dbi, () if area_m2 else (Assumption("gain_dbi", gain_dbi, reason, is_own=True),)
 

@@ -20,7 +20,7 @@ from geoitu.io.registers.spellings import as_text
 from geoitu.io.registers.tables import HEADER_WITHIN_ROWS, MOST_ROWS, Numbered, Score, Table, too_large
 from geoitu.io.registers.vector import read_layer
 from geoitu.io.registers.workbooks import read_workbook
-from geoitu.io.text import check_file, decode, read_text
+from geoitu.io.text import check_size, decode, read_text
 from geoitu.options.option import Location
 
 _TEXT = ("", ".csv", ".tsv", ".txt", ".tab", ".dat", ".psv")
@@ -63,7 +63,7 @@ def _read_table(source: Location, layout: Layout, score: Score) -> Table:
     if name := _main_table(folder := Folder(path), layout):
         return _member(folder, name, layout, score)
     if not (path.is_dir() and suffix == ".gdb"):
-        check_file(path)
+        check_size(path)
     if suffix in _WORKBOOKS:
         return read_workbook(path, layout.layer, score)
     if suffix not in _TEXT or (suffix == ".tab" and path.with_suffix(".map").exists()):
