@@ -77,6 +77,27 @@ class TerrainError(InputError):
     """A terrain file is unusable, or does not cover a site."""
 
 
+class NotARasterError(TerrainError):
+    """GDAL does not know the file's format."""
+
+
+class PictureError(TerrainError):
+    """A raster holds an image, not heights."""
+
+    def __init__(self, name: str, kind: str) -> None:
+        super().__init__(name, kind)
+
+    def __str__(self) -> str:
+        override = "If it does hold heights, say so with `dem_units`"
+        if "colour" in self.args[1]:
+            override = "If its colours pack heights, pass `dem_units='terrain-rgb'` or `dem_units='terrarium'`"
+        return f"{self.args[0]}: is {self.args[1]}, not a terrain model. {override}"
+
+
+class DownloadError(GeoituError):
+    """Terrain could not be downloaded. The command line exits with 1."""
+
+
 class OutputError(GeoituError, OSError):
     """A result could not be written. Whatever the output held before is still whole."""
 

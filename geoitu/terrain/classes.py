@@ -15,7 +15,7 @@ from geoitu._arrays import Array
 from geoitu.errors import TerrainError
 from geoitu.terrain import kernels
 from geoitu.terrain.geodesy import near_lon
-from geoitu.terrain.raster import GDAL_OPTIONS, Raster, from_wgs84
+from geoitu.terrain.raster import GDAL_OPTIONS, Raster, apply_affine, from_wgs84, to_wgs84
 
 NO_CODE = -1
 _BITS, _KEPT_CHUNKS, _SURVEY_CELLS = 9, 192, 512
@@ -77,11 +77,7 @@ class ClassRaster:
         raster = self.rasters[0]
         shape = min(raster.height, _SURVEY_CELLS), min(raster.width, _SURVEY_CELLS)
         rows, cols = (np.indices(shape).reshape(2, -1) + 0.5) * [[raster.height / shape[0]], [raster.width / shape[1]]]
-        a, b, c, d, e, f = tuple(raster.transform)[:6]
-        x, y = a * cols + b * rows + c, d * cols + e * rows + f
-        if transformer := from_wgs84(raster.crs_wkt)[0]:
-            x, y = transformer.transform(x, y, direction="INVERSE")
-        return x, y, self._read(raster, out_shape=shape).ravel()
+        return *to_wgs84(raster.transform, raster.crs_wkt, cols, rows), self._read(raster, out_shape=shape).ravel()
 
     def _chunk(self, raster: Raster, number: int) -> Array:
         with self._lock:
@@ -110,11 +106,11 @@ class ClassRaster:
             transformer, turn = from_wgs84(raster.crs_wkt)
             x, y = transformer.transform(lons, lats) if transformer else (lons, lats)
             middle_x = raster.transform.c + raster.transform.a * raster.width / 2
-            a, b, c, d, e, f = tuple(~raster.transform)[:6]
+            inverse = ~raster.transform
             # A raster of the whole world has a seam, which a path may cross.
             for shift in (0, -turn, turn) if turn == 360 else (0,):
                 own_x = x + shift + (near_lon(x[:, :1], middle_x) - x[:, :1] if turn == 360 else 0)
-                cols, rows = a * own_x + b * y + c, d * own_x + e * y + f
+                cols, rows = apply_affine(inverse, own_x, y)
                 if cols.max() >= 0 and rows.max() >= 0 and cols.min() < raster.width and rows.min() < raster.height:
                     cols, rows = (kernels.between_knots(knots, positions, counts).ravel() for knots in (cols, rows))
                     self._fill(raster, cols, rows, codes)

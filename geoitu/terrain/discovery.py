@@ -10,9 +10,8 @@ from pathlib import Path, PurePath
 import rasterio
 from rasterio.drivers import raster_driver_extensions
 
-from geoitu.errors import TerrainError, warn
-from geoitu.terrain.raster import GDAL_OPTIONS, NotARasterError, Raster, Undeclared, describe
-from geoitu.terrain.suspects import PictureError
+from geoitu.errors import NotARasterError, PictureError, TerrainError, warn
+from geoitu.terrain.raster import GDAL_OPTIONS, Raster, Undeclared, describe
 
 # A file with one of these endings is meant as terrain, so failing to open it is an error.
 _TERRAIN_ENDINGS = {

@@ -13,14 +13,10 @@ from pathlib import Path
 import certifi
 
 from geoitu._version import __version__
-from geoitu.errors import GeoituError
+from geoitu.errors import DownloadError
 
 PAUSES_S = (0.5, 1.0, 2.0, 4.0)
 _TIMEOUT_S = 30.0
-
-
-class DownloadError(GeoituError):
-    """Terrain could not be downloaded. The command line exits with 1."""
 
 
 class _TransferError(Exception):

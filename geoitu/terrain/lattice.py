@@ -6,19 +6,14 @@ from functools import cached_property
 import numpy as np
 import pyproj
 
-from geoitu._arrays import Array, Numbers
+from geoitu._arrays import Array
 from geoitu.errors import TerrainError
 from geoitu.terrain.geodesy import bearing, near_lon
-from geoitu.terrain.raster import Raster, from_wgs84
+from geoitu.terrain.raster import Raster, apply_affine, from_wgs84, to_wgs84
 from geoitu.terrain.reader import WindowReader
 
 _ALIGNED_PIXELS = 0.02
 _SUBPIXELS = 2.0**26
-
-
-def _apply(m: Iterable[float], x: Numbers, y: Numbers) -> tuple[Numbers, Numbers]:
-    a, b, c, d, e, f = tuple(m)[:6]
-    return a * x + b * y + c, d * x + e * y + f
 
 
 class Lattice:
@@ -43,7 +38,7 @@ class Lattice:
         if raster.crs_wkt != self.crs_wkt:
             return False
         cols, rows = np.array([0, raster.width, 0]), np.array([0, 0, raster.height])
-        own_cols, own_rows = _apply(self._inverse, *_apply(raster.transform, cols, rows))
+        own_cols, own_rows = apply_affine(self._inverse, *apply_affine(raster.transform, cols, rows))
         col, row = round(own_cols[0]), round(own_rows[0])
         if np.hypot(own_cols - col - cols, own_rows - row - rows).max() > _ALIGNED_PIXELS:
             return False
@@ -74,7 +69,7 @@ class Lattice:
     @cached_property
     def _centre_x(self) -> float:
         boxes = self._pixel_boxes
-        return float(_apply(self.transform, (boxes[:, 0].min() + boxes[:, 2].max()) / 2, 0)[0])
+        return float(apply_affine(self.transform, (boxes[:, 0].min() + boxes[:, 2].max()) / 2, 0)[0])
 
     def pixels(self, lons: Array, lats: Array) -> tuple[Array, Array]:
         """Column and row of each position. Each row of the arrays is one unbroken path."""
@@ -84,14 +79,13 @@ class Lattice:
         if self._turn and not np.abs(x - self._centre_x).max(initial=0) < self._turn / 4:
             start = x[:, :1] - self._turn * np.round((x[:, :1] - self._centre_x) / self._turn)
             x = x - self._turn * np.round((x - start) / self._turn)
-        cols, rows = _apply(self._inverse, x, y)
+        cols, rows = apply_affine(self._inverse, x, y)
         # Rounding error could leave a point a hair before a chunk's first pixel, where neither chunk claims it.
         return np.rint(cols * _SUBPIXELS) / _SUBPIXELS - 0.5, np.rint(rows * _SUBPIXELS) / _SUBPIXELS - 0.5
 
     def positions(self, cols: Array, rows: Array) -> tuple[Array, Array]:
         """Longitude and latitude of pixel coordinates."""
-        x, y = _apply(self.transform, cols + 0.5, rows + 0.5)
-        return (x, y) if self._transformer is None else self._transformer.transform(x, y, direction="INVERSE")
+        return to_wgs84(self.transform, self.crs_wkt, cols + 0.5, rows + 0.5)
 
     @cached_property
     def boxes_deg(self) -> Array:

@@ -13,7 +13,8 @@ import rasterio
 from affine import Affine
 from rasterio.errors import NotGeoreferencedWarning, RasterioError
 
-from geoitu.errors import TerrainError, listed
+from geoitu._arrays import Numbers
+from geoitu.errors import NotARasterError, TerrainError, listed
 from geoitu.terrain import suspects
 from geoitu.terrain.geodesy import bearing, near_lon
 from geoitu.terrain.packing import PACKINGS, packing_of
@@ -28,10 +29,6 @@ def _data_files(dataset: Any) -> tuple[Path, ...]:
     return tuple(
         Path(name) for name in dataset.files if Path(name).is_file() and not name.endswith((".aux.xml", ".ovr"))
     )
-
-
-class NotARasterError(TerrainError):
-    """GDAL does not know the file's format."""
 
 
 @lru_cache(maxsize=4096)
@@ -53,6 +50,17 @@ def from_wgs84(crs_wkt: str) -> tuple[pyproj.Transformer | None, float]:
     if crs.equals("EPSG:4326", ignore_axis_order=True):
         return None, 360.0
     return pyproj.Transformer.from_crs("EPSG:4326", crs, always_xy=True), turn
+
+
+def apply_affine(transform: Affine, x: Numbers, y: Numbers) -> tuple[Numbers, Numbers]:
+    a, b, c, d, e, f = tuple(transform)[:6]
+    return a * x + b * y + c, d * x + e * y + f
+
+
+def to_wgs84(transform: Affine, crs_wkt: str, cols: Numbers, rows: Numbers) -> tuple[Numbers, Numbers]:
+    """Longitude and latitude of pixel coordinates, which count from the outer corner of the first cell."""
+    (x, y), transformer = apply_affine(transform, cols, rows), from_wgs84(crs_wkt)[0]
+    return (x, y) if transformer is None else transformer.transform(x, y, direction="INVERSE")
 
 
 @dataclass(frozen=True)
@@ -77,11 +85,8 @@ class Raster:
 
     def position(self, col: float, row: float) -> tuple[float, float]:
         """Longitude and latitude of a cell's centre."""
-        a, b, c, d, e, f = tuple(self.transform)[:6]
-        x, y = a * (col + 0.5) + b * (row + 0.5) + c, d * (col + 0.5) + e * (row + 0.5) + f
-        if transformer := from_wgs84(self.crs_wkt)[0]:
-            x, y = transformer.transform(x, y, direction="INVERSE")
-        return float(near_lon(x, 0)), float(y)
+        lon, lat = to_wgs84(self.transform, self.crs_wkt, col + 0.5, row + 0.5)
+        return float(near_lon(lon, 0)), float(lat)
 
     @cached_property
     def cell_m(self) -> float:

@@ -11,7 +11,7 @@ from rasterio.enums import MaskFlags
 from rasterio.errors import RasterioError
 
 from geoitu._arrays import Array
-from geoitu.errors import TerrainError
+from geoitu.errors import PictureError, TerrainError
 from geoitu.terrain import collars, spikes, suspects
 from geoitu.terrain.packing import read_packed
 from geoitu.terrain.raster import GDAL_OPTIONS, Raster
@@ -113,7 +113,7 @@ class WindowReader:
         suspects.refuse_shading(heights_m, raster.name)
         if kind := suspects.derived_kind([heights_m], raster.name):
             if suspects.derived_kind(self._samples_m(raster, kind), raster.name) == kind:
-                raise suspects.PictureError(raster.name, kind)
+                raise PictureError(raster.name, kind)
             self._doubts_weighed.add((raster.uri, kind))
         if suspects.is_too_steep([heights_m], raster.cell_m):
             if suspects.is_too_steep(self._samples_m(raster, "steep"), raster.cell_m):

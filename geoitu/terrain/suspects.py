@@ -8,7 +8,7 @@ import pyproj
 from rasterio.enums import ColorInterp
 
 from geoitu._arrays import Array
-from geoitu.errors import TerrainError
+from geoitu.errors import PictureError, TerrainError
 from geoitu.terrain.geodesy import HIGHEST_LAND_M
 
 METRES_PER_UNIT = {"m": 1.0, "ft": 0.3048, "us-ft": 1200 / 3937, "dm": 0.1, "cm": 0.01}
@@ -26,19 +26,6 @@ DEEPEST_M, _ABSURD_M = -11_100, 40_000
 _SLOPE_NAME = re.compile(r"(?<![a-z])(slope|slp)(?![a-z])[^/\\]*$", re.IGNORECASE)
 # Over 20 m or more, even the highest ranges have few slopes this steep.
 _BASELINE_M, _STEEP_SLOPE = 20.0, 1.5
-
-
-class PictureError(TerrainError):
-    """A raster holds an image, not heights."""
-
-    def __init__(self, name: str, kind: str) -> None:
-        super().__init__(name, kind)
-
-    def __str__(self) -> str:
-        override = "If it does hold heights, say so with `dem_units`"
-        if "colour" in self.args[1]:
-            override = "If its colours pack heights, pass `dem_units='terrain-rgb'` or `dem_units='terrarium'`"
-        return f"{self.args[0]}: is {self.args[1]}, not a terrain model. {override}"
 
 
 def declared_metres_per_unit(dataset: Any, crs: pyproj.CRS) -> float | None:
