@@ -193,10 +193,8 @@ def _site_coverage(site: Site, zoning: Zoning) -> SiteCoverage:
 
 
 def describe_for_sites(sites: Sequence[Site], zoning: Zoning, progress: Progress = no_progress) -> TerrainDescription:
-    terrain = zoning.terrain
-    bounds_deg, fetched = terrain.bounds_deg, terrain.is_fetched
-    if fetched:  # reading it would download it
-        bounds_deg, terrain = (-180, -90, 180, 90), terrain.without_downloads
+    terrain, fetched = zoning.terrain.without_downloads, zoning.terrain.is_fetched
+    bounds_deg = (-180, -90, 180, 90) if fetched else terrain.bounds_deg
     steps = 2 if sites else 1
     rasters = tuple(_raster_groups(terrain, lambda done, total: progress(done / total, steps)))
     found = {}

@@ -49,8 +49,7 @@ def _zone_of_code(raster: ClassRaster, terrain: Terrain) -> Array:
         f"{raster.name}: has no inland, so 1 and 3 could each be the sea. The one that lies at 0 m was taken for it, or"
         " else both; a wider raster settles it"
     )
-    local = terrain.without_downloads if terrain.is_fetched else terrain
-    heights_m = np.abs(local.heights_m(lons[::37], lats[::37]))
+    heights_m = np.abs(terrain.without_downloads.heights_m(lons[::37], lats[::37]))
     known = [heights_m[(codes[::37] == code) & ~np.isnan(heights_m)] for code in (1, 3)]
     gap_m = float(np.median(known[0]) - np.median(known[1])) if all(map(len, known)) else 0.0
     return own if gap_m > 0.5 else other if gap_m < -0.5 else np.array([0, SEA, INLAND, SEA, INLAND])
@@ -117,8 +116,7 @@ class Cover:
         """Which cells of a 1° tile may be sea, from the south-west."""
         if (west, south) not in self._sea_cells and self.land:
             lats, lons = (np.indices((_CELLS_PER_DEG,) * 2) + 0.5) / _CELLS_PER_DEG + [[[south]], [[west]]]
-            local = terrain.without_downloads if terrain.is_fetched else terrain
-            heights_m = np.asarray(local.heights_m(lons, np.clip(lats, -90, 90)))
+            heights_m = np.asarray(terrain.without_downloads.heights_m(lons, np.clip(lats, -90, 90)))
             # High ground is no sea, and its cover is not worth reading.
             is_sea = ~(heights_m > _SEA_LEVEL_M)
             if is_sea.any():
@@ -181,5 +179,5 @@ class Cover:
 def looks_coastal(terrain: Terrain, lon: float, lat: float, reach_km: float) -> bool:
     """Whether much of the ground in reach lies at 0 m or below. That is a sign of the sea, and no proof."""
     lons, lats, _ = geodesy.travel(lon, lat, np.arange(0, 360.0, 10)[:, None], np.linspace(0, reach_km, 21)[1:])
-    local = terrain.without_downloads if terrain.is_fetched and reach_km > 50 else terrain
+    local = terrain.without_downloads if reach_km > 50 else terrain
     return bool((np.asarray(local.heights_m(lons, lats)) <= 0).sum() >= 8)

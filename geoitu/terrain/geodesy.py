@@ -94,6 +94,11 @@ def tile_name(west_deg: int, south_deg: int) -> str:
     return f"{'NS'[south_deg < 0]}{abs(south_deg):02d}{'EW'[west_deg < 0]}{abs(west_deg):03d}"
 
 
+def tile_corner(name: str) -> tuple[int, int]:
+    """The west and south edges of the tile with this name."""
+    return int(name[4:]) * (-1 if name[3] == "W" else 1), int(name[1:3]) * (-1 if name[0] == "S" else 1)
+
+
 def tile_names(lons: Array, lats: Array) -> set[str]:
     corners = np.unique(np.floor(lons) + 1j * np.floor(lats))  # far quicker than unique rows
     return {tile_name(int(corner.real), int(corner.imag)) for corner in corners}

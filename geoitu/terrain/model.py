@@ -22,6 +22,8 @@ from geoitu.terrain.stepping import Span, ray_distances_km
 
 # A straight line in pixels between knots this far apart strays under 1 m from the geodesic at 50°.
 _KNOT_KM = 4.0
+# A tile's file laps over its neighbours by half a cell, which is no part of them to speak of.
+_LAP_DEG = 0.005
 _SURFACE_NAME = re.compile(
     r"dsm|surface|copernicus|cop\w?(30|90)|glo.?[39]0|srtm|aster|aw3d|nasadem|\.hgt|arc_v\d", re.I
 )
@@ -142,10 +144,14 @@ class Terrain:
         return not self.is_smooth and self._elsewhere_m is not None
 
     @cached_property
-    def without_downloads(self) -> "Terrain":
-        """The local rasters alone, with unknown ground round them."""
+    def _local(self) -> "Terrain":
         local = [lattice for lattice in self.lattices if lattice not in self._belts]
         return Terrain(local, elsewhere_m=None, level_sea=self._level_sea, store=self.store)
+
+    @property
+    def without_downloads(self) -> "Terrain":
+        """The same, with unknown ground in place of any that would be downloaded."""
+        return self._local if self.is_fetched else self
 
     @property
     def settings(self) -> dict[str, object]:
@@ -318,12 +324,25 @@ class Terrain:
         """A smooth Earth at a site's surveyed height. Real terrain is returned as it is."""
         return Terrain([], elsewhere_m=ground_m) if self.is_smooth and ground_m is not None else self
 
+    def _covers_some_of(self, tile: str) -> bool:
+        (west, south, east, north), (lon, lat) = self._boxes_deg.T, np.add(geodesy.tile_corner(tile), 0.5)
+        lons, half_deg = geodesy.near_lon(lon, (west + east) / 2), 0.5 - _LAP_DEG
+        is_across = (west < lons + half_deg) & (east > lons - half_deg)
+        return bool((is_across & (south < lat + half_deg) & (north > lat - half_deg)).any())
+
+    def request_for(self, missing_tiles: Iterable[str]) -> str:
+        """Words that ask for these tiles. One that is held in part is said to be, or its file would seem unread."""
+        tiles = sorted(missing_tiles)
+        held = [tile for tile in tiles if self._covers_some_of(tile)]
+        seen = f"The terrain was read, but covers only part of {listed(held, 40)}. " if held else ""
+        return f"{seen}Get terrain for {listed(tiles, 40)}"
+
     def warn_of_doubts(self, missing_tiles: Iterable[str] = ()) -> None:
         """Warn of what a study could not read: the tiles that it lacked, and voids since the last call."""
         for note in self.store.take_notes():
             warn(note)
-        if missing_tiles := sorted(missing_tiles):
+        if tiles := set(missing_tiles):
             warn(
-                f"unknown ground leaves part of the result unassessed. Get terrain for {listed(missing_tiles, 40)},"
+                f"unknown ground leaves part of the result unassessed. {self.request_for(tiles)},"
                 " or pass `missing='sea'` if it is sea"
             )

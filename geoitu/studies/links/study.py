@@ -87,8 +87,8 @@ def check_link(site: Site, linking: Linking) -> LinkCheck:
     reason = None
     if not is_known and not fails:
         lons, lats, _ = geodesy.travel(site.lon, site.lat, hop.azimuth_deg, hop.distances_km[np.isnan(hop.ground_m)])
-        tiles = ", ".join(sorted(geodesy.tile_names(np.asarray(lons), np.asarray(lats))))
-        reason = f"Not all of its ground is known{f': get terrain for {tiles}' if tiles else ''}."
+        tiles = geodesy.tile_names(np.asarray(lons), np.asarray(lats))
+        reason = "Not all of its ground is known." + (f" {hop.terrain.request_for(tiles)}." if tiles else "")
     elif not fails:
         reasons = [f"An antenna lies under the roof of building {name}, which was not counted." for name in hop.around]
         for words, other, raised_m in hop.doubts():

@@ -123,7 +123,7 @@ class Surroundings:
         reach_km = np.minimum(reach_km, min(self.options.max_distance_km or np.inf, FARTHEST_KM))
         counts = np.searchsorted(_PROBES_KM, reach_km + _PROBES_KM[1])
         # Tiles are not downloaded only to learn that they do not matter.
-        local = self.terrain.without_downloads if self.terrain.is_fetched else self.terrain
+        local = self.terrain.without_downloads
         ground_m = self._probed_m(local, azimuths_deg, counts)
         known_m = np.fmax.reduce(ground_m, initial=self.ground_m) + _BETWEEN_PROBES_M
         if is_p452:  # whose reach is too long for probes to meet every mountain
