@@ -27,5 +27,5 @@ nav:
   - Inputs: [registers.md, regulators.md, antennas.md, terrain.md, copernicus.md]
   - Results: [output.md, reports.md, assumptions.md, models.md]
   - Ways to run it: [qgis.md, python.md, postgis.md, cluster.md]
-  - Reference: [reference/commands.md, reference/functions.md, reference/columns.md, reference/layers.md, glossary.md]
+  - Reference: [reference/commands.md, reference/functions.md, reference/formulas.md, reference/columns.md, reference/layers.md, glossary.md]
   - Verifying it: [methods.md, testing.md, performance.md, architecture.md]

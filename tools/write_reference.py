@@ -1,9 +1,10 @@
-"""Write docs/reference/ from the code: commands, functions, columns and layers."""
+"""Write docs/reference/ from the code: commands, functions, formulas, columns and layers."""
 
 import importlib
 import inspect
 import pkgutil
 import re
+import tomllib
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from pathlib import Path
 from types import ModuleType
@@ -22,7 +23,16 @@ from geoitu.stations.site import COLUMNS
 
 FOLDER = Path(__file__).parents[1] / "docs/reference"
 MODULES = geoitu, geoitu.jobs, geoitu.plots
+FORMULA_MODULES = [
+    importlib.import_module(f"geoitu.itu.{found.name}")
+    for found in pkgutil.iter_modules(geoitu.itu.__path__)
+    if not found.name.startswith("_")
+]
+USUAL_MEANINGS = tomllib.loads(Path(__file__).with_name("formula_parameters.toml").read_text(encoding="utf-8"))
 _TYPES = {str: "text", float: "number", int: "whole number", bool: "true or false"}
+
+# The unit and the meaning of each parameter
+Meanings = dict[str, tuple[str, str]]
 
 
 def functions_of(module: ModuleType) -> dict[str, Callable[..., Any]]:
@@ -30,11 +40,17 @@ def functions_of(module: ModuleType) -> dict[str, Callable[..., Any]]:
     return {name: thing for name, thing in found.items() if inspect.isfunction(thing)}
 
 
-def explained(function: Callable[..., Any]) -> dict[str, tuple[str, str]]:
-    """The unit and the meaning of each parameter that a docstring lists."""
+def explained(function: Callable[..., Any]) -> Meanings:
+    """Those that its docstring lists."""
     text = (inspect.getdoc(function) or "").partition("\nParameters\n")[2].partition("\n\nReturns\n")[0]
     entries = re.findall(r"^([\w, ]+?)(?: : (.*))?\n((?:    .*\n?)+)", text, re.MULTILINE)
     return {name: (unit, " ".join(meaning.split())) for names, unit, meaning in entries for name in names.split(", ")}
+
+
+def formula_explained(function: Callable[..., Any]) -> Meanings:
+    """A name has its usual meaning, unless the docstring gives another."""
+    names = inspect.signature(function).parameters
+    return {name: tuple(USUAL_MEANINGS[name]) for name in names if name in USUAL_MEANINGS} | explained(function)
 
 
 def _summary(function: Callable[..., Any]) -> str:
@@ -78,29 +94,31 @@ def _commands() -> Iterator[str]:
         yield _table(("Option", "Unit", "Range", "Default", "Meaning"), rows)
 
 
+def _entries(module: ModuleType, meanings_of: Callable[[Callable[..., Any]], Meanings]) -> Iterator[str]:
+    yield f"## {module.__name__}"
+    for name, function in functions_of(module).items():
+        parameters, meanings = inspect.signature(function).parameters.values(), meanings_of(function)
+        by_place = [p.name for p in parameters if p.kind is not p.KEYWORD_ONLY]
+        call = ", ".join(by_place + ["..."] * (len(by_place) < len(parameters)))
+        yield f"### {module.__name__}.{name}\n\n`{name}({call})`\n\n{_summary(function)}"
+        if rows := [(f"`{p.name}`", _default(p.default, repr), *meanings[p.name]) for p in parameters]:
+            yield _table(("Parameter", "Default", "Unit", "Meaning"), rows)
+
+
 def _functions() -> Iterator[str]:
-    yield "# Functions\n\n[Python](../python.md) has examples."
+    yield "# Functions\n\n[Python](../python.md) has examples, and [Formulas](formulas.md) has `geoitu.itu`."
     for module in MODULES:
-        yield f"## {module.__name__}"
-        for name, function in functions_of(module).items():
-            parameters, meanings = inspect.signature(function).parameters.values(), explained(function)
-            by_place = [p.name for p in parameters if p.kind is not p.KEYWORD_ONLY]
-            call = ", ".join(by_place + ["..."] * (len(by_place) < len(parameters)))
-            yield f"### {module.__name__}.{name}\n\n`{name}({call})`\n\n{_summary(function)}"
-            if rows := [(f"`{p.name}`", _default(p.default, repr), *meanings[p.name]) for p in parameters]:
-                yield _table(("Parameter", "Default", "Unit", "Meaning"), rows)
-    yield "## geoitu.itu\n\nThe name of a parameter ends in its unit. [Methods](../methods.md) gives the test values."
-    for found in pkgutil.iter_modules(geoitu.itu.__path__):
-        if found.name.startswith("_"):
-            continue
-        module = importlib.import_module(f"geoitu.itu.{found.name}")
-        formulas = [
-            (f"`{name}({', '.join(inspect.signature(function).parameters)})`", " ".join(_summary(function).split()))
-            for name, function in functions_of(module).items()
-        ]
-        if formulas:
-            yield f"### {module.__name__}"
-            yield _table(("Function", "Gives"), formulas)
+        yield from _entries(module, explained)
+
+
+def _formulas() -> Iterator[str]:
+    yield (
+        "# Formulas\n\nWhere a function's name ends in a unit, its result has that unit. `...` stands for parameters"
+        " that are given by name.\n[Python](../python.md#formulas) has an example, and [Methods](../methods.md) the"
+        " test values."
+    )
+    for module in filter(functions_of, FORMULA_MODULES):
+        yield from _entries(module, formula_explained)
 
 
 def _columns() -> Iterator[str]:
@@ -130,7 +148,13 @@ def _layers() -> Iterator[str]:
 
 
 def pages() -> dict[str, str]:
-    parts = {"commands": _commands(), "functions": _functions(), "columns": _columns(), "layers": _layers()}
+    parts = {
+        "commands": _commands(),
+        "functions": _functions(),
+        "formulas": _formulas(),
+        "columns": _columns(),
+        "layers": _layers(),
+    }
     mark = "<!-- Written from the code by `make reference`. Do not edit. -->"
     return {f"{name}.md": "\n\n".join([*blocks, mark]) + "\n" for name, blocks in parts.items()}
 

@@ -19,13 +19,13 @@ def unknown_station(frequency_ghz: float) -> Link:
 
 
 def thermal_noise_dbw(noise_temperature_k: float, bandwidth_mhz: float) -> float:
-    """k Te B."""
+    """The thermal noise, k Te B."""
     return 10 * math.log10(BOLTZMANN_J_K * noise_temperature_k * bandwidth_mhz * 1e6)
 
 
 def permissible_dbw(
     noise_temperature_k: float, bandwidth_mhz: float, margin_db: float, link_noise_db: float = 1.0
 ) -> float:
-    """Pr(p): the short-term limit on one source, for a digital link (W = 0). A satellite link's noise is 1 dB."""
+    """Pr(p): the short-term limit on one source, for a digital link (W = 0)."""
     fade_db = 10 * math.log10(10 ** (margin_db / 10) - 1)
     return thermal_noise_dbw(noise_temperature_k, bandwidth_mhz) + link_noise_db + fade_db

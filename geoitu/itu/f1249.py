@@ -91,5 +91,5 @@ def inclined_track_deg(inclination_deg: float, share_of_day: ArrayLike) -> tuple
 
 
 def gas_credit_db(gas_loss_db: Numbers) -> Numbers:
-    """Recommends 2.3: the limit already allows for 3 dB."""
+    """How far gas raises the limit, which already allows for 3 dB of it (recommends 2.3)."""
     return np.maximum(gas_loss_db - 3.0, 0.0)

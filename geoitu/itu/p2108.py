@@ -10,7 +10,7 @@ __all__ = ["earth_space_clutter_db", "terrestrial_clutter_db"]
 
 
 def earth_space_clutter_db(frequency_ghz: ArrayLike, elevation_deg: ArrayLike, location_percent: ArrayLike) -> Numbers:
-    """For 10 to 100 GHz (P.2108 §3.3)."""
+    """The clutter loss at the ground end of a slant path, for 10 to 100 GHz (P.2108 §3.3)."""
     f, t = within("frequency_ghz", frequency_ghz, 10, 100), within("elevation_deg", elevation_deg, 0, 90)
     share = share_of("location_percent", location_percent)
     cotangent = np.maximum(1 / np.tan(0.05 * (1 - t / 90) + np.radians(t)), 0)
@@ -18,7 +18,7 @@ def earth_space_clutter_db(frequency_ghz: ArrayLike, elevation_deg: ArrayLike, l
 
 
 def terrestrial_clutter_db(frequency_ghz: ArrayLike, distance_km: ArrayLike, location_percent: ArrayLike) -> Numbers:
-    """At one end of a path of at least 0.25 km, for 0.5 to 67 GHz (P.2108 §3.2)."""
+    """The clutter loss at one end of a path of at least 0.25 km, for 0.5 to 67 GHz (P.2108 §3.2)."""
     f, d = within("frequency_ghz", frequency_ghz, 0.5, 67), within("distance_km", distance_km, 0.25)
     deviate = quantile(share_of("location_percent", location_percent))
     long_weight = (10 ** (-5 * np.log10(f) - 12.5) + 10**-16.5) ** 0.4

@@ -25,7 +25,13 @@ def building_entry_db(
     *,
     building: Building = "traditional",
 ) -> Numbers:
-    """The loss not exceeded at that percentage of locations, for 0.08 to 100 GHz (P.2109 §3)."""
+    """The loss on entering a building, for 0.08 to 100 GHz (P.2109 §3).
+
+    Parameters
+    ----------
+    elevation_deg : degrees
+        Of the path where it meets the façade, above the horizontal.
+    """
     if building not in _COEFFICIENTS:
         raise InputError(f"unknown building {building!r}: {choices_hint(building, _COEFFICIENTS)}")
     r, s, t, u, v, w, x, y, z = _COEFFICIENTS[building]

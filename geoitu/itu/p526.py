@@ -74,6 +74,11 @@ def finite_screen_loss_db(nu_top: Numbers, nu_left: Numbers, nu_right: Numbers, 
 
     Each ν is positive as far as the screen reaches past the ray on that side. The result goes
     slightly negative when an edge is clear of the ray.
+
+    Parameters
+    ----------
+    mean
+        True for the average loss J_av, and false for the least, J_min.
     """
     scale = 10.0 if mean else 20.0
     return -scale * np.log10(sum(10 ** (-knife_edge_loss_db(nu) / scale) for nu in (nu_top, nu_left, nu_right)))
@@ -281,12 +286,7 @@ def delta_bullington(
     sea_fraction: float = 0.0,
     clutter_m: ArrayLike = 0.0,
 ) -> DeltaBullington:
-    """Diffraction over a terrain profile (P.526 §4.5).
-
-    `distances_km` rises from 0, and `ground_m` is above sea level. The antennas stand
-    `height1_m` and `height2_m` above the first and the last point. `clutter_m` stands on the ground, and
-    leaves the smooth surface where it is.
-    """
+    """Diffraction over a terrain profile (P.526 §4.5). Clutter leaves the smooth surface where it is."""
     d_km, h_m = checked_profile(distances_km, ground_m)
     within("height_m", (height1_m, height2_m), 0)
     ends_m = (h_m[0] + height1_m, h_m[-1] + height2_m)

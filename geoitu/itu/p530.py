@@ -11,7 +11,7 @@ NEEDED_F1 = (1.0, 0.3)
 
 
 def fresnel_radius_m(d1_km: Numbers, d2_km: Numbers, frequency_ghz: Numbers) -> Numbers:
-    """F1 of equation 3."""
+    """F1, the radius of the first Fresnel zone at a point of the path (equation 3)."""
     return 17.3 * np.sqrt(d1_km * d2_km / (frequency_ghz * (d1_km + d2_km)))
 
 

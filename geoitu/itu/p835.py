@@ -43,7 +43,7 @@ def layered_atmosphere(height_km: Array) -> tuple[Numbers, Numbers]:
 
 
 def reference_atmosphere(height_km: ArrayLike) -> Atmosphere:
-    """At a geometric height from 0 to 100 km (P.835 equations 1 to 8)."""
+    """Temperature, pressure and water vapour from 0 to 100 km (P.835 equations 1 to 8)."""
     h = within("height_km", height_km, 0, 100)
     temperature_k, pressure_hpa = layered_atmosphere(6356.766 * h / (6356.766 + h))
     high_k = 263.1905 - 76.3232 * np.sqrt(1 - (np.maximum(h - 91, 0) / 19.9429) ** 2)
@@ -59,5 +59,5 @@ def wet_refractivity(vapour_hpa: Numbers, temperature_k: Numbers) -> Numbers:
 
 
 def refractive_index(dry_pressure_hpa: Numbers, vapour_hpa: Numbers, temperature_k: Numbers) -> Numbers:
-    """P.453 equations 1 to 4."""
+    """n, the radio refractive index of air (P.453 equations 1 to 4)."""
     return 1 + 1e-6 * (77.6 * dry_pressure_hpa / temperature_k + wet_refractivity(vapour_hpa, temperature_k))

@@ -49,7 +49,7 @@ def _fitted(x: Array, fit: tuple[tuple[float, ...], ...]) -> Numbers:
 
 
 def rain_coefficients(frequency_ghz: ArrayLike, elevation_deg: ArrayLike, tilt_deg: ArrayLike) -> RainCoefficients:
-    """For 1 to 1,000 GHz (P.838 equations 2 to 5). The tilt is 0° horizontal, 90° vertical and 45° circular."""
+    """k and α of the power law for rain, for 1 to 1,000 GHz (P.838 equations 2 to 5)."""
     x = np.asarray(np.log10(within("frequency_ghz", frequency_ghz, 1, 1000)))
     log_h, log_v, alpha_h, alpha_v = (_fitted(x, fit) for fit in _FITS)
     level = np.cos(np.radians(within("elevation_deg", elevation_deg, -90, 90))) ** 2
@@ -61,6 +61,6 @@ def rain_coefficients(frequency_ghz: ArrayLike, elevation_deg: ArrayLike, tilt_d
 def rain_db_km(
     rain_mm_h: ArrayLike, frequency_ghz: ArrayLike, elevation_deg: ArrayLike, tilt_deg: ArrayLike
 ) -> Numbers:
-    """P.838 equation 1."""
+    """The specific attenuation by rain (P.838 equation 1)."""
     k, alpha = rain_coefficients(frequency_ghz, elevation_deg, tilt_deg)
     return k * within("rain_mm_h", rain_mm_h, 0, 1000) ** alpha

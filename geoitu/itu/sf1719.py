@@ -71,6 +71,6 @@ def interference_dbw(
     bandwidth_correction_db: Numbers,
     feeder_loss_db: Numbers = 0.0,
 ) -> Numbers:
-    """I of the appendix. `path_loss_db` is L(d): free space, gas and diffraction."""
+    """I of the appendix: a terminal's power at a fixed receiver's input."""
     radiated_dbw = power_dbw - feeder_loss_db + terminal_gain_dbi
     return radiated_dbw + receiver_gain_dbi - bandwidth_correction_db - path_loss_db

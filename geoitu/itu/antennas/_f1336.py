@@ -21,7 +21,12 @@ def omni_gain_dbi(
 ) -> Numbers:
     """An omnidirectional antenna, 0.4 to 70 GHz (F.1336 recommends 2.1, or 2.2 with `mean`).
 
-    `tilt_deg` is electrical and positive downward (recommends 2.5).
+    Parameters
+    ----------
+    elevation_deg : degrees
+        Of the direction of interest, above the horizontal.
+    tilt_deg : degrees
+        The electrical tilt, positive downward (recommends 2.5).
     """
     within("frequency_ghz", frequency_ghz, 0.4, 70)
     within("tilt_deg", tilt_deg, -89, 89)
@@ -83,10 +88,18 @@ def sector_gain_dbi(
     tilt_deg: float = 0.0,
     mean: bool = False,
 ) -> Numbers:
-    """A sector antenna, 0.4 to 70 GHz (F.1336 recommends 3.1 to 3.3): peak side lobes unless `mean`.
+    """A sector antenna, 0.4 to 70 GHz (F.1336 recommends 3.1 to 3.3).
 
-    `azimuth_deg` counts from the boresight. `tilt_deg` is mechanical and positive downward
-    (recommends 3.4). The beamwidth in elevation follows from the gain and `beamwidth_deg`.
+    Parameters
+    ----------
+    azimuth_deg : degrees
+        Of the direction of interest, to either side of the boresight.
+    elevation_deg : degrees
+        Of the direction of interest, above the horizontal.
+    beamwidth_deg : degrees
+        The 3 dB beamwidth in azimuth. That in elevation follows from it and the gain.
+    tilt_deg : degrees
+        The mechanical tilt, positive downward (recommends 3.4).
     """
     within("frequency_ghz", frequency_ghz, 0.4, 70)
     within("beamwidth_deg", beamwidth_deg, 0.05, 360)

@@ -8,9 +8,12 @@ from geoitu.itu.antennas._dish import diameter_in_wavelengths
 
 
 def s672_gain_dbi(off_axis_deg: ArrayLike, gain_dbi: float, *, beamwidth_deg: float | None = None) -> Numbers:
-    """A circular beam with side lobes 20 dB down (S.672 Annex 1).
+    """A circular beam with side lobes 20 dB down (S.672 Annex 1). The main lobe's parabola is carried in to the axis.
 
-    The 3 dB beamwidth is 70 λ/D by default. The main lobe's parabola is carried in to the axis.
+    Parameters
+    ----------
+    beamwidth_deg : degrees
+        The whole 3 dB beamwidth. By default 70 λ/D, with D/λ from the gain.
     """
     within("gain_dbi", gain_dbi, 20, 80)
     half_deg = (beamwidth_deg or 70 / diameter_in_wavelengths(gain_dbi)) / 2

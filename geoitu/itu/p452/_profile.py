@@ -115,25 +115,35 @@ def basic_loss(
 
     Parameters
     ----------
-    distances_km, ground_m
-        Three or more points from the transmitter, and their bare ground above sea level.
-    frequency_ghz, percent
-        From 0.1 to 50 GHz, and from 0.001 to 50 % of an average year.
-    tx_height_m, rx_height_m
-        The antennas above the first and the last point.
-    lat, delta_n, n0
-        At the path's centre: the latitude in degrees, the fall of refractivity over the lowest km,
-        and the refractivity at sea level, both in N-units.
-    clutter_m, zones
-        For each point, or one for all: the clutter's height above the ground, and COASTAL, INLAND or SEA.
-    tx_gain_dbi, rx_gain_dbi
-        Toward the horizon along the path. They enter troposcatter's coupling loss alone.
-    polarisation
-        "h" or "v".
-    tx_coast_km, rx_coast_km
-        Over land from each antenna to the coast. By default, from `zones`.
-    pressure_hpa, temperature_c
-        Of dry air.
+    distances_km : km
+        Of three or more points from the transmitter. They rise from 0.
+    frequency_ghz : GHz
+        The frequency of the signal, from 0.1 to 50.
+    percent : %
+        The share of an average year for which the loss is not exceeded, from 0.001 to 50.
+    tx_height_m : m
+        Of the transmitting antenna, above the first point.
+    rx_height_m : m
+        Of the receiving antenna, above the last point.
+    lat : degrees north
+        The latitude of the path's centre.
+    delta_n : N-units/km
+        The fall of refractivity over the lowest kilometre, at the path's centre.
+    n0 : N-units
+        The refractivity at sea level, at the path's centre.
+    clutter_m : m
+        The height of trees or buildings above the ground: one for each point, or one for all. It is ignored within 50 m
+        of an antenna.
+    zones
+        The climatic zone of each point, or one for all: `COASTAL` (1), `INLAND` (2) or `SEA` (3).
+    tx_gain_dbi, rx_gain_dbi : dBi
+        Of that antenna, toward its horizon along the path. It enters troposcatter's coupling loss alone.
+    tx_coast_km, rx_coast_km : km
+        Over land from that antenna to the coast, along the path. By default, from `zones`.
+    pressure_hpa : hPa
+        The pressure of the dry air.
+    temperature_c : °C
+        The temperature of the air.
     """
     d_km, h_m = p526.checked_profile(distances_km, ground_m, least_points=3)
     within("frequency_ghz", frequency_ghz, 0.1, formulas.HIGHEST_GHZ)

@@ -15,10 +15,14 @@ def ducted_diffraction_db(
     horizon_mrad: ArrayLike,
     horizon_km: ArrayLike,
 ) -> Numbers:
-    """L_dtb, not exceeded for that share of time (P.619 equations 13 to 13e).
+    """L_dtb, the diffraction loss as ducting relieves it (P.619 equations 13 to 13e).
 
-    `diffraction_db` is the loss over a knife edge or a finite screen of terrain. Ducting does not
-    relieve the loss behind a building: take that as it is.
+    Ducting does not relieve the loss behind a building: take that as it is.
+
+    Parameters
+    ----------
+    diffraction_db : dB
+        The loss over a knife edge or a finite screen of terrain, by P.526.
     """
     loss_db = np.maximum(within("diffraction_db", diffraction_db, -10), 0)
     f, p = within("frequency_ghz", frequency_ghz, 0.1, 100), within("time_percent", time_percent, 0.001, 99.999)

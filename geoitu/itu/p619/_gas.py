@@ -86,10 +86,14 @@ def gas_loss_db(
     ground_km: float = 0.0,
     top_km: ArrayLike = _TOP_KM,
 ) -> Numbers:
-    """Gas loss from a station to space, or up to `top_km` (P.619 equations 29 to 61).
+    """Gas loss from a station up to 10 km high to space, or up to `top_km` (P.619 equations 29 to 61).
 
-    `elevation_deg` is apparent, from -2°. `vapour_density_g_m3` is that at the surface, which lies
-    `ground_km` above sea level. The station may be up to 10 km high.
+    Parameters
+    ----------
+    elevation_deg : degrees
+        Of the bent ray as it leaves the station, from -2 to 90.
+    vapour_density_g_m3 : g/m³
+        The density of water vapour at the surface, which lies at `ground_km`.
     """
     elevations_deg, altitudes_km, tops_km = np.broadcast_arrays(
         within("elevation_deg", elevation_deg, -2, 90),

@@ -32,7 +32,15 @@ def _place(values: Array, axis: Array) -> tuple[Array, Array]:
 def tabulated_gas_loss_db(
     elevation_deg: ArrayLike, *, frequency_ghz: float, altitude_km: ArrayLike = 0.0, vapour_density_g_m3: float = 7.5
 ) -> Numbers:
-    """`gas_loss_db` to within 1 %, for a vapour density given at sea level. Rays that point down are traced."""
+    """`gas_loss_db` to within 1 %, for many paths at once. Rays that point down are traced.
+
+    Parameters
+    ----------
+    elevation_deg : degrees
+        Of the bent ray as it leaves the station, from -2 to 90.
+    vapour_density_g_m3 : g/m³
+        The density of water vapour at sea level.
+    """
     elevations_deg, altitudes_km = np.broadcast_arrays(
         within("elevation_deg", elevation_deg, -2, 90), within("altitude_km", altitude_km, -0.5, 10)
     )

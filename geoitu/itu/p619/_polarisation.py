@@ -22,18 +22,18 @@ def xpd_losses(xpd_db: ArrayLike) -> PolarisationLosses:
 
 
 def hydrometeor_loss_db(xpd_db: ArrayLike) -> Numbers:
-    """P.619 equation 6, which is equation 2b in another form."""
+    """The co-polar loss where rain or ice depolarises (P.619 equation 6, which is equation 2b in another form)."""
     return xpd_losses(xpd_db).co_polar_db
 
 
 def faraday_rotation_rad(frequency_ghz: ArrayLike, field_t: ArrayLike, electrons_m2: ArrayLike) -> Numbers:
-    """P.619 equation 4, from the mean geomagnetic field and the total electron content."""
+    """How far the ionosphere turns a linear polarisation (P.619 equation 4)."""
     content = within("field_t", field_t, 0, 1e-3) * within("electrons_m2", electrons_m2, 0)
     return 2.36e-14 * content / within("frequency_ghz", frequency_ghz, 0.1, 100) ** 2
 
 
 def faraday_losses(rotation_rad: ArrayLike) -> PolarisationLosses:
-    """P.619 equations 3a and 3b. With no rotation, the cross-polar loss is infinite."""
+    """Split power by a rotation (P.619 equations 3a and 3b). With none, the cross-polar loss is infinite."""
     angle = within("rotation_rad", rotation_rad, -1e6, 1e6)
     with np.errstate(divide="ignore"):
         return PolarisationLosses(-20 * np.log10(np.abs(np.cos(angle))), -20 * np.log10(np.abs(np.sin(angle))))

@@ -39,7 +39,20 @@ def rain_scatter(
 ) -> RainScatter:
     """Scatter from the common volume of two beams (P.619 equations 74 to 81).
 
-    The radii are those of the beams there, and the distances those from each antenna to it.
+    Parameters
+    ----------
+    eirp_dbw : dBW
+        The unwanted transmitter's e.i.r.p. toward the common volume.
+    unwanted_radius_m, victim_radius_m : m
+        Of that antenna's beam at the common volume, to its edge 3 dB down.
+    unwanted_km, victim_km : km
+        From that antenna to the common volume.
+    scatter_deg : degrees
+        Between the directions in which the power travels before and after it is scattered, from 10 to 90.
+    rain_mm_h : mm/h
+        The rain rate over one minute that is exceeded for the share of time of interest.
+    elevation_deg : degrees
+        Of the unwanted beam in the rain, above the horizontal.
     """
     f, rain = within("frequency_ghz", frequency_ghz, 1, 100), within("rain_mm_h", rain_mm_h, 0.01, 1000)
     own_m, other_m = (

@@ -17,13 +17,25 @@ STANDARD_AIR: Air = (4.28715e-5, 7.348)  # (69)
 
 @formula
 def diffraction_nu(height_m: Numbers, distance_km: Numbers, frequency_ghz: Numbers) -> Numbers:
-    """ν of an obstacle whose top is `height_m` above the ray (P.619 equation 12a)."""
+    """ν of an obstacle whose top is `height_m` above the ray (P.619 equation 12a).
+
+    Parameters
+    ----------
+    distance_km : km
+        From the station to the obstacle.
+    """
     return 0.08168 * height_m * np.sqrt(frequency_ghz / distance_km)
 
 
 @formula
 def fresnel_radius_m(distance_km: Numbers, frequency_ghz: Numbers) -> Numbers:
-    """The first Fresnel radius on an Earth-space path (P.619 equation 12b)."""
+    """The first Fresnel radius on an Earth-space path (P.619 equation 12b).
+
+    Parameters
+    ----------
+    distance_km : km
+        From the station to the point of the ray.
+    """
     return 17.314 * np.sqrt(distance_km / frequency_ghz)
 
 
@@ -70,8 +82,14 @@ def trace(altitude_m: float, elevation_deg: float, distances_km: Array, air: Air
 def ray_altitude_m(distance_km: ArrayLike, *, altitude_m: float, elevation_deg: float) -> Numbers:
     """A ray's height above sea level (P.619 equations 65 to 72, or 73 above 5°).
 
-    `altitude_m` is the antenna's, and `elevation_deg` is apparent. The two branches differ
-    slightly at 5°, so the height jumps there.
+    The two branches differ slightly at 5°, so the height jumps there.
+
+    Parameters
+    ----------
+    distance_km : km
+        From the station, over the curved Earth.
+    elevation_deg : degrees
+        Of the bent ray as it leaves the station, above the horizontal.
     """
     distances_km = within("distance_km", distance_km, 0, 20_000)
     within("altitude_m", altitude_m, -12_000, 20_000)

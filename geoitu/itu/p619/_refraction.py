@@ -38,7 +38,7 @@ def free_space_elevation_deg(apparent_elevation_deg: ArrayLike, altitude_km: Arr
 
 
 def effective_radius_factor(gradient_n_km: ArrayLike) -> Numbers:
-    """k, from the refractivity's gradient, normally about -40 N/km (P.619 equation 8). Negative in a duct."""
+    """k, the Earth's effective radius over its true one (P.619 equation 8). Negative in a duct."""
     with np.errstate(divide="ignore"):
         return 157 / (157 + within("gradient_n_km", gradient_n_km, -2000, 2000))
 

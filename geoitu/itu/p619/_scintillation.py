@@ -9,7 +9,13 @@ LOWEST_SCINTILLATION_DEG, LOWEST_SCINTILLATION_GHZ = 4.0, 4.0
 
 
 def effective_diameter_m(gain_dbi: ArrayLike, frequency_ghz: ArrayLike) -> Numbers:
-    """P.619 equation 62."""
+    """The diameter over which an antenna averages scintillation (P.619 equation 62).
+
+    Parameters
+    ----------
+    gain_dbi : dBi
+        Of the ground antenna, along the path.
+    """
     return (
         0.3
         * 10 ** (0.05 * within("gain_dbi", gain_dbi, -10, 90))
@@ -23,7 +29,7 @@ def scintillation_intensity_db(
     wet_refractivity: ArrayLike,
     effective_diameter_m: ArrayLike = 0.0,
 ) -> Numbers:
-    """σ by P.618 §2.4.1, for 4 to 100 GHz and 4° or more (P.619 §D.2). A diameter of 0 averages nothing out."""
+    """σ by P.618 §2.4.1, for 4 to 100 GHz and 4° or more (P.619 §D.2)."""
     f = within("frequency_ghz", frequency_ghz, LOWEST_SCINTILLATION_GHZ, 100)
     sine = np.sin(np.radians(within("elevation_deg", elevation_deg, LOWEST_SCINTILLATION_DEG, 90)))
     path_m = 2000 / (np.sqrt(sine**2 + 2.35e-4) + sine)

@@ -10,7 +10,7 @@ from geoitu.itu.p619._refraction import apparent_elevation_deg, held_beam_spread
 
 
 def free_space_loss_db(range_km: ArrayLike, frequency_ghz: ArrayLike) -> Numbers:
-    """P.619 equation 1."""
+    """The basic transmission loss in free space (P.619 equation 1)."""
     return 92.45 + 20 * np.log10(within("range_km", range_km, 1e-6) * within("frequency_ghz", frequency_ghz, 0.1, 100))
 
 
@@ -23,7 +23,7 @@ def single_entry_loss_db(
     scintillation_db: Numbers = 0.0,
     diffraction_db: Numbers = 0.0,
 ) -> Numbers:
-    """For one interferer (P.619 equation 14). The scintillation is tropospheric, ionospheric or both."""
+    """The whole loss from one interferer (P.619 equation 14)."""
     return free_space_db + polarisation_db + gas_db + beam_spreading_db + scintillation_db + diffraction_db
 
 
@@ -40,10 +40,14 @@ def multiple_entry_loss_db(
     building_percent: ArrayLike | None = None,
     building: p2109.Building = "traditional",
 ) -> Numbers:
-    """For each of many interferers, whose scintillation averages out (P.619 equation 15).
+    """The whole loss from each of many interferers, whose scintillation averages out (P.619 equation 15).
 
-    Clutter and building entry count where their percentage of locations is given: draw a new
-    uniform one for each path. Gas is tabulated, for a vapour density at sea level.
+    Draw a new uniform `clutter_percent` and `building_percent` for each path. Gas is tabulated.
+
+    Parameters
+    ----------
+    vapour_density_g_m3 : g/m³
+        The density of water vapour at sea level.
     """
     elevations_deg = apparent_elevation_deg(free_space_elevation_deg, altitude_km)
     air = {"frequency_ghz": frequency_ghz, "vapour_density_g_m3": vapour_density_g_m3}
