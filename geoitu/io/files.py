@@ -53,10 +53,18 @@ def check_replaceable(path: str | os.PathLike[str], *, overwrite: bool) -> None:
         raise InputError(f"{path}: exists. Pass `overwrite` to replace it")
 
 
+def is_same_file(one: str | os.PathLike[str], other: str | os.PathLike[str]) -> bool:
+    """Through any link, and in any letter case where that is ignored."""
+    try:
+        return Path(one).samefile(other)
+    except OSError:
+        return False
+
+
 def check_apart(source: str, target: str, label: str) -> None:
     """Refuse to write over the file or database that is read. `label` names it without passwords."""
     are_files = not (is_database(source) or is_database(target))
-    if source == target or (are_files and Path(source).resolve() == Path(target).resolve()):
+    if source == target or (are_files and is_same_file(source, target)):
         raise InputError(f"{label}: is both the input and the output")
 
 

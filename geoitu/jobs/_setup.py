@@ -1,6 +1,6 @@
 """What a job does before its study: check where it will write, and open the terrain."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
@@ -8,23 +8,61 @@ from typing import Any
 from geoitu._progress import Progress, stage
 from geoitu._urls import is_database
 from geoitu.errors import InputError, note, warn
-from geoitu.io.files import check_writable
+from geoitu.io.files import check_writable, is_same_file
+from geoitu.io.output.address import parse_address
 from geoitu.io.output.destination import Destination
 from geoitu.io.output.layers import Layer
+from geoitu.io.output.schema import REJECTED, RUNS, SITES, WRITTEN_BY
+from geoitu.io.registers.mapping import read_layout
+from geoitu.io.registers.vector import layers_read
 from geoitu.options.record import Options, options_of
+from geoitu.options.requests import REQUESTS
 from geoitu.options.shared import TerrainOptions
 from geoitu.terrain.model import Terrain
 from geoitu.terrain.opening import open_terrain, smooth_earth
 
 
-def _check_spares_inputs(values: dict[str, Any]) -> None:
-    """Only a GeoPackage can hold both an input and a result."""
-    output = values.get("output")
-    if not output or is_database(output) or not Path(output).is_file() or Path(output).suffix.lower() == ".gpkg":
+def _layer_chosen(values: dict[str, Any], name: str) -> str | None:
+    """For the input of this name. The options for reading go with the sites, if there are two registers."""
+    if name == ("sites" if "sites" in values else "stations"):
+        return values.get("layer") or read_layout(values.get("mapping")).layer
+    return read_layout(values.get("stations_mapping")).layer if name == "stations" else None
+
+
+def _layers_shared(values: dict[str, Any], name: str, written: Collection[str]) -> list[str]:
+    """Those that this input could be read from, and that the output would write to."""
+    source, output = values[name], values["output"]
+    if is_database(source) and is_database(output):
+        read, target = parse_address(source), parse_address(output)
+        from geoitu.io.output.postgis import is_same_database
+
+        is_shared = read.table in written and read.schema == target.schema and is_same_database(read, target)
+        return [str(read.table)] * is_shared
+    if is_database(source) or is_database(output) or not is_same_file(source, output):
+        return []
+    return [layer for layer in layers_read(source, _layer_chosen(values, name)) if layer.lower() in written]
+
+
+def _check_spares_inputs(request: Options) -> None:
+    """Only a GeoPackage or a database can hold both an input and a result, and only in different layers."""
+    values = request.keywords()
+    if not (output := values.get("output")):
         return
-    paths = [*(value for value in values.values() if isinstance(value, Path)), *map(Path, values.get("dem") or ())]
-    if any(path.exists() and path.samefile(output) for path in paths):
-        raise InputError(f"{output}: is both an input and the output")
+    if not is_database(output) and Path(output).suffix.lower() != ".gpkg":
+        paths = [*(value for value in values.values() if isinstance(value, Path)), *map(Path, values.get("dem") or ())]
+        if any(is_same_file(path, output) for path in paths):
+            raise InputError(f"{output}: is both an input and the output")
+        return
+    own = next((layers for command, layers in WRITTEN_BY.items() if type(request) is REQUESTS[command]), ())
+    written = {layer.name for layer in (*own, REJECTED, RUNS)}
+    for name, option in options_of(type(request)).items():
+        if option.kind in ("register", "path") and values[name] and (shared := _layers_shared(values, name, written)):
+            label = parse_address(output).label if is_database(output) else output
+            other = ", or name your own layer with `layer`" * (shared[0] == SITES.name and not is_database(output))
+            raise InputError(
+                f"{label}: its layer {shared[0]!r} is an input, and this command would write to it;"
+                f" choose another output{other}"
+            )
 
 
 def check_outputs(request: Options) -> None:
@@ -32,7 +70,7 @@ def check_outputs(request: Options) -> None:
     for name, option in options_of(type(request)).items():
         if option.endings and values[name]:
             check_writable(values[name], option.endings)
-    _check_spares_inputs(values)
+    _check_spares_inputs(request)
 
 
 def destination_of(request: Options, layers: Sequence[Layer]) -> Destination | None:

@@ -33,6 +33,16 @@ def transaction(address: Address, verb: str) -> Iterator[Database]:
         raise OutputError(f"{address.label}: could not {step} ({cause})") from None
 
 
+def is_same_database(one: Address, other: Address) -> bool:
+    """The servers are asked, since one has many names."""
+
+    def identity(address: Address) -> object:
+        with transaction(address, "read") as database:
+            return database.execute("SELECT pg_postmaster_start_time(), current_database()").fetchone()
+
+    return one.settings == other.settings or identity(one) == identity(other)
+
+
 class PostGis:
     """Connects anew for each step, since hours of computing may lie between two."""
 

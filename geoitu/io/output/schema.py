@@ -60,3 +60,15 @@ RUNS = Layer(
 
 _RESULTS = ZONES, CHECKS, LINKS, CHANNELS, VISIBILITY, PAIRS, RECEIVERS, CASES, CONTOURS
 LAYERS = {layer.name: layer for layer in (*_RESULTS, CUT_OFF, HISTORY, REJECTED, SITES, RUNS)}
+# What each command writes, apart from `rejected` and `runs`
+WRITTEN_BY = {
+    "zones": (ZONES, CUT_OFF, HISTORY, SITES),
+    "check": (CHECKS, SITES),
+    "links": (LINKS, SITES),
+    "inspect": (SITES,),
+    "screen": (PAIRS, RECEIVERS),
+    "coordinate": (CASES,),
+    "contour": (CONTOURS,),
+    "visibility": (VISIBILITY,),
+    "publish": (CHANNELS,),
+}

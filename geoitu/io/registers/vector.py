@@ -2,11 +2,11 @@
 
 import html
 import re
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator, Mapping
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from geoitu.errors import InputError, warn
+from geoitu.errors import InputError, listed, warn
 from geoitu.io.registers.tables import MOST_ROWS, Numbered, Score, Table, choose, filled, too_large
 
 if TYPE_CHECKING:
@@ -52,6 +52,33 @@ def _placemarks(folders: list["DataFrame"], score: Score) -> "DataFrame":
     return frame
 
 
+def _is_ours(names: Collection[str]) -> bool:
+    return {"sites", "runs"} <= {*names}
+
+
+def _candidates(kinds: Mapping[str, str | None]) -> list[str]:
+    return ["sites"] if _is_ours(kinds) else [name for name in kinds if kinds[name]] or list(kinds)
+
+
+def layers_read(path: Path, layer: str | None) -> list[str]:
+    """Those of a file that `read_layer` could take. None, if it is no vector file."""
+    import pyogrio
+
+    try:
+        return [layer] if layer else _candidates(dict(pyogrio.list_layers(path).tolist()))
+    except RuntimeError:
+        return []
+
+
+def _warn_of_original(path: Path | str, names: Collection[str], score: Score) -> None:
+    """Results that were written beside a register bring a copy of it, which its owner's edits do not reach."""
+    import pyogrio
+
+    fields = {name: list(pyogrio.read_info(path, layer=name)["fields"]) for name in names}
+    if others := [repr(name) for name, own in fields.items() if "run_id" not in own and score(own) > 2]:
+        warn(f"{path}: read geoitu's own layer 'sites', and not {listed(others)}; choose with `layer`")
+
+
 def read_layer(path: Path | str, layer: str | None, encoding: str | None, crs: str | None, score: Score) -> Table:
     """`crs` serves a layer that declares none."""
     import pyogrio
@@ -60,10 +87,12 @@ def read_layer(path: Path | str, layer: str | None, encoding: str | None, crs: s
     is_kml = suffix in (".kml", ".kmz")
     try:
         kinds = dict(pyogrio.list_layers(path).tolist())
-        is_ours = {"sites", "runs"} <= kinds.keys()
+        is_ours = _is_ours(kinds)
         names = list(kinds)
         if layer is not None or not is_kml or not kinds:
-            names = [choose(path, layer, names, lambda: ["sites"] if is_ours else [n for n in kinds if kinds[n]])]
+            names = [choose(path, layer, names, lambda: _candidates(kinds))]
+        if is_ours and layer is None and not is_kml:
+            _warn_of_original(path, kinds, score)
         if sum(pyogrio.read_info(path, layer=name)["features"] for name in names) > MOST_ROWS:
             raise too_large(str(path))
         # A KML's folders may share a name, so they go by their place.
