@@ -13,8 +13,7 @@ _HELP = """Tell from stored zones whether a terminal may transmit at a place, on
 
 
 def show(result: "Lookup") -> None:
-    doubt = " of the receivers that were studied; a rejected one may exclude it" if result.rejected else ""
-    _console.write(result.verdict + (f", by {listed(result.sites)}" if result.sites else doubt))
+    _console.write(result.verdict + (f", by {listed(result.sites)}" if result.sites else ""))
     _console.write(f"Receivers studied on this channel: {result.receivers:,}")
     _console.write(f"Rows of the register that were rejected, and not studied: {result.rejected:,}")
 

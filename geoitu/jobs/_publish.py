@@ -1,7 +1,9 @@
 """The job `publish`."""
 
 import json
+from collections.abc import Iterator
 from dataclasses import dataclass, field
+from itertools import product
 from pathlib import Path
 
 from geoitu._progress import stage
@@ -12,15 +14,16 @@ from geoitu.io.output.destination import Destination
 from geoitu.io.output.history import rows_then
 from geoitu.io.output.layers import Change, Row, Store
 from geoitu.io.output.reading import open_zones
+from geoitu.io.output.rejected import rejected_rows, rejection_text
 from geoitu.io.output.runs import Run, runs_of
 from geoitu.io.output.schema import CHANNELS
 from geoitu.io.plans import read_plan
-from geoitu.jobs._lookup import rejected_rows
 from geoitu.jobs._recorded import recorded_options
+from geoitu.jobs._setup import check_outputs
 from geoitu.options.outputs import PublishRequest
 from geoitu.options.record import takes
 from geoitu.options.shared import TerrainOptions
-from geoitu.studies.zones.channels import FIELDS, dissolved, own_channels
+from geoitu.studies.zones.channels import FIELDS, Channel, count_receivers, dissolved, own_channels
 from geoitu.terrain.model import Terrain
 from geoitu.terrain.opening import open_terrain
 
@@ -42,10 +45,32 @@ class ChannelRow:
 
 
 @dataclass(frozen=True)
+class BareChannel:
+    """A channel on which a terminal has no ground. With no `receivers`, nothing was studied on it."""
+
+    name: str
+    low_ghz: float
+    high_ghz: float
+    terminal: str
+    receivers: int
+
+
+@dataclass(frozen=True)
 class PublishResult:
+    """`channels` are the rows that were written. The rest of the plan is in `without_zones`."""
+
     channels: tuple[ChannelRow, ...]
     # The output's name, free of passwords
     output: str = field(repr=False, compare=False)
+    without_zones: tuple[BareChannel, ...] = ()
+
+
+def _without_zones(plan: list[Channel], zones: list[Row], rows: list[Row]) -> Iterator[BareChannel]:
+    drawn = {(row["name"], row["terminal"]) for row in rows}
+    for channel, terminal in product(plan, sorted({row["terminal"] for row in zones})):
+        if (channel.name, terminal) not in drawn:
+            studied = (row for row in zones if row["terminal"] == terminal and channel.meets(row))
+            yield BareChannel(channel.name, channel.low_ghz, channel.high_ghz, terminal, count_receivers(studied))
 
 
 def _shaded_terrain(request: PublishRequest, store: Store) -> Terrain | None:
@@ -64,6 +89,7 @@ def _shaded_terrain(request: PublishRequest, store: Store) -> Terrain | None:
 @takes(PublishRequest)
 def publish(request: PublishRequest) -> PublishResult:
     """Dissolve stored zones by channel, without the receivers' ids, into a layer or a web map that works offline."""
+    check_outputs(request)
     output, store, destination = str(request.output), open_zones(request.source), None
     if is_database(output) or not output.lower().endswith(_PAGES):
         destination = Destination(output, [CHANNELS], overwrite=request.overwrite)
@@ -79,7 +105,7 @@ def publish(request: PublishRequest) -> PublishResult:
             rows += dissolved(zones, channel, request.simplify_m)
             progress(done, len(plan))
     if rejected := rejected_rows(store):
-        warn(f"{rejected:,} rows of the register were rejected, and nothing that is published protects them")
+        warn(f"what is published protects only the receivers that were studied. {rejection_text(store, rejected)}")
     bands = {(row["site_id"], row["low_ghz"], row["high_ghz"]): row for row in zones} if request.channels else {}
     if left := sorted({repr(key[0]) for key, row in bands.items() if not any(own.meets(row) for own in plan)}):
         warn(f"these lie on no channel of the plan, and are left out: {listed(left)}")
@@ -100,4 +126,5 @@ def publish(request: PublishRequest) -> PublishResult:
         notes += [f"{rejected:,} rows of the register could not be studied."] * bool(rejected)
         write_map(Path(output), plan, rows, _shaded_terrain(request, store), notes + credits)
     label = destination.store.label if destination else output
-    return PublishResult(tuple(ChannelRow(*(row[name] for name in FIELDS)) for row in rows), label)
+    written = tuple(ChannelRow(*(row[name] for name in FIELDS)) for row in rows)
+    return PublishResult(written, label, tuple(_without_zones(plan, zones, rows)))

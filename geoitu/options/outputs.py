@@ -8,7 +8,7 @@ from typing import Annotated
 from geoitu.options import shared
 from geoitu.options.option import Location, Option, number, path, register
 from geoitu.options.record import Options
-from geoitu.options.shared import Overwriting, Threaded, Watched
+from geoitu.options.shared import AnyTerminal, Overwriting, Threaded, Watched
 
 SOURCE = Option("address", "", "IN", "Results", "Results that geoitu wrote: a file, or a postgresql:// URL.")
 
@@ -20,12 +20,17 @@ class LookupRequest(Options):
     frequency_ghz: Annotated[float, shared.FREQUENCY._replace(help="The centre of the terminal's channel.")]
     bandwidth_mhz: Annotated[float, number("--bandwidth", "MHZ", "Bandwidth", "Of the terminal's channel.")]
     terminal: Annotated[
-        str | None, Option("text", "--terminal", "NAME", "Terminal", "Ask only this one's zones. By default, all.")
+        "AnyTerminal | None",
+        shared.TERMINAL._replace(help="Ask only this one's zones, by its name or its file. By default, all."),
     ] = None
     on: Annotated[
         str | date | None,
         Option(
-            "text", "--on", "DATE", "On the date", "As at the end of this day in UTC, such as 2026-03-31; or at a time."
+            "text",
+            "--on",
+            "DATE",
+            "On the date",
+            "As at the end of this day in UTC, such as 2026-03-31 or today; or at a time.",
         ),
     ] = None
 

@@ -19,6 +19,7 @@ from tests.postgres import postgres  # noqa: F401
 from tests.support import ROOT, SAMPLE_DEM, SAMPLE_SITES, away, site_frame, tool, write_csv
 
 RUN = "zones s.csv --terminal leosat-1 --smooth-earth --update --skip-invalid -o"
+ASK = "--frequency 28.85 --bandwidth 10"
 # It reaches 5 km.
 SITE = {"max_interference_dbw": -120.5}
 
@@ -80,6 +81,8 @@ def test_what_did_the_layer_say_on_a_day(cli, ask, monkeypatch):
     assert found == ["excluded", "excluded", "clear", "clear", "excluded"]
     for day, words in (("2026-01-20", "--keep-history"), ("2025-12-31", "no zones then"), ("10.3.2026", "such as")):
         assert cli("lookup z.gpkg --lat 1 --lon 1 --frequency 28 --bandwidth 1 --on", day).refused(words)
+    for day in ("2026-01-20", "2025-12-31"):
+        assert cli("lookup z.gpkg --lat 1 --lon 1", ASK, "--on", day).refused("from 2026-02-10 on")
 
 
 @pytest.fixture(scope="module")
@@ -156,6 +159,11 @@ def test_publish_dissolves_by_channel_and_names_no_receiver(cli, studied):
         < 1e-12
     )
     assert b"hub-valley" not in Path("p.gpkg").read_bytes()
+    again = "--channels plan.csv -o p.gpkg --overwrite"
+    assert cli("publish", studied, again, "--json").json["without_zones"] == [
+        {"name": "x", "low_ghz": 0.9, "high_ghz": 0.901, "terminal": "leosat-1", "receivers": 0}
+    ]
+    assert re.search(r"no zone.*\nx +leosat-1 +0\n", cli("publish", studied, again).out)
 
 
 def test_a_click_on_the_web_map_gives_lookups_verdict(cli, studied, browse):  # noqa: F811
@@ -225,3 +233,57 @@ def test_an_export_over_other_zones_keeps_their_history(cli, ask, monkeypatch):
         ran = cli(RUN, output, "--keep-history") if output else cli("export old.gpkg z.gpkg --update")
     assert "is older" in ran.err
     assert [ask("z.gpkg", 1, f"--on 2026-{day}")["verdict"] for day in ("02-20", "03-20")] == ["excluded", "clear"]
+
+
+@pytest.mark.parametrize("output", ["z.gpkg", "z.geojson"])
+def test_a_place_far_from_every_site_is_doubted(cli, output):
+    def said(lat, lon):
+        ran = cli("lookup", output, f"--lat {lat} --lon {lon} --json", ASK)
+        assert ran.json == {"verdict": "clear", "sites": [], "receivers": 2, "rejected": 0}
+        return ran.err
+
+    write_csv("s.csv", site_frame(SITE, SITE | {"lat": 52, "lon": -2}))
+    cli(RUN, output)
+    for lat, lon, slip in ((36.5, 84.1, "longitude's sign"), (-36.5, -84.1, "latitude's"), (-84.1, 36.5, "swapped")):
+        assert slip in (text := said(lat, lon)) and "--lat 36.5 --lon -84.1 " in text
+    # 4° of longitude at 52° N are 274 km, and 9° of latitude are 1,000 km.
+    assert "about 270 km" in (text := said(52, 2)) and "--lon -2 " in text
+    assert "about 1,000 km" in (text := said(27.585, -84.145)) and "Perhaps" not in text
+    assert said(36.8, -84.1) == said(39.5, -84.1) == said(55, -2) == said(52, 0.1) == ""
+
+
+def test_a_far_place_is_doubted_in_format_1(cli):
+    ran = cli("lookup", ROOT / "tests/format_1_files/results.geojson", "--lat 16.3 --lon 50.85", ASK)
+    assert "swapped" in ran.err
+
+
+def test_clear_is_doubted_while_rows_are_rejected(cli):
+    write_csv("s.csv", site_frame(SITE, {"id": "mast", "antenna_height_m": ""}, {"id": ""}))
+    cli(RUN, "z.gpkg")
+    cli("export z.gpkg z.kmz")
+    asked = {"lon": -84.145, "frequency_ghz": 28.85, "bandwidth_mhz": 10}
+    with pytest.warns(geoitu.errors.GeoituWarning, match="2 rows.*'mast', row 4. The layer 'rejected' of z.gpkg"):
+        assert jobs.lookup("z.gpkg", lat=37, **asked).verdict == "clear"
+    with pytest.warns(geoitu.errors.GeoituWarning, match="2 rows.*does not list which"):
+        jobs.lookup("z.kmz", lat=37, **asked)
+    assert cli("lookup z.gpkg --lat 36.585 --lon -84.135", ASK).err == ""
+    write_csv("other.csv", site_frame(SITE, {"id": "another", "lat": ""}))
+    cli("inspect other.csv -o z.gpkg --overwrite")
+    assert "does not list which" in cli("lookup z.gpkg --lat 37 --lon -84.145", ASK).err
+
+
+def test_lookup_takes_the_terminals_file(cli):
+    text = re.search(r"```toml\n(.*?)```", (ROOT / "docs/zones.md").read_text(), re.DOTALL)[1]
+    text = 'name = "Ka dish"\n' + re.sub(r"(?m)^name.*\n", "", text)
+    Path("vsat.toml").write_text(text)
+    write_csv("s.csv", site_frame())
+    assert cli(RUN, "z.gpkg --terminal vsat.toml --max-distance 1").status == 0
+    line = f"lookup z.gpkg --lat 36.585 --lon -84.1449 {ASK} --json --terminal"
+    ran = cli(line, "vsat.toml")
+    assert (ran.json["verdict"], ran.err) == ("excluded", "")
+    asked = {"lat": 36.585, "lon": -84.1449, "frequency_ghz": 28.85, "bandwidth_mhz": 10}
+    assert jobs.lookup("z.gpkg", terminal=Path("vsat.toml"), **asked).sites == ("s0",)
+    Path("vsat.toml").write_text(re.sub(r"(?m)^bandwidth_mhz.*", "bandwidth_mhz = 7.77", text))
+    assert "other values" in cli(line, "vsat.toml").err
+    Path("new.toml").write_text(text.replace("Ka dish", "new"))
+    assert cli(line, "new.toml").refused("no zones for the terminal 'new'", "Ka dish")

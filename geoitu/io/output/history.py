@@ -39,15 +39,14 @@ def history_change(store: Store, change: Change, run: Run) -> Change:
 
 def check_remembers(store: Store, stamp: str) -> None:
     runs = runs_of(store, ["options"], "zones")
-    if not runs or stamp < runs[0]["time"]:
-        raise InputError(
-            f"{store.label}: held no zones then" + (f"; its first are of {runs[0]['time']}" if runs else "")
-        )
+    if not runs:
+        raise InputError(f"{store.label}: records no run of zones, so it cannot tell what it held then")
     forgetful = [
         run["time"] for run in runs[1:] if not (json.loads(run["options"]).get("keep_history") and keeps_history(store))
     ]
-    if forgetful and stamp < forgetful[-1]:
-        raise InputError(f"{store.label}: was updated at {forgetful[-1]} without `keep_history`, so it cannot tell")
+    if stamp < (since := (forgetful or [runs[0]["time"]])[-1]):
+        cause = "held no zones then" if stamp < runs[0]["time"] else "was updated since without `keep_history`"
+        raise InputError(f"{store.label}: {cause}. It remembers the days from {since[:10]} on, starting at {since}")
 
 
 def rows_then(

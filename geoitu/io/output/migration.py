@@ -69,7 +69,7 @@ def cut_off_rows(store: Store, at: Box | None = None, fields: Sequence[str] | No
         for status in ["cut_off"] * bool(row["truncated"]) + ["stale"] * bool(row["stale"])
     } - held
     if has_layer:
-        yield from store.rows(CUT_OFF.name, fields, at)
+        yield from store.rows(CUT_OFF.name, fields and [name for name in fields if name in CUT_OFF.fields], at)
     for row in zone_rows(store) if lacking else ():
         for status in ("cut_off", "stale") if (row["status"], row["excess_db"]) == ("excluded", 0) else ():
             if (*ZONES.key_of(row), status) in lacking:
