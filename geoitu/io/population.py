@@ -13,6 +13,7 @@ from shapely import MultiPolygon
 from geoitu._arrays import Array
 from geoitu.errors import InputError, choices_hint, listed, warn
 from geoitu.io.files import check_is_file
+from geoitu.io.registers.spellings import decimal_marks, number
 
 _COUNT = re.compile(
     r"(tot(al)?|sum)?_?(pop(ulation)?|people|persons|inhabitants|residents)_?(tot(al)?|count)?_?\d*|tot_p\w*", re.I
@@ -60,18 +61,40 @@ def _in_raster(path: Path, shape: MultiPolygon) -> float | None:
     return float(counts.data[rows, cols] @ _shares(shapely.box(x, y, x + 1, y + 1), own))
 
 
+def _count(value: object, marks: str) -> float:
+    """NaN for what is no count."""
+    try:
+        count = number(value, marks)
+    except ValueError:
+        return np.nan
+    return count if count >= 0 else np.nan
+
+
+def _warn_of_unplaced(path: Path, layer: str) -> None:
+    """No contour would ever meet them."""
+    import pyogrio
+
+    fids, bounds = pyogrio.read_bounds(path, layer=layer)
+    if len(odd := fids[~np.isfinite(bounds).all(axis=0)]):
+        warn(f"{path}: these features have no position, so their people are not counted: {listed(map(str, odd))}")
+
+
 def _in_layer(path: Path, layer: str, field: str, crs: str, shape: MultiPolygon) -> float | None:
     import pyogrio
 
     own = _in_system(shape, crs)
-    frame = pyogrio.read_dataframe(path, layer=layer, columns=[field], bbox=own.bounds, fid_as_index=True)
+    try:
+        frame = pyogrio.read_dataframe(path, layer=layer, columns=[field], bbox=own.bounds, fid_as_index=True)
+    except RuntimeError as error:
+        raise InputError(f"{path}: has a shape that cannot be read ({error})") from None
     parts = shapely.make_valid(np.asarray(frame.geometry.values))
-    counts = frame[field].map(
-        lambda value: float(value) if re.fullmatch(r"\d+(\.\d*)?", str(value).strip()) else np.nan
-    )
+    # With both marks in play, the text 1.200 is refused, since it may be a thousand times as many.
+    counts = frame[field].astype(object).map(partial(_count, marks=decimal_marks(frame[field]) or ".,"))
     if len(odd := frame[field][((shares := _shares(parts, own)) > 0) & counts.isna()]):
         said = "blank" if odd.isna().iloc[0] else repr(str(odd.iloc[0]))
-        raise InputError(f"{path}: feature {odd.index[0]} lies in a contour, and its {field} is {said}, not a count")
+        raise InputError(
+            f"{path}: feature {odd.index[0]} lies in a contour, and its {field} is {said}, not a plain count"
+        )
     if "Point" not in str(pyogrio.read_info(path, layer=layer)["geometry_type"]):
         covered = float(shares @ np.nan_to_num(shapely.area(parts))) / own.area
         if covered < _WHOLE:
@@ -94,6 +117,8 @@ def _layer_counter(path: Path, field: str | None) -> Callable[[MultiPolygon], fl
     found = [
         (info, name) for info, name in names if (name.lower() == field.lower() if field else _COUNT.fullmatch(name))
     ]
+    if not names:
+        raise InputError(f"{path}: has no fields, so no count of people")
     if field and not found:
         raise InputError(f"{path}: has no field {field!r}: {choices_hint(field, [name for _, name in names])}")
     if len({name for _, name in found}) != 1:
@@ -105,6 +130,7 @@ def _layer_counter(path: Path, field: str | None) -> Callable[[MultiPolygon], fl
     ((info, name),) = found
     if not info["crs"]:
         raise InputError(f"{path}: declares no coordinate system")
+    _warn_of_unplaced(path, info["layer_name"])
     return partial(_in_layer, path, info["layer_name"], name, info["crs"])
 
 

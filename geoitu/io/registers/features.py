@@ -6,7 +6,7 @@ from typing import TypeVar
 import shapely
 
 from geoitu.errors import InputError, Problem, RangeError, RegisterError, listed, note
-from geoitu.io.registers.headers import Vocabulary
+from geoitu.io.registers.headers import Vocabulary, squeeze
 from geoitu.io.registers.mapping import Layout
 from geoitu.io.registers.records import Entry, sheet_of
 from geoitu.io.registers.sources import open_source
@@ -25,16 +25,24 @@ def _read(
     noun: str,
     make: Callable[[Entry], _Thing | Faults],
     columns: Mapping[str, type],
-    needed: Callable[[Entry], Sequence[str]],
+    needed: Sequence[str],
+    *,
+    is_placed: bool = False,
 ) -> list[_Thing]:
     vocabulary = Vocabulary(columns)
     sheet = sheet_of(open_source(path, vocabulary, Layout(), of_sites=False), vocabulary)
     sheet.check()
+    if sheet.size > 0 and (absent := [name for name in needed if ("", name) not in sheet.places]):
+        unknown = f" (not recognised: {listed(sheet.unused)})" if sheet.unused else ""
+        raise InputError(f"{sheet.label}: has no column {', '.join(absent)}{unknown}")
     if sheet.unused:
         note(f"{sheet.label}: not used: {listed(sheet.unused, len(sheet.unused))}")
     things, problems = [], []
     for entry in sheet.entries:
-        faults = {name: "is missing" for name in needed(entry) if name not in entry.cells[""]}
+        if entry.shape is None and not any(squeeze(str(cell)) for cell in entry.raw):  # a rule, or a row of dashes
+            continue
+        place = ("lat", "lon") if is_placed and entry.shape is None else ()
+        faults = {name: "is missing" for name in (*place, *needed) if name not in entry.cells[""]}
         faults |= {column: cause for (_, column), cause in entry.faults.items()}
         if isinstance(thing := Faults(faults) if faults else make(entry), Faults):
             problems += [
@@ -58,9 +66,7 @@ def read_records(
     needed: Sequence[str],
 ) -> list[Cells]:
     """Each row's cells, or a refusal that lists all faults."""
-    return _read(
-        path, noun, lambda entry: Faults(faults_of(entry.cells[""])) or entry.cells[""], columns, lambda _: needed
-    )
+    return _read(path, noun, lambda entry: Faults(faults_of(entry.cells[""])) or entry.cells[""], columns, needed)
 
 
 def read_features(
@@ -85,7 +91,4 @@ def read_features(
         except InputError as error:
             return Faults({noun: str(error)})
 
-    def needs(entry: Entry) -> list[str]:
-        return [*(("lat", "lon") if entry.shape is None else ()), *needed]
-
-    return _read(path, noun, made, {"lat": float, "lon": float, **columns}, needs)
+    return _read(path, noun, made, {"lat": float, "lon": float, **columns}, needed, is_placed=True)
