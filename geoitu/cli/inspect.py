@@ -33,6 +33,9 @@ def show(found: "Inspection") -> None:
     }.items():
         for line in ["", heading, *(f"  {respelt(line, as_flag)}" for line in lines)] if lines else []:
             _console.write(line)
+    if not found.sites:
+        _console.write("")
+        _console.write("Not usable: no site was understood, and a study would refuse this register.")
 
 
 COMMAND = command("inspect", _HELP, show)

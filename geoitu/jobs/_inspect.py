@@ -6,7 +6,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass, field
 from pathlib import Path
 
-from geoitu.errors import GeoituWarning, by_cause
+from geoitu.errors import GeoituWarning, by_cause, warn
 from geoitu.io.files import check_replaceable, replacing
 from geoitu.io.output.destination import already_held
 from geoitu.io.output.runs import Run
@@ -157,20 +157,23 @@ def inspect(request: InspectRequest) -> Inspection:
         for name in reading.names
     ]
     columns += [Column(header, None, None) for header in sheet.unused]
-    sites: list[Site] = []
     rejected = [Rejection(None, error, sheet.size, ()) for error in sheet.errors]
     if destination:
         sheet.check()
-    if not rejected:
-        register = register_of(sheet, role, folder_of(request.sites, request), request.progress, is_lenient=True)
-        sites = register.sites
-        if destination:
-            run = Run("inspect", request.recorded() | {"output": destination.store.label}, {})
-            changes = [destination.sites_change(register, run.id, ()), *destination.rejected_change(register, run.id)]
-            destination.commit(changes, run.row([]))
-        for group in by_cause(register.rejected):
-            rows = tuple(dict.fromkeys(problem.row for problem in group[:_MOST_ROWS] if problem.row is not None))
-            rejected.append(Rejection(group[0].column, group[0].cause, len(group), rows))
+    # The rows are read even under a faulty header, so that all can be mended at one go.
+    register = register_of(sheet, role, folder_of(request.sites, request), request.progress, is_lenient=True)
+    sites = [] if sheet.errors else register.sites
+    if destination:
+        run = Run("inspect", request.recorded() | {"output": destination.store.label}, {})
+        changes = [destination.sites_change(register, run.id, ()), *destination.rejected_change(register, run.id)]
+        destination.commit(changes, run.row([]))
+    for group in by_cause(register.rejected):
+        rows = tuple(dict.fromkeys(problem.row for problem in group[:_MOST_ROWS] if problem.row is not None))
+        rejected.append(Rejection(group[0].column, group[0].cause, len(group), rows))
+    if not sites:
+        warn(f"{sheet.label}: no site was understood")
+    elif role.side and not role.among(sites):
+        warn(f"{sheet.label}: none of the sites that were understood is one of the {role.noun} that the command needs")
     return Inspection(
         sheet.format, tuple(columns), tuple(sheet.unused), _assumed(sites, role), len(sites), tuple(rejected)
     )

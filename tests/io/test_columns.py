@@ -1,6 +1,7 @@
 """What the columns of a planner's own table are taken for."""
 
 import math
+from pathlib import Path
 
 import geopandas
 import openpyxl
@@ -212,3 +213,27 @@ def test_a_workbooks_merged_cells_and_uncalculated_formulas(tmp_path):
 def test_a_row_of_units_gives_hemispheres_and_may_repeat_the_header(tmp_path):
     (tmp_path / "r.csv").write_text("id,lat,lon,Height (m),Frequency\n,°S,°W,m,MHz\nS,33.8,70.6,30,26000")
     assert list(geoitu.read_sites(tmp_path / "r.csv").iloc[0, 1:5]) == [-33.8, -70.6, 30, 26]
+
+
+@pytest.mark.parametrize(
+    ("text", "faulty"),
+    [
+        ("lat,lon,height,frequency_ghz,bandwidth_mhz\n36,-84,30,28,wide", {"bandwidth_mhz"}),
+        ("lat,lon,height,frequency_ghz\n36,-84,30,28", {"bandwidth_mhz"}),
+        ("lat,lon,height,Freq,bandwidth_mhz\n96,-184,30,28,28", {None, "lat", "lon"}),
+        ("lat,lon,frequency_ghz,bandwidth_mhz\n36,-84,28,28", {None}),
+        ("easting,northing,height,frequency_ghz,bandwidth_mhz\n400000,300000,30,28,28", {None}),
+    ],
+)
+def test_inspect_shows_all_faults_at_once_and_says_that_nothing_was_understood(cli, text, faulty):
+    header, row = text.split("\n")
+    Path("r.csv").write_text(f"id,gain_dbi,azimuth_deg,{header}\na,40,10,{row}\n")
+    found = cli("inspect r.csv --for zones --json").json
+    assert {own["column"] for own in found["rejected"]} == {*faulty, "max_interference_dbw"} and found["sites"] == 0
+    ran = cli("inspect r.csv --for zones")
+    assert "no site was understood" in ran.err and ran.out.splitlines()[-1].startswith("Not usable")
+
+
+def test_inspect_says_when_no_site_has_the_role_that_is_asked_for(cli):
+    Path("r.csv").write_text("id,lat,lon,height,frequency_ghz,role\na,36,-84,30,28,tx\n")
+    assert "receivers" in cli("inspect r.csv --for zones").err and not cli("inspect r.csv").err

@@ -38,11 +38,11 @@ _POSITIONS = ("lat", "easting", "grid_reference")
 
 
 class Settled(NamedTuple):
-    """`errors` say why the table cannot be read as it stands. `assumes` has the mapping's doubts, by column."""
+    """By column, `errors` say why the table cannot be read as it stands, and `assumes` has the mapping's doubts."""
 
     groups: dict[Key, list[Claim]]
     is_link: bool
-    errors: list[str]
+    errors: dict[str, list[str]]
     assumes: dict[str, str]
 
 
@@ -181,7 +181,7 @@ def _without_spare_parts(names: list[str], group: list[Claim]) -> list[Claim]:
     return free if len(wholes) == 2 and len(free) == 1 else group
 
 
-def _winner(names: list[str], column: str, group: list[Claim], errors: list[str]) -> list[Claim]:
+def _winner(names: list[str], column: str, group: list[Claim], errors: dict[str, list[str]]) -> list[Claim]:
     """The one header, or the parts of a coordinate, that gives a column."""
     best = min(meaning.rank for _, meaning in group)
     group = [claim for claim in group if claim[1].rank == best or (best >= 0 and claim[1].part != "deg")]
@@ -197,7 +197,7 @@ def _winner(names: list[str], column: str, group: list[Claim], errors: list[str]
         return group if meaning.part == "deg" else []
     # A bare elevation is an angle or a height.
     if best < WEAK and not (meaning.unit is None and squeeze(names[place]) == "elevation"):
-        errors.append(error)
+        errors.setdefault(column, []).append(error)
     return []
 
 
@@ -233,6 +233,6 @@ def settle(opened: Opened, vocabulary: Vocabulary) -> Settled:
             rivals.setdefault((meaning.end if is_link or is_duplex else "", meaning.column), []).append(
                 (place, meaning)
             )
-    errors: list[str] = []
+    errors: dict[str, list[str]] = {}
     groups = {key: won for key, group in rivals.items() if (won := _winner(names, key[1], group, errors))}
     return Settled(groups, is_link, errors, assumes)

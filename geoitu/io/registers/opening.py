@@ -51,16 +51,18 @@ def _named_by_placemark(opened: Opened, vocabulary: Vocabulary) -> Opened:
     return opened._replace(layout=opened.layout.model_copy(update={"columns": opened.layout.columns | {"id": "Name"}}))
 
 
-def _lacking(sheet: Sheet, vocabulary: Vocabulary) -> list[str]:
+def _with_lacking(sheet: Sheet, vocabulary: Vocabulary) -> Sheet:
     given = {column for _, column in sheet.places} | typed_constants(sheet.layout.constants, vocabulary).keys()
     if {"easting", "northing"} <= given and not sheet.layout.crs and "utm_zone" not in given:
-        return ["has eastings and northings; name their system with `crs`, such as EPSG:27700"]
+        error = "has eastings and northings; name their system with `crs`, such as EPSG:27700"
+        return sheet._replace(errors=[error], unsettled=tuple(GRID_COLUMNS))
     if sheet.has_shapes or "grid_reference" in given or {"easting", "northing"} <= given:
         given |= {"lat", "lon"}
     if absent := [name for name in REQUIRED if name not in given]:
         unknown = f" (not recognised: {listed(sheet.unused)})" if sheet.unused else ""
-        return [f"has no column {', '.join(absent)}{unknown}; rename one, or use `mapping` or `constants`"]
-    return []
+        error = f"has no column {', '.join(absent)}{unknown}; rename one, or use `mapping` or `constants`"
+        return sheet._replace(errors=[error], unsettled=absent)
+    return sheet
 
 
 def open_sheet(source: Location, role: Role[Site], options: RegisterOptions) -> Sheet:
@@ -77,7 +79,7 @@ def open_sheet(source: Location, role: Role[Site], options: RegisterOptions) -> 
         sheet = sheet_of(opened, vocabulary, vocabulary.columns.keys() - spent)
     if sheet.size <= 0:
         raise InputError(f"{sheet.label}: holds no sites")
-    return sheet._replace(errors=sheet.errors or _lacking(sheet, vocabulary))
+    return sheet if sheet.errors else _with_lacking(sheet, vocabulary)
 
 
 def warn_of_columns(sheet: Sheet, role: Role[Site]) -> None:

@@ -55,7 +55,7 @@ class ColumnReading(NamedTuple):
 
 
 class Sheet(NamedTuple):
-    """`errors` say why it cannot be read as it stands."""
+    """`errors` say why it cannot be read as it stands, and `unsettled` are the columns that they are about."""
 
     label: str
     format: str
@@ -70,6 +70,7 @@ class Sheet(NamedTuple):
     is_link: bool = False
     errors: Sequence[str] = ()
     assumes: Mapping[str, str] = {}
+    unsettled: Collection[str] = ()
 
     def check(self) -> None:
         if self.errors:
@@ -214,6 +215,7 @@ def sheet_of(opened: Opened, vocabulary: Vocabulary, also_carried: Collection[st
         [name for place, name in enumerate(names) if name and place not in used],
         bool(table.shapes),
         is_link,
-        errors,
+        [error for own in errors.values() for error in own],
         assumes,
+        tuple(errors),
     )

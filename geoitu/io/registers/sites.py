@@ -41,13 +41,22 @@ _REPORT_EVERY = 2000
 # A fault in the first leaves the others without a value, which is not worth saying.
 _CONSEQUENCES = {
     "pattern": ("gain_dbi", "beamwidth_deg", "eirp_density_dbw_mhz"),
-    "bandwidth_mhz": ("eirp_density_dbw_mhz", "max_interference_dbw"),
+    "bandwidth_mhz": ("eirp_density_dbw_mhz",),
     "noise_figure_db": ("max_interference_dbw",),
     "eirp_dbw": ("eirp_density_dbw_mhz",),
     "power_dbw": ("eirp_density_dbw_mhz", "eirp_dbw"),
     "beamwidth_deg": ("gain_dbi",),
     "geometry": ("lat", "lon", "azimuth_deg"),
 } | dict.fromkeys(positions.GRID_COLUMNS, ("lat", "lon", "far_lat", "far_lon", "azimuth_deg"))
+# And what only seems to be missing while the first one's header is not understood
+_UNREAD_CONSEQUENCES = {
+    "receiver": ("gain_dbi", "beamwidth_deg", "azimuth_deg", "bandwidth_mhz", "max_interference_dbw"),
+    "pattern": ("azimuth_deg",),
+    "gain_dbi": ("eirp_density_dbw_mhz", "eirp_dbw"),
+    "eirp_density_dbw_mhz": ("eirp_dbw",),
+    "far_lat": ("far_lon", "azimuth_deg"),
+    "far_lon": ("far_lat", "azimuth_deg"),
+}
 
 
 def _earth_cells(site: Site) -> dict[str, Any]:
@@ -192,8 +201,16 @@ class _Reader:
                 typed = (self._sheet.typed(entry, end, column) or "").replace(",", ".")
                 is_plain = not typed or f"{value:g}" == re.sub(r"(\.\d*?)0+$", r"\1", typed).rstrip(".")
                 faults[column] += "" if is_plain else f", and comes to {value:g}"
-        following = {name for column in faults for name in _CONSEQUENCES.get(column, ())}
-        causes = {column: cause for column, cause in faults.items() if column not in following or column in cells}
+        unsettled = self._sheet.unsettled
+        following = {name for column in (*faults, *unsettled) for name in _CONSEQUENCES.get(column, ())}
+        if {*cells, *faults, *unsettled}.isdisjoint(("eirp_dbw", "power_dbw")):  # no mending would give a density
+            following.discard("eirp_density_dbw_mhz")
+        following.update(name for column in unsettled for name in _UNREAD_CONSEQUENCES.get(column, ()))
+        causes = {
+            column: cause
+            for column, cause in faults.items()
+            if column not in unsettled and (column not in following or column in cells)
+        }
         self.register.rejected.extend(
             Problem(entry.row, cells.get("id"), column, self._sheet.typed(entry, end, column), cause)
             for column, cause in ({"row": faults["row"]} if "row" in faults else causes).items()
