@@ -27,7 +27,7 @@ def show(result: "CheckResult") -> None:
     failing_first = sorted(result.rows, key=lambda row: urgency(row["verdict"], row["margin_db"]))
     _console.write_table(columns, [[row[name] for name in names] for row in failing_first])
     for check in sorted(result.sites, key=lambda check: urgency(check.verdict, check.margin_db))[:_MOST_DETAILS]:
-        notes = filter(None, [check.reason, check.fix and f"To pass, {check.fix.text}"])
+        notes = filter(None, [check.reason, check.remark, check.fix and f"To pass, {check.fix.text}"])
         lines = [f"  {note}" for note in (*notes, *check.conditions)]
         for line in ["", f"{check.site_id}:", *lines] if lines else ():
             _console.write(line)

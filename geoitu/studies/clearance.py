@@ -18,6 +18,8 @@ from geoitu.stations.assumption import Assumptions
 from geoitu.studies.calls import OverTerrain
 from geoitu.terrain import geodesy
 
+_BELOW_HORIZON = "The satellite is below the horizon. If it should be above, check its longitude: west is negative."
+
 
 @dataclass(frozen=True)
 class Obstacle:
@@ -34,7 +36,8 @@ class Obstacle:
 class Clearance:
     """`elevation_deg` is apparent, and `checked_km` is how far the ground under the ray is known.
 
-    `nu`, `diffraction_loss_db` and `obstacle` are None where no known ground decides them.
+    `nu`, `diffraction_loss_db` and `obstacle` are None where no known ground decides them. A ray that is
+    `below_horizon` sinks under all land, so the Earth itself blocks it, and its `obstacle` is not the cause.
     """
 
     status: Status
@@ -47,13 +50,18 @@ class Clearance:
     notes: tuple[str, ...]
     assumptions: Assumptions
     profile: Profile = field(repr=False, compare=False)
+    below_horizon: bool = False
+
+    @property
+    def outcome(self) -> str:
+        """The status in words."""
+        return f"{self.status}, below the horizon" if self.below_horizon else self.status
 
 
 def _refraction_notes(free_space_elevation_deg: float, altitude_m: float) -> list[str]:
     notes = []
     if free_space_elevation_deg < LOWEST_ELEVATION_DEG:
         notes.append("The satellite is under -1°, where P.619 Annex B ends: the bending at -1° is used.")
-        notes.append("If it should be above the horizon, check its longitude: west is negative.")
     if altitude_m > 3000:
         notes.append("The antenna is above 3 km, where P.619 Annex B ends: its formula is extrapolated.")
     return notes
@@ -108,7 +116,9 @@ def skyward_clearance(
     """The answer for a ray to space, and the tiles that it lacked."""
     profile = rays.skyward_profile(origin, azimuth_deg, elevation_deg, frequency_ghz, air, k)
     nu, doubtful = rays.skyward_nu(profile, frequency_ghz), rays.doubtful_points(origin, profile)
-    return _judge(origin, azimuth_deg, elevation_deg, profile, nu, doubtful, notes)
+    ray, tiles = _judge(origin, azimuth_deg, elevation_deg, profile, nu, doubtful, notes)
+    is_below = ray.status == "blocked" and profile.ray_m[-1] < geodesy.LOWEST_LAND_M
+    return replace(ray, below_horizon=True) if is_below else ray, tiles
 
 
 def satellite_clearance(
@@ -117,7 +127,8 @@ def satellite_clearance(
     """`skyward_clearance` for the ray that refraction bends toward a satellite."""
     apparent_deg = float(p619.apparent_elevation_deg(look.elevation_deg, origin.altitude_m / 1000))
     notes = _refraction_notes(look.elevation_deg, origin.altitude_m)
-    return skyward_clearance(origin, float(look.azimuth_deg), apparent_deg, frequency_ghz, notes, k=k)
+    ray, tiles = skyward_clearance(origin, float(look.azimuth_deg), apparent_deg, frequency_ghz, notes, k=k)
+    return replace(ray, notes=(*ray.notes, _BELOW_HORIZON)) if ray.below_horizon else ray, tiles
 
 
 def _link_clearance(

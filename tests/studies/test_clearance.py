@@ -1,3 +1,5 @@
+from pathlib import Path
+
 import numpy as np
 import pytest
 from pytest import approx
@@ -5,7 +7,7 @@ from pytest import approx
 import geoitu
 from geoitu.errors import GeoituWarning, InputError, TerrainError
 from tests import slow
-from tests.support import away, write_shape
+from tests.support import SAMPLE_DEM, away, site_frame, write_csv, write_shape
 
 SMOOTH = geoitu.smooth_earth()
 
@@ -49,6 +51,38 @@ def test_a_satellite_below_the_horizon_is_blocked(jacksboro, satellite_lon_deg):
     found = ray(jacksboro, lon=-84.079, lat=36.6, height_m=400, satellite_lon_deg=satellite_lon_deg)
     assert (found.status, found.elevation_deg < 0) == ("blocked", True)
     assert "Annex B" in found.notes[0]
+
+
+@pytest.mark.parametrize("ground", [["--dem", SAMPLE_DEM], ["--smooth-earth"], ["--smooth-earth --k 1.33"]])
+@pytest.mark.parametrize("aim", ["--satellite 97", "--satellite -170", "--azimuth 90 --elevation -3"])
+def test_no_obstacle_is_blamed_for_what_is_below_the_horizon(cli, ground, aim):
+    """From 36.6°N, the arc sets 79° of longitude away. These satellites are 179° and 86° away."""
+    run = "clearance --lat 36.6 --lon -84.2 --height 20 --frequency 20", aim, *ground
+    said, answer = cli(*run, "--plot p.svg").out, cli(*run, "--json").json
+    assert said.startswith("blocked, below the horizon") and "obstacle" not in said and "Diffraction" not in said
+    assert ("The satellite is below the horizon" in said) == ("satellite" in aim)
+    assert "below the horizon" in (plot := Path("p.svg").read_text()) and "obstacle" not in plot
+    assert (answer["status"], answer["below_horizon"], answer["obstacle"]["clearance_m"] < 0) == ("blocked", True, True)
+
+
+def test_what_a_ridge_or_the_bulge_of_a_link_blocks_is_not_below_the_horizon(tmp_path):
+    """The horizon of a mast of 50 m lies at -0.2°, and 300 km of sea bulge by 1,300 m."""
+    far_lon, far_lat = away(10, 50, 0, 300)
+    for found in (
+        ray(wall(tmp_path, 100), azimuth_deg=0, elevation_deg=-0.1),
+        ray(SMOOTH, far_lon=far_lon, far_lat=far_lat, far_height_m=50),
+    ):
+        assert (found.status, found.below_horizon) == ("blocked", False)
+
+
+@pytest.mark.parametrize(("longitudes", "is_said"), [([160, 97], True), ([160, -97], False)])
+def test_a_check_says_when_all_its_satellites_are_below_the_horizon(cli, longitudes, is_said):
+    Path("p.toml").write_text(f'[f1249]\nedition = "own"\nlongitudes_deg = {longitudes}')
+    link = {"frequency_ghz": 26, "gain_dbi": 40, "eirp_density_dbw_mhz": 10, "azimuth_deg": 0, "elevation_deg": 0}
+    write_csv("s.csv", site_frame(link, receiver=None))
+    said, page = cli("check s.csv --smooth-earth --positions p.toml --report r.html").out, Path("r.html").read_text()
+    assert [text.count("Every listed satellite is below the horizon") for text in (said, page)] == [is_said] * 2
+    assert "Below the horizon, and never visible:</b> 160°E" in page
 
 
 def test_the_zenith_and_a_high_station_get_answers():

@@ -75,12 +75,18 @@ def draw_explanation(axes: Axes, found: Explanation) -> None:
 
 def draw_profile(axes: Axes, ray: Clearance) -> None:
     draw_path(axes, *(values[: _shown_points(ray)] for values in ray.profile))
-    if (worst := ray.obstacle) is not None:
+    if (worst := ray.obstacle) is not None and not ray.below_horizon:
         side = "above" if worst.clearance_m < 0 else "below"
         label = f"Worst obstacle: {abs(worst.clearance_m):.1f} m {side} the ray at {worst.distance_km:.2f} km"
         axes.plot(worst.distance_km, worst.ground_m, "v", color=colours.VERMILION, mec="black", label=label)
-    loss = f", {ray.diffraction_loss_db:.1f} dB of diffraction" if ray.diffraction_loss_db else ""
-    finish(axes, f"{ray.status.capitalize()}: azimuth {ray.azimuth_deg:.1f}°, elevation {ray.elevation_deg:.2f}°{loss}")
+    loss = (
+        f", {ray.diffraction_loss_db:.1f} dB of diffraction"
+        if ray.diffraction_loss_db and not ray.below_horizon
+        else ""
+    )
+    finish(
+        axes, f"{ray.outcome.capitalize()}: azimuth {ray.azimuth_deg:.1f}°, elevation {ray.elevation_deg:.2f}°{loss}"
+    )
 
 
 def draw_link(axes: Axes, link: LinkCheck, hop: Hop) -> None:

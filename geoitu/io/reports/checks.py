@@ -75,8 +75,7 @@ def _page(check: SiteCheck, terrain: Terrain) -> Iterator[Block]:
     if check.clause:
         margin = "" if check.margin_db is None else f", with a margin of {check.margin_db:+.2f} dB"
         yield Text(f"{check.recommendation} {check.clause}{margin}.", "Decided by")
-    if check.reason:
-        yield Text(check.reason)
+    yield from map(Text, filter(None, (check.reason, check.remark)))
     if check.fix:
         yield Text(check.fix.text, "To pass:")
     yield described(check.site)
@@ -98,7 +97,7 @@ def _page(check: SiteCheck, terrain: Terrain) -> Iterator[Block]:
         risen = (p for p in check.positions if p.elevation_deg is not None)
         yield Table.of(_POSITIONS, (vars(p) | {"position": longitude_text(p.satellite_lon_deg)} for p in risen))
         hidden = ", ".join(longitude_text(p.satellite_lon_deg) for p in check.positions if p.elevation_deg is None)
-        yield Text(hidden or "none", "Never visible:", is_small=True)
+        yield Text(hidden or "none", "Below the horizon, and never visible:", is_small=True)
 
 
 def checks_report(checks: Sequence[SiteCheck], terrain: Terrain) -> Report:

@@ -130,6 +130,13 @@ class SiteCheck:
     # The azimuth and elevation of the ray that decides, or comes nearest to it
     worst_ray_deg: tuple[float, float] | None = field(repr=False)
 
+    @property
+    def remark(self) -> str | None:
+        """Where no listed position was checked, as with a list whose longitudes have the wrong sign."""
+        if self.positions and all(position.ray_deg is None for position in self.positions):
+            return "Every listed satellite is below the horizon here. In a list of positions, west is negative."
+        return None
+
     def row(self) -> dict[str, Any]:
         """As a row of the `checks` layer."""
         return {name: getattr(self, name, None) for name in FIELDS} | {
