@@ -38,5 +38,7 @@ def budget_table(found: Explanation, sender: str = "Terminal") -> tuple[dict[str
     ]
     percents = [percent for percent in (found.percent, found.short_term_percent) if percent]
     limits = [f"{percent:g} % of the time" for percent in percents] or ["Long term"]
+    if len(set(limits)) < len(limits):
+        limits[-1] += ", short-term"
     columns = {"Term": ""} | dict.fromkeys(limits, ".1f")
     return columns, [row[: len(columns)] for row in rows if row[1] is not None]

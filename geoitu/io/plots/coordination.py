@@ -11,7 +11,7 @@ from geoitu.io import colours
 from geoitu.io.output.layers import Row
 from geoitu.io.plots import maps
 from geoitu.io.plots.figure import legend_below
-from geoitu.io.plots.skyline import fill_skyline
+from geoitu.io.plots.skyline import fill_skyline, stretch_low_sky
 from geoitu.stations.site import Site
 from geoitu.stations.sky import Sky
 from geoitu.studies.coordinate.results import HorizonGain
@@ -20,13 +20,14 @@ from geoitu.terrain.model import Terrain
 
 
 def draw_cases(axes: Axes, cases: Sequence[tuple[Row, Site, Site]], stations: Sequence[Site], terrain: Terrain) -> None:
-    """Each case comes with its station and its site. The frame fits those that fail, if any do."""
+    """Each case comes with its station and its site, worst first. The frame fits those that fail, if any do."""
     lon = stations[0].lon
 
     def place(site: Site) -> tuple[float, float]:
         return float(near_lon(site.lon, lon)), site.lat
 
-    framed = [site for case, _, site in cases if case["verdict"] == "fail"] or [site for _, _, site in cases]
+    failing, sites = [site for case, _, site in cases if case["verdict"] == "fail"], [site for _, _, site in cases]
+    framed = failing or sites
     bounds = maps.frame([shapely.Point(place(site)).buffer(0.02) for site in (*stations, *framed)])
     maps.draw_ground(axes, bounds, terrain)
     for verdict in ("pass", "unassessed", "fail"):
@@ -36,8 +37,10 @@ def draw_cases(axes: Axes, cases: Sequence[tuple[Row, Site, Site]], stations: Se
             axes.plot(
                 *np.array(lines)[:, 1].T, "o", color=colour, ms=4, mec="white", mew=0.5, label=verdict.capitalize()
             )
-    maps.draw_sites(axes, stations, lon, "Earth station")
-    axes.legend(loc="upper right")
+    maps.mark_sites(axes, stations, lon, "Earth station")
+    named = failing if len(sites) > maps.MOST_NAMES else [*failing, *sites]
+    maps.name_sites(axes, [*stations[: maps.MOST_NAMES // 2], *named], lon)
+    maps.draw_legend(axes, axes.get_legend_handles_labels()[0])
 
 
 def _by_azimuth(axes: Axes, label: str) -> None:
@@ -48,14 +51,14 @@ def _by_azimuth(axes: Axes, label: str) -> None:
 
 def draw_horizon(axes: Axes, rows: Sequence[HorizonGain], sky: Sky | None) -> None:
     x, horizon_deg = np.array([(row.azimuth_deg, row.elevation_deg) for row in rows]).T
-    low_deg, top_deg = min(horizon_deg.min(), 0) - 1, horizon_deg.max() + 12
+    beams_deg = np.empty((2, 0)) if sky is None else (x, 0 * x + sky.lowest_deg) if sky.tracks else sky.beams_deg
+    shown_deg = np.append(horizon_deg, beams_deg[1])
+    low_deg = shown_deg.min(initial=0) - 1
+    stretch_low_sky(axes, low_deg, shown_deg.max(initial=10))
     fill_skyline(axes, x, low_deg, horizon_deg, np.array([not row.complete for row in rows]), "Horizon")
     if sky:
-        top_deg = max(top_deg, sky.least_elevation_deg + 5)
-        beams_deg = (x, 0 * x + sky.lowest_deg) if sky.tracks else sky.beams_deg
         size = 7 if len(beams_deg[0]) == 1 else 1.5
         axes.plot(*beams_deg, "o", color=colours.BLUE, ms=size, label="Lowest beam" if sky.tracks else "Beam")
-    axes.set_ylim(low_deg, top_deg)
     _by_azimuth(axes, "Elevation (°)")
 
 

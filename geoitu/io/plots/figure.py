@@ -2,12 +2,13 @@
 
 import io
 import textwrap
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
 import matplotlib
+from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.transforms import offset_copy
@@ -47,7 +48,9 @@ def save(figure: Figure, path: Location, credit: str | None = None) -> None:
         scratch.write_bytes(image_of(figure, Path(path).suffix[1:].lower()))
 
 
-def legend_below(axes: Axes, columns: int) -> None:
+def legend_below(axes: Axes, columns: int, handles: Sequence[Artist] | None = None, gap_pt: float = 26) -> None:
     """Clear of the axis's label, however tall the axes are."""
-    below = offset_copy(axes.transAxes, figure_of(axes), y=-26, units="points")
-    axes.legend(loc="upper center", bbox_to_anchor=(0.5, 0), bbox_transform=below, ncols=columns, frameon=False)
+    below = offset_copy(axes.transAxes, figure_of(axes), y=-gap_pt, units="points")
+    axes.legend(
+        handles=handles, loc="upper center", bbox_to_anchor=(0.5, 0), bbox_transform=below, ncols=columns, frameon=False
+    )

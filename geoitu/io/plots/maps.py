@@ -1,8 +1,10 @@
 """What all maps share: the frame, the hillshade, the scale and the sites."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from itertools import islice, product
 
+import matplotlib
 import numpy as np
 import shapely
 from matplotlib import patheffects
@@ -10,17 +12,22 @@ from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.colors import LightSource
 from matplotlib.ticker import FuncFormatter, MaxNLocator
+from matplotlib.transforms import Bbox
 from mpl_toolkits.axes_grid1.anchored_artists import AnchoredSizeBar
 
 from geoitu._arrays import Array
 from geoitu.io.colours import VERMILION
+from geoitu.io.plots.figure import legend_below
 from geoitu.stations.site import Site
 from geoitu.terrain.geodesy import KM_PER_DEG, near_lon, travel
 from geoitu.terrain.model import Terrain
 
 Bounds = tuple[float, float, float, float]
 
-_MOST_LABELS, _BEAM_KM = 40, 5.0
+MOST_NAMES = 40
+_BEAM_KM, _NAMES_AT_A_PLACE, _LEGEND_COLUMNS = 5.0, 4, 4
+# A name's distance from its mark, and a letter's size in font sizes. Measuring each name would take longer.
+_ASIDE_PT, _ABOVE_PT, _LETTER_WIDTH, _LINE_HEIGHT = 6, 4, 0.6, 1.2
 
 
 def unbroken(shape: shapely.Geometry, lon: float) -> shapely.Geometry:
@@ -80,18 +87,69 @@ def draw_ground(axes: Axes, bounds: Bounds, terrain: Terrain | None) -> None:
     axes.xaxis.set_major_locator(MaxNLocator(max(int(width_px / axes.figure.dpi / 0.7), 2), steps=[1, 2, 5, 10]))
 
 
-def draw_sites(axes: Axes, sites: Sequence[Site], lon: float, label: str) -> list[Artist]:
+def _names_by_place(axes: Axes, sites: Sequence[Site], lon: float) -> Iterator[tuple[tuple[float, float], list[str]]]:
+    """For the places in the frame."""
+    names: dict[tuple[float, float], dict[str, None]] = {}
+    for site in sites:
+        names.setdefault((float(near_lon(site.lon, lon)), site.lat), {})[site.id] = None
+    for place, ids in islice((own for own in names.items() if axes.viewLim.contains(*own[0])), MOST_NAMES):
+        lines = [name[:30] for name in ids]
+        if len(lines) > _NAMES_AT_A_PLACE:
+            lines[_NAMES_AT_A_PLACE - 1 :] = [f"and {len(lines) - _NAMES_AT_A_PLACE + 1:,} more"]
+        yield place, lines
+
+
+def name_sites(axes: Axes, sites: Sequence[Site], lon: float) -> None:
+    """Each name takes a free corner beside its site, in this order. One that finds none is left out."""
+    axes.apply_aspect()
+    halo, pt_per_px = [patheffects.withStroke(linewidth=2.5, foreground="white")], 72 / axes.figure.dpi
+    size_pt, frame_pt = matplotlib.rcParams["font.size"], Bbox(axes.bbox.get_points() * pt_per_px)
+    taken: list[Bbox] = []
+    for place, lines in _names_by_place(axes, sites, lon):
+        x, y = axes.transData.transform(place) * pt_per_px
+        width, height = _LETTER_WIDTH * size_pt * max(map(len, lines)), _LINE_HEIGHT * size_pt * len(lines)
+        inward = -1 if place[0] > np.average(axes.get_xlim(), weights=(1, 2)) else 1
+        free = []
+        for side, up in product((inward, -inward), (1, -1)):
+            left, bottom = (
+                x + side * (_ASIDE_PT + width / 2) - width / 2,
+                y + up * (_ABOVE_PT + height / 2) - height / 2,
+            )
+            if not (box := Bbox.from_bounds(left, bottom, width, height)).count_overlaps(taken):
+                free.append((frame_pt.count_contains(box.corners()), side, up, box))
+        if free:
+            _, side, up, box = max(free, key=lambda corner: corner[0])
+            taken.append(box)
+            axes.annotate(
+                "\n".join(lines),
+                place,
+                (_ASIDE_PT * side, _ABOVE_PT * up),
+                textcoords="offset points",
+                ha="left" if side > 0 else "right",
+                va="baseline" if up > 0 else "top",
+                path_effects=halo,
+            )
+
+
+def mark_sites(axes: Axes, sites: Sequence[Site], lon: float, label: str) -> list[Artist]:
     """`lon` is one of the map's."""
     lons, lats = [near_lon(site.lon, lon) for site in sites], [site.lat for site in sites]
-    names: dict[tuple[float, float], list[str]] = {}
-    for site, position in zip(sites, zip(lons, lats, strict=True), strict=True):
-        names.setdefault(position, []).append(site.id[:30])
-    halo = [patheffects.withStroke(linewidth=2.5, foreground="white")]
-    for position, ids in names.items() if len(sites) <= _MOST_LABELS else ():
-        side = -1 if position[0] > np.average(axes.get_xlim(), weights=(1, 2)) else 1
-        align = "left" if side > 0 else "right"
-        axes.annotate("\n".join(ids), position, (6 * side, 4), textcoords="offset points", ha=align, path_effects=halo)
     return [*axes.plot(lons, lats, "^", color="black", markeredgecolor="white", markersize=7, label=label)]
+
+
+def draw_sites(axes: Axes, sites: Sequence[Site], lon: float, label: str) -> list[Artist]:
+    """Their marks, with their names if they are few."""
+    if len(sites) <= MOST_NAMES:
+        name_sites(axes, sites, lon)
+    return mark_sites(axes, sites, lon, label)
+
+
+def draw_legend(axes: Axes, handles: Sequence[Artist]) -> None:
+    """Under the map, where it hides no site, if it fits in two rows."""
+    if len(handles) <= 2 * _LEGEND_COLUMNS:
+        legend_below(axes, _LEGEND_COLUMNS, handles, gap_pt=12)
+    else:
+        axes.legend(handles=handles, loc="upper right")
 
 
 def draw_site_map(

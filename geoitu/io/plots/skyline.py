@@ -28,12 +28,19 @@ def fill_skyline(axes: Axes, x: Any, low_deg: float, skyline_deg: Any, is_open: 
         )
 
 
+def stretch_low_sky(axes: Axes, low_deg: float, high_deg: float) -> None:
+    """Show all between these elevations, with most room near the horizon, where things are decided."""
+    axes.set_yscale("function", functions=(lambda deg: np.arcsinh(deg / 4), lambda y: 4 * np.sinh(y)))
+    axes.set_yticks([-40, -20, -10, -5, -2, 0, 2, 5, 10, 20, 40, 60, 90])
+    axes.set_ylim(low_deg, 1.4 * high_deg)
+
+
 def longitude_text(lon_deg: float) -> str:
     return f"{abs(lon_deg):g}°{'W' if lon_deg < 0 else 'E'}"
 
 
 def draw_skyline(axes: Axes, horizon: Horizon, check: SiteCheck | None = None) -> None:
-    """The equator lies in the middle. The lower sky is stretched, since that is where things are decided."""
+    """The equator lies in the middle."""
     left_deg = 0 if horizon.lat >= 0 else -180
 
     def across(azimuth_deg: Numbers) -> Numbers:
@@ -47,7 +54,7 @@ def draw_skyline(axes: Axes, horizon: Horizon, check: SiteCheck | None = None) -
     low_deg = min(max(skyline_deg.min(initial=0), -10), beam_deg) - 1
     high_deg = max(skyline_deg.max(initial=5), beam_deg, *(p.elevation_deg for p in horizon.arc))
 
-    axes.set_yscale("function", functions=(lambda deg: np.arcsinh(deg / 4), lambda y: 4 * np.sinh(y)))
+    stretch_low_sky(axes, low_deg, high_deg)
     fill_skyline(axes, x, low_deg, skyline_deg, incomplete, "Ground")
     arc_x, arc_deg = across([p.azimuth_deg for p in horizon.arc]), np.array([p.elevation_deg for p in horizon.arc])
     for state, (label, colour, dashes) in _ARC_STYLES.items():
@@ -88,8 +95,7 @@ def draw_skyline(axes: Axes, horizon: Horizon, check: SiteCheck | None = None) -
 
     ticks_deg = range(left_deg, left_deg + 361, 45)
     axes.set_xticks(ticks_deg, [f"{tick % 360}°\n{_COMPASS[tick % 360 // 45]}" for tick in ticks_deg])
-    axes.set_yticks([-40, -20, -10, -5, -2, 0, 2, 5, 10, 20, 40, 60, 90])
-    axes.set(xlim=(left_deg, left_deg + 360), ylim=(low_deg, 1.4 * high_deg), ylabel="Apparent elevation (°)")
+    axes.set(xlim=(left_deg, left_deg + 360), ylabel="Apparent elevation (°)")
     axes.set_title(f"Radio horizon at {horizon.lat:.5f}, {horizon.lon:.5f}, {horizon.altitude_m:.0f} m above sea level")
     axes.grid(alpha=0.3)
     legend_below(axes, 4)

@@ -102,7 +102,7 @@ def _items(applicant: Applicant, setting: Coordinating) -> Iterator[tuple[str, s
 def _station_page(applicant: Applicant, limits: Sequence[LimitCheck], setting: Coordinating) -> Iterator[Block]:
     rows, unit = horizon_gains(applicant, setting.terrain, 1), reference_band(applicant.site.frequency_ghz)[1]
     yield Table({"Item": "", "Value": ""}, list(_items(applicant, setting)))
-    yield picture("The horizon and the beam", partial(draw_horizon, rows=rows, sky=applicant.site.sky()), height_in=2.5)
+    yield picture("The horizon and the beam", partial(draw_horizon, rows=rows, sky=applicant.site.sky()))
     yield picture("The gain toward the horizon", partial(draw_gains, rows=rows), height_in=2.5)
     yield Heading("The horizon by azimuth")
     yield Text(

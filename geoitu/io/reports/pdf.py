@@ -4,7 +4,7 @@ import io
 import unicodedata
 from collections.abc import Iterable, Iterator, Mapping
 from functools import cache
-from itertools import islice
+from itertools import islice, pairwise
 from pathlib import Path
 from typing import Any
 from xml.sax.saxutils import escape
@@ -21,6 +21,8 @@ from geoitu.io.reports.document import Block, Bullets, Heading, Page, Picture, T
 
 _FONT, _BOLD = "DejaVuSans", "DejaVuSans-Bold"
 _MARGIN_PT, _CELL_PT, _PADDING_PT = 42, 7, 3
+# More room before each column, and before text that follows a number, since those two lean toward each other
+_GAP_PT, _GUTTER_PT = 3, 15
 _WIDTH_PT = A4[0] - 2 * _MARGIN_PT - 12
 # Setting one table takes time by the square of its length.
 _ROWS_AT_ONCE = 600
@@ -48,31 +50,40 @@ def _verdict(verdict: str) -> str:
     return f'<font color="{colour}"><b>{_marked(in_words(verdict).upper())}</b></font>'
 
 
-def _widths_pt(table: Table, rows: list[list[str]]) -> list[float]:
-    """Each column gets what it needs; the widest give way, or take what is left."""
+def _indents_pt(table: Table) -> list[int]:
+    """The padding on each column's left."""
+    gaps_pt = (_GUTTER_PT if before and not spec else _GAP_PT for before, spec in pairwise(table.columns.values()))
+    return [_PADDING_PT + gap_pt for gap_pt in (0, *gaps_pt)]
+
+
+def _widths_pt(table: Table, rows: list[list[str]], room_pt: float) -> list[float]:
+    """Those of each column's text. Each gets what it needs; the widest give way, or take what is left."""
     needed = []
     for place, name in enumerate(table.columns):
         texts = [(word, _BOLD) for word in name.split()]
         for text in sorted((row[place] for row in rows), key=len)[-3:]:
             texts.append((text.upper(), _BOLD) if name == "Verdict" else (text, _FONT))
-        needed.append(max(pdfmetrics.stringWidth(text, font, _CELL_PT) for text, font in texts) + 2 * _PADDING_PT + 1)
+        needed.append(max(pdfmetrics.stringWidth(text, font, _CELL_PT) for text, font in texts) + 1)
     most_pt = max(needed)
-    while sum(min(width, most_pt) for width in needed) > _WIDTH_PT:
+    while sum(min(width, most_pt) for width in needed) > room_pt:
         most_pt *= 0.97
-    spare_pt = (_WIDTH_PT - sum(min(width, most_pt) for width in needed)) / len(needed)
+    spare_pt = (room_pt - sum(min(width, most_pt) for width in needed)) / len(needed)
     return [min(width, most_pt) + spare_pt for width in needed]
 
 
 def _tables(table: Table, numbers: Mapping[str, int]) -> Iterator[platypus.Flowable]:
     plain, rows = _style(_CELL_PT), [list(map(_printable, row)) for row in table.texts()]
-    widths_pt, specs = _widths_pt(table, rows), list(table.columns.items())
+    indents_pt, specs = _indents_pt(table), list(table.columns.items())
+    widths_pt = _widths_pt(table, rows, _WIDTH_PT - sum(indents_pt) - len(specs) * _PADDING_PT)
+    padded_pt = [indent + width + _PADDING_PT for indent, width in zip(indents_pt, widths_pt, strict=True)]
     head = [platypus.Paragraph(_marked(name), _style(_CELL_PT, True, alignment=2 * bool(spec))) for name, spec in specs]
     style: list[Any] = [
         ("FONT", (0, 0), (-1, -1), _FONT, _CELL_PT, 1.25 * _CELL_PT),
         ("VALIGN", (0, 0), (-1, -1), "BOTTOM"),
         ("LINEBELOW", (0, 1), (-1, -1), 0.25, "#cccccc"),
         ("LINEBELOW", (0, 0), (-1, 0), 0.6, "#111111"),
-        *((f"{side}PADDING", (0, 0), (-1, -1), _PADDING_PT) for side in ("LEFT", "RIGHT")),
+        ("RIGHTPADDING", (0, 0), (-1, -1), _PADDING_PT),
+        *(("LEFTPADDING", (place, 0), (place, -1), indent) for place, indent in enumerate(indents_pt)),
         *((f"{side}PADDING", (0, 0), (-1, -1), 1) for side in ("TOP", "BOTTOM")),
         *(("ALIGN", (place, 0), (place, -1), "RIGHT") for place, (_, spec) in enumerate(specs) if spec),
     ]
@@ -82,12 +93,12 @@ def _tables(table: Table, numbers: Mapping[str, int]) -> Iterator[platypus.Flowa
             return platypus.Paragraph(f'<a href="#page-{numbers[text]}">{escape(text)}</a>', plain)
         if specs[place][0] == "Verdict":
             return platypus.Paragraph(_verdict(text), plain)
-        fits = pdfmetrics.stringWidth(text, _FONT, _CELL_PT) < widths_pt[place] - 2 * _PADDING_PT
+        fits = pdfmetrics.stringWidth(text, _FONT, _CELL_PT) < widths_pt[place]
         return text if fits else platypus.Paragraph(escape(text[:2000]), plain)
 
     waiting = iter(rows)
     while part := [list(map(cell, range(len(row)), row)) for row in islice(waiting, _ROWS_AT_ONCE)]:
-        yield platypus.LongTable([head, *part], widths_pt, style=style, repeatRows=1, spaceBefore=4, spaceAfter=4)
+        yield platypus.LongTable([head, *part], padded_pt, style=style, repeatRows=1, spaceBefore=4, spaceAfter=4)
 
 
 def _set(block: Block, numbers: Mapping[str, int]) -> Iterator[platypus.Flowable]:

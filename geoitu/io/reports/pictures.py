@@ -33,8 +33,8 @@ def _emptied(axes: Axes) -> Axes:
 
 
 def picture(description: str, *draws: Callable[[Axes], object], height_in: float = 2.9) -> Picture:
-    """One tall picture alone is a map, and fills the frame."""
-    places = [(0.08, 0.07, 0.9, 0.9)] if height_in > 4 else _PLACES[len(draws)]
+    """One tall picture alone is a map, and fills the frame but for its legend."""
+    places = [(0.08, 0.14, 0.9, 0.84)] if height_in > 4 else _PLACES[len(draws)]
     with matplotlib.rc_context(
         STYLE | {"font.size": 8, "legend.fontsize": 7, "axes.titlesize": 8.5, "axes.titley": 1.0}
     ):

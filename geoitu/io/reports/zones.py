@@ -10,6 +10,7 @@ from matplotlib.axes import Axes
 
 from geoitu.errors import TerrainError
 from geoitu.io.output.layers import Row
+from geoitu.io.plots.maps import draw_legend
 from geoitu.io.plots.zones import draw_zones
 from geoitu.io.reports.blocks import budget_blocks, described
 from geoitu.io.reports.document import ALL_PAGES_UP_TO, Block, Heading, Page, Report, Table, Text, listing
@@ -29,7 +30,7 @@ _GROUND = {
 
 def _map(rows: Sequence[Row], sites: Sequence[Receiver], zoning: Zoning) -> Block:
     def draw(axes: Axes) -> None:
-        axes.legend(handles=draw_zones(axes, rows, sites, zoning.terrain), loc="upper right")
+        draw_legend(axes, draw_zones(axes, rows, sites, zoning.terrain))
 
     return picture("The excluded ground on a map", draw, height_in=4.1)
 
