@@ -60,7 +60,8 @@ def _channel(given: Application, cells: Cells) -> Iterator[Assumption]:
     if (frequency_ghz := given.receive_frequency_ghz) is not None and frequency_ghz != given.frequency_ghz:
         cells |= {"frequency_ghz": frequency_ghz, "bandwidth_mhz": _LIKELY_BAND_MHZ, "widest_bandwidth_mhz": None}
         if given.receive_bandwidth_mhz is None:
-            yield Assumption("receive_bandwidth_mhz", _LIKELY_BAND_MHZ, "Not given, so a whole band counts.", True)
+            reason = "Not given, so the earth station is taken to receive a whole band, of this width."
+            yield Assumption("receive_bandwidth_mhz", _LIKELY_BAND_MHZ, reason, True)
         if given.receive_gain_dbi is None and given.gain_dbi is not None:
             cells["gain_dbi"] = given.gain_dbi + 20 * math.log10(frequency_ghz / given.frequency_ghz)
             yield Assumption("receive_gain_dbi", cells["gain_dbi"], "Not given, so it is that of the same dish.")
@@ -73,7 +74,8 @@ def _channel(given: Application, cells: Cells) -> Iterator[Assumption]:
                 cells[name] -= 10 * math.log10(width_mhz)
         cells |= {"bandwidth_mhz": 1.0, "widest_bandwidth_mhz": width_mhz}
         reason = (
-            "So wide a band holds many carriers, so its limits apply in each MHz. A sum counts all channels as one."
+            "Not what the earth station sends or receives, but the width in which its interference limits apply, since"
+            " its receiving band holds many carriers. A sum counts all channels as one."
         )
         yield Assumption("bandwidth_mhz", 1.0, reason)
 

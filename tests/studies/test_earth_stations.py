@@ -201,6 +201,14 @@ def test_a_narrow_carrier_is_not_diluted_in_a_wide_band(tmp_path):
     assert margins_db[0] == approx(margins_db[1])
 
 
+def test_each_bandwidth_that_is_assumed_says_what_it_is_of(tmp_path):
+    link = sites_round(1, 9)[1] | {"bandwidth_mhz": "", "frequency_ghz": 4.2}  # only in a band of over 400 MHz
+    (case,) = coordinated(tmp_path, STATION | {"receive_frequency_ghz": 4}, [link], smooth_earth=True).cases
+    reasons = {own.value: own.reason for own in case.assumptions if "bandwidth" in own.name}
+    assert reasons.keys() == {112, 500, 1} and reasons[112].startswith("Of the link")
+    assert "earth station is taken to receive" in reasons[500] and "its interference limits apply" in reasons[1]
+
+
 @pytest.mark.parametrize(
     ("change", "words"),
     [

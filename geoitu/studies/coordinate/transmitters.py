@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 
 import numpy as np
 
@@ -31,7 +32,7 @@ def emission_of(site: Equipped) -> tuple[float, float]:
 def transmitter_assumptions(site: Equipped) -> Iterator[Assumption]:
     yield from (item for item in of_antenna(site) if item.name != "noise_figure_db")
     if likely_mhz(site) > site.occupied_mhz:
-        yield Assumption("bandwidth_mhz", likely_mhz(site), "The transmitter's is not given, so it is wide.", True)
+        yield Assumption("bandwidth_mhz", likely_mhz(site), "Not given, so its channel is taken to be wide.", True)
     if site.atpc_range_db:
         yield Assumption("atpc_range_db", 0, "The transmitter has its clear-sky power. In a fade it has more.")
 
@@ -50,6 +51,10 @@ class Transmitters(Sources):
             Reception(site, Origin(terrain.uncoarsened, site.lon, site.lat, altitude_m), options)
             for site, altitude_m in zip(sites, altitudes_m, strict=True)
         ]
+
+    def assumptions(self, index: int, ground_m: float) -> Iterator[Assumption]:
+        # A case lists them with the earth station's own, many of which have the same names.
+        yield from (replace(own, reason=f"Of the link. {own.reason}") for own in super().assumptions(index, ground_m))
 
     def gain_dbi(self, which: Array, site: Site, slopes: Array, is_open: Array, *, is_3d: bool = False) -> Array:
         azimuths_deg, distances_km = np.atleast_1d(
