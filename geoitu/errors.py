@@ -126,6 +126,11 @@ def listed(names: Iterable[str], most: int = 12) -> str:
     return ", ".join(names[:most]) + more
 
 
+def counted(count: int, one: str, many: str = "") -> str:
+    """A number with its noun, for a message. `many` is the plural, if that is not `one` and an s."""
+    return f"{count:,} {one if count == 1 else many or f'{one}s'}"
+
+
 def choices_hint(wrong: str, choices: Iterable[str]) -> str:
     """The end of a message about an unknown name: the nearest match, then all choices."""
     choices = list(choices)

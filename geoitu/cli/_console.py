@@ -12,7 +12,7 @@ from dataclasses import fields, is_dataclass
 from typing import Any, Protocol
 
 from geoitu._urls import without_passwords
-from geoitu.errors import OutputError, Problem
+from geoitu.errors import OutputError, Problem, counted
 from geoitu.options.spelling import as_flag, as_label, respelt
 from geoitu.stations.assumption import Assumption
 
@@ -145,7 +145,7 @@ class Notes(logging.Handler):
 
 
 def write_counts(output: str, computed: int, kept: int) -> None:
-    write(f"{output}: {computed:,} {'site' if computed == 1 else 'sites'} computed, {kept:,} kept")
+    write(f"{output}: {counted(computed, 'site')} computed, {kept:,} kept")
 
 
 def write_assumptions(of_each: Sequence[Iterable[Assumption]], noun: str) -> None:

@@ -4,7 +4,7 @@ from typing import TYPE_CHECKING
 
 from geoitu.cli import _console
 from geoitu.cli._commands import command
-from geoitu.errors import listed
+from geoitu.errors import counted, listed
 
 if TYPE_CHECKING:
     from geoitu.jobs import RerunResult
@@ -13,8 +13,9 @@ _HELP = """Repeat a recorded run from its output, and report any difference."""
 
 
 def show(result: "RerunResult") -> None:
-    found = f"{len(result.differences):,} differences" if result.differences else "no difference"
-    _console.write(f"Run {result.run_id} of {result.command}: {result.sites:,} sites computed again, with {found}")
+    found = counted(len(result.differences), "difference") if result.differences else "no difference"
+    sites = counted(result.sites, "site")
+    _console.write(f"Run {result.run_id} of {result.command}: {sites} computed again, with {found}")
     if result.differences:
         rows = [(own.site_id, own.field, f"{own.before}"[:40], f"{own.after}"[:40]) for own in result.differences]
         _console.write_table({"Site": "", "Field": "", "Before": "", "Now": ""}, rows)

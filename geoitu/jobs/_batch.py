@@ -9,7 +9,7 @@ from functools import partial
 from typing import Any, Generic, NamedTuple, Protocol, TypeVar
 
 from geoitu._version import __version__
-from geoitu.errors import listed, note, warn
+from geoitu.errors import counted, listed, note, warn
 from geoitu.io.output.destination import Destination, fingerprints
 from geoitu.io.output.journal import Journal
 from geoitu.io.output.layers import Change, Key, Row, fingerprint
@@ -119,7 +119,9 @@ def run_batch(
         finished, changed = journal.notes(), [task for task in tasks if held.get(task.key) != task.fingerprint]
         pending = {task.site.id: task for task in changed if task.fingerprint not in finished}
         if len(pending) < len(changed) and not computed and not is_locked:
-            note(f"resuming: {len(changed) - len(pending):,} sites were done by a run that was cut off")
+            note(
+                f"resuming: {counted(len(changed) - len(pending), 'site was', 'sites were')} done by a run that was cut off"
+            )
         for site, rows, tiles in compute([task.site for task in pending.values()]) if pending else ():
             journal.add(pending[site.id].fingerprint, rows, sorted(tiles))
         computed.update(pending)

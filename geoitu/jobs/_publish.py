@@ -8,7 +8,7 @@ from pathlib import Path
 
 from geoitu._progress import stage
 from geoitu._urls import is_database
-from geoitu.errors import listed, note, warn
+from geoitu.errors import counted, listed, note, warn
 from geoitu.io.files import check_apart, check_replaceable, check_writable
 from geoitu.io.output.destination import Destination
 from geoitu.io.output.history import rows_then
@@ -123,7 +123,7 @@ def publish(request: PublishRequest) -> PublishResult:
         from geoitu.io.webmap import write_map
 
         notes = [f"Zones of {run['time'][:10]}." for run in runs[-1:]]
-        notes += [f"{rejected:,} rows of the register could not be studied."] * bool(rejected)
+        notes += [f"{counted(rejected, 'row')} of the register could not be studied."] * bool(rejected)
         write_map(Path(output), plan, rows, _shaded_terrain(request, store), notes + credits)
     label = destination.store.label if destination else output
     written = tuple(ChannelRow(*(row[name] for name in FIELDS)) for row in rows)

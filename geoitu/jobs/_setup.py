@@ -54,14 +54,14 @@ def _check_spares_inputs(request: Options) -> None:
             raise InputError(f"{output}: is both an input and the output")
         return
     own = next((layers for command, layers in WRITTEN_BY.items() if type(request) is REQUESTS[command]), ())
-    written = {layer.name for layer in (*own, REJECTED, RUNS)}
+    # geoitu's own `sites` may be read in place, and the destination refuses another's.
+    written = {layer.name for layer in (*own, REJECTED, RUNS)} - {SITES.name}
     for name, option in options_of(type(request)).items():
         if option.kind in ("register", "path") and values[name] and (shared := _layers_shared(values, name, written)):
             label = parse_address(output).label if is_database(output) else output
-            other = ", or name your own layer with `layer`" * (shared[0] == SITES.name and not is_database(output))
             raise InputError(
                 f"{label}: its layer {shared[0]!r} is an input, and this command would write to it;"
-                f" choose another output{other}"
+                " choose another output"
             )
 
 
@@ -78,7 +78,13 @@ def destination_of(request: Options, layers: Sequence[Layer]) -> Destination | N
     values = request.keywords()
     if not values["output"]:
         return None
-    return Destination(str(values["output"]), layers, overwrite=values["overwrite"], update=values.get("update", False))
+    return Destination(
+        str(values["output"]),
+        layers,
+        overwrite=values["overwrite"],
+        update=values.get("update", False),
+        holds_register=SITES in layers and bool(_layers_shared(values, "sites", [SITES.name])),
+    )
 
 
 def terrain_of(request: TerrainOptions, progress: Progress, *, is_mapped: bool = False) -> Terrain:

@@ -7,7 +7,7 @@ from itertools import chain
 
 import numpy as np
 
-from geoitu.errors import listed, warn
+from geoitu.errors import counted, listed, warn
 from geoitu.io.output.destination import warn_of_removal
 from geoitu.io.output.history import history_change
 from geoitu.io.output.layers import Change, Key, Row, Store, fingerprint
@@ -124,7 +124,9 @@ def zone_changes(
         held = {ZONES.key_of(row): row for row in zone_rows(store, [*ZONES.key, "model", "stale", "run_id"])}
         lacking, spent = _lacking(held, sites, terminal), _spent(store, held, sites, terminal, change)
         if lacking:
-            counts = listed(f"{name!r} ({count:,} sites)" for name, count in Counter(key[1] for key in lacking).items())
+            counts = listed(
+                f"{name!r} ({counted(count, 'site')})" for name, count in Counter(key[1] for key in lacking).items()
+            )
             fate = "which do not protect them" if store.single_layer else "for which their reach is unassessed"
             warn(f"some sites have no zones yet for other terminals, {fate}: {counts}")
         now = _as_now(store, outdated | ({} if store.single_layer else lacking), sites, zoning)
@@ -132,7 +134,7 @@ def zone_changes(
         if other := [
             row["model"] for key, row in held.items() if key in replaced and key[0] in sites and row["model"] != model
         ]:
-            warn(f"{len(other):,} zones were computed with {other[0]}, and are replaced by those of {model}")
+            warn(f"{counted(len(other), 'zone')} computed with {other[0]} will be replaced by those of {model}")
         newly = {key for key in (*outdated, *rejected) if not held[key]["stale"]} | (ground.keys() & held.keys())
         patches: dict[Key, Row] = {key: {"stale": True} for key in newly}
         for key, around in now.items() if store.single_layer else ():

@@ -12,7 +12,6 @@ from geoitu.errors import InputError, Problem
 from geoitu.io.covers import read_cover
 from geoitu.io.files import make_folder, safe_name
 from geoitu.io.geotiff import grid_transform, write_geotiff
-from geoitu.io.output.destination import Destination
 from geoitu.io.output.history import keeps_history
 from geoitu.io.output.layers import Row
 from geoitu.io.output.migration import zone_rows
@@ -24,7 +23,7 @@ from geoitu.io.terminals import read_terminal
 from geoitu.jobs._batch import after_saving, run_batch, task_for
 from geoitu.jobs._registers import usable
 from geoitu.jobs._reports import write_report
-from geoitu.jobs._setup import check_outputs, terrain_of
+from geoitu.jobs._setup import check_outputs, destination_of, terrain_of
 from geoitu.jobs._zone_changes import site_fingerprint, zone_changes
 from geoitu.options.record import takes
 from geoitu.options.zones import ZoneOptions, ZonesRequest
@@ -88,7 +87,8 @@ def zones(request: ZonesRequest) -> ZonesResult:
     check_outputs(request)
     terminal = read_terminal(request.terminal)
     output = str(request.output)
-    destination = Destination(output, [ZONES, SITES], overwrite=request.overwrite, update=request.update)
+    if (destination := destination_of(request, [ZONES, SITES])) is None:
+        raise InputError("give an `output`")
     if request.keep_history and destination.store.single_layer:
         raise InputError(f"{output}: holds one layer, and `keep_history` needs a GeoPackage or a database")
     register = read_register(request.sites, RECEIVING, request, request.progress)

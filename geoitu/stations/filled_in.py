@@ -24,6 +24,16 @@ def filled_in(site: Site, columns: Iterable[str]) -> str:
     return _as_json(tuple([(n, values[n]) for n in columns if n not in given and values[n] is not None]), site.assumed)
 
 
+def set_aside(cells: Cells) -> list[tuple[str, str | None, str]]:
+    """The column, value and cause of each fault, for a row that stands for one that an earlier reading rejected."""
+    if not str(text := cells.get(FILLED_IN)).startswith('{"rejected"'):
+        return []
+    try:
+        return [(column, value, cause) for column, value, cause in json.loads(str(text))["rejected"]]
+    except (TypeError, ValueError):  # a column of the user's own
+        return []
+
+
 def as_given(cells: Cells) -> Cells:
     """Without the values that reading filled in, and with what it assumed, unless they have been changed since."""
     try:

@@ -72,7 +72,7 @@ class RegisterDialog(QDialog):
         self.table.blockSignals(False)
         self.table.resizeColumnsToContents()
         causes = [f"Rejected, {own['count']:,}: {own['column'] or ''} {own['cause']}" for own in found["rejected"]]
-        lines = [f"{found['sites']:,} sites were understood ({found['format']}).", *causes[:_MOST_CAUSES]]
+        lines = [f"Sites understood: {found['sites']:,} ({found['format']}).", *causes[:_MOST_CAUSES]]
         self.summary.setText("\n".join([*lines, *map(reword, warnings), *assumed_lines(found)]))
         self.add_button.setEnabled(found["sites"] > 0)
 

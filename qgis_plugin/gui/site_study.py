@@ -54,14 +54,14 @@ def _ray(calls: Calls, site: Site) -> Section:
     ray = calls.run("clearance", *site.options(), *site.aim(), "--plot", plot)
     lines = [f"Azimuth {ray['azimuth_deg']:.1f}°, elevation {ray['elevation_deg']:.1f}°."]
     obstacle, point = ray["obstacle"], None
-    if obstacle is not None:
+    if obstacle is not None and not ray["below_horizon"]:
         point = QgsPointXY(obstacle["lon"], obstacle["lat"])
         side = "above" if obstacle["clearance_m"] < 0 else "under"
         lines.append(
             f"The worst obstacle (◆) is {obstacle['distance_km']:.2f} km away and {abs(obstacle['clearance_m']):.0f} m "
             f"{side} the ray: {ray['diffraction_loss_db']:.1f} dB of loss."
         )
-    title = f"Ray toward {site.satellite_lon_deg:g}°: {ray['status']}"
+    title = f"Ray toward {site.satellite_lon_deg:g}°: {ray['status']}" + ", below the horizon" * ray["below_horizon"]
     return Section(title, "\n".join([" ".join(lines + ray["notes"]), *assumed_lines(ray)]), plot.read_bytes(), point)
 
 

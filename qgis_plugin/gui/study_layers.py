@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import json
+from collections import defaultdict
 from pathlib import Path
 from typing import Any
 
@@ -16,7 +18,7 @@ from qgis.core import (
 )
 from qgis.PyQt.QtGui import QColor
 
-from ..common.layers import WGS84, apply_style, feature_rows
+from ..common.layers import WGS84, apply_style, feature_rows, plain_value
 from .overlay import BLUE
 
 
@@ -35,6 +37,18 @@ class Rows:
 
     def read(self) -> list[dict[str, Any]]:
         return feature_rows(self._source.getFeatures(self._request), self._names)
+
+
+def rejected_on_opening(sites: Any) -> list[dict[str, Any]]:
+    """A row for each that is still in Rejected rows. The engine rejects it again, so the results count it."""
+    if not sites.customProperty("geoitu/title"):
+        return []
+    table = QgsVectorLayer(f"{sites.source().split('|')[0]}|layername=rejected", "", "ogr")
+    faults = defaultdict[Any, list[Any]](list)
+    for fault in table.getFeatures() if table.isValid() else ():
+        row, site_id, *own = (plain_value(fault[name]) for name in ("row", "site_id", "column", "value", "cause"))
+        faults[row, site_id].append(own)
+    return [{"id": site_id, "filled_in": json.dumps({"rejected": own})} for (_, site_id), own in faults.items()]
 
 
 def shown(path: Path, table: str, title: str) -> Any:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import json
 import uuid
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -25,7 +25,7 @@ from ..common.database import database_url
 from ..common.layers import WGS84, refuse_own_sites, write_rows
 from .register_dialog import RegisterDialog
 from .runner import Calls, Runner
-from .study_layers import Rows, show_register, shown
+from .study_layers import Rows, rejected_on_opening, show_register, shown
 from .terrain import TerrainChooser
 from .widgets import plain_label, scrolled
 from .words import reword
@@ -163,7 +163,7 @@ class StudyPanel(QWidget):
                 self._canvas.mapSettings().layerExtentToOutputExtent(layer, layer.extent()).scaled(1.2)
             )
             self._canvas.refresh()
-            self.summary.setText(f"{result[0]['sites']:,} sites are in {path.name}. Edit them there.")
+            self.summary.setText(f"Sites read into {path.name}: {result[0]['sites']:,}. Edit them in the layer Sites.")
 
         self._runner.submit("register", dialog.reading("-o", str(path)), show)
 
@@ -196,13 +196,19 @@ class StudyPanel(QWidget):
             self.update_zones()
         self._zone.clear()
 
-    def _over_sites(self, rows: Rows, commands: list[list[str]], done: Callable[[list[dict[str, Any]]], str]) -> None:
+    def _over_sites(
+        self,
+        rows: Rows,
+        commands: list[list[str]],
+        done: Callable[[list[dict[str, Any]]], str],
+        unread: Sequence[dict[str, Any]] = (),
+    ) -> None:
         more = [*self._terrain.options(), *self._patterns(), "--skip-invalid"]
 
         def work(calls: Calls) -> tuple[list[dict[str, Any]], list[str]]:
             if not (sites := rows.read()):
                 raise ValueError("The layer has no sites. The study's file was left as it is.")
-            write_rows(register := calls.folder / "sites.csv", sites)
+            write_rows(register := calls.folder / "sites.csv", [*sites, *unread])
             own = [[word.replace("{scratch}", str(calls.folder)) for word in words] for words in commands]
             answers = [calls.run(words[0], register, *words[1:], *more) for words in own]
             return answers, calls.warnings
@@ -228,14 +234,15 @@ class StudyPanel(QWidget):
             if is_whole:
                 project.writeEntry("geoitu", "sites", register_id)
             shown(path, "zones", "Zones")
-            if rejected := {own["site_id"] for answer in answers for own in answer.get("rejected", ())}:
+            if rejected := {own["row"] for answer in answers for own in answer.get("rejected", ())}:
                 shown(path, "rejected", "Unread sites")
             counts = (sum(answer[key] for answer in answers) for key in ("computed", "kept"))
             return "Zones computed: {:,}. Kept: {:,}. Sites that could not be read: {:,}.".format(
                 *counts, len(rejected)
             )
 
-        self._over_sites(rows, [["zones", *own, *mode, f"--output={path}"] for own in held.values()], done)
+        commands = [["zones", *own, *mode, f"--output={path}"] for own in held.values()]
+        self._over_sites(rows, commands, done, rejected_on_opening(layer))
 
     def _report(self) -> None:
         rows = Rows(layer := self.sites.currentLayer(), only_selected=True)

@@ -195,6 +195,10 @@ def test_a_register_is_corrected_studied_reopened_and_updated(dock, tmp_path, ch
     dock.zone_panel.terminal_height_m.setValue(9)
     press(dock, study.update_button)
     before = zones_km2()
+    unread = project.mapLayersByName("Unread sites")[0].getFeatures()
+    assert [(row["site_id"], row["column"], row["value"]) for row in unread] == [("c", "lat", "136")]
+    place = ["--lat=36.7", "--lon=-84.4", "--frequency=28.35", "--bandwidth=1"]
+    assert dock.engine.run(["lookup", str(tmp_path / "study.gpkg"), *place]).data["rejected"] == 1
     study.sites.currentLayer().selectByExpression("id = 'a'")
     press(dock, study.report_button)
     assert (tmp_path / "report.pdf").read_bytes().startswith(b"%PDF")

@@ -8,7 +8,7 @@ from pathlib import Path
 
 from geoitu._paths import cache_folder
 from geoitu._urls import is_database
-from geoitu.errors import InputError, listed, warn
+from geoitu.errors import InputError, counted, listed, warn
 from geoitu.io.files import check_writable, clear_parts, make_folder
 from geoitu.io.output.address import parse_address
 from geoitu.io.output.geojson import GeoJson
@@ -87,20 +87,32 @@ def warn_of_removal(store: Store, terminals: Collection[str]) -> None:
     """Before an overwrite that writes the zones of only these terminals."""
     if {*ZONES.key, *STAMP} <= store.layers().get(ZONES.name, {}).keys():
         others = Counter(key[1] for key in fingerprints(store, ZONES) if key[1] not in terminals)
-        if counts := listed(f"{terminal!r} ({count:,} sites)" for terminal, count in others.items()):
+        if counts := listed(f"{terminal!r} ({counted(count, 'site')})" for terminal, count in others.items()):
             warn(
                 f"{store.label}: `overwrite` removes the zones of other terminals, which `update` would keep: {counts}"
             )
 
 
 class Destination:
-    """Refuses at once an output that the result could not enter. The first layer is the command's own."""
+    """Refuses at once an output that the result could not enter. The first layer is the command's own.
 
-    def __init__(self, target: str, layers: Sequence[Layer], *, overwrite: bool, update: bool = False) -> None:
+    With `holds_register`, its own layer `sites` is the register that was read.
+    """
+
+    def __init__(
+        self,
+        target: str,
+        layers: Sequence[Layer],
+        *,
+        overwrite: bool,
+        update: bool = False,
+        holds_register: bool = False,
+    ) -> None:
         check_mode(overwrite=overwrite, update=update)
         self.store, self._journal_path = open_store(target)
         self.layer, self.overwrite, self.update = layers[0], overwrite, update
         self._layers, self._path = layers, None if is_database(target) else Path(target)
+        self._holds_register = holds_register
         self._check()
 
     def _check(self) -> None:
@@ -152,7 +164,9 @@ class Destination:
         """Bring `sites` in line with the register. A site that has left it stays while a result names it."""
         wanted = set(remaining) | named_sites(self.store, [self.layer.name])
         held, stamps = fingerprints(self.store, SITES), dict[str, str]()
-        for row in register.rows():
+        faulty = {problem.site_id for problem in register.rejected} if self._holds_register else set()
+        wanted |= {key[0] for key in held} if self._holds_register else set()
+        for row in (row for row in register.rows() if row["id"] not in faulty):
             stamp = fingerprint({name: value for name, value in row.items() if name != "geometry"})
             if held.get((row["id"],)) == stamp:
                 del held[row["id"],]

@@ -1,6 +1,6 @@
 """The rows of the register that a run of `zones` left out."""
 
-from geoitu.errors import listed
+from geoitu.errors import counted, listed
 from geoitu.io.output.layers import Row, Store
 from geoitu.io.output.runs import runs_of
 from geoitu.io.output.schema import REJECTED
@@ -32,7 +32,7 @@ def _names(store: Store, stamp: str | None) -> list[str]:
 
 def rejection_text(store: Store, count: int, stamp: str | None = None) -> str:
     """How many there are, which, and where to read why."""
-    counted = "1 row of the register was" if count == 1 else f"{count:,} rows of the register were"
+    rows = counted(count, "row of the register was", "rows of the register were")
     if names := _names(store, stamp):
-        return f"{counted} rejected: {listed(names)}. The layer {REJECTED.name!r} of {store.label} lists the causes"
-    return f"{counted} rejected. {store.label} does not list which; inspect the register with `command='zones'`"
+        return f"{rows} rejected: {listed(names)}. The layer {REJECTED.name!r} of {store.label} lists the causes"
+    return f"{rows} rejected. {store.label} does not list which; inspect the register with `command='zones'`"

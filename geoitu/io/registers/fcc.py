@@ -8,7 +8,7 @@ from itertools import pairwise
 from typing import Any
 
 from geoitu._physics import LIGHT_M_NS
-from geoitu.errors import warn
+from geoitu.errors import counted, warn
 from geoitu.io.registers.fcc_tables import FIELDS, Row, number, read_table
 from geoitu.io.registers.folders import Folder
 from geoitu.io.registers.headers import unit_names
@@ -83,7 +83,8 @@ def _in_force(folder: Folder, encoding: str | None) -> dict[str, list[Row]]:
         warn(f"{folder.path}: has no HD.dat, so every licence is taken to be in force")
     if ended:
         counts = ", ".join(f"{count:,} {word}" for word, count in Counter(ended.values()).most_common())
-        warn(f"{folder.path}: left out {len(ended):,} licences that are not in force: {counts}")
+        left_out = counted(len(ended), "licence that is", "licences that are")
+        warn(f"{folder.path}: left out {left_out} not in force: {counts}")
     # A day's changes may hold no path at all.
     tables = [
         table

@@ -29,7 +29,7 @@ from geoitu.stations.assumption import Assumption, Assumptions
 from geoitu.stations.dish import envelope_name
 from geoitu.stations.earth_receiver import EarthReceiver
 from geoitu.stations.earth_station import EARTH_COLUMNS
-from geoitu.stations.filled_in import FILLED_IN, as_given, filled_in
+from geoitu.stations.filled_in import FILLED_IN, as_given, filled_in, set_aside
 from geoitu.stations.roles import Role, is_earth_station
 from geoitu.stations.site import COLUMNS, Site
 from geoitu.stations.validation import Cells, as_word
@@ -95,10 +95,9 @@ class Register(NamedTuple):
         """Once for each cause."""
         groups = by_cause(self.rejected)
         for first, *others in groups[:_MOST_WARNINGS]:
-            rows = listed(dict.fromkeys(str(problem.row) for problem in others), 5)
-            warn(
-                f"skipped {self.source}: {first}" + f"; and {len(others):,} more like it, in rows {rows}" * bool(others)
-            )
+            numbers = dict.fromkeys(str(problem.row) for problem in others)
+            rows = f"row{'s' * (len(numbers) > 1)} {listed(numbers, 5)}"
+            warn(f"skipped {self.source}: {first}" + f"; and {len(others):,} more like it, in {rows}" * bool(others))
         if len(groups) > _MOST_WARNINGS:
             warn(f"{len(self.rejected):,} faults in all; `rejected`, in the result and the output, lists them")
 
@@ -219,6 +218,9 @@ class _Reader:
     def add(self, entry: Entry) -> None:
         sheet, register, of_sites = self._sheet, self.register, self._role.is_of_sites
         if FILLED_IN in entry.cells[""]:  # a `sites` layer of our own
+            if earlier := set_aside(entry.cells[""]):
+                register.rejected.extend(Problem(entry.row, entry.cells[""].get("id"), *fault) for fault in earlier)
+                return
             entry.cells[""] = as_given(entry.cells[""])
         entry.cells[""] = self._defaults | entry.cells[""]
         if self._has_grid:

@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from geoitu._urls import is_database
-from geoitu.errors import InputError, listed, warn
+from geoitu.errors import InputError, counted, listed, warn
 from geoitu.io.output.address import parse_address
 from geoitu.io.registers.delimited import read_delimited
 from geoitu.io.registers.folders import Folder
@@ -161,7 +161,8 @@ def _kept(opened: Opened) -> Opened:
     size = sum(1 for _ in rows(counts))
     if counts:
         causes = listed((f"{count:,} with {cause}" for cause, count in counts.most_common()), 8)
-        warn(f"{table.label}: left out {counts.total():,} rows that are not in force, or of another service: {causes}")
+        left_out = counted(counts.total(), "row that is", "rows that are")
+        warn(f"{table.label}: left out {left_out} not in force, or of another service: {causes}")
     return opened._replace(table=table._replace(rows=rows, size=size))
 
 

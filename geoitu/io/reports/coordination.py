@@ -161,9 +161,7 @@ def coordination_report(
     def opening() -> Iterator[Block]:
         yield tally("cases", (case["verdict"] for case in found.cases)) if cases else Text("", "No cases.")
         yield Text(
-            "Of the register's {:,} sites, {:,} share a station's channels and {:,} of those lie in reach.".format(
-                *counts
-            )
+            "Sites in the register: {:,}. On a station's channels: {:,}. Of those, in reach: {:,}.".format(*counts)
             + f" A case is a pair within {LISTED_DB:g} dB of a limit. An unassessed one crosses unknown ground,"
             " and has its worst possible level."
         )

@@ -8,7 +8,7 @@ import numpy as np
 import shapely
 from matplotlib.axes import Axes
 
-from geoitu.errors import TerrainError
+from geoitu.errors import TerrainError, counted
 from geoitu.io.output.layers import Row
 from geoitu.io.plots.maps import draw_legend
 from geoitu.io.plots.zones import draw_zones
@@ -65,7 +65,8 @@ def zones_report(rows: Sequence[Row], sites: Sequence[Receiver], zoning: Zoning)
             f"{zoning.terminal.name} at {zoning.options.terminal_height_m:g} m, by the model {zoning.options.model}"
         )
         yield Text(
-            f"{len(doubtful):,} have ground that is unassessed or cut off. The terminal is {terminal}.",
+            f"{counted(len(doubtful), 'has', 'have')} ground that is unassessed or cut off."
+            f" The terminal is {terminal}.",
             f"Zones: {len(sites):,}.",
         )
         columns = {

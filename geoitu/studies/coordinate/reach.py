@@ -70,7 +70,7 @@ class Reach:
         terrain, surveyed_m = self._terrain, column_of(sites, "ground_elevation_m")
         if terrain.is_smooth:
             return np.asarray(np.fmax(surveyed_m, self._ground_m))
-        local = terrain.without_downloads if terrain.is_fetched else terrain
+        local = terrain.without_downloads
         ground_m = np.fmax(surveyed_m, footing_m(local, column_of(sites, "lon"), column_of(sites, "lat")))
         return np.where(np.isnan(ground_m), HIGHEST_LAND_M if terrain.is_fetched else self.unknown_m, ground_m)
 
