@@ -4,7 +4,7 @@ from typing import TYPE_CHECKING
 
 from geoitu.cli import _console
 from geoitu.cli._commands import command
-from geoitu.errors import listed
+from geoitu.errors import counted, listed
 from geoitu.options.spelling import as_flag, respelt
 
 if TYPE_CHECKING:
@@ -20,7 +20,7 @@ def show(found: "Inspection") -> None:
     _console.write_table({"Column": "", "Read as": "", "Unit": ""}, used, len(used))
     assumed = [f"{item.name} = {item.value}: {item.reason} ({item.sites:,})" for item in found.assumptions]
     rejected = [
-        f"{group.column}: {group.cause} ({group.count:,}, in row{'s' * (group.count > 1)} {listed(map(str, group.rows), 5)})"
+        f"{group.column}: {group.cause} ({counted(group.count, 'row')}: {listed(map(str, group.rows), 5)})"
         if group.column
         else f"The whole file: {group.cause}"
         for group in found.rejected

@@ -119,9 +119,8 @@ def run_batch(
         finished, changed = journal.notes(), [task for task in tasks if held.get(task.key) != task.fingerprint]
         pending = {task.site.id: task for task in changed if task.fingerprint not in finished}
         if len(pending) < len(changed) and not computed and not is_locked:
-            note(
-                f"resuming: {counted(len(changed) - len(pending), 'site was', 'sites were')} done by a run that was cut off"
-            )
+            done = counted(len(changed) - len(pending), "site was", "sites were")
+            note(f"resuming: {done} done by a run that was cut off")
         for site, rows, tiles in compute([task.site for task in pending.values()]) if pending else ():
             journal.add(pending[site.id].fingerprint, rows, sorted(tiles))
         computed.update(pending)

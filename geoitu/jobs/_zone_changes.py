@@ -134,7 +134,7 @@ def zone_changes(
         if other := [
             row["model"] for key, row in held.items() if key in replaced and key[0] in sites and row["model"] != model
         ]:
-            warn(f"{counted(len(other), 'zone')} computed with {other[0]} will be replaced by those of {model}")
+            warn(f"{counted(len(other), 'zone was', 'zones were')} computed with {other[0]}, and {model} replaces that")
         newly = {key for key in (*outdated, *rejected) if not held[key]["stale"]} | (ground.keys() & held.keys())
         patches: dict[Key, Row] = {key: {"stale": True} for key in newly}
         for key, around in now.items() if store.single_layer else ():
