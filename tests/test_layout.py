@@ -5,6 +5,8 @@ import re
 import subprocess
 import sys
 
+import pytest
+
 from tests.support import ROOT
 
 SOURCES = {path.relative_to(ROOT): ast.parse(path.read_text()) for path in (ROOT / "geoitu").rglob("*.py")}
@@ -33,8 +35,15 @@ def test_only_the_command_line_and_the_options_spell_a_flag():
     assert not spelling
 
 
-def test_help_loads_no_heavy_library():
-    code = "import sys; from geoitu.cli.main import run; run(['zones', '--help']); print(*sys.modules)"
-    loaded = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True, check=True).stdout.split()
-    assert "typer" in loaded
-    assert not {"numpy", "rasterio", "shapely"} & {*loaded}
+@pytest.mark.parametrize(
+    ("words", "heavy"),
+    [
+        (["--help"], {"numba", "numpy", "pandas", "pydantic", "rasterio", "shapely"}),
+        (["zones", "--help"], {"numpy", "rasterio", "shapely"}),
+    ],
+)
+def test_help_loads_no_heavy_library(words, heavy):
+    code = f"import sys; from geoitu.cli.main import run; run({words}); print(*sys.modules)"
+    printed = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True, check=True).stdout.split()
+    assert "zones" in printed and "typer" in printed
+    assert not heavy & {*printed}

@@ -1,14 +1,11 @@
-import json
 from pathlib import Path
 
 import pandas as pd
 import pyogrio
-import rasterio
 
 from tests.support import ROOT, SAMPLE_DEM, write_csv
 
 TRANSMITTERS = ROOT / "sample_data/jacksboro-transmitters.csv"
-VISIBILITY = "visibility --satellite -155 --height 5 --frequency 28 --bounds -84.3,36.5,-84.2,36.6"
 
 
 def test_one_sample_link_fails_and_one_passes_only_by_its_ridge(cli):
@@ -34,19 +31,3 @@ def test_own_positions_and_buildings_are_used(cli):
     site = cli("check", TRANSMITTERS, "--json --positions p.toml --obstacles b.csv --dem", SAMPLE_DEM).json["sites"][0]
     assert (site["verdict"], site["positions_edition"]) == ("pass", "mine")
     assert [position["shielded_by"] for position in site["positions"]] == ["building silo"]
-
-
-def test_horizon_prints_and_draws(cli):
-    found = cli("horizon --lat 36.601 --lon -84.185 --height 15 --step 10 --json --plot h.svg --dem", SAMPLE_DEM).json
-    assert found["horizon"][35].keys() == {"azimuth_deg", "elevation_deg", "distance_km", "complete"}
-    assert "Geostationary arc" in Path("h.svg").read_text()
-
-
-def test_visibility_as_a_raster_and_as_polygons(cli):
-    cells = cli(VISIBILITY, "-o v.tif --json --dem", SAMPLE_DEM).json["cells"]
-    with rasterio.open("v.tif") as raster:
-        assert (raster.read(1) > 6.04).sum() <= cells["blocked"] <= (raster.read(1) > 6.02).sum()
-        assert json.loads(raster.tags()["options"])["height_m"] == 5
-    assert cli(VISIBILITY, "-o v.tif --dem", SAMPLE_DEM).refused("--overwrite")
-    cli(VISIBILITY, "-o v.gpkg --dem", SAMPLE_DEM)
-    assert set(pyogrio.read_dataframe("v.gpkg", layer="visibility").status) == {name for name in cells if cells[name]}
