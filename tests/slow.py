@@ -1,12 +1,13 @@
-"""Plain, slow calculations to hold the engine against. They share no code with its terrain or its sweep."""
+"""Plain, slow calculations to hold the engine against. They share no code with it."""
 
 import math
 from functools import cache
 
 import numpy as np
+import rasterio
 
-from geoitu.itu import p526
-from tests.support import GEOD, reference
+from tests.slow_paths import delta_bullington_db
+from tests.support import GEOD, SAMPLE_DEM, reference
 
 
 @cache
@@ -21,12 +22,26 @@ def _sudetes_grid():
     return grid
 
 
-def sudetes_m(lons, lats):
-    grid = _sudetes_grid()
-    (col, x), (row, y) = np.divmod((np.asarray(lons) - 15) * 1200, 1), np.divmod((52 - np.asarray(lats)) * 1200, 1)
+def bilinear(grid, rows, cols):
+    (row, y), (col, x) = np.divmod(rows, 1), np.divmod(cols, 1)
     col, row = col.astype(int), row.astype(int)
     upper = grid[row, col] * (1 - x) + grid[row, col + 1] * x
     return upper * (1 - y) + (grid[row + 1, col] * (1 - x) + grid[row + 1, col + 1] * x) * y
+
+
+def sudetes_m(lons, lats):
+    return bilinear(_sudetes_grid(), (52 - np.asarray(lats)) * 1200, (np.asarray(lons) - 15) * 1200)
+
+
+@cache
+def _sample_grid():
+    with rasterio.open(SAMPLE_DEM) as raster:
+        return raster.read(1).astype(float), raster.xy(0, 0)
+
+
+def jacksboro_m(lons, lats):
+    grid, (west, north) = _sample_grid()
+    return bilinear(grid, (north - np.asarray(lats)) * 1200, (np.asarray(lons) - west) * 1200)
 
 
 def path_loss_db(ground_m, lon, lat, azimuth_deg, distance_km, steps_km=None):
@@ -35,7 +50,7 @@ def path_loss_db(ground_m, lon, lat, azimuth_deg, distance_km, steps_km=None):
     if steps_km is not None:
         d_km = np.append(steps_km[steps_km < distance_km], distance_km)
     lons, lats, _ = GEOD.fwd(*(np.full(len(d_km), value) for value in (lon, lat, azimuth_deg)), 1000 * d_km)
-    diffraction_db = p526.delta_bullington(d_km, ground_m(lons, lats), 30, 5, 28.85, radius_km=9348).loss_db
+    diffraction_db = delta_bullington_db(d_km, ground_m(lons, lats), (30, 5), 9348, 28.85)
     return 92.44 + 20 * math.log10(distance_km * 28.85) + 0.09 * distance_km + diffraction_db
 
 

@@ -55,11 +55,17 @@ def write_raster(path, heights, west=10.0, north=50.0, cell=1 / 1200, crs="EPSG:
     return Path(path)
 
 
+def polar(lon, lat, lons, lats):
+    """The azimuths in degrees and the metres from one place to many."""
+    azimuths_deg, _, metres = GEOD.inv(np.full(lons.shape, float(lon)), np.full(lons.shape, float(lat)), lons, lats)
+    return azimuths_deg, metres
+
+
 def write_shape(path, ground_m, lon=10.0, lat=50.0, half_deg=0.2, cell=1 / 1200):
     """A raster of `ground_m(east_km, north_km)`, with a pixel centre at lon, lat."""
     steps = np.arange(-round(half_deg / cell), round(half_deg / cell) + 1) * cell
     lons, lats = np.meshgrid(lon + steps, lat - steps)
-    azimuth, _, metres = GEOD.inv(np.full_like(lons, lon), np.full_like(lats, lat), lons, lats)
+    azimuth, metres = polar(lon, lat, lons, lats)
     east, north = (metres / 1000 * f(np.radians(azimuth)) for f in (np.sin, np.cos))
     return write_raster(path, ground_m(east, north) + 0 * east, lons.min() - cell / 2, lats.max() + cell / 2, cell)
 
@@ -68,6 +74,17 @@ def away(lon, lat, azimuth_deg, distance_km):
     azimuth_deg, distance_km = np.broadcast_arrays(np.asarray(azimuth_deg, float), np.asarray(distance_km, float))
     start = [np.full(azimuth_deg.shape, value) for value in (lon, lat)]
     return GEOD.fwd(*(value.tolist() for value in (*start, azimuth_deg, 1000 * distance_km)))[:2]
+
+
+def stations_around(lon, lat, azimuth_deg, distance_km, **cells):
+    """Terminals on the channel of `site_frame`, with the ids t0, t1 and so on."""
+    lons, lats = map(np.atleast_1d, away(lon, lat, azimuth_deg, distance_km))
+    place = {"id": [f"t{i}" for i in range(len(lons))], "lon": lons, "lat": lats}
+    return pd.DataFrame(place | {"antenna_height_m": 5, "frequency_ghz": 28.85} | cells)
+
+
+def assumed(result):
+    return {assumption.name for assumption in result.assumptions}
 
 
 def tool(*command):

@@ -37,13 +37,17 @@ def test_the_unit_and_who_says_so(cli, crs, options, unit, declared, highest_m):
 
 
 def test_large_terrain_is_sampled_and_says_so(cli, monkeypatch):
-    monkeypatch.setattr(terrain_description, "_MOST_CELLS", 1_000_000)
-    assert "from a sample" in cli("terrain --dem", reference("terrain/sudetes")).out
+    monkeypatch.setattr(terrain_description, "_MOST_CELLS", 10_000)
+    assert "from a sample" in cli("terrain --dem", tile("a.tif", np.full((1100, 1100), 200))).out
+
+
+def test_a_real_sea_floor_is_named_and_a_real_pit_is_not(cli):
+    assert "--sea-floor" in cli("terrain --dem", reference("terrain/gebco_glider.tif")).err
+    assert "--sea-floor" not in cli("terrain --dem", reference("terrain/N53E009.hgt.zip")).err
 
 
 def test_suspect_terrain_is_named(cli):
-    assert "--sea-floor" in cli("terrain --dem", reference("terrain/gebco_glider.tif")).err
-    assert "--sea-floor" not in cli("terrain --dem", reference("terrain/N53E009.hgt.zip")).err
+    assert "--sea-floor" in cli("terrain --dem", tile("sea.tif", np.full((100, 100), -300))).err
     ran = cli("terrain --json --dem", tile("a.tif", np.full((100, 100), -9999)))
     assert "-9999" in ran.err
     assert (ran.json["rasters"][0]["void_cells"], ran.json["rasters"][0]["lowest_m"]) == (10_000, None)

@@ -45,6 +45,7 @@ def test_the_run_and_the_sites_are_recorded(cli):
     assert (set(read("zones").run_id), run.format_version) == ({run.run_id}, 2)
     assert json.loads(run.terrain) == [{"name": str(SAMPLE_DEM), "sha256": sha256(SAMPLE_DEM.read_bytes()).hexdigest()}]
     assert json.loads(run.options).items() >= {"earth_radius_km": 9348, "max_distance_km": 3}.items()
+    assert json.loads(run.editions).items() >= {"SF.1719": "0", "P.676": "13", "F.699": "8"}.items()
     assert (sites.Owner[0], sites.gain_dbi[0], sites.geometry[1].y) == ("Zoë's", 20, 36.6)
 
 

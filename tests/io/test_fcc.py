@@ -1,4 +1,5 @@
 import math
+import shutil
 
 import geopandas
 import pytest
@@ -77,3 +78,34 @@ def test_each_study_takes_its_own_end(cli, command, role):
     ids = set(geopandas.read_file("out.gpkg", layer="zones" if role == "rx" else "checks")["site_id"])
     assert f"WLV374-76-10915-{role}" in ids
     assert all(name.endswith(role) for name in ids)
+
+
+def test_of_two_modulations_the_narrow_one_sets_the_density_and_the_wide_one_the_channel(tmp_path):
+    tables = licence(1)
+    tables["EM.dat"] += licence(1, EM={10: "10M0D7W"})["EM.dat"]
+    rows = sites(tmp_path, tables)
+    assert rows.loc["ZZ1-1-27828.5-tx", "eirp_density_dbw_mhz"] == approx(55 - 30 - 10)
+    assert list(rows.loc["ZZ1-1-27828.5-rx", ["bandwidth_mhz", "widest_bandwidth_mhz"]]) == [10, 28]
+
+
+def test_a_last_hop_that_ends_elsewhere_does_not_move_the_receiver(tmp_path):
+    row = sites(tmp_path, licence(1, repeater=REFLECTOR, SG={10: 1})).loc["ZZ1-1-27828.5-rx"]
+    assert list(row[["lat", "lon", "far_lat"]]) == approx([*B[:2], REFLECTOR[0]])
+
+
+def test_a_passive_repeater_radiates_what_its_area_gathers(tmp_path):
+    sent = sites(tmp_path, licence(1, repeater=(52.2, -1.5, 10))).loc["ZZ1-1-27828.5-repeater1-tx"]
+    metres, wavelength_m = GEOD.inv(A[1], A[0], -1.5, 52.2)[2], 0.299792 / 27.8285
+    assert sent.eirp_dbw == approx(25 + 20 * math.log10(15 / (metres * wavelength_m)), abs=0.01)
+
+
+@pytest.mark.parametrize(
+    ("command", "layer", "role"),
+    [("zones --terminal leosat-1 --max-distance 1", "zones", "rx"), ("check", "checks", "tx")],
+)
+def test_a_zip_with_an_incomplete_path_is_done_in_part(cli, command, layer, role):
+    folder = saved("uls", together(licence(1), licence(2, B, A, LO={20: ""})))
+    assert cli(command, shutil.make_archive("day", "zip", folder), "--smooth-earth -o out.gpkg").status == 1
+    ids = set(geopandas.read_file("out.gpkg", layer=layer)["site_id"])
+    assert f"ZZ1-1-27828.5-{role}" in ids and all(name.endswith(role) for name in ids)
+    assert list(geopandas.read_file("out.gpkg", layer="rejected")["site_id"]) == ["ZZ2-1-28836.5-rx"]

@@ -7,7 +7,7 @@ from geoitu.errors import InputError
 from geoitu.io.patterns import read_pattern
 from geoitu.io.registers.frames import sites_of
 from geoitu.stations.roles import RECEIVING
-from tests.support import reference, site_frame
+from tests.support import reference, site_frame, write_csv
 
 NSMA = "LOWFRQ:,27500\nHGHFRQ:,29500\nGUNITS:,DBD/DBR\nMDGAIN:,37.85\nPATCUT:,AZ\nPOLARI:,H/H\n0,0\n2,-20\n180,-60\n"
 NSMA += "PATCUT:,AZ\nPOLARI:,V/V\n0,0\n2,-25\n180,-50\nPATCUT:,AZ\nPOLARI:,H/V\n0,-30\n180,-30\nENDFIL:,EOF\n"
@@ -161,3 +161,17 @@ def test_a_table_is_read_by_its_header(tmp_path, text):
 def test_a_broken_row_of_a_table_is_refused(tmp_path, row):
     with pytest.raises(InputError, match="line 3"):
         read(tmp_path / "a.csv", f"angle,gain_db\n0,0\n{row}\n180,-60")
+
+
+def test_a_whole_planet_file_counts_clockwise_and_downward(tmp_path):
+    text = "GAIN 10 dBd\nHORIZONTAL 4\n0 0\n90 10\n180 30\n270 20\nVERTICAL 5\n0 0\n10 4\n90 30\n270 30\n350 9\n"
+    table = read(tmp_path / "a.msi", text)
+    assert table.gain_dbi == pytest.approx(12.15)
+    assert table.relative_db([90, 270, 0, 0], [0, 0, -10, 10], 0) == pytest.approx([-10, -20, -4, -9])
+
+
+def test_a_faulty_pattern_is_not_reported_as_a_missing_gain(cli, tmp_path):
+    (tmp_path / "a.adf").write_text(adf([(angle, 42 + level) for angle, level in DISH]))
+    write_csv("s.csv", site_frame(receiver=None, pattern="a.adf", azimuth_deg=0, bandwidth_mhz=28, noise_figure_db=5))
+    ran = cli("zones s.csv --terminal leosat-1 --smooth-earth -o z.gpkg")
+    assert ran.refused("a.adf", "declares relative") and "gain_dbi" not in ran.err

@@ -91,3 +91,12 @@ def test_a_mapping_adds_a_sixth_regulator(tmp_path):
     with pytest.warns(GeoituWarning, match="1 with Stand 'weg'"):
         sites = geoitu.read_sites(folder, mapping=tmp_path / "m.toml")
     assert sites[["id", "role", "lat", "frequency_ghz"]].to_numpy().tolist() == [["1", "rx", 50, 28]]
+
+
+def test_ukes_ground_power_control_and_noise_figure_are_used(tmp_path):
+    header, *rows = regulators.uke()["links.csv"]
+    table = [[*header, "Liczba_szum_Rx [dB]"], *([*row, 7] for row in rows)]
+    sites = geoitu.read_sites(saved(tmp_path / "r", {"links.csv": table}))
+    assert set(sites["ground_elevation_m"]) == {110}
+    assert list(sites.query("role == 'tx'")["atpc_range_db"]) == [10, 10]
+    assert list(sites.query("role == 'rx'")["noise_figure_db"]) == [7, 7]

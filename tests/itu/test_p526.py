@@ -83,3 +83,8 @@ def test_the_sphere_equals_its_steps_taken_literally(polarisation, sea_fraction)
 def test_a_polarisation_is_horizontal_or_vertical():
     with pytest.raises(InputError, match="'h' or 'v'"):
         p526.smooth_sphere_loss_db(50, 10, 10, 2, radius_km=8500, polarisation="circular")
+
+
+def test_a_profile_of_two_points_has_no_edge_and_is_the_bare_sphere():
+    found = p526.delta_bullington([0, 60], [0, 0], 10, 20, 2, radius_km=8500)
+    assert (found.bullington_db, found.loss_db) == (0, approx(slow_paths.sphere_db(60, 10, 20, 8500, 2)))

@@ -69,11 +69,8 @@ def test_strict_refuses_only_the_rows_that_assume_of_themselves(cli):
 
 
 def test_a_frame_hides_no_assumption(tmp_path):
-    sites = geoitu.read_sites(
-        write_csv(
-            tmp_path / "t.csv", site_frame(LINK, gain_dbi=15, elevation_deg=0, atpc_range_db=0).assign(gain_dbi=15)
-        )
-    )
+    link = site_frame(LINK | {"gain_dbi": 15}, elevation_deg=0, atpc_range_db=0)
+    sites = geoitu.read_sites(write_csv(tmp_path / "t.csv", link))
     assert sites.pattern.item() == "f699"
     with pytest.raises(RegisterError, match="pattern: `strict`"):
         geoitu.check_sites(sites, geoitu.smooth_earth(), strict=True)

@@ -50,7 +50,6 @@ def test_zones_writes_the_same_rows_through_an_update(cli):
             assert stored("a.gpkg", layer) == stored("b.gpkg", layer)
 
 
-@pytest.mark.filterwarnings("ignore::geoitu.GeoituWarning")
 def test_check_writes_the_same_rows(cli):
     sites = ROOT / "sample_data/jacksboro-transmitters.csv"
     cli("check -o a.gpkg", sites, "--dem", SAMPLE_DEM)
@@ -81,7 +80,6 @@ def test_each_door_spells_an_option_its_own_way(cli):
         jobs.zones("s.csv", terminal="leosat-1", output="z.gpkg", smooth_earth=True, prune=True)
 
 
-@pytest.mark.filterwarnings("ignore::geoitu.GeoituWarning")
 def test_each_result_is_drawn_on_the_callers_axes(tmp_path, jacksboro):
     ray = MAST | {"frequency_ghz": 28, "satellite_lon_deg": -150}
     for draw, result in (

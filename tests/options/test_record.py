@@ -1,6 +1,8 @@
 import pytest
 
 from geoitu.errors import InputError
+from geoitu.options.record import options_of
+from geoitu.options.requests import REQUESTS
 from geoitu.options.spelling import as_flag, as_label, respelt
 from geoitu.options.zones import ZoneOptions
 
@@ -28,3 +30,11 @@ def test_a_bad_value_is_refused_by_its_name(value):
 )
 def test_an_option_in_a_message_is_respelt(message, flag, label):
     assert (respelt(message, as_flag), respelt(message, as_label)) == (flag, label)
+
+
+def test_every_list_of_numbers_has_a_limit():
+    lists = [pair for request in REQUESTS.values() for pair in options_of(request).items() if pair[1].kind == "numbers"]
+    assert len(lists) > 2
+    for name, option in lists:
+        with pytest.raises(InputError, match=f"`{name}` takes at most"):
+            option.checked(name, [1] * 5000)

@@ -9,7 +9,7 @@ from geoitu.errors import GeoituWarning, RegisterError
 from geoitu.itu import f1249, p526, p619
 from geoitu.stations.obstacle import Building
 from tests import slow
-from tests.support import away, write_shape
+from tests.support import assumed, away, write_shape
 
 SMOOTH = geoitu.smooth_earth()
 # From 50° N 10° E, the satellite at 85° E is 1° up.
@@ -204,15 +204,11 @@ def test_a_grazed_stretch_of_the_arc_gets_a_grazes_loss(tmp_path):
     assert -12 - 1e-6 <= result.margin_db < -3
 
 
-def names(result):
-    return {assumption.name for assumption in result.assumptions}
-
-
 def test_an_average_pattern_is_held_to_its_peaks():
     aside = {"frequency_ghz": 2.25, "gain_dbi": 33, "azimuth_deg": SITE["azimuth_deg"] - 10, "elevation_deg": 0}
     result = check(pattern="f1245", **aside)
     nearest_deg = min(p.separation_deg for p in result.positions if p.separation_deg is not None)
-    assert (result.margin_db, "pattern" in names(result)) == (
+    assert (result.margin_db, "pattern" in assumed(result)) == (
         approx(8 - (30 - 33 + slow.f699_dbi(nearest_deg, 33))),
         True,
     )
@@ -221,8 +217,8 @@ def test_an_average_pattern_is_held_to_its_peaks():
 @pytest.mark.parametrize(("eirp", "verdict"), [(12, "pass"), (20, "unassessed"), (25, "fail")])
 def test_power_control_that_is_not_given_is_stated_and_decides_no_pass(eirp, verdict):
     result = check(atpc_range_db=None, eirp_density_dbw_mhz=eirp)
-    assert (result.verdict, result.margin_db, "atpc_range_db" in names(result)) == (verdict, approx(24 - eirp), True)
-    assert "atpc_range_db" not in names(check())
+    assert (result.verdict, result.margin_db, "atpc_range_db" in assumed(result)) == (verdict, approx(24 - eirp), True)
+    assert "atpc_range_db" not in assumed(check())
 
 
 HIGH = f1249.sighting(59, lon=10, lat=50, altitude_km=0.02)  # 16° up
@@ -246,7 +242,7 @@ def test_an_uphill_link_with_no_far_mast_is_not_taken_for_level(slope):
     result = check(slope, **link_to(4), antenna_height_m=40)
     assert (result.verdict, result.margin_db) == ("fail", approx(-6, abs=0.05))
     assert result.beam_elevation_deg == approx(HIGH.highest_deg, abs=0.1)
-    assert "far_antenna_height_m" in names(result)
+    assert "far_antenna_height_m" in assumed(result)
 
 
 @pytest.mark.parametrize("geometry", [{"azimuth_deg": HIGH.azimuth_deg, "elevation_deg": None}, link_to(30)])
@@ -277,4 +273,4 @@ def test_of_two_tilts_the_worse_counts(tmp_path, surveyed_m):
 )
 def test_a_blank_cell_takes_no_site_out_of_a_rule(changes, column):
     result = check(**changes)
-    assert (result.verdict, column in result.reason, column in names(result)) == ("unassessed", True, True)
+    assert (result.verdict, column in result.reason, column in assumed(result)) == ("unassessed", True, True)

@@ -10,7 +10,7 @@ import geoitu
 from geoitu.errors import RegisterError
 from geoitu.itu import f1249
 from geoitu.studies.visibility.grid import STATUSES
-from tests.support import SAMPLE_DEM, away
+from tests.support import SAMPLE_DEM, assumed, away
 
 CLEAR, BLOCKED = STATUSES.index("clear"), STATUSES.index("blocked")
 # The sites stand within this, which every degraded terrain keeps.
@@ -185,7 +185,7 @@ def test_clearance_on_degraded_terrain(jacksboro, degraded):
         }
         if geoitu.ray_clearance(jacksboro, **ray).status == "blocked":
             blocked, found = blocked + 1, geoitu.ray_clearance(degraded, **ray)
-            is_named = not degraded.is_coarsened and "highest_ground_m" in [item.name for item in found.assumptions]
+            is_named = not degraded.is_coarsened and "highest_ground_m" in assumed(found)
             assert found.status in ("blocked", "unassessed") or is_named
     assert blocked > 30
 
@@ -212,4 +212,4 @@ def test_visibility_on_degraded_terrain(jacksboro, degraded):
     cols, rows = ((lons - after.transform.c) // after.transform.a), ((lats - after.transform.f) // after.transform.e)
     assert len(rows) > 300 and (after.status == CLEAR).any()
     turned = (after.status[rows.astype(int), cols.astype(int)] == CLEAR).any()
-    assert not turned or (not degraded.is_coarsened and "highest_ground_m" in [item.name for item in after.assumptions])
+    assert not turned or (not degraded.is_coarsened and "highest_ground_m" in assumed(after))

@@ -3,7 +3,7 @@ import pytest
 from pytest import approx
 
 import geoitu
-from tests.support import reference, write_shape
+from tests.support import SAMPLE_DEM, reference, write_shape
 
 BEND_PER_KM = 1 / 6371 - 4.28715e-5
 
@@ -29,9 +29,12 @@ def test_the_sea_horizon_dips():
         assert point.distance_km == approx(dip / BEND_PER_KM, rel=0.02)
 
 
-@pytest.mark.parametrize(("name", "lon", "lat"), [("denali.tif", -151.0, 63.0), ("sudetes", 16.3, 50.85)])
+@pytest.mark.parametrize(
+    ("name", "lon", "lat"), [("denali.tif", -151.0, 63.0), ("sudetes", 16.3, 50.85), (None, -84.185, 36.601)]
+)
 def test_rays_just_above_the_horizon_clear_and_just_below_do_not(name, lon, lat):
-    terrain, site = geoitu.open_terrain(reference(f"terrain/{name}")), {"lon": lon, "lat": lat, "height_m": 10}
+    terrain = geoitu.open_terrain(reference(f"terrain/{name}") if name else SAMPLE_DEM)
+    site = {"lon": lon, "lat": lat, "height_m": 10}
 
     def ray(azimuth_deg, elevation_deg):
         return geoitu.ray_clearance(

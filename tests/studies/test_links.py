@@ -9,7 +9,7 @@ from pytest import approx
 
 from geoitu import jobs
 from tests import slow
-from tests.support import GEOD, away, reference, write_csv, write_raster, write_shape
+from tests.support import GEOD, SAMPLE_DEM, away, reference, write_csv, write_raster, write_shape
 
 LINK = {"id": "a", "lat": 50, "lon": 10, "antenna_height_m": 40, "frequency_ghz": 6, "far_antenna_height_m": 40}
 LINK |= dict(zip(("far_lon", "far_lat"), away(10, 50, 90, 10), strict=True))
@@ -17,14 +17,25 @@ LINK |= dict(zip(("far_lon", "far_lat"), away(10, 50, 90, 10), strict=True))
 F1_M, BULGE_M = 17.3 * math.sqrt(25 / 60), 25 / (12.742 * 4 / 3)
 
 
-def test_200_random_links_agree_with_fine_samples_and_pass_at_their_least_heights(tmp_path):
+@pytest.mark.parametrize(
+    ("dem", "ground_at", "lons_deg", "lats_deg", "longest_km", "samples_km"),
+    [
+        ("terrain/sudetes", slow.sudetes_m, (15.6, 17.4), (50.4, 51.6), 35, 500),
+        (None, slow.jacksboro_m, (-84.35, -84.14), (36.5, 36.68), 3, 5000),
+    ],
+    ids=["sudetes", "sample"],
+)
+def test_200_random_links_agree_with_fine_samples_and_pass_at_their_least_heights(
+    tmp_path, dem, ground_at, lons_deg, lats_deg, longest_km, samples_km
+):
+    dem = reference(dem) if dem else SAMPLE_DEM
     rng, rows, expected = np.random.default_rng(3), [], []
     for number in range(200):
-        lon, lat, length_km = rng.uniform(15.6, 17.4), rng.uniform(50.4, 51.6), rng.uniform(1, 35)
+        lon, lat, length_km = rng.uniform(*lons_deg), rng.uniform(*lats_deg), rng.uniform(1, longest_km)
         azimuth_deg, heights_m, frequency_ghz = rng.uniform(0, 360), rng.uniform(10, 90, 2), rng.choice([2, 6, 18, 38])
-        km = np.linspace(0, length_km, int(length_km * 500))
+        km = np.linspace(0, length_km, int(length_km * samples_km))
         lons, lats = np.array(away(lon, lat, azimuth_deg, km))
-        ground_m = slow.sudetes_m(lons, lats)
+        ground_m = ground_at(lons, lats)
         over_m = (np.interp(km, km[[0, -1]], ground_m[[0, -1]] + heights_m) - ground_m)[1:-1]
         both = (km * (length_km - km))[1:-1]
         radii_m = 17.3 * np.sqrt(both / (frequency_ghz * length_km))
@@ -35,7 +46,7 @@ def test_200_random_links_agree_with_fine_samples_and_pass_at_their_least_height
         rows.append({"id": number, "antenna_height_m": heights_m[0], "far_antenna_height_m": heights_m[1]} | ends)
 
     def links(rows):
-        return jobs.links(write_csv(tmp_path / "l.csv", rows), dem=reference("terrain/sudetes")).links
+        return jobs.links(write_csv(tmp_path / "l.csv", rows), dem=dem).links
 
     found = links(rows)
     assert np.array([[test.clearance_f1 for test in link.tests] for link in found]) == approx(

@@ -5,18 +5,14 @@ import pytest
 
 import geoitu
 from geoitu.errors import GeoituWarning
-from tests.support import site_frame, write_raster
+from tests.support import assumed, site_frame, write_raster
 
 RAY = {"lon": 10.05, "lat": 49.95, "height_m": 5, "frequency_ghz": 28, "azimuth_deg": 90, "elevation_deg": 2}
 
 
-def names(result):
-    return {assumption.name for assumption in result.assumptions}
-
-
 def test_a_coarse_file_and_a_lifted_antenna(tmp_path):
     terrain = geoitu.open_terrain(write_raster(tmp_path / "a.tif", np.full((60, 60), 500), cell=1 / 400))
-    assert {"dem", "ground_elevation_m"} <= names(geoitu.ray_clearance(terrain, ground_elevation_m=480, **RAY))
+    assert {"dem", "ground_elevation_m"} <= assumed(geoitu.ray_clearance(terrain, ground_elevation_m=480, **RAY))
 
 
 @pytest.mark.parametrize("has_void", [False, True])
@@ -26,7 +22,7 @@ def test_a_void_near_the_paths(tmp_path, has_void):
     terrain = geoitu.open_terrain(write_raster(tmp_path / "a.tif", heights_m))
     site = site_frame({"lon": 10.05, "lat": 49.95})
     station = site_frame({"lon": 10.065, "lat": 49.95, "receiver": None, "terminal": "leosat-1"})
-    assert ("voids" in names(geoitu.ray_clearance(terrain, **RAY))) == has_void
+    assert ("voids" in assumed(geoitu.ray_clearance(terrain, **RAY))) == has_void
     assert (
         "voids =" in geoitu.exclusion_zones(site, "leosat-1", terrain, max_distance_km=2).assumptions[0]
     ) == has_void
@@ -43,4 +39,4 @@ def test_a_station_that_misses_a_channel_only_by_a_presets_width():
 def test_a_blank_width_beside_a_bands_edge(cells):
     aim = {"receiver": None, "gain_dbi": 35, "eirp_density_dbw_mhz": 40, "azimuth_deg": 261, "elevation_deg": 3}
     (check,) = geoitu.check_sites(site_frame(aim | cells), geoitu.smooth_earth())
-    assert check.verdict == "unassessed" and "bandwidth_mhz" in names(check)
+    assert check.verdict == "unassessed" and "bandwidth_mhz" in assumed(check)

@@ -3,9 +3,9 @@ import pytest
 from pytest import approx
 
 import geoitu
-from geoitu.errors import InputError
+from geoitu.errors import InputError, RegisterError
 from tests import slow
-from tests.support import site_frame
+from tests.support import assumed, site_frame
 
 BEAM = {"receiver": None, "lat": 40, "lon": 0, "antenna_height_m": 0, "frequency_ghz": 6, "gain_dbi": 43}
 BEAM |= {"eirp_dbw": 52, "elevation_deg": 0, "azimuth_deg": 98}
@@ -27,7 +27,7 @@ def test_a_level_beam_at_40_degrees_north():
 def test_the_sliding_scale_passes_under_sf406_and_is_only_a_waiver_in_the_us():
     found = check("sf406", eirp_dbw=48)
     assert found.verdict == "pass" and "not practicable" in found.conditions[0]
-    assert "band" in [assumption.name for assumption in found.assumptions]
+    assert "band" in assumed(found)
     assert check("fcc", eirp_dbw=48).verdict == "fail"
 
 
@@ -83,3 +83,17 @@ def test_separations_agree_with_a_search_along_the_arc():
         expected_deg, _ = nearest(nearest(np.arange(-85.0, 85))[1] + np.arange(-1, 1, 0.02))
         found = check("fcc", lat=lat, azimuth_deg=azimuth_deg, elevation_deg=tilt_deg, ground_elevation_m=ground_m)
         assert found.arc.separation_deg == approx(expected_deg, abs=0.05)
+
+
+@pytest.mark.parametrize(
+    ("rule", "cells", "column"),
+    [
+        ("fcc", {"eirp_dbw": None}, "eirp_dbw"),
+        ("fcc", {"eirp_dbw": None, "eirp_density_dbw_mhz": 30}, "bandwidth_mhz"),
+        ("f1249", {"frequency_ghz": 26}, "bandwidth_mhz"),
+    ],
+)
+def test_a_rule_asks_for_its_level_or_for_the_width_that_gives_it(rule, cells, column):
+    with pytest.raises(RegisterError) as caught:
+        check(rule, **cells)
+    assert [problem.column for problem in caught.value.problems] == [column]

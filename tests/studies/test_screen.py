@@ -1,3 +1,5 @@
+from functools import partial
+
 import numpy as np
 import pandas as pd
 import pyogrio
@@ -9,15 +11,10 @@ import geoitu
 from geoitu.errors import RegisterError
 from geoitu.propagation.paths import profile_distances_km
 from tests import slow
-from tests.support import ROOT, SAMPLE_DEM, SAMPLE_SITES, away, site_frame, write_csv, write_shape
+from tests.support import ROOT, SAMPLE_DEM, SAMPLE_SITES, site_frame, stations_around, write_csv, write_shape
 
 SMOOTH = geoitu.smooth_earth()
-
-
-def stations_at(azimuth_deg, distance_km, lon=-84.145, lat=36.585, **columns):
-    lons, lats = map(np.atleast_1d, away(lon, lat, azimuth_deg, distance_km))
-    place = {"id": [f"t{i}" for i in range(len(lons))], "lon": lons, "lat": lats}
-    return pd.DataFrame(place | {"antenna_height_m": 5, "frequency_ghz": 28.85} | columns)
+stations_at = partial(stations_around, -84.145, 36.585)
 
 
 def screen(stations, terrain=SMOOTH, site=(), **options):
@@ -62,22 +59,29 @@ def test_a_stations_own_power_and_pointing_override_the_terminal():
         screen(stations_at(0, 4), terminal=None)
 
 
-def test_screening_agrees_with_zones_and_with_paths_taken_alone(sudetes):
-    rng, site = np.random.default_rng(5), {"lon": 16.3, "lat": 50.85, "receiver": "hub-5"}
-    azimuths, distances = rng.uniform(0, 360, 1500), rng.uniform(0.2, 45, 1500)
-    stations = stations_at(azimuths, distances, 16.3, 50.85)
-    pairs = screen(stations, sudetes, site).pairs
+@pytest.mark.parametrize(
+    ("name", "ground_m", "lon", "lat", "reach_km"),
+    [("sudetes", slow.sudetes_m, 16.3, 50.85, 45), ("jacksboro", slow.jacksboro_m, -84.235, 36.585, 9)],
+    ids=["sudetes", "sample"],
+)
+def test_screening_agrees_with_zones_and_with_paths_taken_alone(request, name, ground_m, lon, lat, reach_km):
+    terrain = request.getfixturevalue(name)
+    rng, site = np.random.default_rng(5), {"lon": lon, "lat": lat, "receiver": "hub-5"}
+    azimuths, distances = rng.uniform(0, 360, 1500), rng.uniform(0.2, reach_km, 1500)
+    stations = stations_around(lon, lat, azimuths, distances)
+    pairs = screen(stations, terrain, site).pairs
     assert pairs.margin_db.is_monotonic_increasing
     margins_db = pairs.set_index("station_id").margin_db.reindex(stations.id).fillna(20).to_numpy()
-    zone = geoitu.exclusion_zones(site_frame(site), "leosat-1", sudetes, gas_db_km=0.09, max_distance_km=50).geometry[0]
+    zones = geoitu.exclusion_zones(site_frame(site), "leosat-1", terrain, gas_db_km=0.09, max_distance_km=reach_km + 5)
+    zone = zones.geometry[0]
     points = shapely.points(stations.lon, stations.lat)
     shapely.prepare(edge := zone.boundary)
     well = ~shapely.dwithin(edge, points, 0.0015)
     assert min((margins_db[well] < 0).sum(), (margins_db[well] > 0).sum()) > 100
     assert (shapely.contains_xy(zone, stations.lon, stations.lat) == (margins_db < 0))[well].all()
-    steps_km = profile_distances_km(sudetes.spans(16.3, 50.85, 46), 46)
+    steps_km = profile_distances_km(terrain.spans(lon, lat, reach_km + 1), reach_km + 1)
     gaps_db = [
-        pair.path_loss_db - slow.path_loss_db(slow.sudetes_m, 16.3, 50.85, azimuths[i], distances[i], steps_km)
+        pair.path_loss_db - slow.path_loss_db(ground_m, lon, lat, azimuths[i], distances[i], steps_km)
         for pair in pairs.itertuples()
         for i in [int(pair.station_id[1:])]
     ]
@@ -86,7 +90,7 @@ def test_screening_agrees_with_zones_and_with_paths_taken_alone(sudetes):
 
 def test_a_path_over_unknown_ground_is_unassessed(tmp_path):
     path = write_shape(tmp_path / "a.tif", lambda e, n: np.where(np.hypot(e - 3, n) < 1, np.nan, 0), half_deg=0.1)
-    pairs, receivers = screen(stations_at(90, 6, 10, 50), geoitu.open_terrain(path), {"lon": 10, "lat": 50})
+    pairs, receivers = screen(stations_around(10, 50, 90, 6), geoitu.open_terrain(path), {"lon": 10, "lat": 50})
     assert pairs.verdict.item() == receivers.verdict.item() == "unassessed"
 
 

@@ -1,3 +1,4 @@
+import tomllib
 from pathlib import Path
 
 import numpy as np
@@ -172,3 +173,8 @@ def test_an_earth_station_is_not_taken_for_a_fixed_receiver(tmp_path):
     )
     with pytest.raises(geoitu.InputError, match="dish is an earth station"):
         geoitu.jobs.simulate(scenario)
+
+
+@pytest.mark.parametrize("name", ["sf1719-gso", "sf1719-ngso"])
+def test_the_scenarios_of_sf1719_are_shielded_as_its_study_was(name):
+    assert tomllib.loads((SCENARIOS / f"{name}.toml").read_text())["clutter"]

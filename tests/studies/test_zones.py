@@ -24,21 +24,34 @@ def shape(zones, status="excluded", excess_db=0):
     return zones[(zones.status == status) & (zones.excess_db == excess_db)].geometry.item()
 
 
-def test_zones_agree_with_paths_taken_one_by_one(sudetes):
+def excess_and_inside(terrain, ground_m, rounds, lons, lats, reach_km):
+    """Round random sites, 500 points each: their level over the limit by a slow path, and whether a zone holds them."""
     rng = np.random.default_rng(1719)
     excess_db, inside = [], []
-    for receiver in list(BUDGETS) * 4:
-        lon, lat, aim = rng.uniform(15.9, 17.1), rng.uniform(50.55, 51.1), rng.uniform(0, 360)
+    for receiver in list(BUDGETS) * rounds:
+        lon, lat, aim = rng.uniform(*lons), rng.uniform(*lats), rng.uniform(0, 360)
         is_dish, (peak_dbi, budget_db) = receiver != "hub-5", BUDGETS[receiver]
         site = {"lon": lon, "lat": lat, "receiver": receiver, "azimuth_deg": aim if is_dish else None}
-        excluded = shape(zone(sudetes, site=site, gas_db_km=0.09, max_distance_km=55))
+        excluded = shape(zone(terrain, site=site, gas_db_km=0.09, max_distance_km=reach_km))
         asides = rng.normal(0, rng.choice([0.5, 4, 60], 500)) if is_dish else rng.uniform(-180, 180, 500)
-        distances = 0.3 + 54 * rng.random(500) ** 2
+        distances = 0.3 + (reach_km - 1) * rng.random(500) ** 2
         inside += shapely.contains_xy(excluded, *away(lon, lat, aim + asides, distances)).tolist()
         for aside, km in zip(asides, distances, strict=True):
             gain_dbi = slow.f699_dbi(abs(aside), peak_dbi) if is_dish else peak_dbi
-            excess_db.append(budget_db + gain_dbi - slow.path_loss_db(slow.sudetes_m, lon, lat, aim + aside, km))
-    excess_db, inside = np.array(excess_db), np.array(inside)
+            excess_db.append(budget_db + gain_dbi - slow.path_loss_db(ground_m, lon, lat, aim + aside, km))
+    return np.array(excess_db), np.array(inside)
+
+
+def test_zones_on_the_sample_terrain_agree_with_each_path(jacksboro):
+    """These hills are steep and the paths short, so more points lie within a cell of a shadow's edge."""
+    excess_db, inside = excess_and_inside(jacksboro, slow.jacksboro_m, 2, (-84.27, -84.22), (36.57, 36.61), 12)
+    assert min((excess_db > 3).sum(), (excess_db < -3).sum()) > 300
+    assert (inside == (excess_db > 0))[abs(excess_db) > 3].mean() >= 0.995
+    assert inside[excess_db > 3].mean() >= 0.995
+
+
+def test_zones_agree_with_paths_taken_one_by_one(sudetes):
+    excess_db, inside = excess_and_inside(sudetes, slow.sudetes_m, 4, (15.9, 17.1), (50.55, 51.1), 55)
     agreeing, covered = (inside == (excess_db > 0))[abs(excess_db) > 3].mean(), inside[excess_db > 3].mean()
     print(f"{agreeing:.2%} of {(abs(excess_db) > 3).sum()} agree; {covered:.2%} of {(excess_db > 3).sum()} covered")
     assert min((excess_db > 3).sum(), (excess_db < -3).sum()) > 1000

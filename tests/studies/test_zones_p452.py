@@ -11,7 +11,7 @@ import geoitu
 from geoitu.errors import GeoituWarning, InputError
 from geoitu.itu import p452
 from tests import slow
-from tests.support import GEOD, SAMPLE_DEM, SAMPLE_SITES, away, site_frame, write_csv, write_raster, write_shape
+from tests.support import SAMPLE_DEM, SAMPLE_SITES, away, polar, site_frame, write_csv, write_raster, write_shape
 
 AIR = {"model": "p452", "delta_n": 45, "n0": 325}
 TERMINAL = geoitu.Terminal(name="t", power_dbw=0, bandwidth_mhz=10, gain_dbi=40, back_lobe_dbi=0)
@@ -69,7 +69,7 @@ def coast(tmp_path_factory):
 
 
 def coast_profile(lons, lats):
-    azimuths_deg, _, metres = GEOD.inv(np.full(len(lons), 10.0), np.full(len(lons), 50.0), lons, lats)
+    azimuths_deg, metres = polar(10, 50, lons, lats)
     ground_m = coast_m(metres / 1000 * np.sin(np.radians(azimuths_deg)))
     return {"ground_m": ground_m, "zones": np.array([3, 1, 2])[(ground_m > 0) * 1 + (ground_m > 100)]}
 

@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 from pytest import approx
 
-from tests.support import GEOD, site_frame, write_csv
+from tests.support import GEOD, ROOT, site_frame, write_csv
 
 # Main beam with the terminal at 5 m and at 30 m, then the back lobe. A single printed distance holds at both heights
 TABLES = {
@@ -36,10 +36,6 @@ TERMINAL_MHZ = {"leosat-1": 3.1, "usameo-1-90cm": 2.812}
 NARROW_MHZ = {"sub-c": 1.36, "hub-2": 1.36, "hub-3": 2.5, "hub-4": 1.36, "hub-5": 2.5}
 
 
-def test_all_44_distances_are_listed():
-    assert sum(km is not None for table in TABLES.values() for row in table.values() for km in row) == 44
-
-
 @pytest.mark.parametrize(("terminal", "receiver"), [(t, r) for t in TABLES for r in TABLES[t]])
 def test_the_three_settings_give_the_published_distances(cli, terminal, receiver):
     write_csv("s.csv", site_frame(receiver=receiver, azimuth_deg=0 if receiver.startswith("sub") else None))
@@ -54,3 +50,8 @@ def test_the_three_settings_give_the_published_distances(cli, terminal, receiver
     if back_km:
         south = geopandas.read_file("z.geojson").total_bounds[1]
         assert GEOD.inv(-84.145, 36.585, -84.145, south)[2] / 1000 == approx(back_km, rel=0.03)
+
+
+def test_the_manual_counts_the_distances_that_are_held_here():
+    count = sum(km is not None for table in TABLES.values() for row in table.values() for km in row)
+    assert f"All {count} published distances" in " ".join((ROOT / "docs/methods.md").read_text().split())

@@ -205,3 +205,14 @@ def test_screening_fetches_the_ground_between(mirror):
     sites, terrain = site_frame(lon=7.95, lat=46.5, azimuth_deg=90), geoitu.open_terrain("copernicus-90")
     found = geoitu.screen_stations(stations, sites, terrain, terminal=next(iter(TERMINALS)), satellite_lon_deg=7)
     assert found.receivers.verdict[0] in ("pass", "fail") and len(mirror.tiles_asked) == 2
+
+
+def test_names_and_widths_are_those_of_the_real_buckets():
+    """The mirror takes them from the engine."""
+    assert [f"{product.bucket}/{product.tile((-72, -9))}" for product in (GLO_30, GLO_90)] == [
+        "copernicus-dem-30m/Copernicus_DSM_COG_10_S09_00_W072_00_DEM",
+        "copernicus-dem-90m/Copernicus_DSM_COG_30_S09_00_W072_00_DEM",
+    ]
+    widths = {49: 3600, 50: 2400, 60: 1800, 70: 1200, 80: 720, 85: 360, -50: 3600, -51: 2400}
+    assert {south: GLO_30.columns(south) for south in widths} == widths
+    assert (GLO_30.rows, GLO_90.rows, GLO_90.columns(50)) == (3600, 1200, 800)

@@ -12,9 +12,8 @@ from pytest import approx
 import geoitu
 from geoitu.errors import GeoituWarning, TerrainError
 from geoitu.parallel import terrain_copies
+from tests.rasters import CELL, centre, notes
 from tests.support import SAMPLE_DEM, write_raster
-from tests.terrain.test_heights import CELL, centre
-from tests.terrain.test_suspects import notes
 
 with rasterio.open(SAMPLE_DEM) as sample:
     GROUND_M = sample.read(1)[:300, :300].astype(float)
@@ -199,3 +198,10 @@ def test_gzipped_and_tarred_tiles_are_read_and_nothing_is_left_beside_them(tmp_p
     (cut := tmp_path / "N51E010.hgt.gz").write_bytes(tile.read_bytes()[:1000])
     with pytest.raises(TerrainError, match=r"N51E010\.hgt\.gz: is truncated"):
         geoitu.open_terrain(cut).heights_m(10.5, 51.1)
+
+
+def test_a_hillshade_of_bytes_does_not_cost_the_folder_its_terrain(tmp_path):
+    write_raster(tmp_path / "a.tif", 255 * DERIVED["hillshade"], dtype="uint8")
+    write_raster(tmp_path / "b.tif", GROUND_M)
+    with pytest.warns(GeoituWarning, match=r"left out .*a\.tif"):
+        assert geoitu.open_terrain(tmp_path).heights_m(*EVERYWHERE) == approx(GROUND_M, abs=0.01)

@@ -10,26 +10,21 @@ from affine import Affine
 from pytest import approx
 
 import geoitu
-from tests.support import GEOD, away, reference, site_frame, write_raster
+from tests import slow
+from tests.support import GEOD, SAMPLE_DEM, away, polar, site_frame, write_raster
 
 CELL, HALF = 1 / 1200, 180
-LON, LAT = 15.7, 50.85  # of the middle pixel, in the Sudetes
+LON, LAT = 15.7, 50.85  # where the middle pixel is put at home
 AZIMUTHS = (20, 110, 200, 290)
 FEET = 0.3048
 
 
-def polar(lon, lat, lons, lats):
-    azimuths_deg, _, metres = GEOD.inv(np.full(lons.shape, float(lon)), np.full(lons.shape, float(lat)), lons, lats)
-    return azimuths_deg, metres
-
-
 @pytest.fixture(scope="module")
 def ground():
-    """Faded to 0 m between 6 and 8 km, so that the shape of a raster's outline does not matter."""
-    with rasterio.open(reference("terrain/sudetes/N50E015.hgt")) as tile:
-        row, col = tile.index(LON, LAT)
-        heights_m = tile.read(1)[row - HALF : row + HALF + 1, col - HALF : col + HALF + 1]
-    assert heights_m.min() > 0
+    """The sample terrain, faded to 0 m between 6 and 8 km, so that the shape of a raster's outline does not matter."""
+    with rasterio.open(SAMPLE_DEM) as sample:
+        row, col = 130, 240  # open on some sides, and shielded to the west
+        heights_m = np.pad(sample.read(1), HALF, mode="reflect")[row : row + 2 * HALF + 1, col : col + 2 * HALF + 1]
     steps = np.arange(-HALF, HALF + 1) * CELL
     _, metres = polar(LON, LAT, *np.meshgrid(LON + steps, LAT - steps))
     return heights_m * np.clip((8000 - metres) / 2000, 0, 1)
@@ -54,16 +49,9 @@ def resample(path, ground, lon, lat, crs, wide, tall, half=280):
     there = to_map.transform(*np.meshgrid(x + steps * wide, y - steps * tall), direction="INVERSE")
     azimuths_deg, metres = polar(lon, lat, *there)
     lons, lats, _ = GEOD.fwd(np.full(metres.shape, LON), np.full(metres.shape, LAT), azimuths_deg, metres)
-    (row, down), (col, across) = (
-        np.divmod(np.clip(HALF + degrees / CELL, 0, 2 * HALF - 1), 1) for degrees in (LAT - lats, lons - LON)
-    )
-    heights_m = sum(
-        ground[row.astype(int) + r, col.astype(int) + c] * (down if r else 1 - down) * (across if c else 1 - across)
-        for r in (0, 1)
-        for c in (0, 1)
-    )
+    rows, cols = (np.clip(HALF + degrees / CELL, 0, 2 * HALF - 1) for degrees in (LAT - lats, lons - LON))
     transform = Affine(wide, 0, x - (half + 0.5) * wide, 0, -tall, y + (half + 0.5) * tall)
-    return write_raster(path, heights_m, crs=crs, transform=transform)
+    return write_raster(path, slow.bilinear(ground, rows, cols), crs=crs, transform=transform)
 
 
 def answers(dem, lon=LON, lat=LAT, **reading):

@@ -1,5 +1,3 @@
-import warnings
-
 import numpy as np
 import pytest
 import rasterio
@@ -8,17 +6,10 @@ from pytest import approx
 
 import geoitu
 from geoitu.errors import GeoituWarning, TerrainError
+from tests.rasters import notes
 from tests.support import SAMPLE_DEM, site_frame, write_csv, write_raster, write_shape
 
 MIDDLE = (10.02, 49.98)
-
-
-def notes(terrain, *position):
-    with warnings.catch_warnings(record=True) as caught:
-        warnings.simplefilter("always")
-        height_m = terrain.heights_m(*position)
-        terrain.warn_of_doubts()
-    return height_m, " ".join(str(warning.message) for warning in caught)
 
 
 @pytest.mark.parametrize(

@@ -13,16 +13,14 @@ import geoitu
 from geoitu.errors import GeoituWarning
 from geoitu.itu import p619
 from tests import slow
-from tests.support import SAMPLE_DEM, away, site_frame, write_csv, write_shape
+from tests.support import SAMPLE_DEM, away, site_frame, stations_around, write_csv, write_shape
 
 SMOOTH = geoitu.smooth_earth()
 HERE = {"lon": 10, "lat": 50}
 
 
 def stations(azimuth_deg=0, distance_km=5, **cells):
-    lons, lats = map(np.atleast_1d, away(10, 50, azimuth_deg, distance_km))
-    place = {"id": list(map(str, range(len(lons)))), "lon": lons, "lat": lats}
-    return pd.DataFrame(place | {"antenna_height_m": 5, "frequency_ghz": 28.85} | cells)
+    return stations_around(10, 50, azimuth_deg, distance_km, **cells)
 
 
 def pair(station, terrain=SMOOTH, terminal="leosat-1", **site):
@@ -118,10 +116,11 @@ def test_a_zone_reaches_a_far_mountain_through_its_thin_air(tmp_path):
     assert shapely.contains_xy(zone(terrain, site=site).geometry, *away(10, 50, 0, 59))
 
 
-def test_low_bands_get_one_warning_of_troposcatter(recwarn):
+def test_low_bands_get_one_warning_of_troposcatter():
     sites = site_frame({"frequency_ghz": 2.2}, {"frequency_ghz": 7.5}, {})
-    with pytest.warns(GeoituWarning, match="troposcatter.*2 of the receivers: 's0', 's1'$"):
+    with pytest.warns(GeoituWarning, match="troposcatter.*2 of the receivers: 's0', 's1'$") as caught:
         geoitu.exclusion_zones(sites, "leosat-1", SMOOTH)
+    assert sum("troposcatter" in str(warning.message) for warning in caught) == 1
     with pytest.warns(GeoituWarning, match="troposcatter"):
         geoitu.screen_stations(stations(), sites, SMOOTH, terminal="leosat-1")
 
