@@ -92,4 +92,5 @@ def tool(*command):
     try:
         return subprocess.run(list(map(str, command)), capture_output=True, text=True, check=True)
     except FileNotFoundError:
-        pytest.skip(f"{command[0]} is not installed (Debian: {'postgresql' if command[0] == 'psql' else 'gdal-bin'})")
+        package = {"psql": "postgresql", "openssl": "openssl"}.get(command[0], "gdal-bin")
+        pytest.skip(f"{command[0]} is not installed (Debian: {package})")
