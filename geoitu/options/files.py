@@ -6,7 +6,7 @@ from typing import Annotated, Any, Literal
 
 from geoitu.errors import InputError
 from geoitu.options import shared
-from geoitu.options.option import Location, Option, choice, path, register
+from geoitu.options.option import Location, Option, choice, path, register, switch
 from geoitu.options.record import Options
 from geoitu.options.shared import (
     AnyTerminal,
@@ -77,6 +77,9 @@ class ExportRequest(Options):
     update: Annotated[bool, shared.UPDATE._replace(help="Copy only what is new or changed. A database's default.")] = (
         False
     )
+    own_only: Annotated[
+        bool, switch("--own-only", "Spare others' zones", "Refuse to replace a zone that came from another output.")
+    ] = False
 
 
 class DemoRequest(Watched):

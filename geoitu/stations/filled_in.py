@@ -21,7 +21,9 @@ def _as_json(values: tuple[tuple[str, Any], ...], assumed: tuple[Assumption, ...
 def filled_in(site: Site, columns: Iterable[str]) -> str:
     """As JSON, what reading added to a site's row, so that a frame neither hides an assumption nor outdates a value."""
     given, values = site.given or (), vars(site)
-    return _as_json(tuple([(n, values[n]) for n in columns if n not in given and values[n] is not None]), site.assumed)
+    filled = [(name, values[name]) for name in columns if name not in given and values[name] is not None]
+    fed = [] if site.fed_dbw is None else [("fed", (site.fed_dbw, site.eirp_dbw))]
+    return _as_json((*filled, *fed), site.assumed)
 
 
 def set_aside(cells: Cells) -> list[tuple[str, str | None, str]]:
@@ -39,9 +41,12 @@ def as_given(cells: Cells) -> Cells:
     try:
         filled = dict(json.loads(cells.pop(FILLED_IN, "{}")))
         assumed = [Assumption(*item) for item in filled.pop("assumed", ())]
+        fed_dbw, eirp_dbw = filled.pop("fed", (None, None))
     except (TypeError, ValueError):  # a column of the user's own
-        filled, assumed = {}, []
+        filled, assumed, fed_dbw = {}, [], None
     own = {name: value for name, value in cells.items() if name not in filled or filled[name] != value}
+    if isinstance(fed_dbw, int | float) and own.get("eirp_dbw") == eirp_dbw:
+        own["fed_dbw"] = fed_dbw
     held = (
         [
             item

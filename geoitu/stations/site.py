@@ -78,6 +78,8 @@ class Site(Record):
     pattern_table: PatternTable | None = Field(default=None, exclude=True, repr=False)
     # The columns that its row filled. None for a record that came from no row.
     given: frozenset[str] | None = Field(default=None, exclude=True, repr=False)
+    # The power into the antenna, where `eirp_dbw` was worked out from it
+    fed_dbw: float | None = Field(default=None, exclude=True, repr=False)
     # What reading took for granted, where the register itself never says
     assumed: Assumptions = Field(default=(), exclude=True, repr=False)
 

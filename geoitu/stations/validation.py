@@ -146,7 +146,7 @@ def understand(
     cells: Cells, record: type[Site] = Site, needs: Callable[[Cells], Iterator[Fault]] | None = None
 ) -> Site | list[Fault]:
     """Make a record from a row's filled cells, or list all that is wrong with them and all that `needs` misses."""
-    cells = cells | {"given": frozenset(cells)}
+    cells = cells | {"given": frozenset(cells) - {"fed_dbw"}}
     for name in _WORDS:
         if name in cells:
             cells[name] = as_word(name, str(cells[name]))

@@ -7,7 +7,7 @@ from collections.abc import Iterable
 from pathlib import Path
 from typing import Any
 
-from qgis.core import QgsCoordinateReferenceSystem, QgsProviderRegistry
+from qgis.core import QgsCoordinateReferenceSystem, QgsProject, QgsProviderRegistry
 from qgis.PyQt.QtCore import QDate, QDateTime, Qt, QTime
 from qgis.PyQt.QtXml import QDomDocument
 
@@ -27,6 +27,12 @@ def dem_options(layer: Any) -> list[str]:
     if QgsProviderRegistry.instance().decodeUri("gdal", source).get("openOptions"):
         source = source.split("|")[0]
     return [f"--dem={source}", *([f"--dem-crs={crs.toWkt()}"] if crs.isValid() else [])]
+
+
+def pattern_options(layer: Any) -> list[str]:
+    """Where the pattern files lie that a layer of sites names."""
+    folder = layer.customProperty("geoitu/patterns") or QgsProject.instance().homePath()
+    return [f"--patterns={folder}"] if folder else []
 
 
 def plain_value(value: Any) -> Any:

@@ -3,44 +3,44 @@
 from __future__ import annotations
 
 from collections.abc import Callable
-from typing import Any, NamedTuple
+from dataclasses import replace
+from functools import partial
+from typing import Any
 
 from qgis.core import QgsPointXY
 from qgis.gui import QgsMapCanvas
 from qgis.PyQt.QtWidgets import QFormLayout, QVBoxLayout
 
-from ..common.layers import write_rows
-from .map_tools import AimTool, link_at
+from .link_study import Hop, study_picked, study_row
+from .map_tools import AimTool
 from .panel import Panel
+from .picked import Picked
+from .picking import links_at
 from .runner import Calls, Runner
 from .terrain import TerrainChooser
 from .widgets import NumberBox, Picture, plain_label, scrolled
 from .words import assumed_lines, reword
 
-_GROUNDS = ("ground_elevation_m", "far_ground_elevation_m")
-
-
-class _Found(NamedTuple):
-    link: dict[str, Any]
-    png: bytes
-    warnings: list[str]
+_MOST_OTHERS = 3
 
 
 class LinkPanel(Panel):
     def __init__(self, canvas: QgsMapCanvas, terrain: TerrainChooser, runner: Runner) -> None:
         super().__init__(AimTool(canvas), "Drag from end to end, or click a link", terrain, runner)
         self.far_point: Any = None
-        self.link, self._grounds = dict[str, Any](), dict[str, Any]()
-        self.height_m, self.far_height_m = NumberBox(0, 1000, 25, " m"), NumberBox(0, 1000, 25, " m")
+        self.link = dict[str, Any]()
+        self._picked: Picked | None = None
+        self.height_m, self.far_height_m = NumberBox(0, 1000, 25, " m"), NumberBox(0, 1000, None, " m")
+        self.far_height_m.show_number(25)
         self.frequency_ghz = NumberBox(0.1, 100, 18, " GHz", decimals=3)
         self._boxes = {"antenna_height_m": self.height_m, "far_antenna_height_m": self.far_height_m}
         self._boxes["frequency_ghz"] = self.frequency_ghz
         self.headline, self._view = plain_label(), scrolled()
         self.headline.setStyleSheet("font-weight: bold")
         form, layout = QFormLayout(), QVBoxLayout(self)
-        for label, box in zip(("Antenna height", "Far antenna height", "Frequency"), self._boxes.values()):
+        for label, (column, box) in zip(("Antenna height", "Far antenna height", "Frequency"), self._boxes.items()):
             form.addRow(label, box)
-            box.valueChanged.connect(self.refresh)
+            box.valueChanged.connect(partial(self._edit, column))
         layout.addWidget(self.tool_button)
         layout.addLayout(form)
         layout.addWidget(self.headline)
@@ -48,20 +48,11 @@ class LinkPanel(Panel):
         self.tool.spanned.connect(self.span)
 
     def span(self, start: QgsPointXY, end: QgsPointXY | None) -> None:
-        self._grounds = {}
-        if end is None:
-            row = link_at(self.canvas, start)
-            if row is None:
-                self.refused.emit("No link lies there. Drag from one end to the other.")
-                return
-            if lacking := [name for name in self._boxes if not isinstance(row.get(name), (int, float))]:
-                self.clear()
-                self.refused.emit(f"That link has no number for {lacking[0]}. Drag from one end to the other.")
-                return
-            for column, box in self._boxes.items():
-                box.show_number(row[column])
-            self._grounds = {name: row.get(name) for name in _GROUNDS}
-            start, end = (QgsPointXY(float(row[f"{own}lon"]), float(row[f"{own}lat"])) for own in ("", "far_"))
+        self._picked = None if end is not None else links_at(self.canvas, start)
+        if end is None and self._picked is None:
+            self.clear()
+            self.refused.emit("No link lies there. Drag from one end to the other.")
+            return
         self.point, self.far_point = start, end
         self.refresh()
 
@@ -69,33 +60,47 @@ class LinkPanel(Panel):
         super().shut_down()
         self.tool.overlay.shut_down()
 
-    def _job(self, terrain: list[str]) -> Callable[[Calls], _Found]:
+    def _edit(self, column: str, _value: float) -> None:
+        if self._picked:
+            self._picked = self._picked.edited(column, self._boxes[column].number())
+        self.refresh()
+
+    def _mark_ends(self) -> None:
+        self.marks.clear()
         self.marks.add_line(self.point, self.far_point)
-        self.marks.add_site(self.far_point)
-        row = {"id": "link", "lon": self.point.x(), "lat": self.point.y(), **self._grounds}
-        row.update({column: box.value() for column, box in self._boxes.items()})
+        for end in (self.point, self.far_point):
+            self.marks.add_site(end)
+
+    def _job(self, terrain: list[str]) -> Callable[[Calls], Hop]:
+        if self._picked:
+            return partial(study_picked, picked=self._picked, terrain=terrain)
+        self._mark_ends()
+        row = {"id": "link", "lon": self.point.x(), "lat": self.point.y()}
+        row.update({column: box.number() for column, box in self._boxes.items()})
         row.update(far_lon=self.far_point.x(), far_lat=self.far_point.y())
-
-        def study(calls: Calls) -> _Found:
-            write_rows(register := calls.folder / "link.csv", [row])
-            (link,) = calls.run("links", register, *terrain, "--plot", plot := calls.folder / "link.png")["links"]
-            return _Found(link, plot.read_bytes() if plot.exists() else b"", calls.warnings)
-
-        return study
+        return partial(study_row, row=row, options=terrain)
 
     def _clear_result(self) -> None:
         self.link = {}
         self.headline.clear()
         self._view.setWidget(plain_label())
 
-    def _show_result(self, found: _Found) -> None:
-        self.link = link = found.link
-        self.headline.setText(f"{link['verdict'].capitalize()}, over {link['distance_km']:.2f} km")
+    def _show_result(self, found: Hop) -> None:
+        self.link, row = link, _ = found.link, found.row
+        headline = f"{link['verdict'].capitalize()}, over {link['distance_km']:.2f} km"
+        if self._picked:
+            headline, self._picked = f"{headline}: {row['id']}", replace(self._picked, shown=row["id"])
+            self.point, self.far_point = (QgsPointXY(row[f"{end}lon"], row[f"{end}lat"]) for end in ("", "far_"))
+            self._mark_ends()
+            for column, box in self._boxes.items():
+                box.show_number(row[column])
+        self.headline.setText("\n".join([headline, *found.others[:_MOST_OTHERS]]))
         lines = [link["reason"]] if link["reason"] else []
         for test in (test for test in link["tests"] if test["clearance_f1"] is not None):
             lines.append("At k = {k:.2f}: {clearance_f1:.2f} Fresnel radii clear; {needed_f1:g} needed.".format(**test))
         for key, end in (("least_height_m", "this antenna"), ("least_far_height_m", "the far one")):
             lines += [] if link[key] is None else [f"It passes with {end} at {link[key]:.1f} m or more."]
+        lines += found.others[_MOST_OTHERS:]
         text = plain_label("\n".join([*lines, *map(reword, found.warnings), *assumed_lines(link)]))
         self._view.setWidget(scrolled(Picture(found.png, "The link over the ground"), text).takeWidget())
         if (worst := link["tests"][0])["lon"] is not None:

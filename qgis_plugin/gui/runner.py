@@ -46,7 +46,7 @@ class Calls:
 
     def _without_scratch(self, message: str) -> str:
         """A scratch file's name means nothing to the user."""
-        name = rf"{re.escape(str(self.folder))}.\w+\.csv: "
+        name = rf"{re.escape(str(self.folder))}.\w+\.(?:csv|geojson): "
         return re.sub(name, "", re.sub(f"{name}(?=holds no)", "The layer of sites ", message))
 
 

@@ -2,15 +2,29 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
-from typing import Any
+import math
+from dataclasses import dataclass, replace
+from typing import Any, NamedTuple
 
 from qgis.core import QgsPointXY
 
 from ..common.layers import write_rows
 from ..engine.client import EngineError
+from .picked import VERDICTS, Picked, Understood, understand
 from .runner import Calls
 from .words import assumed_lines, reword
+
+RULES = {
+    "F.1249 and F.1247": "f1249,f1247",
+    "Also SF.406": "f1249,f1247,sf406",
+    "Also 47 CFR 101.145": "f1249,f1247,fcc",
+}
+_WORDS = {"antenna_height_m": "height", "frequency_ghz": "frequency"}
+_NEEDS = {
+    "an e.i.r.p. density": ("eirp_density_dbw_mhz", "eirp_dbw"),
+    "a gain": ("gain_dbi", "beamwidth_deg"),
+    "an azimuth": ("azimuth_deg", "pattern"),
+}
 
 
 @dataclass(frozen=True)
@@ -22,7 +36,7 @@ class Site:
     def options(self) -> list[Any]:
         row = self.row
         options = [*self.terrain, "--lat", row["lat"], "--lon", row["lon"], "--height", row["antenna_height_m"]]
-        if "ground_elevation_m" in row:
+        if row.get("ground_elevation_m") is not None:
             options += ["--ground-elevation", row["ground_elevation_m"]]
         return options
 
@@ -41,12 +55,40 @@ class Section:
     is_verdict: bool = True  # Whether the title heads the view.
 
 
-def study_site(calls: Calls, site: Site) -> list[Section]:
-    """To show something more, add a function that returns a section to this list."""
-    sections = [step(calls, site) for step in (_ray, _skyline, _check, _loss)]
+class Studied(NamedTuple):
+    """`row` is the site that the ray is of: at a mast, its worst transmitter."""
+
+    row: dict[str, Any]
+    sections: list[Section]
+
+
+def study_site(calls: Calls, asked: Site, picked: Picked | None, rules: str) -> Studied:
+    """`asked` has the values of the boxes, which on a feature stand in for no more than a height or a frequency."""
+    if picked is None:
+        found, patterns = Understood([asked.row], [], []), []
+    else:
+        found, patterns = understand(calls, picked, {name: asked.row[name] for name in _WORDS}), picked.patterns
+    lacking = " or ".join(_WORDS[name] for name in found.borrowed if not (picked and name in picked.edits))
+    if found.is_partial:
+        checks = {}
+    elif lacking and picked and not picked.edits:
+        checks = {found.sites[0]["id"]: _unchecked(f"The layer gives no {lacking}. Type it in its box.")}
+    else:
+        checks = _checks(calls, found.sites, [*asked.terrain, *patterns, f"--rules={rules}"])
+    shown = (picked and picked.shown) or next(iter(checks), None)
+    row = next((row for row in found.sites if row["id"] == shown), found.sites[0])
+    site = replace(asked, row=row)
+    sections = [step(calls, site) for step in (_ray, _skyline)]
+    for name, check in checks.items():
+        sections.append(replace(check, title=f"Transmitter{f' {name}' * (len(found.sites) > 1)}: {check.title}"))
+    if found.faults:
+        sections.append(Section(f"{'Others' if checks else 'Transmitter'}: not checked", "\n".join(found.faults)))
+    if lacking:
+        sections.append(Section(f"The layer gives no {lacking}, so the box's counts", ""))
+    sections.append(_loss(calls, site))
     if calls.warnings:
         sections.append(Section("Warnings", "\n".join(map(reword, calls.warnings)), is_verdict=False))
-    return sections
+    return Studied(row, sections)
 
 
 def _ray(calls: Calls, site: Site) -> Section:
@@ -81,22 +123,29 @@ def _skyline(calls: Calls, site: Site) -> Section:
     return Section("Skyline and geostationary arc", "", plot.read_bytes(), is_verdict=False)
 
 
-def _check(calls: Calls, site: Site) -> Section:
-    needs = {
-        "an e.i.r.p. density": ["eirp_density_dbw_mhz"],
-        "a gain": ["gain_dbi", "beamwidth_deg", "receiver"],
-        "an azimuth": ["azimuth_deg", "far_lat", "pattern"],
-    }
-    missing = [words for words, columns in needs.items() if not any(column in site.row for column in columns)]
-    if missing:
-        return Section("Transmitter: not checked", f"The check needs {' and '.join(missing)}.")
-    register = calls.folder / "site.csv"
-    write_rows(register, [site.row])
-    try:
-        (result,) = calls.run("check", register, *site.terrain)["sites"]
-    except EngineError as error:  # A bad transmitter column takes nothing from the ray and the skyline.
-        return Section("Transmitter: not checked", str(error))
-    return Section(f"Transmitter: {result['verdict'].replace('_', ' ')}", _describe_verdict(result))
+def _unchecked(why: str) -> Section:
+    return Section("not checked", why)
+
+
+def _checks(calls: Calls, rows: list[dict[str, Any]], options: list[str]) -> dict[str, Section]:
+    """By id, worst first. Each title is a verdict."""
+    senders = [row for row in rows if row.get("role") != "rx"]
+    ranked = [] if senders else [((0, 0.0), rows[0]["id"], _unchecked("It only receives."))]
+    for row in senders:
+        rank = VERDICTS.index("unassessed"), math.inf
+        missing = [words for words, names in _NEEDS.items() if all(row.get(name) in (None, "f699") for name in names)]
+        write_rows(register := calls.folder / "site.csv", [row])
+        try:
+            if missing:
+                raise EngineError(f"The check needs {' and '.join(missing)}.")
+            (result,) = calls.run("check", register, *options)["sites"]
+        except EngineError as error:  # A bad transmitter column takes nothing from the ray and the skyline.
+            section = _unchecked(str(error))
+        else:
+            rank = VERDICTS.index(result["verdict"]), result["margin_db"] or 0
+            section = Section(result["verdict"].replace("_", " "), _describe_verdict(result))
+        ranked.append((rank, row["id"], replace(section, text=f"{row['id']}: " * (len(rows) > 1) + section.text)))
+    return {name: section for _, name, section in sorted(ranked, key=lambda own: own[0])}
 
 
 def _describe_verdict(result: dict[str, Any]) -> str:

@@ -8,9 +8,13 @@ from pathlib import Path
 from typing import Any
 
 from qgis.core import (
+    QgsCoordinateTransform,
+    QgsFeature,
     QgsFeatureRequest,
+    QgsGeometry,
     QgsGeometryGeneratorSymbolLayer,
     QgsMarkerSymbol,
+    QgsPointXY,
     QgsProject,
     QgsSingleSymbolRenderer,
     QgsVectorLayer,
@@ -18,7 +22,8 @@ from qgis.core import (
 )
 from qgis.PyQt.QtGui import QColor
 
-from ..common.layers import WGS84, apply_style, feature_rows, plain_value
+from ..common.layers import WGS84, apply_style, feature_rows
+from ..common.understood import table_of
 from .overlay import BLUE
 
 
@@ -41,13 +46,11 @@ class Rows:
 
 def rejected_on_opening(sites: Any) -> list[dict[str, Any]]:
     """A row for each that is still in Rejected rows. The engine rejects it again, so the results count it."""
-    if not sites.customProperty("geoitu/title"):
+    if not sites.customProperty("geoitu/title") or not sites.isValid():
         return []
-    table = QgsVectorLayer(f"{sites.source().split('|')[0]}|layername=rejected", "", "ogr")
     faults = defaultdict[Any, list[Any]](list)
-    for fault in table.getFeatures() if table.isValid() else ():
-        row, site_id, *own = (plain_value(fault[name]) for name in ("row", "site_id", "column", "value", "cause"))
-        faults[row, site_id].append(own)
+    for fault in table_of(Path(sites.source().split("|")[0]), "rejected"):
+        faults[fault["row"], fault["site_id"]].append([fault["column"], fault["value"], fault["cause"]])
     return [{"id": site_id, "filled_in": json.dumps({"rejected": own})} for (_, site_id), own in faults.items()]
 
 
@@ -85,3 +88,13 @@ def show_register(path: Path) -> Any:
     (symbol := QgsMarkerSymbol()).changeSymbolLayer(0, line)  # unlike the constructor, this takes ownership
     links.setRenderer(QgsSingleSymbolRenderer(symbol))
     return sites
+
+
+def add_site(layer: Any, site: dict[str, Any]) -> None:
+    feature = QgsFeature(layer.fields())
+    for name, value in site.items():
+        feature[name] = value
+    to_layer = QgsCoordinateTransform(WGS84, layer.crs(), QgsProject.instance())
+    feature.setGeometry(QgsGeometry.fromPointXY(to_layer.transform(QgsPointXY(site["lon"], site["lat"]))))
+    (layer if layer.isEditable() else layer.dataProvider()).addFeature(feature)
+    layer.triggerRepaint()

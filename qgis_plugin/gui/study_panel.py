@@ -2,37 +2,45 @@
 
 from __future__ import annotations
 
-import json
 import uuid
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
+from functools import partial
 from pathlib import Path
 from typing import Any
 
 from qgis.core import (
-    QgsCoordinateTransform,
-    QgsFeature,
-    QgsGeometry,
     QgsMapLayerProxyModel,
-    QgsPointXY,
     QgsProject,
 )
 from qgis.gui import QgsFileWidget, QgsMapCanvas, QgsMapLayerComboBox, QgsProviderConnectionComboBox
 from qgis.PyQt.QtCore import QObject, QUrl, pyqtSignal
 from qgis.PyQt.QtGui import QDesktopServices
-from qgis.PyQt.QtWidgets import QComboBox, QFileDialog, QFormLayout, QLineEdit, QPushButton, QVBoxLayout, QWidget
+from qgis.PyQt.QtWidgets import (
+    QCheckBox,
+    QComboBox,
+    QFileDialog,
+    QFormLayout,
+    QLineEdit,
+    QPushButton,
+    QVBoxLayout,
+    QWidget,
+)
 
 from ..common.database import database_url
-from ..common.layers import WGS84, refuse_own_sites, write_rows
+from ..common.layers import pattern_options, write_rows
+from ..common.source import COMMANDS
 from .register_dialog import RegisterDialog
 from .runner import Calls, Runner
-from .study_layers import Rows, rejected_on_opening, show_register, shown
+from .site_study import RULES
+from .study_layers import Rows, add_site, show_register
+from .study_runs import Answers, Update, forget_runs, held_terminals, over_sites
 from .terrain import TerrainChooser
 from .widgets import plain_label, scrolled
 from .words import reword
 from .zone_panel import ZonePanel
 
-_REPORTS = {"Zones": ["zones"], "Checks": ["check", "--rules=f1249,f1247,sf406"], "Links": ["links"]}
-_REPORTS["Checks, by the FCC's rule"] = ["check", "--rules=f1249,f1247,fcc"]
+_REPORTS = {"Zones": ["zones"], "Checks": ["check", f"--rules={RULES['Also SF.406']}"], "Links": ["links"]}
+_REPORTS["Checks, by the FCC's rule"] = ["check", f"--rules={RULES['Also 47 CFR 101.145']}"]
 
 
 class StudyPanel(QWidget):
@@ -58,6 +66,8 @@ class StudyPanel(QWidget):
         self.report_kind, self.schema = QComboBox(), QLineEdit("public")
         self.report_kind.addItems(_REPORTS)
         self.connection = QgsProviderConnectionComboBox("postgres")
+        self.overwrite = QCheckBox(COMMANDS["export"]["overwrite"]["label"])
+        self.overwrite.setToolTip("Remove from the schema all results that this study lacks, another study's too")
         self.open_button = self._button("Open a register…", self._choose_register)
         self.update_button = self._button("Update the zones", self.update_zones)
         self.report_button = self._button("Report on selected…", self._report)
@@ -70,9 +80,11 @@ class StudyPanel(QWidget):
         form.addRow(self.report_button, self.report_kind)
         form.addRow(self.export_button, self.connection)
         form.addRow("Into the schema", self.schema)
+        form.addRow("", self.overwrite)
         layout.addLayout(form)
         layout.addWidget(scrolled(self.summary), stretch=1)
         self.sites.layerChanged.connect(self._watch)
+        zone.terminal.currentIndexChanged.connect(self._recall_settings)
         zone.placed.connect(self._note_placing)
         zone.keep_button.clicked.connect(lambda: self._guarded(self._keep))
         runner.failed.connect(lambda error: self.dialog and self.dialog.show_problem(str(error)))
@@ -91,6 +103,11 @@ class StudyPanel(QWidget):
 
     def _note_selecting(self) -> None:
         self._is_placed_last = False
+
+    def _recall_settings(self) -> None:
+        """The height of the terminal before must not slip into this one's zones."""
+        if options := held_terminals().get(self._zone.terminal.currentText()):
+            self._zone.set_options(options)
 
     def _button(self, text: str, act: Callable[[], None]) -> QPushButton:
         button = QPushButton(text)
@@ -127,15 +144,10 @@ class StudyPanel(QWidget):
         if layer is not None and layer.selectedFeatureCount() and not is_placed:
             if layer.selectedFeatureCount() > 1:
                 raise ValueError("Several sites are selected. Select one to ask of.")
-            return Rows(layer, only_selected=True).read()[0], [*self._zone.options(), *self._patterns()]
+            return Rows(layer, only_selected=True).read()[0], [*self._zone.options(), *pattern_options(layer)]
         if self._zone.point is None:
             raise ValueError("Select one of the study's sites, or place a receiver in the Zone tab.")
         return self._zone.site(), self._zone.options()
-
-    def _patterns(self) -> list[str]:
-        layer = self.sites.currentLayer()
-        folder = layer and (layer.customProperty("geoitu/patterns") or QgsProject.instance().homePath())
-        return [f"--patterns={folder}"] if folder else []
 
     def _choose_register(self) -> None:
         if path := QFileDialog.getOpenFileName(self, "Open a register")[0]:
@@ -157,7 +169,7 @@ class StudyPanel(QWidget):
         def show(result: tuple[dict[str, Any], list[str]]) -> None:
             self.sites.setLayer(layer := show_register(path))
             if not self._path().exists():
-                QgsProject.instance().removeEntry("geoitu", "sites")
+                forget_runs()
             layer.setCustomProperty("geoitu/patterns", str(Path(dialog.path).parent))
             self._canvas.setExtent(
                 self._canvas.mapSettings().layerExtentToOutputExtent(layer, layer.extent()).scaled(1.2)
@@ -186,85 +198,58 @@ class StudyPanel(QWidget):
 
             self._runner.submit("register", write, show)
         else:
-            feature = QgsFeature(layer.fields())
-            for name, value in site.items():
-                feature[name] = value
-            to_layer = QgsCoordinateTransform(WGS84, layer.crs(), QgsProject.instance())
-            feature.setGeometry(QgsGeometry.fromPointXY(to_layer.transform(QgsPointXY(site["lon"], site["lat"]))))
-            (layer if layer.isEditable() else layer.dataProvider()).addFeature(feature)
-            layer.triggerRepaint()
+            add_site(layer, site)
             self.update_zones()
         self._zone.clear()
 
-    def _over_sites(
-        self,
-        rows: Rows,
-        commands: list[list[str]],
-        done: Callable[[list[dict[str, Any]]], str],
-        unread: Sequence[dict[str, Any]] = (),
-    ) -> None:
-        more = [*self._terrain.options(), *self._patterns(), "--skip-invalid"]
+    def _options(self) -> list[str]:
+        return [*self._terrain.options(), *pattern_options(self.sites.currentLayer())]
 
-        def work(calls: Calls) -> tuple[list[dict[str, Any]], list[str]]:
-            if not (sites := rows.read()):
-                raise ValueError("The layer has no sites. The study's file was left as it is.")
-            write_rows(register := calls.folder / "sites.csv", [*sites, *unread])
-            own = [[word.replace("{scratch}", str(calls.folder)) for word in words] for words in commands]
-            answers = [calls.run(words[0], register, *words[1:], *more) for words in own]
-            return answers, calls.warnings
+    def _submit(self, channel: str, work: Callable[[Calls], Answers], done: Callable[[Answers], str]) -> None:
+        def show(found: tuple[Answers, list[str]]) -> None:
+            self.summary.setText("\n".join([done(found[0]), *map(reword, found[1])]))
 
         self.summary.clear()
-        self._runner.submit(commands[0][0] + commands[0][-1], work, lambda found: self._say(done(found[0]), found[1]))
-
-    def _say(self, text: str, warnings: list[str]) -> None:
-        self.summary.setText("\n".join([text, *map(reword, warnings)]))
+        self._runner.submit(channel, lambda calls: (work(calls), calls.warnings), show)
 
     def update_zones(self) -> None:
         """For the Zone tab's terminal, and for every other that the study has."""
-        rows, path, project = Rows(self.sites.currentLayer()), self._path(), QgsProject.instance()
-        refuse_own_sites(layer := self.sites.currentLayer(), str(path))
-        # A site has left the register only if this is the same register, unfiltered.
-        is_whole = project.readEntry("geoitu", "sites", layer.id())[0] == layer.id() and not layer.subsetString()
-        mode, register_id = ["--update", *["--prune"] * is_whole], layer.id()
-        held = json.loads(project.readEntry("geoitu", "terminals", "{}")[0])
-        held[self._zone.terminal.currentText()] = self._zone.options()
-
-        def done(answers: list[dict[str, Any]]) -> str:
-            project.writeEntry("geoitu", "terminals", json.dumps(held))
-            if is_whole:
-                project.writeEntry("geoitu", "sites", register_id)
-            shown(path, "zones", "Zones")
-            if rejected := {own["row"] for answer in answers for own in answer.get("rejected", ())}:
-                shown(path, "rejected", "Unread sites")
-            counts = (sum(answer[key] for answer in answers) for key in ("computed", "kept"))
-            return "Zones computed: {:,}. Kept: {:,}. Sites that could not be read: {:,}.".format(
-                *counts, len(rejected)
-            )
-
-        commands = [["zones", *own, *mode, f"--output={path}"] for own in held.values()]
-        self._over_sites(rows, commands, done, rejected_on_opening(layer))
+        terminals = {**held_terminals(), self._zone.terminal.currentText(): self._zone.options()}
+        update = Update(self.sites.currentLayer(), self._path(), terminals)
+        self._submit("update", partial(update.run, options=self._options()), update.finish)
 
     def _report(self) -> None:
         rows = Rows(layer := self.sites.currentLayer(), only_selected=True)
         if not layer.selectedFeatureCount():
             raise ValueError("Select the sites to report on.")
+        words, zone_options = [*_REPORTS[self.report_kind.currentText()], *self._options()], self._zone.options()
         path = QFileDialog.getSaveFileName(self, "Report", "report.pdf", "PDF (*.pdf);;HTML (*.html)")[0]
-        words = _REPORTS[self.report_kind.currentText()]
-        if words == ["zones"]:
-            words = [*words, *self._zone.options(), "--output={scratch}/zones.gpkg"]
 
-        def done(_: object) -> str:
+        def work(calls: Calls) -> Answers:
+            more = [*zone_options, f"--output={calls.folder / 'zones.gpkg'}"] if words[0] == "zones" else []
+            return over_sites(calls, rows, [[*words, *more, f"--report={path}"]])
+
+        def done(_: Answers) -> str:
             QDesktopServices.openUrl(QUrl.fromLocalFile(path))
             return f"The report is in {path}."
 
         if path:
-            self._over_sites(rows, [[*words, f"--report={path}"]], done)
+            self._submit(f"report {path}", work, done)
 
     def _export(self) -> None:
         path, url = self._path(), database_url(self.connection.currentConnection(), self.schema.text().strip())
+        mode, layer = "--overwrite" if self.overwrite.isChecked() else "--own-only", self.sites.currentLayer()
+        self.overwrite.setChecked(False)
+        # Zones from before an edit must not reach a licensing database.
+        update = Update(layer, path, held_terminals()) if layer is not None and held_terminals() else None
+        options = self._options() if update else []
 
-        def work(calls: Calls) -> list[str]:
-            calls.run("export", path, url)
-            return calls.warnings
+        def work(calls: Calls) -> Answers:
+            answers = update.run(calls, options) if update else []
+            calls.run("export", path, url, mode)
+            return answers
 
-        self._runner.submit("export", work, lambda warnings: self._say("The study is in PostGIS.", warnings))
+        def done(answers: Answers) -> str:
+            return "The study is in PostGIS." + (f" {update.finish(answers)}" if update else "")
+
+        self._submit("export", work, done)

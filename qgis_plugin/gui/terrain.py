@@ -72,5 +72,7 @@ class TerrainChooser(QWidget):
 
 def name_boxes(message: str) -> str:
     """The engine's message, asking for a tick where it names one of the dock's boxes."""
-    message = re.sub(f"(?:pass )?(“(?:{'|'.join(_BOX_FOR.values())})”)", r"tick \1", message, flags=re.IGNORECASE)
+    message = re.sub(
+        f"(?:pass )?(“(?:{'|'.join(_BOX_FOR.values())}|Overwrite)”)", r"tick \1", message, flags=re.IGNORECASE
+    )
     return message.replace(". tick", ". Tick")

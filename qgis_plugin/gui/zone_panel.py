@@ -82,6 +82,12 @@ class ZonePanel(Panel):
         values = self.terminal.currentText(), self.terminal_height_m.value(), self.model.currentData()
         return [f"{flag}={value}" for flag, value in zip(("--terminal", "--terminal-height", "--model"), values)]
 
+    def set_options(self, options: list[str]) -> None:
+        """Take the height and the model from what `options` gave."""
+        _, height_m, model = (option.partition("=")[2] for option in options)
+        self.terminal_height_m.setValue(float(height_m))
+        self.model.setCurrentIndex(self.model.findData(model))
+
     def _lay_out(self) -> None:
         form = QFormLayout()
         form.addRow("Receiver", self.receiver)

@@ -2,9 +2,7 @@
 
 from __future__ import annotations
 
-import sqlite3
 from collections.abc import Iterator
-from contextlib import closing
 from typing import Any, ClassVar
 
 from qgis.core import (
@@ -19,6 +17,7 @@ from qgis.core import (
 )
 
 from ..common.layers import WGS84
+from ..common.understood import table_of
 from ..engine.client import EngineError, EngineMissingError
 from .base import GeoituAlgorithm, Job
 from .sites import site_rows, written
@@ -50,13 +49,10 @@ class PerSiteAlgorithm(GeoituAlgorithm):
             show_progress=False,
         )
         rows = [{"id": row[fields["id"]], "lon": row["lon"], "lat": row["lat"]} for row in given]
-        with closing(sqlite3.connect(output)) as database:
-            database.row_factory = sqlite3.Row
-            for site in database.execute("SELECT * FROM sites"):
-                rows[int(site["id"])].update({column: site[column] for column in mapped})
-            if job.answers[-1]["rejected"]:
-                for fault in database.execute("SELECT * FROM rejected"):
-                    rows[int(fault["site_id"])]["error"] = f"{fault['column']} {fault['cause']}"
+        for site in table_of(output, "sites"):
+            rows[int(site["id"])].update({column: site[column] for column in mapped})
+        for fault in table_of(output, "rejected"):
+            rows[int(fault["site_id"])]["error"] = f"{fault['column']} {fault['cause']}"
         return rows
 
     def flags_for(self, job: Job) -> dict[str, str]:

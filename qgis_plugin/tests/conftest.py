@@ -8,7 +8,12 @@ from pathlib import Path
 import pytest
 from qgis.core import QgsApplication, QgsCoordinateReferenceSystem, QgsProject, QgsRasterLayer, QgsSettings
 from qgis.gui import QgsMapCanvas, QgsMessageBar
+from qgis.PyQt.QtCore import Qt
+from qgis.PyQt.QtTest import QTest
 from qgis.PyQt.QtWidgets import QFileDialog, QMainWindow, QMenu
+
+from qgis_plugin.gui.dock import GeoituDock
+from qgis_plugin.tests.driving import LEFT, press, view
 
 ROOT = Path(__file__).parents[2]
 ENVIRONMENT = os.environ.pop("GEOITU_ENVIRONMENT", str(ROOT / ".venv"))
@@ -97,3 +102,35 @@ def connection():
         QgsSettings().setValue("PostgreSQL/connections/licences/saveUsername", "true")
         yield "licences"
         call("pg_ctl", "stop", "-Ddata", "-mimmediate")
+
+
+@pytest.fixture
+def canvas(iface):
+    return iface.mapCanvas()
+
+
+@pytest.fixture
+def dock(iface, canvas, dem):
+    dock = GeoituDock(iface)
+    iface.mainWindow().addDockWidget(Qt.DockWidgetArea.RightDockWidgetArea, dock)
+    iface.mainWindow().resize(1300, 800)
+    iface.mainWindow().show()
+    dock.show()
+    QTest.qWait(20)
+    view(canvas, dem, "EPSG:32616")
+    QTest.mouseClick(dock.zone_panel.tool_button, LEFT)
+    yield dock
+    dock.shut_down()
+
+
+@pytest.fixture
+def duplex(dock, tmp_path, chosen_files):
+    """The sites of a study of one link, whose ends each send and receive."""
+    headers = "id,lat_a,lon_a,Height a (m),lat_b,lon_b,Height b (m),Frequency (MHz),Return frequency (MHz),receiver"
+    (register := tmp_path / "link.csv").write_text(
+        f"{headers}\nL,36.5508,-84.1125,30,36.5567,-84.2417,25,29400,27600,sub-a"
+    )
+    chosen_files += [register, tmp_path / "study.gpkg"]
+    press(dock, dock.study_panel.open_button)
+    press(dock, dock.study_panel.dialog.add_button)
+    return dock.study_panel.sites.currentLayer()

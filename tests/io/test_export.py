@@ -53,3 +53,17 @@ def test_kmz_is_an_output_whose_text_stays_text(cli):
 def test_an_unknown_layer_is_named():
     with pytest.raises(InputError, match="did you mean 'sites'"):
         export_layers("z.gpkg", "o.kmz", layer="site")
+
+
+def test_another_registers_zones_are_not_replaced_in_silence(cli):
+    zones = "--terminal leosat-1 --smooth-earth --max-distance 1 --update"
+    for name, lat in (("a", 36), ("b", 37)):
+        write_csv(f"{name}.csv", site_frame({"lat": lat}))
+        cli(f"zones {name}.csv {zones} -o {name}.gpkg")
+    cli("export a.gpkg all.gpkg")
+    assert cli("export b.gpkg all.gpkg --update --own-only").refused("another output", "'s0'")
+    write_csv("a.csv", site_frame({"lat": 35}))
+    cli(f"zones a.csv {zones} -o a.gpkg")
+    moved = cli("export a.gpkg all.gpkg --update --own-only")
+    assert (moved.status, moved.err) == (0, "")
+    assert "lie elsewhere" in cli("export b.gpkg all.gpkg --update").err

@@ -7,16 +7,14 @@ from pathlib import Path
 import numpy as np
 import pyogrio
 import pytest
-import shapely
 
 import geoitu
 from geoitu import jobs
 from geoitu.io.output import runs
 from geoitu.io.output.reading import open_zones
 from geoitu.jobs._lookup import HeldZones
-from tests.browser import browse  # noqa: F401
 from tests.postgres import postgres  # noqa: F401
-from tests.support import ROOT, SAMPLE_DEM, SAMPLE_SITES, away, site_frame, tool, write_csv
+from tests.support import ROOT, SAMPLE_SITES, away, site_frame, tool, write_csv
 
 RUN = "zones s.csv --terminal leosat-1 --smooth-earth --update --skip-invalid -o"
 ASK = "--frequency 28.85 --bandwidth 10"
@@ -85,13 +83,6 @@ def test_what_did_the_layer_say_on_a_day(cli, ask, monkeypatch):
         assert cli("lookup z.gpkg --lat 1 --lon 1", ASK, "--on", day).refused("from 2026-02-10 on")
 
 
-@pytest.fixture(scope="module")
-def studied(tmp_path_factory):
-    path = tmp_path_factory.mktemp("studied") / "z.gpkg"
-    jobs.zones(SAMPLE_SITES, terminal="leosat-1", dem=SAMPLE_DEM, output=path, max_distance_km=12, bands_db=[10])
-    return path
-
-
 def test_three_ways_to_ask_agree_with_each_other_and_with_screen(studied, jacksboro, postgres):  # noqa: F811
     psycopg, rng, count = pytest.importorskip("psycopg"), np.random.default_rng(4), 10_000
     west, south, east, north = jacksboro.bounds_deg
@@ -133,85 +124,6 @@ def test_three_ways_to_ask_agree_with_each_other_and_with_screen(studied, jacksb
     pairs = geoitu.screen_stations(stations, geoitu.read_sites(SAMPLE_SITES), jacksboro, terminal="leosat-1").pairs
     failed = {int(name[1:]) for name in pairs.query("verdict == 'fail' and margin_db < -3").station_id}
     assert len(failed) > 100 and np.mean([found[index].verdict == "clear" for index in failed]) < 0.003
-
-
-def test_a_simplified_zone_covers_the_exact_one_with_a_fifth_of_the_vertices(jacksboro):
-    sites = geoitu.read_sites(SAMPLE_SITES)
-    exact, simple = (geoitu.exclusion_zones(sites, "leosat-1", jacksboro, simplify_m=size_m) for size_m in (None, 100))
-    assert shapely.covers(simple.geometry, exact.geometry).all()
-    assert simple.count_coordinates().sum() < exact.count_coordinates().sum() / 5
-    assert shapely.covers(exact.to_crs(32616).buffer(200), simple.to_crs(32616).geometry).all()
-
-
-def test_publish_dissolves_by_channel_and_names_no_receiver(cli, studied):
-    write_csv(
-        "plan.csv",
-        [{"Name": "low", "Low (MHz)": 28300, "High (MHz)": 28700}, {"Name": "x", "Low (MHz)": 900, "High (MHz)": 901}],
-    )
-    rows = cli("publish", studied, "--channels plan.csv -o p.gpkg --json").json["channels"]
-    assert [(row["name"], row["status"], row["receivers"]) for row in rows] == [
-        ("low", "excluded", 3),
-        ("low", "unassessed", 3),
-    ]
-    zones = pyogrio.read_dataframe(studied, layer="zones").query("28.3 < frequency_ghz < 28.7 and status == 'excluded'")
-    assert (
-        pyogrio.read_dataframe("p.gpkg", layer="channels").geometry[0].symmetric_difference(zones.union_all()).area
-        < 1e-12
-    )
-    assert b"hub-valley" not in Path("p.gpkg").read_bytes()
-    again = "--channels plan.csv -o p.gpkg --overwrite"
-    assert cli("publish", studied, again, "--json").json["without_zones"] == [
-        {"name": "x", "low_ghz": 0.9, "high_ghz": 0.901, "terminal": "leosat-1", "receivers": 0}
-    ]
-    assert re.search(r"no zone.*\nx +leosat-1 +0\n", cli("publish", studied, again).out)
-
-
-def test_a_click_on_the_web_map_gives_lookups_verdict(cli, studied, browse):  # noqa: F811
-    names = ["</script><img src=x onerror=alert(1)>", "upper"]
-    write_csv(
-        "plan.csv",
-        [{"name": name, "low_ghz": ghz, "high_ghz": ghz + 0.1} for name, ghz in zip(names, (28.3, 28.8), strict=True)],
-    )
-    assert cli("publish", studied, "--channels plan.csv -o map.html").status == 0
-    page, seen = browse(Path("map.html")), set()
-    assert "hub-valley" not in page.content() and "Unassessed" in page.inner_text("#legend")
-    assert page.evaluate("document.querySelector('.leaflet-image-layer').naturalWidth") > 1000
-    for name, frequency_ghz in zip(names, (28.35, 28.85), strict=True):
-        page.select_option("#channel", name)
-        for x, y in np.random.default_rng(5).integers((350, 100), (930, 650), (20, 2)).tolist():
-            place = page.evaluate(f"(map.closePopup(), map.containerPointToLatLng([{x}, {y}]))")
-            page.wait_for_selector("#verdict", state="detached")
-            page.mouse.click(x, y)
-            verdict = jobs.lookup(
-                studied, lat=place["lat"], lon=place["lng"], frequency_ghz=frequency_ghz, bandwidth_mhz=100
-            ).verdict
-            assert page.inner_text("#verdict").startswith(f"{verdict.capitalize()} on {name}")
-            seen.add(verdict)
-    assert len(seen) == 3
-
-
-@pytest.mark.parametrize(
-    "command", ["zones --terminal usameo-4 --model p452 --max-distance 3", "check --rules f1249,fcc", "links"]
-)
-def test_rerun_repeats_a_run_and_names_what_has_changed(cli, command):
-    shutil.copyfile(SAMPLE_DEM, "dem.tif")
-    write_csv("dish.csv", [{"angle": angle, "gain": gain} for angle, gain in ((0, 0), (2, -20), (180, -50))])
-    link = {"receiver": "sub-a", "pattern": "dish.csv", "frequency_ghz": 26, "eirp_dbw": 30, "bandwidth_mhz": 28}
-    link |= {"far_lat": 36.6, "far_lon": -84.2}
-    write_csv("s.csv", site_frame({"id": "007"}, {}, **link))
-    assert cli(command, "s.csv --dem dem.tif -o a.gpkg").status == 0
-    write_csv("s.csv", site_frame({"id": "007"}, {"antenna_height_m": 9}, **link))
-    cli(command, "s.csv --dem dem.tif -o a.gpkg --update")
-    Path("s.csv").unlink()
-    first = pyogrio.read_dataframe("a.gpkg", layer="runs").run_id[0]
-    again = f"rerun a.gpkg -o b.gpkg --overwrite --json --run {first[:8]}"
-    assert [cli(again).json[name] for name in ("sites", "differences", "replaced")] == [1, [], ["s1"]]
-    tool("ogrinfo", "a.gpkg", "-sql", "UPDATE sites SET antenna_height_m = 90")
-    assert {own["site_id"] for own in cli(again).json["differences"]} == {"007"}
-    tool("gdal_translate", "-a_offset", "1", SAMPLE_DEM, "other.tif")
-    assert cli(again, "--dem other.tif").refused("dem.tif", "SHA-256")
-    write_csv("dish.csv", [{"angle": 0, "gain": 0}, {"angle": 180, "gain": -9}])
-    assert cli(again).refused("dish.csv", "not the pattern")
 
 
 def test_a_site_that_another_terminal_has_not_met_is_unassessed_for_it(cli, ask):

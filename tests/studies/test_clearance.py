@@ -103,7 +103,7 @@ def test_a_link_has_the_fresnel_zone_of_its_two_ends():
     far_lon, far_lat = away(10, 50, 70, 40)
     found = ray(SMOOTH, height_m=30, far_lon=far_lon, far_lat=far_lat, far_height_m=30)
     clearance_m = 30 - 500 * 20 * 20 * (1 / 6371 - 4.28715e-5)
-    assert (found.status, found.azimuth_deg) == ("grazing" if clearance_m < 6 else "clear", approx(70))
+    assert (found.status, found.azimuth_deg) == ("clear", approx(70))
     assert (found.obstacle.distance_km, found.obstacle.clearance_m) == approx((20, clearance_m), abs=0.1)
     assert found.nu == approx(-clearance_m * np.sqrt(2 / 0.00999 / 10_000), abs=0.01)
 

@@ -8,13 +8,8 @@ from pytest import approx
 import geoitu
 from geoitu.errors import GeoituWarning, TerrainError
 from tests import slow
+from tests.rasters import CELL, centre
 from tests.support import away, write_raster
-
-CELL = 1 / 1200
-
-
-def centre(col, row):
-    return 10 + (np.asarray(col) + 0.5) * CELL, 50 - (np.asarray(row) + 0.5) * CELL
 
 
 def slope(side=600):
@@ -28,6 +23,20 @@ def test_heights_are_bilinear_between_centres_and_unknown_outside(tmp_path):
         [0, 5, -10, -70, 0], abs=1e-4
     )
     assert np.isnan(terrain.heights_m(*centre([-0.6, 0, 900], [0, 1.6, 0]))).all()
+
+
+@pytest.mark.parametrize(
+    ("west", "north", "tiles", "words"),
+    [
+        (10.2, 50.9, "N50E011 N50E010", "covers only part of N50E010. Get terrain for N50E010, N50E011, or"),
+        (10 - CELL / 2, 51 + CELL / 2, "N50E009 N51E010", "unassessed. Get terrain for N50E009, N51E010, or"),
+        (179.8, -16.2, "S17E179 S17W180 S18W180", "covers only part of S17E179, S17W180. Get"),
+    ],
+)
+def test_a_tile_that_is_held_in_part_is_said_to_be(tmp_path, west, north, tiles, words):
+    terrain = geoitu.open_terrain(write_raster(tmp_path / "a.tif", slope(), west, north, CELL))
+    with pytest.warns(GeoituWarning, match=words):
+        terrain.warn_of_doubts(tiles.split())
 
 
 def test_real_tiles_match_a_plain_reading_along_geodesics(sudetes):

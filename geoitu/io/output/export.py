@@ -141,6 +141,7 @@ def export_layers(
     schema: str | None = None,
     overwrite: bool = False,
     update: bool = False,
+    own_only: bool = False,
 ) -> dict[str, int]:
     """Copy results to a `postgresql://` URL, or a .gpkg, .geojson, .kmz or .csv file, in one step.
 
@@ -160,6 +161,8 @@ def export_layers(
         Replace the rows of layers that the target holds.
     update
         Copy only the rows that are new or changed.
+    own_only
+        Refuse to replace a zone that came from another output. Without it, one whose site lies elsewhere is warned of.
     """
     source, target = os.fspath(source), os.fspath(target)
     is_file = not is_database(target)
@@ -187,7 +190,28 @@ def export_layers(
         names = list(dict.fromkeys([*names, CUT_OFF.name]))
     with store.locked():
         _check_target(store, names, overwrite=overwrite, update=update, is_file=is_file)
+        if ZONES.name in names and not overwrite:
+            _check_lineage(origin, store, own_only=own_only)
         return _copy(origin, store, {name: layers[name] for name in names}, overwrite=overwrite, is_whole=not layer)
+
+
+def _check_lineage(origin: Store, store: Store, *, own_only: bool) -> None:
+    """Two registers may well use the same ids."""
+    if not runs_of(store, ["run_id"], "zones"):
+        return
+    known, fields = (
+        {run["run_id"] for run in runs_of(origin, ["run_id"])},
+        [*ZONES.key, "run_id", "site_lon", "site_lat"],
+    )
+    places = {row["site_id"]: (row["site_lon"], row["site_lat"]) for row in zone_rows(origin, fields)}
+    others = [row for row in zone_rows(store, fields) if row["run_id"] not in known and row["site_id"] in places]
+    if not own_only:
+        others = [row for row in others if places[row["site_id"]] != (row["site_lon"], row["site_lat"])]
+    if ids := listed(sorted({repr(row["site_id"]) for row in others})):
+        text = f"{store.label}: holds zones from another output under the same ids: {ids}"
+        if own_only:
+            raise InputError(f"{text}. Choose another schema or file, or pass `overwrite` to remove all that it holds")
+        warn(f"{text}. Their sites lie elsewhere, and are replaced")
 
 
 def _displaced(origin: Store, store: Store, change: Change) -> list[Change]:

@@ -60,6 +60,10 @@ def sites_of(frame: "GeoDataFrame", role: Role[Kind], source: str = "sites") -> 
     columns = {**role.columns, **LEVEL_COLUMNS, **EARTH_COLUMNS}
     vocabulary = Vocabulary(columns, weak={"power_dbw", *EARTH_COLUMNS} - {*role.columns})
     known = frame[[name for name in (*columns, "pattern_table", FILLED_IN) if name in frame]]
+    if "power_dbw" in known and role.is_of_sites:  # which `read_sites` carries as text
+        import pandas
+
+        known = known.assign(power_dbw=pandas.to_numeric(known["power_dbw"], errors="coerce"))
     whole = [
         {name: value for name, value, has in zip(known.columns, values, filled, strict=True) if has}
         for values, filled in zip(known.astype(object).to_numpy(), known.notna().to_numpy(), strict=True)

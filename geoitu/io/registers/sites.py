@@ -222,7 +222,10 @@ class _Reader:
                 register.rejected.extend(Problem(entry.row, entry.cells[""].get("id"), *fault) for fault in earlier)
                 return
             entry.cells[""] = as_given(entry.cells[""])
+            if "fed_dbw" in entry.cells[""]:  # which beats a value for all rows
+                entry.cells[""].setdefault("power_dbw", entry.cells[""]["fed_dbw"])
         entry.cells[""] = self._defaults | entry.cells[""]
+        powers = {own[name] for own in entry.cells.values() for name in ("power_dbw", "far_power_dbw") if name in own}
         if self._has_grid:
             zone = entry.cells[""].get("utm_zone")
             for end, cells in entry.cells.items():
@@ -235,13 +238,16 @@ class _Reader:
                     self.doubts[f"{column} is not used, since system is not earth-station"] += 1
             self._assume(cells)
             faults = dict(density_faults(cells, keeps_power=not of_sites)) | faults
+            if len(powers) > 1:  # read again, each end would take the same one
+                cells.pop("fed_dbw", None)
             if isinstance(table := self._pattern_of(cells.get("pattern", PATTERNS[0])), Exception):
                 faults["pattern"] = str(table)
             elif table is not None:
                 cells["pattern_table"] = table
             self._identify(cells, entry.row, faults)
             site = self._role.understand(cells)
-            if of_sites and not (isinstance(site, list) and dict(site).keys() & {"eirp_density_dbw_mhz", "eirp_dbw"}):
+            lacks_level = isinstance(site, list) and dict(site).keys() & {"eirp_density_dbw_mhz", "eirp_dbw"}
+            if of_sites and not lacks_level and "fed_dbw" not in cells:
                 faults.pop("power_dbw", None)  # nothing rests on it
             if isinstance(site, list) or faults:
                 own = {name: cause for name, cause in site if name not in faults} if isinstance(site, list) else {}
