@@ -176,8 +176,8 @@ def test_no_argument_shows_its_password(cli, postgres, schema, command):  # noqa
 def test_the_table_that_is_read_is_not_written_and_lookup_gives_its_doubts(cli, url, sql):
     write_csv("s.csv", site_frame({}, {"id": "bad", "antenna_height_m": ""}))
     cli(RUN, "--skip-invalid -o", url)
-    for register in (f"{url}&table=sites", f"{url}&table=sites&application_name=other"):
-        assert cli(RUN.replace("s.csv", register), "--update -o", url).refused("'sites'", "is an input")
+    for register in (f"{url}&table=zones", f"{url}&table=zones&application_name=other"):
+        assert cli(RUN.replace("s.csv", register), "--update -o", url).refused("'zones'", "is an input")
     assert cli(RUN.replace("s.csv", f"{url}&table=sites"), "-o", f"{url}b").status == 0
     ran = cli("lookup", url, "--lat 36.585 --lon 84.145 --frequency 28.85 --bandwidth 1")
     assert "--lon -84.145" in ran.err and "'bad'" in ran.err and "s3cret" not in ran.err
