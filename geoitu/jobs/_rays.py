@@ -1,6 +1,8 @@
 """The jobs that look from one mast: `clearance`, `horizon` and `loss`."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, replace
+from types import ModuleType
 from typing import Any
 
 from geoitu._progress import stage
@@ -14,9 +16,11 @@ from geoitu.options.rays import (
     LossRequest,
 )
 from geoitu.options.record import takes
+from geoitu.options.shared import Plotted
 from geoitu.studies.clearance import Clearance, ray_clearance
 from geoitu.studies.horizon import Horizon, radio_horizon
 from geoitu.studies.loss import LossBudget, PathLoss, path_loss
+from geoitu.terrain.model import Terrain
 
 _CURVE_PERCENTS = [step * 10.0**power for power in range(-3, 2) for step in (1, 2, 3, 5)]
 
@@ -26,16 +30,21 @@ class LossResult(PathLoss, LossBudget):
     """The path, with the terms of its first budget at hand."""
 
 
+def _plot(request: Plotted, terrain: Terrain, draw: Callable[[ModuleType], Any]) -> None:
+    """`draw` is given the module of pictures, which is slow to load."""
+    if request.plot:
+        from geoitu.io.plots import figure, pictures
+
+        figure.save(draw(pictures), request.plot, terrain.credit)
+
+
 @takes(ClearanceRequest)
 def clearance(request: ClearanceRequest) -> Clearance:
     """Tell whether a ray clears the terrain, as `ray_clearance` does."""
     check_outputs(request)
     terrain = terrain_of(request, request.progress)
     ray = ray_clearance(terrain, **request.keywords(ClearanceOptions))
-    if request.plot:
-        from geoitu.io.plots import figure, pictures
-
-        figure.save(pictures.clearance(ray), request.plot, terrain.credit)
+    _plot(request, terrain, lambda pictures: pictures.clearance(ray))
     return ray
 
 
@@ -46,10 +55,7 @@ def horizon(request: HorizonRequest) -> Horizon:
     terrain = terrain_of(request, request.progress)
     with stage(request.progress, "Horizon") as progress:
         found = radio_horizon(terrain, **request.keywords(HorizonOptions), progress=progress)
-    if request.plot:
-        from geoitu.io.plots import figure, pictures
-
-        figure.save(pictures.horizon(found), request.plot, terrain.credit)
+    _plot(request, terrain, lambda pictures: pictures.horizon(found))
     return found
 
 
@@ -61,8 +67,5 @@ def loss(request: LossRequest) -> LossResult:
     wanted: dict[str, Any] = {"time_percents": [*percents, *(_CURVE_PERCENTS if request.plot else ())]}
     curve = path_loss(terrain, **request.keywords(LossOptions) | wanted)
     found = replace(curve, budgets=curve.budgets[: len(percents)])
-    if request.plot:
-        from geoitu.io.plots import figure, pictures
-
-        figure.save(pictures.loss(found, curve=curve), request.plot, terrain.credit)
+    _plot(request, terrain, lambda pictures: pictures.loss(found, curve=curve))
     return LossResult(**vars(found.budgets[0]), **vars(found))

@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from geoitu._arrays import Array
+from geoitu._physics import COASTAL, INLAND, SEA
 from geoitu.errors import TerrainError, listed, warn
 from geoitu.terrain import geodesy
 from geoitu.terrain.classes import NO_CODE, ClassRaster
@@ -13,8 +14,6 @@ from geoitu.terrain.cover_classes import BLANK_CODES, CLASSES, Classes
 from geoitu.terrain.model import Terrain
 from geoitu.terrain.raster import Raster
 
-# As in P.452's profiles; 0 is not known
-COASTAL, INLAND, SEA = 1, 2, 3
 # Coastal land lies this low and this near the sea.
 _COASTAL_M, _COASTAL_KM = 100.0, 50.0
 # Water is sea if the terrain has it this low, or once a path has run this far over it.

@@ -8,11 +8,10 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from geoitu._arrays import Array, within
+from geoitu._physics import COASTAL, INLAND, SEA
 from geoitu.errors import InputError
 from geoitu.itu import p526
 from geoitu.itu.p452 import formulas
-
-COASTAL, INLAND, SEA = 1, 2, 3
 
 
 @dataclass(frozen=True)
