@@ -2,19 +2,15 @@
 
 from __future__ import annotations
 
-import csv
-from collections.abc import Iterable
 from pathlib import Path
 from typing import Any
 
 from qgis.core import QgsCoordinateReferenceSystem, QgsProject, QgsProviderRegistry
-from qgis.PyQt.QtCore import QDate, QDateTime, Qt, QTime
 from qgis.PyQt.QtXml import QDomDocument
 
 from .source import STYLES, ZONES_TEMPLATES
 
 WGS84 = QgsCoordinateReferenceSystem("EPSG:4326")
-_NOT_CELLS = ("lon", "lat", "fid", "run_id", "fingerprint")
 
 
 def dem_options(layer: Any) -> list[str]:
@@ -35,29 +31,14 @@ def pattern_options(layer: Any) -> list[str]:
     return [f"--patterns={folder}"] if folder else []
 
 
-def plain_value(value: Any) -> Any:
-    """An attribute as Python holds it: None for NULL."""
-    if hasattr(value, "isNull") and value.isNull():
-        return None
-    return value.toString(Qt.DateFormat.ISODate) if isinstance(value, (QDate, QDateTime, QTime)) else value
+def is_own_sites(layer: Any) -> bool:
+    """Whether it is the table `sites` of a GeoPackage that the engine wrote."""
+    names = layer.fields().names() if layer.providerType() == "ogr" else []
+    return {"filled_in", "run_id"} <= set(names) and file_of(layer).suffix.lower() == ".gpkg"
 
 
-def write_rows(path: str | Path, rows: list[dict[str, Any]]) -> None:
-    with Path(path).open("w", newline="", encoding="utf-8") as file:
-        writer = csv.DictWriter(file, list({name: None for row in rows for name in row}))
-        writer.writeheader()
-        writer.writerows({name: plain_value(value) for name, value in row.items()} for row in rows)
-
-
-def feature_rows(features: Iterable[Any], names: list[str]) -> list[dict[str, Any]]:
-    """Of features in WGS 84. The position is the geometry's, never a field's."""
-    rows = []
-    for feature in features:
-        row = {n: plain_value(v) for n, v in zip(names, feature.attributes()) if n.lower() not in _NOT_CELLS}
-        points = list(feature.geometry().vertices())
-        row["lon"], row["lat"] = (points[0].x(), points[0].y()) if len(points) == 1 else (None, None)
-        rows.append(row if any(name.lower() == "id" for name in row) else {**row, "id": feature.id()})
-    return rows
+def file_of(layer: Any) -> Path:
+    return Path(QgsProviderRegistry.instance().decodeUri(layer.providerType(), layer.source()).get("path") or "")
 
 
 def refuse_own_sites(layer: Any, output: str) -> None:

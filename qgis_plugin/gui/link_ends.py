@@ -8,7 +8,8 @@ from typing import Any
 from qgis.core import QgsGeometry, QgsPointXY
 from qgis.PyQt.QtCore import QObject, QTimer
 
-from ..common.layers import plain_value
+from ..common.layers import is_own_sites
+from ..common.rows import plain_value
 
 _OWN = ("lon", "lat", "antenna_height_m", "ground_elevation_m")
 _OTHER = {**{name: f"far_{name}" for name in _OWN}, **{f"far_{name}": name for name in _OWN}}
@@ -85,6 +86,5 @@ class LinkEnds(QObject):
 
 def watch_links(layers: list[Any]) -> None:
     for layer in layers:
-        is_sites = layer.customProperty("geoitu/title") in ("Sites", "Links")
-        if is_sites and {*_OTHER, *_AIM} <= set(layer.fields().names()) and not layer.findChild(LinkEnds):
+        if is_own_sites(layer) and {*_OTHER, *_AIM} <= set(layer.fields().names()) and not layer.findChild(LinkEnds):
             LinkEnds(layer)

@@ -54,6 +54,7 @@ class LinkPanel(Panel):
             self.refused.emit("No link lies there. Drag from one end to the other.")
             return
         self.point, self.far_point = start, end
+        self._clicked_layer.watch(self._picked and self._picked.layer)
         self.refresh()
 
     def shut_down(self) -> None:

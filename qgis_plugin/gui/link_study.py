@@ -4,9 +4,9 @@ from __future__ import annotations
 
 from typing import Any, NamedTuple
 
-from ..common.layers import write_rows
+from ..common.rows import write_rows
 from ..engine.client import EngineError
-from .picked import VERDICTS, Picked, understand
+from .picked import VERDICTS, Picked, is_same_hop, understand
 from .runner import Calls
 
 
@@ -21,7 +21,7 @@ class Hop(NamedTuple):
 
 
 def _links(calls: Calls, rows: list[dict[str, Any]], options: list[Any]) -> list[dict[str, Any]]:
-    write_rows(register := calls.folder / "link.csv", rows)
+    register = write_rows(calls.folder / "link", rows)
     return calls.run("links", register, *options)["links"]
 
 
@@ -42,9 +42,10 @@ def study_picked(calls: Calls, picked: Picked, terrain: list[str]) -> Hop:
         raise EngineError("\n".join(found.faults) or "That feature has no far end. Drag from one end to the other.")
     links = sorted(_links(calls, list(rows.values()), options), key=_rank)
     shown = picked.shown if picked.shown in rows else links[0]["site_id"]
-    others = [
-        f"{link['site_id']}, at {rows[link['site_id']]['frequency_ghz']:g} GHz: {link['verdict']}"
-        for link in links
-        if link["site_id"] != shown
-    ]
+    listed, others = [rows[shown]], []
+    for link in links:
+        row = rows[link["site_id"]]
+        if not any(is_same_hop(row, own) and row["frequency_ghz"] == own["frequency_ghz"] for own in listed):
+            listed.append(row)
+            others.append(f"{row['id']}, at {row['frequency_ghz']:g} GHz: {link['verdict']}")
     return study_row(calls, rows[shown], options)._replace(others=[*(f"Not read, {f}" for f in found.faults), *others])

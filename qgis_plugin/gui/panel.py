@@ -12,6 +12,7 @@ from qgis.PyQt.QtWidgets import QPushButton, QWidget
 from .overlay import Overlay
 from .runner import Calls, Runner
 from .terrain import TerrainChooser
+from .watcher import Watcher
 
 
 class Panel(QWidget):
@@ -30,6 +31,9 @@ class Panel(QWidget):
         self.tool_button.setCheckable(True)
         self._terrain = terrain
         self._runner = runner
+        # An edit of the layer that was clicked takes the result away.
+        self._clicked_layer = Watcher(self)
+        self._clicked_layer.edited.connect(self.clear)
         self._channel = type(self).__name__
         self.tool_button.clicked.connect(self.set_tool_active)
         tool.setButton(self.tool_button)
@@ -59,6 +63,7 @@ class Panel(QWidget):
 
     def clear(self) -> None:
         self.point = None
+        self._clicked_layer.watch(None)
         self.refresh()
 
     def shut_down(self) -> None:

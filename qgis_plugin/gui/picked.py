@@ -2,12 +2,10 @@
 
 from __future__ import annotations
 
-import json
 from dataclasses import dataclass, field, replace
-from pathlib import Path
 from typing import Any, NamedTuple
 
-from ..common.layers import write_rows
+from ..common.rows import write_rows
 from ..common.understood import table_of
 from ..engine.client import EngineError
 from .runner import Calls
@@ -16,6 +14,7 @@ FAR_END = ("far_lat", "far_lon", "far_antenna_height_m", "far_ground_elevation_m
 # Worst first
 VERDICTS = ("fail", "unassessed", "pass", "not_applicable")
 _OUTDATED = {"azimuth_deg": FAR_END, "eirp_density_dbw_mhz": ("eirp_dbw",)}
+_HEIGHTS = ("antenna_height_m", "far_antenna_height_m")
 _PLACING = ("id", "lat", "lon", "antenna_height_m", "frequency_ghz", "ground_elevation_m")
 
 
@@ -25,6 +24,8 @@ class Picked:
 
     rows: list[dict[str, Any]]
     patterns: list[str]
+    # For the interface's thread alone
+    layer: Any = None
     shown: str | None = None
     edits: dict[str, Any] = field(default_factory=dict)
 
@@ -41,40 +42,50 @@ class Understood(NamedTuple):
     is_partial: bool = False
 
 
-def _written(calls: Calls, rows: list[dict[str, Any]]) -> Path:
-    if "geometry" not in rows[0]:
-        write_rows(path := calls.folder / "picked.csv", rows)
-        return path
-    features = [
-        {"type": "Feature", "geometry": row["geometry"], "properties": {k: row[k] for k in row if k != "geometry"}}
-        for row in rows
-    ]
-    path = calls.folder / "picked.geojson"
-    path.write_text(json.dumps({"type": "FeatureCollection", "features": features}, default=str), encoding="utf-8")
-    return path
-
-
 def _read(calls: Calls, rows: list[dict[str, Any]], options: list[str]) -> tuple[list[dict[str, Any]], list[str]]:
     (output := calls.folder / "understood.gpkg").unlink(missing_ok=True)
-    calls.run("inspect", _written(calls, rows), *options, "-o", output)
+    calls.run("inspect", write_rows(calls.folder / "picked", rows), *options, "-o", output)
     faults = ["{site_id}: {column} {cause}".format(**fault) for fault in table_of(output, "rejected")]
     return table_of(output, "sites"), faults
+
+
+def _ends(site: dict[str, Any]) -> list[tuple[Any, ...]]:
+    return [tuple(site[end + name] for name in ("lon", "lat", _HEIGHTS[0])) for end in ("", "far_")]
+
+
+def is_same_hop(one: dict[str, Any], other: dict[str, Any]) -> bool:
+    """Whether they lie between the same two antennas, in either direction."""
+    return one["far_lat"] is not None and _ends(other) in (_ends(one), _ends(one)[::-1])
+
+
+def _edits_for(site: dict[str, Any], shown: dict[str, Any], edits: dict[str, Any], shared: list[str]) -> dict[str, Any]:
+    """The shown site takes all. Its link's other rows take its heights, and all rows take what the layer lacks."""
+    if site is shown:
+        return edits
+    found = {name: edits[name] for name in shared if name in edits}
+    if is_same_hop(site, shown):
+        names = _HEIGHTS if _ends(site) == _ends(shown) else _HEIGHTS[::-1]
+        found.update({own: edits[name] for name, own in zip(_HEIGHTS, names) if name in edits})
+    return found
 
 
 def understand(calls: Calls, picked: Picked, spare: dict[str, float]) -> Understood:
     """In the engine's columns and units. `spare` has values for columns that the layer may lack."""
     warned = list(calls.warnings)
-    columns = calls.run("inspect", _written(calls, picked.rows), *picked.patterns)["columns"]
+    columns = calls.run("inspect", write_rows(calls.folder / "picked", picked.rows), *picked.patterns)["columns"]
     calls.warnings = warned  # the next reading gives those that still hold
     borrowed = [name for name in spare if not any((column["read_as"] or "").endswith(name) for column in columns)]
-    values = {**{name: spare[name] for name in borrowed}, **picked.edits}
-    options = [*picked.patterns, *(f"--set={name}={values[name]}" for name in spare if name in values)]
+    values = {name: spare[name] for name in borrowed}
+    # Where no site could be shown, a typed value fills the blank cells.
+    values.update({n: v for n, v in picked.edits.items() if n in spare and v is not None and picked.shown is None})
+    options = [*picked.patterns, *(f"--set={name}={value}" for name, value in values.items())]
     sites, faults = _read(calls, picked.rows, options)
     if is_partial := not sites:
         kept = {"geometry", *(column["header"] for column in columns if column["read_as"] in _PLACING)}
         sites = _read(calls, [{k: row[k] for k in row if k in kept} for row in picked.rows], options)[0]
     if sites and picked.edits:
-        rows = [{**site, **picked.edits} if picked.shown in (None, site["id"]) else site for site in sites]
+        shown = next((site for site in sites if site["id"] == picked.shown), sites[0])
+        rows = [{**site, **_edits_for(site, shown, picked.edits, borrowed)} for site in sites]
         sites, more = _read(calls, rows, picked.patterns)
         faults += more
     if not sites:

@@ -3,6 +3,8 @@
 from __future__ import annotations
 
 import json
+import math
+from collections import Counter
 from collections.abc import Iterator
 from contextlib import suppress
 from typing import Any
@@ -20,7 +22,8 @@ from qgis.core import (
 )
 from qgis.gui import QgsMapCanvas
 
-from ..common.layers import WGS84, feature_rows, pattern_options
+from ..common.layers import WGS84, pattern_options
+from ..common.rows import feature_rows, place_names
 from .picked import Picked
 
 _SNAP_PX = 10
@@ -33,19 +36,36 @@ _POINT, _LINE = QgsWkbTypes.GeometryType.PointGeometry, QgsWkbTypes.GeometryType
 _Found = tuple[Any, dict[str, Any], list[QgsPointXY]]
 
 
+def _layers(canvas: QgsMapCanvas, kind: Any) -> Iterator[Any]:
+    """The visible ones that are no results. Of two layers of one table, the one with unsaved edits stands for both."""
+    layers = [own for own in QgsProject.instance().mapLayers().values() if isinstance(own, QgsVectorLayer)]
+    edited = {layer.source(): layer for layer in layers if layer.isModified() and layer.providerType() != "memory"}
+    shown = [layer for layer in canvas.layers() if isinstance(layer, QgsVectorLayer) and layer.geometryType() == kind]
+    for layer in dict.fromkeys(edited.get(layer.source(), layer) for layer in shown):
+        if not {"site_id", "run_id", "fingerprint"} <= set(layer.fields().names()):
+            yield layer
+
+
 def _features(canvas: QgsMapCanvas, kind: Any, box: QgsRectangle) -> Iterator[_Found]:
     request = QgsFeatureRequest().setDestinationCrs(WGS84, QgsProject.instance().transformContext())
-    for layer in canvas.layers():
-        if isinstance(layer, QgsVectorLayer) and layer.geometryType() == kind:
-            for feature in layer.getFeatures(request.setFilterRect(box)):
-                (row,) = feature_rows([feature], layer.fields().names())
-                points = [QgsPointXY(vertex) for vertex in feature.geometry().vertices()]
-                if kind == _LINE and len(points) == 2:
-                    del row["lon"], row["lat"]
-                    line = json.loads(QgsGeometry.fromPolylineXY(points).asJson())
-                    yield layer, {**row, "geometry": line}, points
-                elif kind == _POINT and len(points) == 1:
-                    yield layer, row, points
+    for layer in _layers(canvas, kind):
+        for feature in layer.getFeatures(request.setFilterRect(box)):
+            (row,) = feature_rows([feature], layer.fields().names())
+            points = [QgsPointXY(vertex) for vertex in feature.geometry().vertices()]
+            if kind == _LINE and len(points) == 2:
+                row = {name: value for name, value in row.items() if name not in place_names(row)}
+                yield layer, {**row, "geometry": json.loads(QgsGeometry.fromPolylineXY(points).asJson())}, points
+            elif kind == _POINT and len(points) == 1:
+                yield layer, row, points
+
+
+def _told_apart(rows: list[dict[str, Any]]) -> list[dict[str, Any]]:
+    """The engine refuses an id that is used twice, and the one refused might be the one that fails."""
+    name, seen = next(name for name in rows[0] if name.lower() == "id"), Counter[Any]()
+    for row in rows:
+        seen[own := row[name]] += 1
+        row[name] = own if seen[own] == 1 or own is None else f"{own} ({seen[own]})"
+    return rows
 
 
 def _to_map(canvas: QgsMapCanvas) -> QgsCoordinateTransform:
@@ -60,17 +80,16 @@ def _nearest(canvas: QgsMapCanvas, point: QgsPointXY, found: Iterator[_Found]) -
         with suppress(QgsCsException):
             ends = [to_map.transform(end) for end in points]
             shape = QgsGeometry.fromPolylineXY(ends) if ends[1:] else QgsGeometry.fromPointXY(ends[0])
-            if (distance := shape.distance(pointer)) <= _SNAP_PX * canvas.mapUnitsPerPixel():
-                near.append((distance, layer, row, points))
-    if not near:
+            near.append((shape.distance(pointer), layer, row, points))
+    distance, chosen, _, places = min(near, key=lambda own: own[0], default=(math.inf, None, {}, []))
+    if distance > _SNAP_PX * canvas.mapUnitsPerPixel():
         return None
-    _, chosen, _, places = min(near, key=lambda own: own[0])
     rows = [
         row
         for _, layer, row, points in near
         if layer is chosen and all(any(end.distance(own) < _SAME_MAST_DEG for own in points) for end in places)
     ]
-    return Picked(rows, pattern_options(chosen))
+    return Picked(_told_apart(rows), pattern_options(chosen), chosen)
 
 
 def sites_at(canvas: QgsMapCanvas, point: QgsPointXY) -> Picked | None:
@@ -80,7 +99,7 @@ def sites_at(canvas: QgsMapCanvas, point: QgsPointXY) -> Picked | None:
         box = QgsCoordinateTransform(to_map.destinationCrs(), WGS84, QgsProject.instance()).transformBoundingBox(box)
     except QgsCsException:
         return None
-    return _nearest(canvas, point, _features(canvas, _POINT, box))
+    return _nearest(canvas, point, _features(canvas, _POINT, box.buffered(_SAME_MAST_DEG)))
 
 
 def links_at(canvas: QgsMapCanvas, point: QgsPointXY) -> Picked | None:

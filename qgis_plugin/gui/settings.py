@@ -16,7 +16,10 @@ def _widgets(panels: list[QWidget]) -> dict[str, Any]:
     """Layers come first, since a change of terrain unticks a box."""
     kinds = QgsFileWidget, QCheckBox, QComboBox, QLineEdit, NumberBox
     found = [
-        (f"{type(own).__name__}.{name}", w) for own in panels for name, w in vars(own).items() if isinstance(w, kinds)
+        (f"{type(panel).__name__}.{name}", widget)
+        for panel in panels
+        for name, widget in {**vars(panel), **getattr(panel, "boxes", {})}.items()
+        if isinstance(widget, kinds)
     ]
     return dict(sorted(found, key=lambda item: not isinstance(item[1], QgsMapLayerComboBox)))
 

@@ -21,7 +21,7 @@ from .terrain import TerrainChooser
 from .widgets import NumberBox, Picture, plain_label
 
 _NAMES = ("Satellite", "Height", "Frequency", "Bandwidth", "E.i.r.p.", "Gain", "Azimuth", "Power control")
-_ALWAYS_SET = ("antenna_height_m", "frequency_ghz")
+_DEFAULTS = {"antenna_height_m": 15.0, "frequency_ghz": 26.0}
 
 
 class SitePanel(Panel):
@@ -31,8 +31,8 @@ class SitePanel(Panel):
         self.satellite_lon_deg = NumberBox(-180, 180, -160, "°", decimals=2)
         self.satellite_lon_deg.setToolTip("The longitude of a geostationary satellite, east positive")
         self.boxes = {
-            "antenna_height_m": NumberBox(0, 1000, 15, " m"),
-            "frequency_ghz": NumberBox(0.1, 100, 26, " GHz", decimals=3),
+            "antenna_height_m": NumberBox(0, 1000, None, " m"),
+            "frequency_ghz": NumberBox(0.1, 100, None, " GHz", decimals=3),
             "bandwidth_mhz": NumberBox(0, 5000, None, " MHz", decimals=3),
             "eirp_density_dbw_mhz": NumberBox(-99, 99, None, " dBW/MHz"),
             "gain_dbi": NumberBox(0, 80, None, " dBi"),
@@ -41,8 +41,9 @@ class SitePanel(Panel):
         }
         self.rules = QComboBox()
         self.rules.addItems(RULES)
-        # Those for bare ground, kept apart so that no value passes between it and a feature
-        self._typed = {column: box.number() for column, box in self.boxes.items()}
+        self._show_values(_DEFAULTS)
+        # While the boxes show a feature, those for bare ground are kept here, so that none passes between the two.
+        self._typed: dict[str, Any] = {}
         self._picked: Picked | None = None
         self.heading = plain_label()
         self._view = QScrollArea()
@@ -57,9 +58,17 @@ class SitePanel(Panel):
         self.tool.clicked.connect(self.pick)
 
     def pick(self, point: QgsPointXY) -> None:
-        self.point, self._picked = point, sites_at(self.canvas, point)
-        self._show_values({name: self._typed[name] for name in _ALWAYS_SET} if self._picked else self._typed)
+        self._choose(sites_at(self.canvas, point))
+        self.point = point
         self.refresh()
+
+    def _choose(self, picked: Picked | None) -> None:
+        self._typed, self._picked = self._bare_values(), picked
+        self._show_values({} if picked else self._typed)
+        self._clicked_layer.watch(picked and picked.layer)
+
+    def _bare_values(self) -> dict[str, Any]:
+        return self._typed if self._picked else {column: box.number() for column, box in self.boxes.items()}
 
     def _show_values(self, row: dict[str, Any]) -> None:
         for column, box in self.boxes.items():
@@ -82,18 +91,20 @@ class SitePanel(Panel):
     def _edit(self, column: str, _value: float) -> None:
         if self._picked:
             self._picked = self._picked.edited(column, self.boxes[column].number())
-        else:
-            self._typed[column] = self.boxes[column].number()
         self.refresh()
 
     def _job(self, terrain: list[str]) -> Callable[[Calls], Studied]:
-        row = {"id": "site", "lat": self.point.y(), "lon": self.point.x(), **self._typed}
+        values = self._bare_values()
+        if self._picked:
+            values = {name: default if values[name] is None else values[name] for name, default in _DEFAULTS.items()}
+        elif any(values[name] is None for name in _DEFAULTS):
+            raise ValueError("Give a height and a frequency.")
+        row = {"id": "site", "lat": self.point.y(), "lon": self.point.x(), **values}
         asked = Site(row, self.satellite_lon_deg.value(), terrain)
         return partial(study_site, asked=asked, picked=self._picked, rules=RULES[self.rules.currentText()])
 
     def clear(self) -> None:
-        self._picked = None
-        self._show_values(self._typed)
+        self._choose(None)
         super().clear()
 
     def _clear_result(self) -> None:
@@ -102,10 +113,11 @@ class SitePanel(Panel):
         self._view.setWidget(QWidget())
 
     def _show_result(self, studied: Studied) -> None:
-        row, self.sections = _, sections = studied
+        row, sections, lacking = studied
+        self.sections = sections
         if self._picked:
             self.point, self._picked = QgsPointXY(row["lon"], row["lat"]), replace(self._picked, shown=row["id"])
-            self._show_values(row)
+            self._show_values({**row, **dict.fromkeys(lacking)})
             self.marks.clear()
             self.marks.add_site(self.point)
         name = row["id"] if self._picked else "Point"

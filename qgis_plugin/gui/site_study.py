@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 
 from qgis.core import QgsPointXY
 
-from ..common.layers import write_rows
+from ..common.rows import write_rows
 from ..engine.client import EngineError
 from .picked import VERDICTS, Picked, Understood, understand
 from .runner import Calls
@@ -56,10 +56,11 @@ class Section:
 
 
 class Studied(NamedTuple):
-    """`row` is the site that the ray is of: at a mast, its worst transmitter."""
+    """`row` is the site that the ray is of: at a mast, its worst transmitter. It is `lacking` those columns."""
 
     row: dict[str, Any]
     sections: list[Section]
+    lacking: list[str]
 
 
 def study_site(calls: Calls, asked: Site, picked: Picked | None, rules: str) -> Studied:
@@ -68,11 +69,12 @@ def study_site(calls: Calls, asked: Site, picked: Picked | None, rules: str) -> 
         found, patterns = Understood([asked.row], [], []), []
     else:
         found, patterns = understand(calls, picked, {name: asked.row[name] for name in _WORDS}), picked.patterns
-    lacking = " or ".join(_WORDS[name] for name in found.borrowed if not (picked and name in picked.edits))
+    lacking = [name for name in found.borrowed if not (picked and name in picked.edits)]
+    words = " or ".join(_WORDS[name] for name in lacking)
     if found.is_partial:
         checks = {}
-    elif lacking and picked and not picked.edits:
-        checks = {found.sites[0]["id"]: _unchecked(f"The layer gives no {lacking}. Type it in its box.")}
+    elif lacking:
+        checks = {found.sites[0]["id"]: _unchecked(f"The layer gives no {words}. Type it in its box.")}
     else:
         checks = _checks(calls, found.sites, [*asked.terrain, *patterns, f"--rules={rules}"])
     shown = (picked and picked.shown) or next(iter(checks), None)
@@ -84,11 +86,12 @@ def study_site(calls: Calls, asked: Site, picked: Picked | None, rules: str) -> 
     if found.faults:
         sections.append(Section(f"{'Others' if checks else 'Transmitter'}: not checked", "\n".join(found.faults)))
     if lacking:
-        sections.append(Section(f"The layer gives no {lacking}, so the box's counts", ""))
+        taken = f"{row['antenna_height_m']:g} m and {row['frequency_ghz']:g} GHz"
+        sections.append(Section(f"The layer gives no {words}, so the ray is for {taken}", ""))
     sections.append(_loss(calls, site))
     if calls.warnings:
         sections.append(Section("Warnings", "\n".join(map(reword, calls.warnings)), is_verdict=False))
-    return Studied(row, sections)
+    return Studied(row, sections, lacking)
 
 
 def _ray(calls: Calls, site: Site) -> Section:
@@ -134,7 +137,7 @@ def _checks(calls: Calls, rows: list[dict[str, Any]], options: list[str]) -> dic
     for row in senders:
         rank = VERDICTS.index("unassessed"), math.inf
         missing = [words for words, names in _NEEDS.items() if all(row.get(name) in (None, "f699") for name in names)]
-        write_rows(register := calls.folder / "site.csv", [row])
+        register = write_rows(calls.folder / "site", [row])
         try:
             if missing:
                 raise EngineError(f"The check needs {' and '.join(missing)}.")

@@ -22,7 +22,8 @@ from qgis.core import (
 )
 from qgis.PyQt.QtGui import QColor
 
-from ..common.layers import WGS84, apply_style, feature_rows
+from ..common.layers import WGS84, apply_style, file_of, is_own_sites
+from ..common.rows import feature_rows
 from ..common.understood import table_of
 from .overlay import BLUE
 
@@ -46,10 +47,10 @@ class Rows:
 
 def rejected_on_opening(sites: Any) -> list[dict[str, Any]]:
     """A row for each that is still in Rejected rows. The engine rejects it again, so the results count it."""
-    if not sites.customProperty("geoitu/title") or not sites.isValid():
+    if not is_own_sites(sites):
         return []
     faults = defaultdict[Any, list[Any]](list)
-    for fault in table_of(Path(sites.source().split("|")[0]), "rejected"):
+    for fault in table_of(file_of(sites), "rejected"):
         faults[fault["row"], fault["site_id"]].append([fault["column"], fault["value"], fault["cause"]])
     return [{"id": site_id, "filled_in": json.dumps({"rejected": own})} for (_, site_id), own in faults.items()]
 
@@ -86,6 +87,7 @@ def show_register(path: Path) -> Any:
     line.subSymbol().setColor(QColor(BLUE))
     line.subSymbol().setWidth(0.4)
     (symbol := QgsMarkerSymbol()).changeSymbolLayer(0, line)  # unlike the constructor, this takes ownership
+    links.setReadOnly(True)  # an unsaved edit here would not show in Sites
     links.setRenderer(QgsSingleSymbolRenderer(symbol))
     return sites
 

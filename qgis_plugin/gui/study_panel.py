@@ -4,7 +4,9 @@ from __future__ import annotations
 
 import uuid
 from collections.abc import Callable
+from contextlib import suppress
 from functools import partial
+from itertools import count
 from pathlib import Path
 from typing import Any
 
@@ -13,7 +15,7 @@ from qgis.core import (
     QgsProject,
 )
 from qgis.gui import QgsFileWidget, QgsMapCanvas, QgsMapLayerComboBox, QgsProviderConnectionComboBox
-from qgis.PyQt.QtCore import QObject, QUrl, pyqtSignal
+from qgis.PyQt.QtCore import QUrl, pyqtSignal
 from qgis.PyQt.QtGui import QDesktopServices
 from qgis.PyQt.QtWidgets import (
     QCheckBox,
@@ -27,14 +29,17 @@ from qgis.PyQt.QtWidgets import (
 )
 
 from ..common.database import database_url
-from ..common.layers import pattern_options, write_rows
+from ..common.layers import is_own_sites, pattern_options
+from ..common.rows import write_rows
 from ..common.source import COMMANDS
 from .register_dialog import RegisterDialog
 from .runner import Calls, Runner
 from .site_study import RULES
+from .study_file import held_terminals, sites_path, studies_of
 from .study_layers import Rows, add_site, show_register
-from .study_runs import Answers, Update, forget_runs, held_terminals, over_sites
+from .study_runs import Answers, Update, over_sites
 from .terrain import TerrainChooser
+from .watcher import Watcher
 from .widgets import plain_label, scrolled
 from .words import reword
 from .zone_panel import ZonePanel
@@ -53,7 +58,7 @@ class StudyPanel(QWidget):
         super().__init__()
         self._canvas, self._terrain, self._runner, self._zone = canvas, terrain, runner, zone
         self.dialog: Any = None
-        self._watching: list[Any] = []
+        self._watcher = Watcher(self)
         # Whether the Zone tab's receiver was placed after the sites were last selected
         self._is_placed_last = False
         self.file, self.sites, self.summary = QgsFileWidget(), QgsMapLayerComboBox(), plain_label()
@@ -83,19 +88,19 @@ class StudyPanel(QWidget):
         form.addRow("", self.overwrite)
         layout.addLayout(form)
         layout.addWidget(scrolled(self.summary), stretch=1)
-        self.sites.layerChanged.connect(self._watch)
+        self.sites.layerChanged.connect(self._change_layer)
+        self._watcher.edited.connect(self.sites_changed)
+        self._watcher.selected.connect(self._note_selecting)
+        self.file.fileChanged.connect(self._recall_settings)
         zone.terminal.currentIndexChanged.connect(self._recall_settings)
         zone.placed.connect(self._note_placing)
         zone.keep_button.clicked.connect(lambda: self._guarded(self._keep))
         runner.failed.connect(lambda error: self.dialog and self.dialog.show_problem(str(error)))
 
-    def _watch(self, layer: Any) -> None:
-        while self._watching:
-            QObject.disconnect(self._watching.pop())
-        if layer is not None:
-            changes = layer.selectionChanged, layer.layerModified, layer.afterRollBack
-            self._watching = [change.connect(self.sites_changed) for change in changes]
-            self._watching.append(layer.selectionChanged.connect(self._note_selecting))
+    def _change_layer(self, layer: Any) -> None:
+        self._watcher.watch(layer)
+        if layer is not None and (studies := [path for path in studies_of(layer) if path.exists()]):
+            self.file.setFilePath(str(studies[0]))
         self.sites_changed.emit()
 
     def _note_placing(self) -> None:
@@ -103,11 +108,13 @@ class StudyPanel(QWidget):
 
     def _note_selecting(self) -> None:
         self._is_placed_last = False
+        self.sites_changed.emit()
 
     def _recall_settings(self) -> None:
-        """The height of the terminal before must not slip into this one's zones."""
-        if options := held_terminals().get(self._zone.terminal.currentText()):
-            self._zone.set_options(options)
+        """The height of the terminal or the study before must not slip into this one's zones."""
+        with suppress(ValueError):  # an update will say what is wrong with the file
+            if options := held_terminals(Path(self.file.filePath())).get(self._zone.terminal.currentText()):
+                self._zone.set_options(options)
 
     def _button(self, text: str, act: Callable[[], None]) -> QPushButton:
         button = QPushButton(text)
@@ -134,8 +141,7 @@ class StudyPanel(QWidget):
     def _new_sites_path(self) -> Path:
         """The sites are the user's to edit, so they lie apart from the results, and no file of them is replaced."""
         study = self._path()
-        paths = (study.with_name(f"{study.stem}-sites{number or ''}.gpkg") for number in range(10_000))
-        return next(path for path in paths if not path.exists())
+        return next(path for number in count() if not (path := sites_path(study, number)).exists())
 
     def question(self) -> tuple[dict[str, Any], list[str]]:
         """The receiver that the Why tab asks of, and its zone's options."""
@@ -162,14 +168,12 @@ class StudyPanel(QWidget):
             read()
 
     def _add_register(self, dialog: RegisterDialog) -> None:
-        if self.file.filePath() and self._path().exists():  # it holds another register's zones
+        if self.file.filePath() and (self._path().exists() or sites_path(self._path()).exists()):  # another's
             self.file.setFilePath("")
         path, self.dialog = self._new_sites_path(), None
 
         def show(result: tuple[dict[str, Any], list[str]]) -> None:
             self.sites.setLayer(layer := show_register(path))
-            if not self._path().exists():
-                forget_runs()
             layer.setCustomProperty("geoitu/patterns", str(Path(dialog.path).parent))
             self._canvas.setExtent(
                 self._canvas.mapSettings().layerExtentToOutputExtent(layer, layer.extent()).scaled(1.2)
@@ -181,7 +185,7 @@ class StudyPanel(QWidget):
 
     def _keep(self) -> None:
         site, layer = {**self._zone.site(), "id": f"kept-{uuid.uuid4().hex[:6]}"}, self.sites.currentLayer()
-        if layer is None or not layer.customProperty("geoitu/title"):  # another's layer is not ours to add to
+        if layer is None or not is_own_sites(layer):  # another's layer is not ours to add to
             if layer is not None:
                 raise ValueError(
                     f"A zone is kept among the study's own sites. Add it to {layer.name()}, or unset Sites."
@@ -189,7 +193,7 @@ class StudyPanel(QWidget):
             path = self._new_sites_path()
 
             def write(calls: Calls) -> None:
-                write_rows(register := calls.folder / "site.csv", [site])
+                register = write_rows(calls.folder / "site", [site])
                 calls.run("inspect", register, "-o", path)
 
             def show(_: None) -> None:
@@ -214,8 +218,7 @@ class StudyPanel(QWidget):
 
     def update_zones(self) -> None:
         """For the Zone tab's terminal, and for every other that the study has."""
-        terminals = {**held_terminals(), self._zone.terminal.currentText(): self._zone.options()}
-        update = Update(self.sites.currentLayer(), self._path(), terminals)
+        update = Update(self.sites.currentLayer(), self._path(), self._zone.options(), is_choice_binding=True)
         self._submit("update", partial(update.run, options=self._options()), update.finish)
 
     def _report(self) -> None:
@@ -241,7 +244,7 @@ class StudyPanel(QWidget):
         mode, layer = "--overwrite" if self.overwrite.isChecked() else "--own-only", self.sites.currentLayer()
         self.overwrite.setChecked(False)
         # Zones from before an edit must not reach a licensing database.
-        update = Update(layer, path, held_terminals()) if layer is not None and held_terminals() else None
+        update = None if layer is None else Update(layer, path, self._zone.options(), is_choice_binding=False)
         options = self._options() if update else []
 
         def work(calls: Calls) -> Answers:

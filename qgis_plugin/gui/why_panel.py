@@ -9,10 +9,11 @@ from qgis.core import QgsPointXY
 from qgis.gui import QgsMapCanvas
 from qgis.PyQt.QtWidgets import QVBoxLayout
 
-from ..common.layers import write_rows
+from ..common.rows import write_rows
 from .map_tools import PointTool
 from .overlay import Overlay
 from .panel import Panel
+from .picked import VERDICTS, Picked, understand
 from .profile import ProfileView
 from .runner import Calls, Runner
 from .terrain import TerrainChooser
@@ -72,9 +73,14 @@ class WhyPanel(Panel):
         (site, options), place = self._question(), [f"--lon={self.point.x()}", f"--lat={self.point.y()}"]
 
         def explain(calls: Calls) -> tuple[dict[str, Any], list[str]]:
-            write_rows(register := calls.folder / "site.csv", [site])
-            name = next(value for column, value in site.items() if column.lower() == "id")
-            return calls.run("explain", register, f"--site={name}", *place, *options, *terrain), calls.warnings
+            found = understand(calls, Picked([site], [own for own in options if own.startswith("--patterns")]), {})
+            names = [row["id"] for row in found.sites if row["role"] != "tx"]
+            if found.faults or not names:
+                raise ValueError("\n".join(found.faults) or "That site only transmits. Select a receiver.")
+            register = write_rows(calls.folder / "site", [site])
+            answers = [calls.run("explain", register, f"--site={name}", *place, *options, *terrain) for name in names]
+            # A link's row holds a receiver at each end.
+            return min(answers, key=lambda own: (VERDICTS.index(own["verdict"]), own["margin_db"] or 0)), calls.warnings
 
         return explain
 

@@ -7,7 +7,7 @@ from typing import Any
 
 from qgis.core import QgsFeature, QgsJsonUtils
 
-from ..common.layers import write_rows
+from ..common.rows import write_rows
 from ..common.source import RECEIVERS, TERMINALS
 from .runner import Calls
 from .words import assumed_lines, reword
@@ -23,8 +23,7 @@ class Zone:
 
 
 def compute_zone(calls: Calls, site: dict[str, Any], options: list[str], wants_margins: bool) -> Zone:
-    register, output = calls.folder / "site.csv", calls.folder / "zone.geojson"
-    write_rows(register, [site])
+    register, output = write_rows(calls.folder / "site", [site]), calls.folder / "zone.geojson"
     more = ["--raster", calls.folder] if wants_margins else []
     rows = calls.run("zones", register, *options, *more, "-o", output, "--overwrite")["zones"]
     # Read as text: a layer could hold the file open, and Windows would then refuse to remove it.
@@ -38,9 +37,8 @@ def compute_zone(calls: Calls, site: dict[str, Any], options: list[str], wants_m
 
 def warm_up(calls: Calls) -> None:
     """Compute a tiny zone, so that the first click does not wait for the engine's imports and compiled code."""
-    register = calls.folder / "site.csv"
     site = {"id": "warm-up", "lat": 0, "lon": 0, "antenna_height_m": 10, "frequency_ghz": 28, "azimuth_deg": 0}
-    write_rows(register, [{**site, "receiver": RECEIVERS[0]}])
+    register = write_rows(calls.folder / "site", [{**site, "receiver": RECEIVERS[0]}])
     options = ["--terminal", TERMINALS[0], "--smooth-earth", "--max-distance", 1]
     calls.run("zones", register, *options, "-o", calls.folder / "zone.geojson")
 

@@ -18,7 +18,8 @@ from qgis.core import (
     QgsProcessingParameterString,
 )
 
-from ..common.layers import dem_options, plain_value
+from ..common.layers import dem_options
+from ..common.rows import plain_value
 from ..common.source import COMMANDS, TERMINALS
 from ..engine.client import CancelledError, Engine, EngineError
 from ..engine.pool import EnginePool

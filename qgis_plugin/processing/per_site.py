@@ -17,6 +17,7 @@ from qgis.core import (
 )
 
 from ..common.layers import WGS84
+from ..common.rows import place_names
 from ..common.understood import table_of
 from ..engine.client import EngineError, EngineMissingError
 from .base import GeoituAlgorithm, Job
@@ -39,7 +40,12 @@ class PerSiteAlgorithm(GeoituAlgorithm):
     def _understood(self, job: Job, columns: list[str]) -> list[dict[str, Any]]:
         """Each site's values in the engine's units, or its `error`."""
         given, chosen = site_rows(self, job)
-        fields = {**{name.lower(): name for name in given[0]}, **chosen}
+        lon, lat = place_names(given[0])
+        fields = {**{name.lower(): name for name in given[0]}, "lon": lon, "lat": lat, **chosen}
+        line = ["inspect", *written(job, "SITES", given, chosen, "--mapping")]
+        readings = job.engine.run(line, is_cancelled=job.feedback.isCanceled).data
+        fields.update({own["read_as"]: own["header"] for own in readings["columns"] if own["header"] in given[0]})
+        # Only these, since a fault in any other must not cost the site its answer
         mapped = {column: fields[column] for column in columns if column in fields}
         cells = [{**{field: row[field] for field in mapped.values()}, "id": place} for place, row in enumerate(given)]
         more = [] if "frequency_ghz" in columns else ["--set=frequency_ghz=1"]
@@ -48,7 +54,7 @@ class PerSiteAlgorithm(GeoituAlgorithm):
             ["inspect", *written(job, "SITES", cells, mapped, "--mapping"), *more, "-o", str(output)],
             show_progress=False,
         )
-        rows = [{"id": row[fields["id"]], "lon": row["lon"], "lat": row["lat"]} for row in given]
+        rows = [{"id": row[fields["id"]], "lon": row[lon], "lat": row[lat]} for row in given]
         for site in table_of(output, "sites"):
             rows[int(site["id"])].update({column: site[column] for column in mapped})
         for fault in table_of(output, "rejected"):

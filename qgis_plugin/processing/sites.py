@@ -13,8 +13,9 @@ from qgis.core import (
     QgsProcessingParameterFile,
 )
 
-from ..common.layers import WGS84, feature_rows, write_rows
+from ..common.layers import WGS84
 from ..common.mapping import write_mapping
+from ..common.rows import feature_rows, write_rows
 from .base import GeoituAlgorithm, Job
 from .parameters import advanced
 
@@ -72,7 +73,7 @@ def site_rows(algorithm: GeoituAlgorithm, job: Job, name: str = "SITES") -> tupl
 
 def written(job: Job, name: str, rows: list[dict[str, Any]], chosen: dict[str, str], flag: str) -> list[str]:
     """The file, and the option that maps it. A chosen field keeps its name, so that the engine sees its unit."""
-    write_rows(path := job.folder / f"{name.lower()}.csv", rows)
+    path = write_rows(job.folder / f"{name.lower()}", rows)
     mapping = write_mapping(path.with_suffix(".toml"), {column: (field, "") for column, field in chosen.items()})
     return [str(path), *([f"{flag}={mapping}"] if chosen else [])]
 

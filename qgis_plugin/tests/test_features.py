@@ -144,9 +144,33 @@ def test_a_box_stands_in_for_a_features_frequency_only_once_it_is_typed(dock, ca
     add_table(canvas, tmp_path / "own.csv", header, "lake,25,30,20,0")
     dock.tabs.setCurrentWidget(dock.site_panel)
     click(canvas, LAKE)
+    settle(dock)
+    dock.site_panel.boxes["gain_dbi"].setValue(31)
     assert "gives no frequency" in sections(dock)["Transmitter: not checked"].text
     dock.site_panel.boxes["frequency_ghz"].setValue(2.25)
     assert "Transmitter: fail" in sections(dock)
+
+
+def test_a_mast_is_the_same_at_any_zoom_and_an_edit_takes_its_verdicts_away(dock, canvas):
+    add_transmitter(canvas)
+    (layer,) = canvas.layers()
+    (twin,) = layer.getFeatures()
+    (shape := twin.geometry()).translate(0, 25)
+    twin.setGeometry(shape)
+    layer.dataProvider().addFeature(twin)
+    canvas.zoomScale(500)
+    dock.site_panel.pick(TOWN)
+    assert sum(title.startswith("Transmitter <b>town</b>") for title in sections(dock)) == 2
+    layer.startEditing()
+    layer.deleteFeature(next(layer.getFeatures()).id())
+    assert dock.site_panel.sections == []
+    layer.rollBack()
+
+
+def test_a_comma_in_text_is_not_settled_by_the_features_position(dock, canvas):
+    add_transmitter(canvas, bandwidth_mhz="1,750")
+    dock.site_panel.pick(TOWN)
+    assert "bandwidth_mhz" in sections(dock)["Transmitter: not checked"].text
 
 
 HOP = "lat,lon,far_lat,far_lon", "36.59,-84.275,36.585,-84.145"

@@ -337,3 +337,10 @@ def test_results_never_replace_the_sites_that_they_are_of(plugin, tmp_path):
     layer.selectByIds([1])
     with pytest.raises(QgsProcessingException, match="Choose another file"):
         run("zones", SITES=QgsProcessingFeatureSourceDefinition(layer.id(), True), OUTPUT=path)
+
+
+def test_fields_with_usual_names_count_at_one_site(plugin):
+    cells = {"Height (ft)": 100, "Frequency (MHz)": 28000, "Ground elevation (m)": 560, "Gain (dBi)": 45}
+    _, results, _ = run("loss", SITES=one_site(**cells, azimuth_deg="north"), SATELLITE=-160)
+    line = f"loss {TOWN} --height 30.48 --frequency 28 --ground-elevation 560 --gain 45 --satellite -160"
+    assert leaves(json.loads(results["RESULT"])) == approx(leaves(command(*line.split())))

@@ -6,6 +6,8 @@ from qgis.core import (
     QgsGeometry,
     QgsPointXY,
     QgsProject,
+    QgsRasterLayer,
+    QgsVectorLayer,
 )
 from qgis.PyQt.QtCore import QEvent, QPointF, Qt
 from qgis.PyQt.QtGui import QDesktopServices, QMouseEvent
@@ -204,4 +206,84 @@ def test_a_terminal_comes_back_with_its_own_height(dock, duplex):
     assert zone.terminal_height_m.value() == 30
     zone.terminal_height_m.setValue(3)
     press(dock, study.update_button)
-    assert "Those of leosat-1 now have" in study.summary.text()
+    assert "leosat-1 at 3 m, by SF.1719; before, leosat-1 at 30 m" in study.summary.text()
+
+
+def test_a_study_keeps_its_own_settings_in_any_project(connection, dock, dem, tmp_path, chosen_files):
+    study, height_m = dock.study_panel, dock.zone_panel.terminal_height_m
+    height_m.setValue(30)
+    open_hub(dock, chosen_files, tmp_path / "a.csv", KNOLL.y())
+    before, project, source = zones_km2(), QgsProject.instance(), dem.source()
+    dock.zone_panel.canvas.setLayers([])
+    project.clear()
+    height_m.setValue(5)
+    project.addMapLayer(QgsRasterLayer(source, "terrain"))
+    study.sites.setLayer(project.addMapLayer(QgsVectorLayer(f"{tmp_path / 'a-sites.gpkg'}|layername=sites", "theirs")))
+    assert (study.file.filePath(), height_m.value()) == (str(tmp_path / "a.gpkg"), 30)
+    height_m.setValue(5)
+    press(dock, study.export_button)
+    assert ("Kept: 1" in study.summary.text(), zones_km2()) == (True, before)
+
+
+def test_an_update_keeps_the_options_that_the_dock_does_not_offer(dock, dem, duplex, tmp_path):
+    line = ["zones", str(tmp_path / "study-sites.gpkg"), "--terminal=leosat-1", "--min-elevation=5", "--bands=3,6"]
+    made = dock.engine.run([*line, f"--dem={dem.source()}", f"--output={tmp_path / 'study.gpkg'}"]).data["zones"]
+    press(dock, dock.study_panel.update_button)
+    (layer,) = QgsProject.instance().mapLayersByName("Zones")
+    assert sorted(row["area_km2"] for row in layer.getFeatures()) == approx(sorted(row["area_km2"] for row in made))
+
+
+def choose_table(dock, path, text, place="xField=lon&yField=lat"):
+    path.write_text(text)
+    layer = QgsVectorLayer(f"{path.as_uri()}?{place}&crs=EPSG:4326", path.stem, "delimitedtext")
+    dock.study_panel.sites.setLayer(QgsProject.instance().addMapLayer(layer))
+    dock.study_panel.file.setFilePath(str(path.with_name("study.gpkg")))
+    return layer
+
+
+def test_another_layer_replaces_no_zone_by_a_like_id(dock, tmp_path):
+    text = "Licence,lat,lon,antenna_height_m,frequency_ghz,receiver,azimuth_deg\n{},-84.145,25,28.35,hub-1,285"
+    choose_table(dock, tmp_path / "north.csv", text.format("N-1,36.585"))
+    press(dock, dock.study_panel.update_button)
+    before = zones_km2()
+    choose_table(dock, tmp_path / "south.csv", text.format("S-7,36.5"))
+    QTest.mouseClick(dock.study_panel.update_button, LEFT)
+    settle(dock)
+    assert ("holds another site" in dock.problem.text(), zones_km2()) == (True, before)
+
+
+@pytest.mark.parametrize(
+    ("header", "cells", "place"),
+    [
+        ("tx_lat,tx_lon,rx_lat,rx_lon", "36.601,-84.185,36.585,-84.145", "xField=tx_lon&yField=tx_lat"),
+        ("Latitude,Longitude,Rx frequency (MHz)", "36.585,-84.145,28850", "xField=Longitude&yField=Latitude"),
+    ],
+)
+def test_a_layer_of_ones_own_gives_the_zones_of_its_file(dock, dem, tmp_path, header, cells, place):
+    text = f"id,antenna_height_m,frequency_ghz,receiver,azimuth_deg,{header}\nL,25,28.35,sub-a,116.4,{cells}"
+    layer = choose_table(dock, path := tmp_path / "own.csv", text, place)
+    press(dock, dock.study_panel.update_button)
+    line = ["zones", str(path), "--terminal=leosat-1", f"--dem={dem.source()}", f"--output={tmp_path / 'line.gpkg'}"]
+    (expected,) = (row for row in dock.engine.run(line).data["zones"] if row["status"] == "excluded")
+    assert zones_km2() == {("L-rx", "leosat-1"): approx(expected["area_km2"])}
+    layer.selectAll()
+    dock.why_panel.ask(TOWN)
+    settle(dock)
+    assert dock.why_panel.answer["site_id"] == "L-rx"
+
+
+def test_a_link_is_judged_as_it_stands_before_it_is_saved(dock, canvas, duplex):
+    canvas.setLayers([QgsProject.instance().mapLayersByName("Links")[0]])
+    duplex.startEditing()
+    duplex.changeAttributeValue(next(duplex.getFeatures()).id(), duplex.fields().indexOf("antenna_height_m"), 77)
+    QTest.qWait(10)
+    panel = dock.link_panel
+    panel.span(QgsPointXY((-84.1125 - 84.2417) / 2, (36.5508 + 36.5567) / 2), None)
+    settle(dock)
+    assert {panel.height_m.value(), panel.far_height_m.value()} == {77, 25}
+    for box in (panel.height_m, panel.far_height_m):
+        box.setValue(0)
+    settle(dock)
+    own, other = panel.headline.text().splitlines()
+    assert own.startswith("Fail") and other.endswith("GHz: fail")
+    duplex.rollBack()
