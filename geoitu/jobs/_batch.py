@@ -1,7 +1,6 @@
 """Run a study over a register into an output, computing only what the output and the journal lack."""
 
 import json
-import re
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
@@ -13,7 +12,10 @@ from geoitu.errors import counted, listed, note, warn
 from geoitu.io.output.destination import Destination, fingerprints
 from geoitu.io.output.journal import Journal
 from geoitu.io.output.layers import Change, Key, Row, fingerprint
-from geoitu.io.output.runs import Run, runs_of
+from geoitu.io.output.rejected import rejected_rows
+from geoitu.io.output.runs import IN_PLACE, Run, runs_of
+from geoitu.io.output.schema import ZONES
+from geoitu.io.output.unmended import Unmended, row_ids
 from geoitu.io.registers.sites import Register
 from geoitu.stations.roles import Kind
 from geoitu.stations.site import Site
@@ -22,7 +24,6 @@ from geoitu.terrain.raster import Raster
 
 # Raised whenever a result changes within a version, so that an update computes it again
 _METHODS = 3
-_LINK_END = re.compile(r"(-(a|b|return))?[\W_][^\W_]+$")
 
 
 class Task(NamedTuple, Generic[Kind]):
@@ -77,9 +78,7 @@ def _absent(held: Iterable[Key], register: Register, tasks: Sequence[Task[Kind]]
     rejected: list[Key] = []
     for key in held:
         if key[0] not in present:
-            # The two ends of a link take its row's id and a suffix.
-            is_rejected = key[0] in refused or _LINK_END.sub("", key[0]) in refused
-            (rejected if is_rejected else gone).append(key)
+            (rejected if row_ids([key[0]]) & refused else gone).append(key)
     return gone, rejected
 
 
@@ -97,6 +96,8 @@ def _staged(journal: Journal, tasks: Sequence[Task[Kind]], run: Run, layer: str 
 
 
 def _rejected_before(destination: Destination, run: Run) -> int:
+    if destination.layer == ZONES:
+        return rejected_rows(destination.store)
     last = runs_of(destination.store, ["rejected_rows"], run.command)[-1:]
     return sum(row["rejected_rows"] or 0 for row in last)
 
@@ -114,6 +115,8 @@ def run_batch(
 ) -> Outcome:
     """`amend` turns the change of the command's own layer into all those that go with it."""
     computed: set[str] = set()
+    if destination.holds_register:
+        run = replace(run, options={**run.options, IN_PLACE: True})
 
     def stage_lacking(journal: Journal, held: Mapping[Key, str]) -> list[Task[Kind]]:
         finished, changed = journal.notes(), [task for task in tasks if held.get(task.key) != task.fingerprint]
@@ -142,23 +145,24 @@ def run_batch(
             stale = [task.key for task in changed if task.key in held] + (gone if prune else [])
             own = Change(destination.layer, _staged(journal, changed, run, None), stale, replace=destination.overwrite)
             changes, beside = amend(own, partial(_staged, journal, changed, run), rejected, run), []
+            kept = destination.unmended(register, run, prune=prune) if destination.layer == ZONES else Unmended([], 0)
             if not destination.store.single_layer:
                 remaining = [key[0] for key in rejected + ([] if prune else gone)]
                 beside = [
                     destination.sites_change(register, run.id, remaining),
-                    *destination.rejected_change(register, run.id),
+                    *destination.rejected_change(register, run.id, kept.faults),
                 ]
             is_news = changed or stale or not held or changes[0].patches or any(_alters(destination, c) for c in beside)
             if (
                 is_news
-                or any(c.layer.name not in destination.store.layers() for c in changes)
-                or register.rejected_rows != _rejected_before(destination, run)
+                or any(c.stale or c.layer.name not in destination.store.layers() for c in changes)
+                or register.rejected_rows + kept.rows != _rejected_before(destination, run)
             ):
                 rasters = [raster for task in changed for raster in task.rasters]
                 if changed and changed[0].terrain.is_fetched:  # which tiles it took is known only now
                     rasters += changed[0].terrain.rasters_read()
                 counts = {
-                    "rejected_rows": register.rejected_rows,
+                    "rejected_rows": register.rejected_rows + kept.rows,
                     "site_ids": json.dumps([task.site.id for task in changed]),
                 }
                 destination.commit(changes + beside, _with_patterns(run, changed).row(rasters) | counts)

@@ -1,6 +1,5 @@
 """What goes with a change of `zones`: cut-off ground, the marks of stale rows, and the history."""
 
-from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 from itertools import chain
@@ -8,20 +7,24 @@ from itertools import chain
 import numpy as np
 
 from geoitu.errors import counted, listed, warn
-from geoitu.io.output.destination import warn_of_removal
 from geoitu.io.output.history import history_change
 from geoitu.io.output.layers import Change, Key, Row, Store, fingerprint
+from geoitu.io.output.losses import warn_of_moved, warn_of_removal
 from geoitu.io.output.migration import zone_rows
 from geoitu.io.output.runs import Run, runs_of
 from geoitu.io.output.schema import CUT_OFF, SITES, ZONES
+from geoitu.io.output.unstudied import settings_of, unstudied_ground, warn_of_unstudied
 from geoitu.jobs._recorded import recorded_options, recorded_terminal
 from geoitu.options.zones import ZoneOptions
 from geoitu.stations.earth_station import EARTH_COLUMNS
 from geoitu.stations.site import COLUMNS, Receiver, Site
 from geoitu.studies.zones import cut_off
 from geoitu.studies.zones.surroundings import Surroundings, Zoning
+from geoitu.terrain.geodesy import rough_distance_km
 
 _BEARING = [name for name in COLUMNS if not name.startswith(("eirp", "atpc", "role"))]
+# A corrected survey moves a site by less.
+_MOVED_KM = 1.0
 
 
 def site_fingerprint(site: Site) -> str:
@@ -59,6 +62,31 @@ def _lacking(held: dict[Key, Row], sites: dict[str, Receiver], terminal: str) ->
     """For each site that has no zone for another terminal, one of that terminal's zones to go by."""
     others = {key[1]: row for key, row in held.items() if key[1] != terminal}
     return {(site, other): row for other, row in others.items() for site in sites if (site, other) not in held}
+
+
+def _left_behind(held: dict[Key, Row], sites: dict[str, Receiver], terminal: str, change: Change) -> set[Key]:
+    """The zones that are lacking for sites that the output keeps, though this run does not study them."""
+    kept = {key[0] for key in held.keys() - set(change.stale)} - sites.keys()
+    return {(site, own) for own in {terminal, *(key[1] for key in held)} for site in kept} - held.keys()
+
+
+def _ground_left_behind(store: Store, keys: set[Key], run: Run) -> dict[Key, Row]:
+    """Only what is not held already."""
+    if not keys or store.single_layer:
+        return {}
+    held = store.rows(CUT_OFF.name, CUT_OFF.key) if CUT_OFF.name in store.layers() else ()
+    keys = keys - {CUT_OFF.key_of(row) for row in held}
+    ground = unstudied_ground(keys, zone_rows(store), settings_of(store) | {run.id: run.options})
+    return {CUT_OFF.key_of(row): row for row in ground}
+
+
+def _moved(held: dict[Key, Row], sites: dict[str, Receiver], change: Change) -> Iterator[str]:
+    for key in change.stale:
+        zone, site = held[key], sites.get(key[0])
+        if site and zone["site_lon"] is not None:
+            distance_km = rough_distance_km(site.lon, site.lat, zone["site_lon"], zone["site_lat"])
+            if distance_km > _MOVED_KM:
+                yield site.id
 
 
 def _spent(store: Store, held: dict[Key, Row], sites: dict[str, Receiver], terminal: str, change: Change) -> list[Key]:
@@ -116,19 +144,18 @@ def zone_changes(
     run: Run,
 ) -> list[Change]:
     sites, terminal, model = {site.id: site for site in receivers}, zoning.terminal.name, zoning.options.model
-    outdated, ground, spent = {}, {}, []
+    outdated, ground, spent, behind = {}, {}, [], {}
     if change.replace:
-        warn_of_removal(store, [terminal])
+        warn_of_removal(store, {(site, terminal) for site in sites})
     else:
         outdated, replaced = _outdated(store, sites, terminal), set(change.stale)
-        held = {ZONES.key_of(row): row for row in zone_rows(store, [*ZONES.key, "model", "stale", "run_id"])}
+        fields = [*ZONES.key, "model", "stale", "run_id", "site_lon", "site_lat"]
+        held = {ZONES.key_of(row): row for row in zone_rows(store, fields)}
         lacking, spent = _lacking(held, sites, terminal), _spent(store, held, sites, terminal, change)
-        if lacking:
-            counts = listed(
-                f"{name!r} ({counted(count, 'site')})" for name, count in Counter(key[1] for key in lacking).items()
-            )
-            fate = "which do not protect them" if store.single_layer else "for which their reach is unassessed"
-            warn(f"some sites have no zones yet for other terminals, {fate}: {counts}")
+        left = _left_behind(held, sites, terminal, change)
+        behind = _ground_left_behind(store, left, run)
+        warn_of_moved(store, _moved(held, sites, change))
+        warn_of_unstudied(store, {*lacking, *left})
         now = _as_now(store, outdated | ({} if store.single_layer else lacking), sites, zoning)
         ground = {} if store.single_layer else _stale_ground(store, now)
         if other := [
@@ -151,6 +178,6 @@ def zone_changes(
     for row in zone_rows(store) if unmarked else ():
         if (key := ZONES.key_of(row)) in unmarked and (row["status"], row["excess_db"]) == ("excluded", 0):
             ground[key] = cut_off.stand_in(row, "stale") | {"fingerprint": row["fingerprint"]}
-    rows = chain(staged(CUT_OFF.name), (row | {"run_id": run.id} for row in ground.values()))
-    changes = [change, Change(CUT_OFF, rows, [*change.stale, *spent], replace=change.replace)]
+    rows = chain(staged(CUT_OFF.name), (row | {"run_id": run.id} for row in (ground | behind).values()))
+    changes = [change, Change(CUT_OFF, rows, [*change.stale, *spent, *behind], replace=change.replace)]
     return changes + ([history_change(store, change, run)] if run.options["keep_history"] else [])

@@ -45,7 +45,7 @@ BEGIN
     sites := coalesce(sites, doubted, ARRAY[]::text[]);
     SELECT coalesce(sum(b.receivers), 0) INTO receivers FROM {bands} b
     WHERE b.low_ghz < high AND b.high_ghz > low AND b.terminal IS NOT DISTINCT FROM $5;
-    SELECT r.rejected_rows INTO rejected FROM {runs} r WHERE r.command = 'zones'
+    SELECT r.rejected_rows INTO rejected FROM {runs} r WHERE r.command IN ('zones', 'export')
     ORDER BY r.time DESC, r.sequence DESC LIMIT 1;
     rejected := coalesce(rejected, 0);
     RETURN NEXT;

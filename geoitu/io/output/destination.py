@@ -1,6 +1,5 @@
 """Where a command's result goes, and the rules for what is there already."""
 
-from collections import Counter
 from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
@@ -8,7 +7,7 @@ from pathlib import Path
 
 from geoitu._paths import cache_folder
 from geoitu._urls import is_database
-from geoitu.errors import InputError, counted, listed, warn
+from geoitu.errors import InputError
 from geoitu.io.files import check_writable, clear_parts, make_folder
 from geoitu.io.output.address import parse_address
 from geoitu.io.output.geojson import GeoJson
@@ -16,9 +15,11 @@ from geoitu.io.output.geopackage import GeoPackage
 from geoitu.io.output.journal import Journal, open_journal
 from geoitu.io.output.kmz import Kmz
 from geoitu.io.output.layers import FORMAT_VERSION, STAMP, Change, Key, Layer, Row, Store, fingerprint
+from geoitu.io.output.losses import warn_of_undone_edits
 from geoitu.io.output.migration import migrating
-from geoitu.io.output.runs import runs_of
+from geoitu.io.output.runs import Run, runs_of
 from geoitu.io.output.schema import CUT_OFF, HISTORY, LAYERS, REJECTED, RUNS, SITES, ZONES
+from geoitu.io.output.unmended import Incoming, Unmended, unmended, unmended_in_place
 from geoitu.io.registers.sites import Register
 
 FORMATS: dict[str, Callable[[Path], Store]] = {".gpkg": GeoPackage, ".geojson": GeoJson, ".kmz": Kmz}
@@ -45,8 +46,8 @@ def check_mode(*, overwrite: bool, update: bool) -> None:
 
 def already_held(store: Store, name: str, update_verb: str | None) -> InputError:
     """`update_verb` is what `update` would do, for a command that has it."""
-    update = f", or `update` to {update_verb} only what is new or changed" if update_verb else ""
-    return InputError(f"{store.label}: already holds the layer {name!r}. Pass `overwrite` to replace it{update}")
+    update = f"`update` to {update_verb} only what is new or changed, or " if update_verb else ""
+    return InputError(f"{store.label}: already holds the layer {name!r}. Pass {update}`overwrite` to replace it")
 
 
 def check_format_version(store: Store) -> None:
@@ -83,14 +84,13 @@ def named_sites(store: Store, apart_from: Collection[str]) -> set[str]:
     }
 
 
-def warn_of_removal(store: Store, terminals: Collection[str]) -> None:
-    """Before an overwrite that writes the zones of only these terminals."""
-    if {*ZONES.key, *STAMP} <= store.layers().get(ZONES.name, {}).keys():
-        others = Counter(key[1] for key in fingerprints(store, ZONES) if key[1] not in terminals)
-        if counts := listed(f"{terminal!r} ({counted(count, 'site')})" for terminal, count in others.items()):
-            warn(
-                f"{store.label}: `overwrite` removes the zones of other terminals, which `update` would keep: {counts}"
-            )
+def _stamp(site_row: Row) -> str:
+    return fingerprint({name: value for name, value in site_row.items() if name != "geometry"})
+
+
+def _faults(register: Register, run_id: str) -> list[Row]:
+    problems = dict.fromkeys(register.rejected)
+    return [problem._asdict() | {"run_id": run_id, "fingerprint": fingerprint(problem)} for problem in problems]
 
 
 class Destination:
@@ -112,7 +112,7 @@ class Destination:
         self.store, self._journal_path = open_store(target)
         self.layer, self.overwrite, self.update = layers[0], overwrite, update
         self._layers, self._path = layers, None if is_database(target) else Path(target)
-        self._holds_register = holds_register
+        self.holds_register = holds_register
         self._check()
 
     def _check(self) -> None:
@@ -164,33 +164,41 @@ class Destination:
         """Bring `sites` in line with the register. A site that has left it stays while a result names it."""
         wanted = set(remaining) | named_sites(self.store, [self.layer.name])
         held, stamps = fingerprints(self.store, SITES), dict[str, str]()
-        faulty = {problem.site_id for problem in register.rejected} if self._holds_register else set()
-        wanted |= {key[0] for key in held} if self._holds_register else set()
+        faulty = {problem.site_id for problem in register.rejected} if self.holds_register else set()
+        wanted |= {key[0] for key in held} if self.holds_register else set()
         for row in (row for row in register.rows() if row["id"] not in faulty):
-            stamp = fingerprint({name: value for name, value in row.items() if name != "geometry"})
+            stamp = _stamp(row)
             if held.get((row["id"],)) == stamp:
                 del held[row["id"],]
             else:
                 stamps[row["id"]] = stamp
                 wanted.discard(row["id"])
         changed = register._replace(sites=[site for site in register.sites if site.id in stamps])
+        if stamps and not self.holds_register:
+            warn_of_undone_edits(self.store, changed.rows())
         rows = (row | {"run_id": run_id, "fingerprint": stamps[row["id"]]} for row in changed.rows())
         layer = replace(SITES, fields={**SITES.fields, **register.extra_fields})
         return Change(layer, rows if stamps else [], [key for key in held if key[0] not in wanted])
 
-    def rejected_change(self, register: Register, run_id: str) -> list[Change]:
-        """Replace `rejected` with this run's rejected rows, where there is such a table or a need for one."""
+    def unmended(self, register: Register, run: Run, *, prune: bool) -> Unmended:
+        """The earlier rejections that outlast this run of `zones`."""
+        faults = _faults(register, run.id)
+        if self.holds_register:
+            held = fingerprints(self.store, SITES)
+            edited = {row["id"] for row in register.rows() if held.get((row["id"],)) != _stamp(row)}
+            return unmended_in_place(self.store, Incoming(edited, faults))
+        incoming = Incoming({site.id for site in register.sites}, faults, [run.options["sites"]])
+        return unmended(self.store, incoming, keeps_others=not (prune or self.overwrite))
+
+    def rejected_change(self, register: Register, run_id: str, kept: Sequence[Row] = ()) -> list[Change]:
+        """Replace `rejected` with this run's faults and the `kept` ones, where there is such a table or a need."""
         fields = self.store.layers().get(REJECTED.name)
         is_held = fields is not None and is_ours(REJECTED.name, fields)
         if self.store.single_layer or not (register.rejected or is_held):
             return []
         if fields is not None and not is_held:
             raise InputError(f"{self.store.label}: its layer 'rejected' is not geoitu's; choose another output")
-        rows = [
-            problem._asdict() | {"run_id": run_id, "fingerprint": fingerprint(problem)}
-            for problem in dict.fromkeys(register.rejected)
-        ]
-        return [Change(REJECTED, rows, replace=True)]
+        return [Change(REJECTED, [*kept, *_faults(register, run_id)], replace=True)]
 
     def write_whole(self, rows: Sequence[Iterable[Row]], register: Register, run: Row) -> None:
         """For a command that has no `update`: the rows of each of its layers, and the rejected ones."""

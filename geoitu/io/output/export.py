@@ -17,10 +17,11 @@ from geoitu.io.output.destination import (
     is_ours,
     named_sites,
     open_store,
-    warn_of_removal,
 )
 from geoitu.io.output.history import history_change, keeps_history
 from geoitu.io.output.layers import STAMP, Change, Key, Layer, Row, Store
+from geoitu.io.output.losses import warn_of_moved, warn_of_removal
+from geoitu.io.output.merging import with_rejections, with_unstudied
 from geoitu.io.output.migration import cut_off_rows, merged, migrating, zone_rows
 from geoitu.io.output.reading import open_source
 from geoitu.io.output.runs import Run, runs_of
@@ -92,6 +93,9 @@ def _change(source: Store, target: Store, layer: Layer, overwrite: bool, names: 
         overwrite and layer.name not in (RUNS.name, HISTORY.name) and (layer.name != SITES.name or target.single_layer)
     )
     new, old = _versions(source, layer), {} if whole else _versions(target, layer)
+    if layer.name == CUT_OFF.name and not whole:  # what stands in for a zone is not for a target that has the zone
+        for key in _versions(target, ZONES).keys() - _versions(source, ZONES).keys():
+            new.pop(key, None)
     keys = {key for key in new if new[key] != old.get(key)}
     gone = [key for key in old if key not in new]
     stale = [key for key in keys if key in old]
@@ -99,8 +103,8 @@ def _change(source: Store, target: Store, layer: Layer, overwrite: bool, names: 
         stale += gone
     elif layer.name == CUT_OFF.name:
         zones = _versions(source, ZONES)
-        held = _versions(target, ZONES)
-        stale += [key for key in gone if key in zones or key not in held]
+        sites = {key[0] for key in _versions(target, ZONES)}
+        stale += [key for key in gone if key in zones or key[0] not in sites]
     elif layer.name == SITES.name and overwrite:
         wanted = named_sites(target, names)
         stale += [key for key in gone if key[0] not in wanted]
@@ -115,7 +119,9 @@ def _change(source: Store, target: Store, layer: Layer, overwrite: bool, names: 
 def _check_target(target: Store, names: Collection[str], *, overwrite: bool, update: bool, is_file: bool) -> None:
     check_format_version(target)
     target.check_writable(names)
-    for name, fields in target.layers().items():
+    # The result comes first, so that a refusal names it.
+    order = {name: place for place, name in enumerate(LAYERS)}
+    for name, fields in sorted(target.layers().items(), key=lambda layer: order.get(layer[0], 0)):
         if name not in names and not target.single_layer:
             continue
         is_result = name != RUNS.name and (name != SITES.name or target.single_layer)
@@ -206,12 +212,13 @@ def _check_lineage(origin: Store, store: Store, *, own_only: bool) -> None:
     places = {row["site_id"]: (row["site_lon"], row["site_lat"]) for row in zone_rows(origin, fields)}
     others = [row for row in zone_rows(store, fields) if row["run_id"] not in known and row["site_id"] in places]
     if not own_only:
-        others = [row for row in others if places[row["site_id"]] != (row["site_lon"], row["site_lat"])]
-    if ids := listed(sorted({repr(row["site_id"]) for row in others})):
-        text = f"{store.label}: holds zones from another output under the same ids: {ids}"
-        if own_only:
-            raise InputError(f"{text}. Choose another schema or file, or pass `overwrite` to remove all that it holds")
-        warn(f"{text}. Their sites lie elsewhere, and are replaced")
+        moved = (row for row in others if places[row["site_id"]] != (row["site_lon"], row["site_lat"]))
+        warn_of_moved(store, (row["site_id"] for row in moved))
+    elif ids := listed(sorted({repr(row["site_id"]) for row in others})):
+        raise InputError(
+            f"{store.label}: holds zones from another output under the same ids: {ids}."
+            " Choose another schema or file, or pass `overwrite` to remove all that it holds"
+        )
 
 
 def _displaced(origin: Store, store: Store, change: Change) -> list[Change]:
@@ -231,7 +238,7 @@ def _displaced(origin: Store, store: Store, change: Change) -> list[Change]:
 def _copy(origin: Store, store: Store, layers: dict[str, Layer], *, overwrite: bool, is_whole: bool) -> dict[str, int]:
     names = list(layers)
     if overwrite and ZONES.name in names:
-        warn_of_removal(store, {key[1] for key in _versions(origin, ZONES)})
+        warn_of_removal(store, _versions(origin, ZONES).keys())
     planned = [_change(origin, store, layers[name], overwrite, names) for name in names]
     changes, held = [change for change, _ in planned], store.layers()
     if (
@@ -245,6 +252,10 @@ def _copy(origin: Store, store: Store, layers: dict[str, Layer], *, overwrite: b
         changes += [Change(REJECTED, [], mended)] if mended and not store.single_layer else []
     for more in _displaced(origin, store, changes[names.index(ZONES.name)]) if ZONES.name in names else ():
         changes = merged(changes, more)
-    if any(count for _, count in planned) or any(c.stale or c.replace or c.layer.name not in held for c in changes):
+    if ZONES.name in names:
+        changes = with_unstudied(origin, store, changes)
+    changes = with_rejections(origin, store, changes)
+    is_news = any(c.stale or c.replace or c.patches or c.layer.name not in held for c in changes)
+    if is_news or any(count for _, count in planned):
         store.commit(migrating(store, changes))
     return {change.layer.name: count for change, count in planned}

@@ -6,6 +6,8 @@ from geoitu.io.output.runs import runs_of
 from geoitu.io.output.schema import REJECTED
 
 _FIELDS = ("row", "site_id", "run_id")
+# The latest run of these commands counts the rejected rows of all the registers that an output holds.
+COUNTING = ("zones", "export")
 
 
 def _faults(store: Store) -> list[Row]:
@@ -13,8 +15,17 @@ def _faults(store: Store) -> list[Row]:
     return list(store.rows(REJECTED.name, _FIELDS)) if is_listed else []
 
 
+def zone_faults(store: Store) -> list[Row]:
+    """The rows of `rejected` that a run of `zones` found."""
+    if not REJECTED.fields.keys() <= store.layers().get(REJECTED.name, {}).keys():
+        return []
+    runs = {run["run_id"] for run in runs_of(store, ["run_id"], "zones")}
+    return [row for row in store.rows(REJECTED.name, list(REJECTED.fields)) if row["run_id"] in runs]
+
+
 def rejected_rows(store: Store, stamp: str | None = None) -> int:
-    runs = [run for run in runs_of(store, ["rejected_rows"], "zones") if stamp is None or run["time"] <= stamp]
+    runs = [run for run in runs_of(store, ["rejected_rows"]) if run["command"] in COUNTING]
+    runs = [run for run in runs if stamp is None or run["time"] <= stamp]
     if runs and runs[-1]["rejected_rows"] is not None:
         return int(runs[-1]["rejected_rows"])
     return len({row["row"] or row["site_id"] for row in _faults(store)})

@@ -14,6 +14,9 @@ from geoitu.io.output.schema import RUNS
 from geoitu.terrain.credit import credit_for
 from geoitu.terrain.raster import Raster
 
+# Among a run's options, if its register was the output's own `sites`
+IN_PLACE = "in_place"
+
 
 def as_stamp(moment: datetime) -> str:
     return moment.astimezone(UTC).strftime("%Y-%m-%dT%H:%M:%SZ")
@@ -68,3 +71,8 @@ def runs_of(store: Store, fields: Sequence[str], command: str | None = None) -> 
     rows = [dict.fromkeys(wanted) | row for row in store.rows(RUNS.name, [name for name in wanted if name in held])]
     rows.sort(key=lambda row: (row["time"] or "", row["sequence"] or 0))
     return [row for row in rows if command in (None, row["command"])]
+
+
+def runs_in_place(store: Store) -> set[str]:
+    runs = runs_of(store, ["run_id", "options"])
+    return {run["run_id"] for run in runs if json.loads(run["options"] or "{}").get(IN_PLACE)}
