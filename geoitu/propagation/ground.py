@@ -9,11 +9,12 @@ from geoitu._arrays import Array, Numbers
 from geoitu.errors import Problem, RegisterError, TerrainError, listed, warn
 from geoitu.options.rays import Mast
 from geoitu.propagation.rays import Origin
-from geoitu.stations.site import Site
+from geoitu.stations.site import Site, column_of
 from geoitu.terrain.geodesy import near_lon
 from geoitu.terrain.model import Terrain
 
 MISMATCH_M = 20.0
+_APART = f"is more than {MISMATCH_M:g} m from the terrain"
 
 
 class Station(Protocol):
@@ -54,7 +55,14 @@ def origin_at(terrain: Terrain, lon: float, lat: float, height_m: float, ground_
 
 
 def mast_origin(mast: Mast, terrain: Terrain) -> Origin:
-    return origin_at(terrain, mast.lon, mast.lat, mast.height_m, mast.ground_elevation_m)
+    """With a warning where its surveyed ground is far from the terrain."""
+    origin = origin_at(terrain, mast.lon, mast.lat, mast.height_m, surveyed_m := mast.ground_elevation_m)
+    if surveyed_m is not None and not terrain.is_smooth:
+        terrain_m = float(footing_m(terrain, origin.lon, origin.lat))
+        if abs(gap_m := surveyed_m - terrain_m) > MISMATCH_M:
+            in_feet = "; it may be in feet" * (abs(0.3048 * surveyed_m - terrain_m) <= MISMATCH_M)
+            warn(f"`ground_elevation_m` {_APART} ({gap_m:+.0f} m), and the higher is used{in_feet}")
+    return origin
 
 
 def site_origin(site: Site, terrain: Terrain) -> Origin:
@@ -105,13 +113,26 @@ def check_ground(terrain: Terrain, stations: Sequence[Station], source: str = "s
     warn_of_survey(terrain, stations, "the higher")
 
 
+def _apart(stations: Sequence[Station], gaps_m: Array) -> str:
+    return listed(f"{s.id!r} ({gap:+.0f} m)" for s, gap in zip(stations, gaps_m, strict=True) if abs(gap) > MISMATCH_M)
+
+
+def _warn_of_far_ends(terrain: Terrain, stations: Sequence[Station]) -> None:
+    """Their ground tilts the beam. One that is itself among the stations is named as that."""
+    links = [s for s in stations if isinstance(s, Site) and None not in (s.far_lat, s.far_ground_elevation_m)]
+    named = {(s.lon, s.lat, s.ground_elevation_m) for s in stations} if links else set()
+    if not (links := [s for s in links if (*s.far_place, s.far_ground_elevation_m) not in named]):
+        return
+    terrain.fetch(lons := column_of(links, "far_lon"), lats := column_of(links, "far_lat"))
+    gaps_m = column_of(links, "far_ground_elevation_m") - footing_m(terrain, lons, lats)
+    if apart := _apart(links, gaps_m):
+        warn(f"far_ground_elevation_m {_APART}, at the far end of {apart}")
+
+
 def warn_of_survey(terrain: Terrain, stations: Sequence[Station], used: str) -> None:
     surveyed_m = np.array([s.ground_elevation_m for s in stations], dtype=float)
     terrain_m = _terrain_heights_m(terrain, stations)
     _warn_of_datum(surveyed_m, terrain_m)
-    gaps_m = surveyed_m - terrain_m
-    apart = [f"{s.id!r} ({gap:+.0f} m)" for s, gap in zip(stations, gaps_m, strict=True) if abs(gap) > MISMATCH_M]
-    if apart:
-        warn(
-            f"ground_elevation_m is more than {MISMATCH_M:g} m from the terrain, and {used} is used, at {listed(apart)}"
-        )
+    if apart := _apart(stations, surveyed_m - terrain_m):
+        warn(f"ground_elevation_m {_APART}, and {used} is used, at {apart}")
+    _warn_of_far_ends(terrain, stations)
