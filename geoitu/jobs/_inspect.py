@@ -12,7 +12,7 @@ from geoitu.io.output.destination import already_held
 from geoitu.io.output.runs import Run
 from geoitu.io.output.schema import SITES
 from geoitu.io.registers.mapping_text import mapping_text
-from geoitu.io.registers.opening import open_sheet, warn_of_columns
+from geoitu.io.registers.opening import open_sheet, vocabulary_of, warn_of_columns
 from geoitu.io.registers.sites import folder_of, register_of
 from geoitu.jobs._setup import check_outputs, destination_of
 from geoitu.options.check import DEFAULT_RULES
@@ -146,7 +146,7 @@ def inspect(request: InspectRequest) -> Inspection:
     warn_of_columns(sheet, role)
     if request.write_mapping:
         with replacing(Path(request.write_mapping)) as scratch:
-            scratch.write_text(mapping_text(sheet), encoding="utf-8")
+            scratch.write_text(mapping_text(sheet, vocabulary_of(role)), encoding="utf-8")
     columns = [
         Column(
             name if isinstance(name, str) else f"column {name}",

@@ -64,4 +64,4 @@ def read_stations_of(request: ScreenRequest, role: Role[Site]) -> Register:
     reading = RegisterOptions(
         mapping=request.stations_mapping, encoding=request.encoding, crs=request.crs, skip_invalid=request.skip_invalid
     )
-    return read_register(request.stations, role, reading, request.progress)
+    return read_register(request.stations, role, reading, request.progress, "stations_mapping")

@@ -1,6 +1,7 @@
 """What the columns of a planner's own table are taken for."""
 
 import math
+import re
 from pathlib import Path
 
 import geopandas
@@ -46,7 +47,7 @@ def test_a_column_is_read_in_its_own_unit(read, cells, column, value):
     assert read(SITE | cells)[column][0] == approx(value, abs=0.01)
 
 
-@pytest.mark.parametrize("header", ["Tilt (deg)", "Max interfering level", "Tower height", "PA output W", "Emission"])
+@pytest.mark.parametrize("header", ["Tilt (deg)", "Max interfering level", "PA output W", "Emission"])
 def test_a_column_that_may_matter_is_named_with_its_mapping(read, header):
     with pytest.warns(GeoituWarning, match="looks like") as caught:
         read(SITE | {header: 3})
@@ -158,6 +159,100 @@ def test_a_file_past_the_limit_is_refused(read, monkeypatch, tmp_path):
 )
 def test_a_hemisphere_is_never_dropped(read, cells):
     assert list(read(PLACELESS | cells).loc[0, ["lat", "lon"]]) == approx([-33.8, -70.6], abs=0.001)
+
+
+STATION = {"id": "gw", "lat": 36.565, "lon": -84.13, "antenna_height_m": 6, "frequency_ghz": 28.35}
+STATION |= {"bandwidth_mhz": 1500, "power_dbw": 24, "gain_dbi": 62}
+
+
+def advised(text):
+    """The mapping that a message asks for."""
+    return "[columns]\n" + re.search(r": (\w+ = [{\"].*)", text)[1]
+
+
+@pytest.mark.parametrize(
+    ("header", "giver"), [("Tower height", "Height (m)"), ("Old freq (MHz)", "Frequency (GHz)"), ("Mag bearing", "Az")]
+)
+def test_no_mapping_is_advised_that_would_displace_a_column(cli, header, giver):
+    said = cli("inspect", write_csv("r.csv", [SITE | {header: 3}]), "--write-mapping m.toml").err
+    assert f"Column {giver!r} already gives" in said
+    assert f'column = "{header}"' not in said + Path("m.toml").read_text()
+
+
+def test_a_frequency_for_the_way_back_is_advised_as_that(cli, read):
+    row = SITE | {"Return channel (MHz)": 29_000}
+    Path("m.toml").write_text(advised(cli("inspect", write_csv("r.csv", [row])).err))
+    assert list(read(row, mapping="m.toml").frequency_ghz) == [28, 29]
+
+
+@pytest.mark.parametrize(
+    ("header", "column"),
+    [
+        ("downlink_ghz", "receive_frequency_ghz"),
+        ("DL width (MHz)", "receive_bandwidth_mhz"),
+        ("Receiving dish gain (dBi)", "receive_gain_dbi"),
+    ],
+)
+def test_advice_on_a_stations_downlink_leaves_its_uplink_alone(cli, header, column):
+    path = write_csv("s.csv", [STATION | {header: 18.7}])
+    said = cli("coordinate s.csv --smooth-earth --sites", write_csv("r.csv", [SITE])).err
+    assert f"--stations-mapping: {column} =" in said
+    Path("m.toml").write_text(advised(said))
+    station = geoitu.read_stations(path, mapping="m.toml").iloc[0]
+    assert list(station[["frequency_ghz", "bandwidth_mhz", "gain_dbi", column]]) == [28.35, 1500, 62, 18.7]
+
+
+@pytest.mark.parametrize(("ours", "theirs"), [("frequency_ghz", "Frequency"), ("lat", "Place"), ("id", "Name")])
+def test_a_refusal_of_stations_names_their_own_mapping(cli, ours, theirs):
+    write_csv("s.csv", [{theirs if name == ours else name: value for name, value in STATION.items()}])
+    ran = cli("screen s.csv --smooth-earth --sites", write_csv("r.csv", [SITE]))
+    assert ran.refused("--stations-mapping")
+    assert "--set" not in ran.err
+
+
+@pytest.mark.parametrize("header", ["Licence", "Name"])
+def test_a_register_without_an_id_is_told_how_to_give_one(read, tmp_path, header):
+    row = {"Owner": "Acme", header: "L7"} | {name: value for name, value in SITE.items() if name != "ID"}
+    with pytest.raises(InputError, match="has no column id") as refusal:
+        read(row)
+    (tmp_path / "m.toml").write_text(advised(str(refusal.value)))
+    assert list(read(row, mapping=tmp_path / "m.toml").id) == ["L7"]
+
+
+@pytest.mark.parametrize(
+    ("cells", "expected"),
+    [
+        ({"Satellite longitude": "101W"}, {"satellite_lon_deg": -101}),
+        ({"satellite_lon_deg": "101°30' W"}, {"satellite_lon_deg": -101.5}),
+        ({"satellite_lon_deg": "-97 deg"}, {"satellite_lon_deg": -97}),
+        ({"Satellite longitude (°W)": 101}, {"satellite_lon_deg": -101}),
+        ({"arc_west": "140 W", "arc_east": "19.2E"}, {"arc_west_deg": -140, "arc_east_deg": 19.2}),
+    ],
+)
+def test_a_longitude_in_the_orbit_is_read_as_a_sites_is(read, tmp_path, cells, expected):
+    stations = geoitu.read_stations(write_csv(tmp_path / "s.csv", [STATION | cells]))
+    for frame in (stations, read(STATION | cells | {"system": "earth-station"})):
+        assert dict(frame.loc[0, list(expected)]) == expected
+
+
+# kTB at 290 K in 28 MHz is -129.5 dBW, and at 150 K in 36 MHz -131.3 dBW.
+@pytest.mark.parametrize(
+    ("cells", "limit_dbw", "over"),
+    [
+        ({"bandwidth_mhz": 28}, -133.5, "+26 dB"),
+        ({"bandwidth_mhz": 28, "noise_figure_db": 6}, -133.5, "+20 dB"),
+        ({"bandwidth_mhz": 36, "noise_temperature_k": 150, "system": "earth-station"}, -141.3, "+20 dB"),
+        ({"receive_frequency_ghz": 12, "receive_bandwidth_mhz": 36, "terminal": "leosat-1"}, -141.3, "+20 dB"),
+    ],
+)
+def test_limits_in_dbm_under_a_header_in_dbw_get_one_warning(cli, cells, limit_dbw, over):
+    def said(limit):
+        rows = [STATION | cells | {"id": name, "max_interference_dbw": limit} for name in "ab"]
+        return cli("inspect", write_csv("r.csv", rows)).err
+
+    assert "dBm" not in said(limit_dbw) + said(limit_dbw + 10)
+    assert said(limit_dbw + 30).count("dBm") == 1
+    assert f"'a' ({over}), 'b' ({over})" in said(limit_dbw + 30)
 
 
 def test_a_received_level_is_no_power(read):

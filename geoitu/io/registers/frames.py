@@ -9,12 +9,14 @@ from geoitu.io.registers.claims import is_one_sided
 from geoitu.io.registers.headers import Vocabulary
 from geoitu.io.registers.levels import LEVEL_COLUMNS, density_faults
 from geoitu.io.registers.mapping import Layout
-from geoitu.io.registers.records import IS_SPECTRAL, Entry, sheet_of
+from geoitu.io.registers.records import IS_SPECTRAL, ColumnReading, Entry, sheet_of
 from geoitu.io.registers.sources import Opened
 from geoitu.io.registers.tables import Table
 from geoitu.io.registers.unused import name_unused
 from geoitu.stations.earth_station import EARTH_COLUMNS
 from geoitu.stations.filled_in import FILLED_IN, as_given
+from geoitu.stations.high_limits import warn_of_high_limits
+from geoitu.stations.moved import STOOD_AT, Place, has_left, warn_of_moved
 from geoitu.stations.roles import Kind, Role
 from geoitu.stations.site import Site
 from geoitu.stations.validation import Cells
@@ -39,11 +41,9 @@ def _respelt(frame: "GeoDataFrame", rows: list[Cells], vocabulary: Vocabulary, s
     sheet = sheet_of(Opened(table, names, [], Layout()), vocabulary)
     sheet.check()
     # Reading a file has named its columns already.
-    name_unused(
-        source,
-        [name for name in unused + sheet.unused if FILLED_IN not in frame or vocabulary.meaning(name)],
-        vocabulary,
-    )
+    unused = [name for name in unused + sheet.unused if FILLED_IN not in frame or vocabulary.meaning(name)]
+    own_names = [ColumnReading([name], name, None) for name in set[str]().union(*rows)] if unused else []
+    name_unused(sheet._replace(unused=unused, readings=own_names + sheet.readings), vocabulary)
     return sheet.entries
 
 
@@ -70,8 +70,10 @@ def sites_of(frame: "GeoDataFrame", role: Role[Kind], source: str = "sites") -> 
     ]
     given = [as_given(cells) for cells in whole]
     sites: dict[str, Site] = {}
+    left: dict[Place, str] = {}
     problems = []
     for held, own, entry in zip(whole, given, _respelt(frame, given, vocabulary, source), strict=True):
+        stood_at = own.pop(STOOD_AT, None)
         faults = {column: cause for (_, column), cause in entry.faults.items() if column not in own}
         cells = entry.cells[""] | own
         cells |= {"id": str(cells["id"])} if "id" in cells else {}
@@ -89,10 +91,14 @@ def sites_of(frame: "GeoDataFrame", role: Role[Kind], source: str = "sites") -> 
             faults["id"] = "is used twice"
         else:
             sites[site.id] = site
+            if stood_at and has_left(site, stood_at):
+                left[stood_at] = site.id
         for column, cause in faults.items():
             problems.append(
                 Problem(None, cells.get("id"), column, str(cells[column]) if column in cells else None, cause)
             )
     if problems:
         raise RegisterError(source, problems)
+    warn_of_moved(source, sites.values(), left)
+    warn_of_high_limits(source, sites.values())
     return role.among(sites.values())

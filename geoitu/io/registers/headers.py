@@ -61,6 +61,7 @@ def _lengths(*datums: str) -> dict[str, Unit]:
     }
 
 
+ORBIT_LONGITUDES = ("satellite_lon_deg", "arc_west_deg", "arc_east_deg")
 # By the ending of our column's name. Where "" is a key, the unit may go unsaid.
 _NAMED_UNITS: dict[str, dict[str, Unit]] = {
     "_dbw_mhz": {f"{name}/MHz": unit for name, unit in _WATTS.items()} | _SPECTRAL,
@@ -73,6 +74,7 @@ _NAMED_UNITS: dict[str, dict[str, Unit]] = {
     "elevation_m": _lengths("amsl", "asl", "npm"),
     "_m": _lengths("agl", "npt"),
     "elevation_deg": _DEGREES | {"deg down": BACKWARD},
+    **dict.fromkeys(ORBIT_LONGITUDES, _toward("East", "West")),
     "_deg": _DEGREES,
     "lat": _toward("North", "South"),
     "lon": _toward("East", "West"),

@@ -4,8 +4,9 @@ import json
 from collections.abc import Iterator
 from typing import Any
 
+from geoitu.io.registers.headers import Vocabulary
 from geoitu.io.registers.records import ColumnReading, Sheet
-from geoitu.io.registers.unused import likeness, mapping_line
+from geoitu.io.registers.unused import advice_on
 
 
 def _toml(value: Any) -> str:
@@ -20,7 +21,7 @@ def _entry(reading: ColumnReading) -> str:
     return f"{{ column = {column}{said} }}" if said else column
 
 
-def _lines(sheet: Sheet) -> Iterator[str]:
+def _lines(sheet: Sheet, vocabulary: Vocabulary) -> Iterator[str]:
     layout = sheet.layout
     yield "# How geoitu read this register. Edit it, and give it as the mapping."
     for name in ("format", "layer", "encoding", "header_row", "decimal", "crs"):
@@ -35,10 +36,11 @@ def _lines(sheet: Sheet) -> Iterator[str]:
             yield "# " * (reading.read_as in layout.optional) + f"{reading.read_as} = {_entry(reading)}"
         yield from ["\n# Not used:"] * bool(sheet.unused)
         for header in sheet.unused:
-            yield f"# {mapping_line(header, like[1]) if (like := likeness(header)) else _toml(header)}"
+            advice = advice_on(header, sheet, vocabulary)
+            yield f"# {(advice and advice.line) or _toml(header)}"
     yield "\n[constants]"
     yield from (f"{_toml(name)} = {_toml(value)}" for name, value in layout.constants.items())
 
 
-def mapping_text(sheet: Sheet) -> str:
-    return "\n".join(_lines(sheet)) + "\n"
+def mapping_text(sheet: Sheet, vocabulary: Vocabulary) -> str:
+    return "\n".join(_lines(sheet, vocabulary)) + "\n"

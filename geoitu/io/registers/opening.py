@@ -1,5 +1,7 @@
 """A register's sheet, with all that its header alone can tell."""
 
+import json
+import re
 from functools import cache
 from pathlib import Path
 
@@ -51,6 +53,22 @@ def _named_by_placemark(opened: Opened, vocabulary: Vocabulary) -> Opened:
     return opened._replace(layout=opened.layout.model_copy(update={"columns": opened.layout.columns | {"id": "Name"}}))
 
 
+def _how_to_give(absent: list[str], sheet: Sheet) -> str:
+    option, ways = f"`{sheet.mapping_option}`", []
+    if others := [name for name in absent if name != "id"]:
+        # Beside a register, `constants` are the register's.
+        ways.append(f"rename one, or use {option}" + " or `constants`" * (sheet.mapping_option == "mapping"))
+    if "id" in absent and sheet.unused:
+        header = min(sheet.unused, key=lambda name: not re.search("licen|name|call|ref", name, re.IGNORECASE))
+        ways.append(
+            f"if a column such as {header!r} differs in every row, rename it to id, or put under [columns] of a"
+            f" TOML file given with {option}: id = {json.dumps(header, ensure_ascii=False)}"
+        )
+    elif "id" in absent and not others:
+        ways.append("add one that differs in every row")
+    return "; ".join(ways)
+
+
 def _with_lacking(sheet: Sheet, vocabulary: Vocabulary) -> Sheet:
     given = {column for _, column in sheet.places} | typed_constants(sheet.layout.constants, vocabulary).keys()
     if {"easting", "northing"} <= given and not sheet.layout.crs and "utm_zone" not in given:
@@ -60,12 +78,12 @@ def _with_lacking(sheet: Sheet, vocabulary: Vocabulary) -> Sheet:
         given |= {"lat", "lon"}
     if absent := [name for name in REQUIRED if name not in given]:
         unknown = f" (not recognised: {listed(sheet.unused)})" if sheet.unused else ""
-        error = f"has no column {', '.join(absent)}{unknown}; rename one, or use `mapping` or `constants`"
+        error = f"has no column {', '.join(absent)}{unknown}; {_how_to_give(absent, sheet)}"
         return sheet._replace(errors=[error], unsettled=absent)
     return sheet
 
 
-def open_sheet(source: Location, role: Role[Site], options: RegisterOptions) -> Sheet:
+def open_sheet(source: Location, role: Role[Site], options: RegisterOptions, mapping_option: str = "mapping") -> Sheet:
     layout, vocabulary = _layout(options), vocabulary_of(role)
     folder = None if is_database(source) else Folder(Path(source))
     if folder and (layout.format or ("fcc" if is_fcc(folder) else "")).lower() == "fcc":
@@ -79,10 +97,12 @@ def open_sheet(source: Location, role: Role[Site], options: RegisterOptions) -> 
         sheet = sheet_of(opened, vocabulary, vocabulary.columns.keys() - spent)
     if sheet.size <= 0:
         raise InputError(f"{sheet.label}: holds no sites")
+    errors = [error.replace("`mapping`", f"`{mapping_option}`") for error in sheet.errors]
+    sheet = sheet._replace(errors=errors, mapping_option=mapping_option)
     return sheet if sheet.errors else _with_lacking(sheet, vocabulary)
 
 
 def warn_of_columns(sheet: Sheet, role: Role[Site]) -> None:
     if guessed := [f"{r.names[0]!r} as {r.read_as}, in {r.unit}" for r in sheet.readings if r.is_guessed]:
-        warn(f"{sheet.label}: read {'; '.join(guessed)}. If that is wrong, give the unit with `mapping`")
-    name_unused(sheet.label, sheet.unused, vocabulary_of(role), sheet.layout.ignore)
+        warn(f"{sheet.label}: read {'; '.join(guessed)}. If that is wrong, give the unit with `{sheet.mapping_option}`")
+    name_unused(sheet, vocabulary_of(role))

@@ -1,14 +1,15 @@
 """Register files as data frames."""
 
 from dataclasses import field
-from typing import TYPE_CHECKING, Literal
+from typing import TYPE_CHECKING, Any, Literal
 
 from geoitu.errors import InputError, choices_hint
-from geoitu.io.registers.sites import read_register
+from geoitu.io.registers.sites import Register, read_register
 from geoitu.options.option import Location
 from geoitu.options.record import takes
 from geoitu.options.shared import RegisterOptions, Watched
 from geoitu.rules.binding import TRANSMITTING
+from geoitu.stations.earth_station import EARTH_COLUMNS
 from geoitu.stations.filled_in import FILLED_IN, filled_in
 from geoitu.stations.roles import ANY_SITE, APPLYING, RECEIVING, Role
 from geoitu.stations.site import Site
@@ -27,6 +28,16 @@ class _Sites(_File):
     role: Literal["rx", "tx"] | None = None
 
 
+def _carried(register: Register, place: int, name: str) -> list[Any]:
+    """An earth station's own columns as they were understood, since a study would not read `101W`."""
+    rows = (register.extras.get(site.id, ()) for site in register.sites)
+    cells = [row[place] if place < len(row) else None for row in rows]
+    if name not in EARTH_COLUMNS:
+        return cells
+    understood = (vars(site).get(name) for site in register.sites)
+    return [cell if own is None else own for cell, own in zip(cells, understood, strict=True)]
+
+
 def _frame(file: _File, role: Role[Site]) -> "GeoDataFrame":
     import geopandas
     import pandas
@@ -34,12 +45,12 @@ def _frame(file: _File, role: Role[Site]) -> "GeoDataFrame":
     register = read_register(file.path, role, file, file.progress)
     register.warn_of_rejected()
     # A column at a time, since a dictionary for each row would take more memory than the sites themselves
-    sites, blank, frame = register.sites, (None,) * len(register.extra_fields), geopandas.GeoDataFrame()
+    sites, frame = register.sites, geopandas.GeoDataFrame()
     for name, kind in role.columns.items():
         frame[name] = pandas.Series([getattr(site, name) for site in sites], dtype=None if kind is str else kind)
     for place, name in enumerate(register.extra_fields):
-        frame[name] = [register.extras.get(site.id, blank)[place] for site in sites]
-    frame[FILLED_IN] = [filled_in(site, role.columns) for site in sites]
+        frame[name] = _carried(register, place, name)
+    frame[FILLED_IN] = [filled_in(site, role.columns, register.aimed_at) for site in sites]
     tables = [site.pattern_table for site in sites]
     del register, sites
     frame = frame.set_geometry(geopandas.points_from_xy(frame["lon"], frame["lat"]), crs="EPSG:4326")

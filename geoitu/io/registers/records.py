@@ -11,6 +11,7 @@ from geoitu.io.registers.claims import Claim, Key, settle
 from geoitu.io.registers.headers import (
     BACKWARD,
     CUT,
+    ORBIT_LONGITUDES,
     PER_HERTZ,
     SAME,
     Unit,
@@ -55,7 +56,10 @@ class ColumnReading(NamedTuple):
 
 
 class Sheet(NamedTuple):
-    """`errors` say why it cannot be read as it stands, and `unsettled` are the columns that they are about."""
+    """`errors` say why it cannot be read as it stands, and `unsettled` are the columns that they are about.
+
+    Messages name `mapping_option` as the way to give it a mapping.
+    """
 
     label: str
     format: str
@@ -71,6 +75,7 @@ class Sheet(NamedTuple):
     errors: Sequence[str] = ()
     assumes: Mapping[str, str] = {}
     unsettled: Collection[str] = ()
+    mapping_option: str = "mapping"
 
     def check(self) -> None:
         if self.errors:
@@ -96,6 +101,11 @@ def free_names(names: Iterable[str], columns: Iterable[str]) -> list[str]:
 
 
 def _convert(value: Any, column: str, unit: Unit, marks: str) -> float:
+    if column in ORBIT_LONGITUDES:
+        with_unit = _WITH_UNIT.fullmatch(value) if isinstance(value, str) else None
+        if with_unit and (squeeze(with_unit[2]) or "?") in units_of("_deg"):  # as in `-97 deg`
+            value = with_unit[1]
+        return _convert(value, "lon", unit, marks)
     if hemispheres := hemispheres_of(column):
         degrees = spellings.coordinate(value, hemispheres)
         return -abs(degrees) if unit == BACKWARD else degrees

@@ -30,6 +30,8 @@ from geoitu.stations.dish import envelope_name
 from geoitu.stations.earth_receiver import EarthReceiver
 from geoitu.stations.earth_station import EARTH_COLUMNS
 from geoitu.stations.filled_in import FILLED_IN, as_given, filled_in, set_aside
+from geoitu.stations.high_limits import warn_of_high_limits
+from geoitu.stations.moved import STOOD_AT, Place, far_places, has_left, warn_of_moved
 from geoitu.stations.roles import Role, is_earth_station
 from geoitu.stations.site import COLUMNS, Site
 from geoitu.stations.validation import Cells, as_word
@@ -67,6 +69,7 @@ class Register(NamedTuple):
     """By site id, `extras` holds the columns that geoitu only carries through, and `row_of` the row in the source.
 
     A register that `is_lenient` has its bad rows listed in `rejected`, where another is refused.
+    `aimed_at` holds the far ends of all its sites.
     """
 
     source: str
@@ -76,6 +79,7 @@ class Register(NamedTuple):
     rejected: list[Problem]
     row_of: dict[str, int]
     is_lenient: bool
+    aimed_at: set[Place]
 
     def rows(self) -> Iterator[dict[str, Any]]:
         points = shapely.points([(site.lon, site.lat) for site in self.sites]) if self.sites else []
@@ -84,7 +88,7 @@ class Register(NamedTuple):
                 site.model_dump()
                 | dict(zip(self.extra_fields, self.extras.get(site.id, ()), strict=False))
                 | _earth_cells(site)
-                | {FILLED_IN: filled_in(site, COLUMNS), "geometry": point}
+                | {FILLED_IN: filled_in(site, COLUMNS, self.aimed_at), "geometry": point}
             )
 
     @property
@@ -162,7 +166,8 @@ class _Reader:
             columns & positions.GRID_COLUMNS.keys()
         )
         self._repeats, self.doubts = Counter[str](), Counter[str]()
-        self.register = Register(sheet.label, [], {}, dict.fromkeys(sheet.extra_names, str), [], {}, is_lenient)
+        self.left: dict[Place, str] = {}
+        self.register = Register(sheet.label, [], {}, dict.fromkeys(sheet.extra_names, str), [], {}, is_lenient, set())
 
     def _assume(self, cells: Cells) -> None:
         assumed = cells.get("assumed", ())
@@ -224,6 +229,7 @@ class _Reader:
             entry.cells[""] = as_given(entry.cells[""])
             if "fed_dbw" in entry.cells[""]:  # which beats a value for all rows
                 entry.cells[""].setdefault("power_dbw", entry.cells[""]["fed_dbw"])
+        stood_at = entry.cells[""].pop(STOOD_AT, None)
         entry.cells[""] = self._defaults | entry.cells[""]
         powers = {own[name] for own in entry.cells.values() for name in ("power_dbw", "far_power_dbw") if name in own}
         if self._has_grid:
@@ -254,6 +260,8 @@ class _Reader:
                 self._reject(entry, end, cells, faults | own)
                 continue
             register.sites.append(site)
+            if stood_at and has_left(site, stood_at):
+                self.left[stood_at] = site.id
             if site.far_lat is not None and "azimuth_deg" in cells and _misses_far_end(site):
                 self.doubts["azimuth_deg is over 10° from the far end, and was taken as it stands"] += 1
             if entry.extras:
@@ -268,12 +276,15 @@ def register_of(sheet: Sheet, role: Role[Site], folder: Path, progress: Progress
             reader.add(entry)
             if not done % _REPORT_EVERY:
                 advance(min(done, sheet.size), sheet.size)
-    register = reader.register
+        register = reader.register
+        register.aimed_at.update(far_places(register.sites))
     for site in (site for site in register.sites if type(site) is EarthReceiver):
         # Under our names too, whatever their headers were, so that the sites can be read again
         register.extra_fields.update({name: float for name in _earth_cells(site) if name not in register.extra_fields})
     for doubt, count in reader.doubts.items():
         warn(f"{sheet.label}: in {count:,} of its rows, {doubt}")
+    warn_of_moved(sheet.label, register.sites, reader.left)
+    warn_of_high_limits(sheet.label, register.sites)
     if swapped := {site.id: site for site in _swapped(register.sites)}:
         register.sites[:] = [site for site in register.sites if site.id not in swapped]
         cause = f"lies far from the other sites: {_SWAPPED}"
@@ -288,10 +299,14 @@ def folder_of(source: Location, options: RegisterOptions) -> Path:
 
 
 def read_register(
-    source: Location, role: Role[Site], options: RegisterOptions, progress: Progress = no_progress
+    source: Location,
+    role: Role[Site],
+    options: RegisterOptions,
+    progress: Progress = no_progress,
+    mapping_option: str = "mapping",
 ) -> Register:
     """Read every row, then refuse all bad ones at once; or list them, with `skip_invalid` or in a regulator's file."""
-    sheet = open_sheet(source, role, options)
+    sheet = open_sheet(source, role, options, mapping_option)
     sheet.check()
     warn_of_columns(sheet, role)
     register = register_of(

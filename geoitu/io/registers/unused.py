@@ -2,10 +2,11 @@
 
 import json
 import re
-from collections.abc import Iterable
+from typing import NamedTuple
 
 from geoitu.errors import listed, note, warn
 from geoitu.io.registers.headers import Vocabulary, squeeze, unit_names
+from geoitu.io.registers.records import Sheet
 from geoitu.io.registers.spellings import plain
 
 # What a header may be taken for, and the column that would hold it. The first that fits counts.
@@ -37,6 +38,19 @@ _UNMAPPABLE = (
 # The FCC reader's own, which comes back in sites that geoitu wrote
 _ONLY_FOR_COMPARISON = "registered_azimuth_deg"
 
+# Words for the other direction. In a register of links, only the first can mean an earth station's.
+_DOWNLINK = r"\b(down ?link|dl)\b"
+_RECEIVING = rf"{_DOWNLINK}|\b(rx|down)\b|\brecei|\brecep"
+_WAY_BACK = r"\b(return|reverse|back|paired|rx)\b|\brecei"
+
+
+class Advice(NamedTuple):
+    """`what` a header looks like, the `line` of a mapping that would read it if one should, and what to tell."""
+
+    what: str
+    line: str | None
+    text: str
+
 
 def _words(header: str) -> str:
     return re.sub(r"[\W_\d]+", " ", re.sub("(?<=[a-z]{2})(?=[A-Z][a-z])", " ", plain(header))).lower().strip()
@@ -56,18 +70,54 @@ def mapping_line(header: str, column: str) -> str:
     return f'{column} = {{ column = {json.dumps(header, ensure_ascii=False)}, unit = "{unit}" }}'
 
 
-def name_unused(label: str, headers: Iterable[str], vocabulary: Vocabulary, harmless: Iterable[str] = ()) -> None:
-    """A warning for each that looks as if it mattered, unless it is known to be `harmless`; one note for the rest."""
-    known, others = set(map(squeeze, (*harmless, _ONLY_FOR_COMPARISON))), []
-    for header in headers:
-        if squeeze(header) in known or not (like := likeness(header)):
+def _giver(sheet: Sheet, end: str, column: str) -> str | int | None:
+    """The header that a mapping of this column would displace."""
+    is_other_end = end in ("rx", "b") or (end and sheet.is_link)
+    keys = [f"{end}_{column}"] if is_other_end else [column, f"tx_{column}", f"a_{column}"]
+    return next((reading.names[0] for reading in sheet.readings if reading.read_as in keys), None)
+
+
+def _meant(header: str, column: str, sheet: Sheet, vocabulary: Vocabulary) -> tuple[str, str]:
+    """The end and the column for a header that looks like `column`."""
+    meaning, words = vocabulary.meaning(header), _words(header)
+    end = meaning.end if meaning else ""
+    column = meaning.column if meaning and squeeze(header) != "elevation" else column
+    if "terminal" in vocabulary.columns:  # a station has two directions, and no ends
+        is_received = f"receive_{column}" in vocabulary.columns and re.search(_RECEIVING, words)
+        return "", f"receive_{column}" if is_received else column
+    if not end and _giver(sheet, "", column):
+        if f"receive_{column}" in vocabulary.columns and _giver(sheet, "", "system") and re.search(_DOWNLINK, words):
+            return "", f"receive_{column}"
+        if f"return_{column}" in vocabulary.columns and re.search(_WAY_BACK, words):
+            return "", f"return_{column}"
+    return end, column
+
+
+def advice_on(header: str, sheet: Sheet, vocabulary: Vocabulary) -> Advice | None:
+    """None for a header that looks like nothing of ours."""
+    if not (like := likeness(header)):
+        return None
+    if other := next((text for pattern, text in _UNMAPPABLE if re.search(pattern, _words(header))), None):
+        return Advice(like[0], None, other)
+    end, column = _meant(header, like[1], sheet, vocabulary)
+    if (giver := _giver(sheet, end, column)) is not None:
+        text, other = f"Column {giver!r} already gives {column}", f"receive_{column}"
+        if "terminal" in vocabulary.columns and other in vocabulary.columns and not _giver(sheet, "", other):
+            text += f"; what a station receives goes in {other}"
+        return Advice(like[0], None, text)
+    line = mapping_line(header, f"{end}_{column}" if end else column)
+    return Advice(like[0], line, f"To use it, put under [columns] of a `{sheet.mapping_option}`: {line}")
+
+
+def name_unused(sheet: Sheet, vocabulary: Vocabulary) -> None:
+    """A warning for each that looks as if it mattered, unless the mapping ignores it; one note for the rest."""
+    known, others = set(map(squeeze, (*sheet.layout.ignore, _ONLY_FOR_COMPARISON))), []
+    for header in sheet.unused:
+        if squeeze(header) in known or not (advice := advice_on(header, sheet, vocabulary)):
             others.append(header)
-            continue
-        meaning = vocabulary.meaning(header)
-        column = meaning.column if meaning and squeeze(header) != "elevation" else like[1]
-        key = f"{meaning.end}_{column}" if meaning and meaning.end else column
-        advice = next((text for pattern, text in _UNMAPPABLE if re.search(pattern, _words(header))), None)
-        advice = advice or f"To use it, put under [columns] of a `mapping`: {mapping_line(header, key)}"
-        warn(f"{label}: column {header!r} looks like {like[0]}, but is only carried through. {advice}")
+        else:
+            warn(
+                f"{sheet.label}: column {header!r} looks like {advice.what}, but is only carried through. {advice.text}"
+            )
     if others:
-        note(f"{label}: not used, only carried through: {listed(others, len(others))}")
+        note(f"{sheet.label}: not used, only carried through: {listed(others, len(others))}")
