@@ -23,6 +23,8 @@ def plain_value(value: Any) -> Any:
     """An attribute as Python holds it: None for NULL."""
     if hasattr(value, "isNull") and value.isNull():
         return None
+    if isinstance(value, bool):  # which newer QGIS makes of a text file's column of only 0 and 1
+        return int(value)
     return value.toString(Qt.DateFormat.ISODate) if isinstance(value, (QDate, QDateTime, QTime)) else value
 
 
