@@ -126,6 +126,11 @@ def listed(names: Iterable[str], most: int = 12) -> str:
     return ", ".join(names[:most]) + more
 
 
+def listed_ids(ids: Iterable[object]) -> str:
+    """Each once, quoted and in order."""
+    return listed(sorted(set(map(repr, ids))))
+
+
 def counted(count: int, one: str, many: str = "") -> str:
     """A number with its noun, for a message. `many` is the plural, if that is not `one` and an s."""
     return f"{count:,} {one if count == 1 else many or f'{one}s'}"

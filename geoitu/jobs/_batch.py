@@ -8,7 +8,7 @@ from functools import partial
 from typing import Any, Generic, NamedTuple, Protocol, TypeVar
 
 from geoitu._version import __version__
-from geoitu.errors import counted, listed, note, warn
+from geoitu.errors import counted, listed_ids, note, warn
 from geoitu.io.output.destination import Destination, fingerprints
 from geoitu.io.output.journal import Journal
 from geoitu.io.output.layers import Change, Key, Row, fingerprint
@@ -65,10 +65,6 @@ def after_saving(destination: Destination | None, option: str) -> Iterator[None]
         if destination:
             note(f"{destination.store.label} is complete; run again with `update` for `{option}`")
         raise
-
-
-def _ids(keys: Iterable[Key]) -> str:
-    return listed(sorted({repr(key[0]) for key in keys}))
 
 
 def _absent(held: Iterable[Key], register: Register, tasks: Sequence[Task[Kind]]) -> tuple[list[Key], list[Key]]:
@@ -139,9 +135,10 @@ def run_batch(
             gone, rejected = _absent(held, register, tasks)
             if gone:
                 fate = "are to be removed" if prune else "were kept; `prune` removes them"
-                warn(f"these have left the register, and their rows {fate}: {_ids(gone)}")
+                warn(f"these have left the register, and their rows {fate}: {listed_ids(key[0] for key in gone)}")
             if rejected:
-                warn(f"these were rejected, so their old rows were kept and are out of date: {_ids(rejected)}")
+                ids = listed_ids(key[0] for key in rejected)
+                warn(f"these were rejected, so their old rows were kept and are out of date: {ids}")
             stale = [task.key for task in changed if task.key in held] + (gone if prune else [])
             own = Change(destination.layer, _staged(journal, changed, run, None), stale, replace=destination.overwrite)
             changes, beside = amend(own, partial(_staged, journal, changed, run), rejected, run), []

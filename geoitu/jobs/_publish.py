@@ -8,7 +8,7 @@ from pathlib import Path
 
 from geoitu._progress import stage
 from geoitu._urls import is_database
-from geoitu.errors import counted, listed, note, warn
+from geoitu.errors import counted, listed_ids, note, warn
 from geoitu.io.files import check_apart, check_replaceable, check_writable
 from geoitu.io.output.destination import Destination
 from geoitu.io.output.history import rows_then
@@ -107,8 +107,8 @@ def publish(request: PublishRequest) -> PublishResult:
     if rejected := rejected_rows(store):
         warn(f"what is published protects only the receivers that were studied. {rejection_text(store, rejected)}")
     bands = {(row["site_id"], row["low_ghz"], row["high_ghz"]): row for row in zones} if request.channels else {}
-    if left := sorted({repr(key[0]) for key, row in bands.items() if not any(own.meets(row) for own in plan)}):
-        warn(f"these lie on no channel of the plan, and are left out: {listed(left)}")
+    if left := listed_ids(key[0] for key, row in bands.items() if not any(own.meets(row) for own in plan)):
+        warn(f"these lie on no channel of the plan, and are left out: {left}")
     runs = runs_of(store, ["editions", "terrain"], "zones")
     credits = sorted({own["credit"] for run in runs for own in json.loads(run["terrain"] or "[]") if "credit" in own})
     if destination:

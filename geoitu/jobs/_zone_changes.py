@@ -6,14 +6,14 @@ from itertools import chain
 
 import numpy as np
 
-from geoitu.errors import counted, listed, warn
+from geoitu.errors import counted, warn
 from geoitu.io.output.history import history_change
 from geoitu.io.output.layers import Change, Key, Row, Store, fingerprint
 from geoitu.io.output.losses import warn_of_moved, warn_of_removal
 from geoitu.io.output.migration import zone_rows
 from geoitu.io.output.runs import Run, runs_of
 from geoitu.io.output.schema import CUT_OFF, SITES, ZONES
-from geoitu.io.output.unstudied import settings_of, unstudied_ground, warn_of_unstudied
+from geoitu.io.output.unstudied import settings_of, unstudied_ground, warn_of_outdated, warn_of_unstudied
 from geoitu.jobs._recorded import recorded_options, recorded_terminal
 from geoitu.options.zones import ZoneOptions
 from geoitu.stations.earth_station import EARTH_COLUMNS
@@ -169,8 +169,7 @@ def zone_changes(
                 patches[key] = wider | {"stale": True}
         change = replace(change, patches=patches)
     if outdated:
-        ids = listed(sorted({repr(key[0]) for key in outdated}))
-        warn(f"these may have changed, so their zones for other terminals are marked stale until updated: {ids}")
+        warn_of_outdated(outdated)
     if store.single_layer:
         return [change]
     # A rejected site may now be anything, so all that its old self could reach is in doubt.

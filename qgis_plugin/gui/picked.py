@@ -69,11 +69,16 @@ def _edits_for(site: dict[str, Any], shown: dict[str, Any], edits: dict[str, Any
     return found
 
 
-def understand(calls: Calls, picked: Picked, spare: dict[str, float]) -> Understood:
-    """In the engine's columns and units. `spare` has values for columns that the layer may lack."""
+def _columns(calls: Calls, picked: Picked) -> list[dict[str, Any]]:
     warned = list(calls.warnings)
     columns = calls.run("inspect", write_rows(calls.folder / "picked", picked.rows), *picked.patterns)["columns"]
-    calls.warnings = warned  # the next reading gives those that still hold
+    calls.warnings = warned  # the reading proper gives those that still hold
+    return list(columns)
+
+
+def understand(calls: Calls, picked: Picked, spare: dict[str, float]) -> Understood:
+    """In the engine's columns and units. `spare` has values for columns that the layer may lack."""
+    columns = _columns(calls, picked) if spare else []
     borrowed = [name for name in spare if not any((column["read_as"] or "").endswith(name) for column in columns)]
     values = {name: spare[name] for name in borrowed}
     # Where no site could be shown, a typed value fills the blank cells.
@@ -81,6 +86,7 @@ def understand(calls: Calls, picked: Picked, spare: dict[str, float]) -> Underst
     options = [*picked.patterns, *(f"--set={name}={value}" for name, value in values.items())]
     sites, faults = _read(calls, picked.rows, options)
     if is_partial := not sites:
+        columns = columns or _columns(calls, picked)
         kept = {"geometry", *(column["header"] for column in columns if column["read_as"] in _PLACING)}
         sites = _read(calls, [{k: row[k] for k in row if k in kept} for row in picked.rows], options)[0]
     if sites and picked.edits:

@@ -9,7 +9,7 @@ from typing import Any
 
 from qgis.core import QgsPointXY
 from qgis.gui import QgsMapCanvas
-from qgis.PyQt.QtWidgets import QComboBox, QFrame, QGridLayout, QLabel, QScrollArea, QVBoxLayout, QWidget
+from qgis.PyQt.QtWidgets import QComboBox, QGridLayout, QLabel, QVBoxLayout, QWidget
 
 from .map_tools import PointTool
 from .panel import Panel
@@ -18,7 +18,7 @@ from .picking import sites_at
 from .runner import Calls, Runner
 from .site_study import RULES, Section, Site, Studied, study_site
 from .terrain import TerrainChooser
-from .widgets import NumberBox, Picture, plain_label
+from .widgets import NumberBox, Picture, plain_label, scrolled
 
 _NAMES = ("Satellite", "Height", "Frequency", "Bandwidth", "E.i.r.p.", "Gain", "Azimuth", "Power control")
 _DEFAULTS = {"antenna_height_m": 15.0, "frequency_ghz": 26.0}
@@ -46,9 +46,7 @@ class SitePanel(Panel):
         self._typed: dict[str, Any] = {}
         self._picked: Picked | None = None
         self.heading = plain_label()
-        self._view = QScrollArea()
-        self._view.setWidgetResizable(True)
-        self._view.setFrameShape(QFrame.Shape.NoFrame)
+        self._view = scrolled()
         self._lay_out()
 
         self.satellite_lon_deg.valueChanged.connect(self.refresh)

@@ -130,25 +130,25 @@ def _unchecked(why: str) -> Section:
     return Section("not checked", why)
 
 
+def _check(calls: Calls, row: dict[str, Any], options: list[str]) -> tuple[tuple[int, float], Section]:
+    """With its rank among the others."""
+    undecided = VERDICTS.index("unassessed"), math.inf
+    if missing := [words for words, names in _NEEDS.items() if all(row.get(name) in (None, "f699") for name in names)]:
+        return undecided, _unchecked(f"The check needs {' and '.join(missing)}.")
+    try:
+        (result,) = calls.run("check", write_rows(calls.folder / "site", [row]), *options)["sites"]
+    except EngineError as error:  # A bad transmitter column takes nothing from the ray and the skyline.
+        return undecided, _unchecked(str(error))
+    rank = VERDICTS.index(result["verdict"]), result["margin_db"] or 0
+    return rank, Section(result["verdict"].replace("_", " "), _describe_verdict(result))
+
+
 def _checks(calls: Calls, rows: list[dict[str, Any]], options: list[str]) -> dict[str, Section]:
     """By id, worst first. Each title is a verdict."""
-    senders = [row for row in rows if row.get("role") != "rx"]
-    ranked = [] if senders else [((0, 0.0), rows[0]["id"], _unchecked("It only receives."))]
-    for row in senders:
-        rank = VERDICTS.index("unassessed"), math.inf
-        missing = [words for words, names in _NEEDS.items() if all(row.get(name) in (None, "f699") for name in names)]
-        register = write_rows(calls.folder / "site", [row])
-        try:
-            if missing:
-                raise EngineError(f"The check needs {' and '.join(missing)}.")
-            (result,) = calls.run("check", register, *options)["sites"]
-        except EngineError as error:  # A bad transmitter column takes nothing from the ray and the skyline.
-            section = _unchecked(str(error))
-        else:
-            rank = VERDICTS.index(result["verdict"]), result["margin_db"] or 0
-            section = Section(result["verdict"].replace("_", " "), _describe_verdict(result))
-        ranked.append((rank, row["id"], replace(section, text=f"{row['id']}: " * (len(rows) > 1) + section.text)))
-    return {name: section for _, name, section in sorted(ranked, key=lambda own: own[0])}
+    if not (senders := [row for row in rows if row.get("role") != "rx"]):
+        return {rows[0]["id"]: _unchecked("It only receives.")}
+    ranked = sorted(((*_check(calls, row, options), row["id"]) for row in senders), key=lambda own: own[0])
+    return {name: replace(own, text=f"{name}: " * (len(rows) > 1) + own.text) for _, own, name in ranked}
 
 
 def _describe_verdict(result: dict[str, Any]) -> str:

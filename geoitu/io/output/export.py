@@ -6,7 +6,7 @@ from dataclasses import replace
 from pathlib import Path
 
 from geoitu._urls import is_database
-from geoitu.errors import InputError, choices_hint, listed, warn
+from geoitu.errors import InputError, choices_hint, listed_ids, warn
 from geoitu.io.files import check_apart, check_writable
 from geoitu.io.output.csv_file import write_csv
 from geoitu.io.output.destination import (
@@ -77,7 +77,7 @@ def _standing_alone(store: Store) -> Iterator[Row]:
             row |= {"low_ghz": min(row["low_ghz"], now["low_ghz"]), "high_ghz": max(row["high_ghz"], now["high_ghz"])}
         yield row
     if lacking:
-        ids = listed(sorted({repr(key[0]) for key in lacking}))
+        ids = listed_ids(key[0] for key in lacking)
         warn(f"these have no zones yet for some terminal, which a file of one layer cannot tell: {ids}")
 
 
@@ -93,23 +93,23 @@ def _change(source: Store, target: Store, layer: Layer, overwrite: bool, names: 
         overwrite and layer.name not in (RUNS.name, HISTORY.name) and (layer.name != SITES.name or target.single_layer)
     )
     new, old = _versions(source, layer), {} if whole else _versions(target, layer)
-    if layer.name == CUT_OFF.name and not whole:  # what stands in for a zone is not for a target that has the zone
-        for key in _versions(target, ZONES).keys() - _versions(source, ZONES).keys():
-            new.pop(key, None)
+    has_cuts = layer.name == CUT_OFF.name and not whole
+    zones, held = (_versions(store, ZONES) if has_cuts else {} for store in (source, target))
+    for key in held.keys() - zones.keys():  # what stands in for a zone is not for a target that has the zone
+        new.pop(key, None)
     keys = {key for key in new if new[key] != old.get(key)}
     gone = [key for key in old if key not in new]
     stale = [key for key in keys if key in old]
     if layer.name in (REJECTED.name, VISIBILITY.name):  # each describes one run
         stale += gone
     elif layer.name == CUT_OFF.name:
-        zones = _versions(source, ZONES)
-        sites = {key[0] for key in _versions(target, ZONES)}
+        sites = {key[0] for key in held}
         stale += [key for key in gone if key in zones or key[0] not in sites]
     elif layer.name == SITES.name and overwrite:
         wanted = named_sites(target, names)
         stale += [key for key in gone if key[0] not in wanted]
     elif gone and layer.name not in (RUNS.name, SITES.name, HISTORY.name):
-        ids = listed(sorted({repr(key[0]) for key in gone}))
+        ids = listed_ids(key[0] for key in gone)
         warn(f"{layer.name}: rows that {source.label} lacks were kept; `overwrite` removes them: {ids}")
     return Change(layer, _rows(source, layer, keys, target.single_layer), stale, replace=whole), sum(
         len(new[key]) for key in keys
@@ -214,7 +214,7 @@ def _check_lineage(origin: Store, store: Store, *, own_only: bool) -> None:
     if not own_only:
         moved = (row for row in others if places[row["site_id"]] != (row["site_lon"], row["site_lat"]))
         warn_of_moved(store, (row["site_id"] for row in moved))
-    elif ids := listed(sorted({repr(row["site_id"]) for row in others})):
+    elif ids := listed_ids(row["site_id"] for row in others):
         raise InputError(
             f"{store.label}: holds zones from another output under the same ids: {ids}."
             " Choose another schema or file, or pass `overwrite` to remove all that it holds"
@@ -228,8 +228,8 @@ def _displaced(origin: Store, store: Store, change: Change) -> list[Change]:
     stale, held = set(change.stale), zone_rows(store, [*ZONES.key, "run_id"]) if times else ()
     own = {ZONES.key_of(row): times.get(row["run_id"], "") for row in held if row["run_id"] not in known}
     own = {key: time for key, time in own.items() if change.replace or key in stale}
-    if newer := sorted({repr(key[0]) for key, time in own.items() if time > max(known.values(), default="")}):
-        warn(f"{origin.label}: is older than the zones that it replaces in {store.label}: {listed(newer)}")
+    if newer := listed_ids(key[0] for key, time in own.items() if time > max(known.values(), default="")):
+        warn(f"{origin.label}: is older than the zones that it replaces in {store.label}: {newer}")
     if not own or not keeps_history(store):
         return []
     return [history_change(store, Change(ZONES, [], own.keys()), Run("export", {}, {}))]

@@ -3,15 +3,11 @@
 from collections import Counter
 from collections.abc import Collection, Iterable, Mapping
 
-from geoitu.errors import counted, listed, warn
+from geoitu.errors import counted, listed, listed_ids, warn
 from geoitu.io.output.layers import STAMP, Key, Row, Store
 from geoitu.io.output.runs import runs_in_place
 from geoitu.io.output.schema import SITES, ZONES
 from geoitu.stations.filled_in import FILLED_IN
-
-
-def _ids(ids: Iterable[str]) -> str:
-    return listed(sorted({repr(own) for own in ids}))
 
 
 def warn_of_removal(store: Store, written: Collection[Key]) -> None:
@@ -23,12 +19,12 @@ def warn_of_removal(store: Store, written: Collection[Key]) -> None:
     others = Counter(key[1] for key in held if key[1] not in terminals)
     if counts := listed(f"{terminal!r} ({counted(count, 'site')})" for terminal, count in others.items()):
         warn(f"{store.label}: `overwrite` removes the zones of other terminals, which `update` would keep: {counts}")
-    if ids := _ids(key[0] for key in held if key not in written and (key[0] not in sites or key[1] in terminals)):
+    if ids := listed_ids(key[0] for key in held if key not in written and (key[0] not in sites or key[1] in terminals)):
         warn(f"{store.label}: `overwrite` removes the zones of these sites, which `update` would keep: {ids}")
 
 
 def warn_of_moved(store: Store, ids: Iterable[str]) -> None:
-    if named := _ids(ids):
+    if named := listed_ids(ids):
         warn(
             f"{store.label}: the zones of these are replaced by those of sites that lie elsewhere: {named}."
             " If two registers use the same ids, give each its own ids or its own output"
@@ -46,5 +42,5 @@ def warn_of_undone_edits(store: Store, rows: Iterable[Row]) -> None:
         for row in rows
         if (old := edited.get(row["id"])) and any(old.get(name) != row.get(name) for name in compared)
     )
-    if ids := _ids(undone):
+    if ids := listed_ids(undone):
         warn(f"{store.label}: these were edited in its layer 'sites', and the register's values replace that: {ids}")

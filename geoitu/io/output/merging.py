@@ -4,7 +4,6 @@ from collections.abc import Collection, Sequence
 from dataclasses import replace
 from itertools import chain, product
 
-from geoitu.errors import listed, warn
 from geoitu.io.output.history import history_change, keeps_history
 from geoitu.io.output.layers import Change, Key, Layer, Row, Store
 from geoitu.io.output.migration import cut_off_rows, merged, zone_rows
@@ -12,7 +11,7 @@ from geoitu.io.output.rejected import COUNTING, rejected_rows, zone_faults
 from geoitu.io.output.runs import Run, runs_of
 from geoitu.io.output.schema import CUT_OFF, REJECTED, RUNS, ZONES
 from geoitu.io.output.unmended import Incoming, registers_of, unmended
-from geoitu.io.output.unstudied import settings_of, unstudied_ground, warn_of_unstudied
+from geoitu.io.output.unstudied import settings_of, unstudied_ground, warn_of_outdated, warn_of_unstudied
 
 
 def _change_of(changes: Sequence[Change], layer: Layer) -> Change | None:
@@ -52,8 +51,7 @@ def with_unstudied(origin: Store, store: Store, changes: Sequence[Change]) -> li
         lacking -= {CUT_OFF.key_of(row) for row in cut_off_rows(origin, fields=CUT_OFF.key)}
         warn_of_unstudied(store, lacking)
     if outdated:
-        ids = listed(sorted({repr(key[0]) for key in outdated}))
-        warn(f"these may have changed, so their zones for other terminals are marked stale until updated: {ids}")
+        warn_of_outdated(outdated)
         marks = Change(ZONES, [], patches={key: {"stale": True} for key in outdated if not old[key]["stale"]})
         changes = merged(changes, marks)
         if keeps_history(store):

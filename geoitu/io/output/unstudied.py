@@ -6,7 +6,7 @@ from collections import Counter
 from collections.abc import Collection, Iterable, Mapping
 from typing import Any
 
-from geoitu.errors import counted, listed, warn
+from geoitu.errors import counted, listed, listed_ids, warn
 from geoitu.io.output.layers import STAMP, Key, Row, Store
 from geoitu.io.output.runs import runs_of
 from geoitu.options.record import options_of
@@ -25,6 +25,11 @@ def warn_of_unstudied(store: Store, keys: Collection[Key]) -> None:
     if counts := listed(f"{name!r} ({counted(count, 'site')})" for name, count in terminals.items()):
         fate = "which do not protect them" if store.single_layer else "for which their reach is unassessed"
         warn(f"some sites have no zones yet for other terminals, {fate}: {counts}")
+
+
+def warn_of_outdated(keys: Iterable[Key]) -> None:
+    ids = listed_ids(key[0] for key in keys)
+    warn(f"these may have changed, so their zones for other terminals are marked stale until updated: {ids}")
 
 
 def settings_of(*stores: Store) -> dict[str, Settings]:

@@ -33,8 +33,7 @@ def _read(
     sheet = sheet_of(open_source(path, vocabulary, Layout(), of_sites=False), vocabulary)
     sheet.check()
     if sheet.size > 0 and (absent := [name for name in needed if ("", name) not in sheet.places]):
-        unknown = f" (not recognised: {listed(sheet.unused)})" if sheet.unused else ""
-        raise InputError(f"{sheet.label}: has no column {', '.join(absent)}{unknown}")
+        raise InputError(f"{sheet.label}: {sheet.lacking_text(absent)}")
     if sheet.unused:
         note(f"{sheet.label}: not used: {listed(sheet.unused, len(sheet.unused))}")
     things, problems = [], []

@@ -6,7 +6,7 @@ from functools import cache
 from pathlib import Path
 
 from geoitu._urls import is_database
-from geoitu.errors import InputError, listed, warn
+from geoitu.errors import InputError, warn
 from geoitu.io.registers.fcc import fcc_sheet, is_fcc
 from geoitu.io.registers.folders import Folder
 from geoitu.io.registers.headers import Vocabulary
@@ -77,8 +77,7 @@ def _with_lacking(sheet: Sheet, vocabulary: Vocabulary) -> Sheet:
     if sheet.has_shapes or "grid_reference" in given or {"easting", "northing"} <= given:
         given |= {"lat", "lon"}
     if absent := [name for name in REQUIRED if name not in given]:
-        unknown = f" (not recognised: {listed(sheet.unused)})" if sheet.unused else ""
-        error = f"has no column {', '.join(absent)}{unknown}; {_how_to_give(absent, sheet)}"
+        error = f"{sheet.lacking_text(absent)}; {_how_to_give(absent, sheet)}"
         return sheet._replace(errors=[error], unsettled=absent)
     return sheet
 

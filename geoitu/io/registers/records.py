@@ -5,7 +5,7 @@ from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, S
 from functools import lru_cache
 from typing import Any, NamedTuple
 
-from geoitu.errors import InputError, choices_hint
+from geoitu.errors import InputError, choices_hint, listed
 from geoitu.io.registers import spellings
 from geoitu.io.registers.claims import Claim, Key, settle
 from geoitu.io.registers.headers import (
@@ -76,6 +76,10 @@ class Sheet(NamedTuple):
     assumes: Mapping[str, str] = {}
     unsettled: Collection[str] = ()
     mapping_option: str = "mapping"
+
+    def lacking_text(self, absent: Iterable[str]) -> str:
+        unknown = f" (not recognised: {listed(self.unused)})" if self.unused else ""
+        return f"has no column {', '.join(absent)}{unknown}"
 
     def check(self) -> None:
         if self.errors:

@@ -1,8 +1,8 @@
 """The styles with which QGIS opens each layer."""
 
 from collections.abc import Sequence
+from html import escape
 from pathlib import Path
-from xml.sax.saxutils import quoteattr
 
 _FOLDER = Path(__file__).parent
 _STYLED_LIKE = {"links": "pairs", "cases": "pairs", "contours": "channels"}
@@ -15,8 +15,9 @@ def _band_rules(count: int) -> str:
     for place in range(count + 1):
         label = f"{{{place - 1}:g}} dB or more over the limit" if place else "Excluded"
         terms = [f"excess_db >= {{{place - 1}}}"] * (place > 0) + [f"excess_db < {{{place}}}"] * (place < count)
-        chosen = quoteattr(" AND ".join(["status = 'excluded'", *terms]))
-        rules.append(f'<rule key="band{place}" symbol="{min(place, _BAND_SYMBOLS)}" label="{label}" filter={chosen}/>')
+        chosen = escape(" AND ".join(["status = 'excluded'", *terms]), quote=False)
+        symbol = min(place, _BAND_SYMBOLS)
+        rules.append(f'<rule key="band{place}" symbol="{symbol}" label="{label}" filter="{chosen}"/>')
     return "".join(rules)
 
 

@@ -9,7 +9,7 @@ import numpy as np
 
 from geoitu import _defaults
 from geoitu._progress import Progress, no_progress
-from geoitu.errors import listed, warn
+from geoitu.errors import listed, listed_ids, warn
 from geoitu.parallel.spread import by_place, over_places, thread_count
 from geoitu.propagation.assumed import warn_of_band, warn_of_cover
 from geoitu.propagation.ground import footing_m
@@ -111,8 +111,8 @@ def warn_of_doubts(sites: Sequence[Receiver], zoning: Zoning, extents: Sequence[
     # The sea would have carried a zone beyond where it ends.
     reaches = [2 * farthest_km.get(site.id, 0) for site in sites]
     warn_of_cover(sites, reaches, zoning.terrain, zoning.cover, zoning.options)
-    if cut := sorted({repr(site_id) for site_id, _, is_cut in extents if is_cut}):
-        warn(f"`max_distance_km` cut zones short, and ground beyond it may be over the limit too: {listed(cut)}")
+    if cut := listed_ids(site_id for site_id, _, is_cut in extents if is_cut):
+        warn(f"`max_distance_km` cut zones short, and ground beyond it may be over the limit too: {cut}")
     if (satellite := zoning.options.satellite_lon_deg) is not None:
         _, elevations_deg = satellite_pointing_deg([s.lon for s in sites], [s.lat for s in sites], satellite)
         if hidden := [repr(s.id) for s, elevation in zip(sites, elevations_deg, strict=True) if elevation < 0]:
