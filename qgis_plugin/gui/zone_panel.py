@@ -83,8 +83,8 @@ class ZonePanel(Panel):
         return [f"{flag}={value}" for flag, value in zip(("--terminal", "--terminal-height", "--model"), values)]
 
     def set_options(self, options: list[str]) -> None:
-        """Take the height and the model from what `options` gave."""
-        _, height_m, model = (option.partition("=")[2] for option in options)
+        """Take the height and the model from what `options` gave. A study's run may have more after those."""
+        _, height_m, model = (option.partition("=")[2] for option in options[:3])
         self.terminal_height_m.setValue(float(height_m))
         self.model.setCurrentIndex(self.model.findData(model))
 

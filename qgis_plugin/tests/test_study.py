@@ -227,7 +227,11 @@ def test_a_study_keeps_its_own_settings_in_any_project(connection, dock, dem, tm
 
 def test_an_update_keeps_the_options_that_the_dock_does_not_offer(dock, dem, duplex, tmp_path):
     line = ["zones", str(tmp_path / "study-sites.gpkg"), "--terminal=leosat-1", "--min-elevation=5", "--bands=3,6"]
+    line.append("--terminal-height=12")
     made = dock.engine.run([*line, f"--dem={dem.source()}", f"--output={tmp_path / 'study.gpkg'}"]).data["zones"]
+    for path in ("", str(tmp_path / "study.gpkg")):
+        dock.study_panel.file.setFilePath(path)
+    assert dock.zone_panel.terminal_height_m.value() == 12
     press(dock, dock.study_panel.update_button)
     (layer,) = QgsProject.instance().mapLayersByName("Zones")
     assert sorted(row["area_km2"] for row in layer.getFeatures()) == approx(sorted(row["area_km2"] for row in made))
