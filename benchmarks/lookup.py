@@ -11,7 +11,7 @@ import psycopg
 from _common import OMNI_SITE, best_s
 
 import geoitu
-from geoitu.io.output._postgis_lookup import install_lookup
+from geoitu.licensing._postgis_lookup import install_lookup
 
 # Copies of one zone, 0.1° apart, on 200 channels
 COPIES = """

@@ -11,12 +11,12 @@ from geoitu.errors import GeoituError as GeoituError, GeoituWarning as GeoituWar
 
 if TYPE_CHECKING:
     from geoitu import jobs as jobs, plots as plots
-    from geoitu.io.obstacles import read_obstacles as read_obstacles
-    from geoitu.io.output.export import export_layers as export_layers
-    from geoitu.io.positions import read_positions as read_positions
-    from geoitu.io.registers.reading import read_sites as read_sites, read_stations as read_stations
-    from geoitu.io.scenarios import read_heo_scenario as read_heo_scenario, read_simulation as read_simulation
-    from geoitu.io.terminals import read_terminal as read_terminal
+    from geoitu.inputs.obstacles import read_obstacles as read_obstacles
+    from geoitu.licensing.export import export_layers as export_layers
+    from geoitu.inputs.positions import read_positions as read_positions
+    from geoitu.inputs.registers.reading import read_sites as read_sites, read_stations as read_stations
+    from geoitu.inputs.scenarios import read_heo_scenario as read_heo_scenario, read_simulation as read_simulation
+    from geoitu.inputs.terminals import read_terminal as read_terminal
     from geoitu.jobs.frames import (
         check_sites as check_sites,
         describe_terrain as describe_terrain,
@@ -43,7 +43,7 @@ _HOMES = {
     "check_sites": "jobs.frames",
     "describe_terrain": "jobs.frames",
     "exclusion_zones": "jobs.frames",
-    "export_layers": "io.output.export",
+    "export_layers": "licensing.export",
     "heo_interference": "studies.heo",
     "jobs": "jobs",
     "open_terrain": "terrain.opening",
@@ -51,13 +51,13 @@ _HOMES = {
     "plots": "plots",
     "radio_horizon": "studies.horizon",
     "ray_clearance": "studies.clearance",
-    "read_heo_scenario": "io.scenarios",
-    "read_obstacles": "io.obstacles",
-    "read_positions": "io.positions",
-    "read_simulation": "io.scenarios",
-    "read_sites": "io.registers.reading",
-    "read_stations": "io.registers.reading",
-    "read_terminal": "io.terminals",
+    "read_heo_scenario": "inputs.scenarios",
+    "read_obstacles": "inputs.obstacles",
+    "read_positions": "inputs.positions",
+    "read_simulation": "inputs.scenarios",
+    "read_sites": "inputs.registers.reading",
+    "read_stations": "inputs.registers.reading",
+    "read_terminal": "inputs.terminals",
     "satellite_visibility": "studies.visibility.study",
     "screen_stations": "jobs.frames",
     "simulate": "studies.simulate.study",

@@ -8,9 +8,9 @@ from typing import TYPE_CHECKING
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from geoitu.io.plots.pictures import clearance, explanation, horizon, loss, simulation
-from geoitu.io.plots.zones import zones_figure
-from geoitu.io.registers.frames import sites_of
+from geoitu.documents.plots.pictures import clearance, explanation, horizon, loss, simulation
+from geoitu.documents.plots.zones import zones_figure
+from geoitu.inputs.registers.frames import sites_of
 from geoitu.jobs import ZonesResult
 from geoitu.stations.roles import RECEIVING
 from geoitu.terrain.model import Terrain

@@ -15,7 +15,7 @@ import geoitu.itu
 import geoitu.jobs
 import geoitu.plots
 from geoitu.cli.main import app
-from geoitu.io.output.schema import LAYERS
+from geoitu.licensing.schema import LAYERS
 from geoitu.stations.earth_station import STATION_COLUMNS
 from geoitu.stations.presets import RECEIVERS, TERMINALS
 from geoitu.studies.heo import HeoScenario

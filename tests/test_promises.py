@@ -9,7 +9,7 @@ import pytest
 from pandas.testing import assert_frame_equal
 from pytest import approx
 
-from geoitu.io.output._gpkg_sql import connect
+from geoitu.stores._gpkg_sql import connect
 from tests import public_names
 from tests.postgres import postgres  # noqa: F401
 from tests.support import tool

@@ -13,7 +13,7 @@ from typing import Any
 import geoitu
 import geoitu.itu
 from geoitu._limits import LIMITS
-from geoitu.io.output.schema import LAYERS, SITES
+from geoitu.licensing.schema import LAYERS, SITES
 from geoitu.options.record import options_of, parameters_of
 from geoitu.options.requests import REQUESTS
 from geoitu.options.spelling import as_flag, respelt

@@ -14,7 +14,7 @@ import typer
 from geoitu._version import __version__
 from geoitu.cli import _console
 from geoitu.errors import GeoituError, GeoituWarning, InputError, RangeError
-from geoitu.io.output.address import hide_passwords
+from geoitu.stores.address import hide_passwords
 from geoitu.options.record import options_of
 from geoitu.options.requests import REQUESTS
 

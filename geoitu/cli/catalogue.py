@@ -5,7 +5,7 @@ import json
 from typing import Any
 
 from geoitu._version import __version__
-from geoitu.io.styles import plain_styles, zones_template
+from geoitu.documents.styles import plain_styles, zones_template
 from geoitu.options.record import Options, options_of, parameters_of
 from geoitu.options.requests import REQUESTS
 from geoitu.options.spelling import as_label, respelt

@@ -12,7 +12,7 @@ _HELP = """Show why a point is inside a receiver's zone, or outside it."""
 
 
 def show(found: "Explanation") -> None:
-    from geoitu.io.budget_table import budget_table, headline
+    from geoitu.documents.budget_table import budget_table, headline
 
     _console.write(headline(found))
     _console.write("")

@@ -9,14 +9,14 @@ from typing import Any, Generic, NamedTuple, Protocol, TypeVar
 
 from geoitu._version import __version__
 from geoitu.errors import counted, listed_ids, note, warn
-from geoitu.io.output.destination import Destination, fingerprints
-from geoitu.io.output.journal import Journal
-from geoitu.io.output.layers import Change, Key, Row, fingerprint
-from geoitu.io.output.rejected import rejected_rows
-from geoitu.io.output.runs import IN_PLACE, Run, runs_of
-from geoitu.io.output.schema import ZONES
-from geoitu.io.output.unmended import Unmended, row_ids
-from geoitu.io.registers.sites import Register
+from geoitu.licensing.destination import Destination, fingerprints
+from geoitu.stores.journal import Journal
+from geoitu.stores.layers import Change, Key, Row, fingerprint
+from geoitu.licensing.rejected import rejected_rows
+from geoitu.stores.runs import IN_PLACE, Run, runs_of
+from geoitu.licensing.schema import ZONES
+from geoitu.licensing.unmended import Unmended, row_ids
+from geoitu.inputs.registers.sites import Register
 from geoitu.stations.roles import Kind
 from geoitu.stations.site import Site
 from geoitu.terrain.model import Terrain

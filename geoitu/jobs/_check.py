@@ -6,12 +6,12 @@ from functools import partial
 
 from geoitu._progress import stage
 from geoitu.errors import Problem
-from geoitu.io.obstacles import read_obstacles
-from geoitu.io.output.layers import Row
-from geoitu.io.output.runs import Run
-from geoitu.io.output.schema import CHECKS, SITES
-from geoitu.io.positions import read_positions
-from geoitu.io.registers.sites import read_register
+from geoitu.inputs.obstacles import read_obstacles
+from geoitu.stores.layers import Row
+from geoitu.stores.runs import Run
+from geoitu.licensing.schema import CHECKS, SITES
+from geoitu.inputs.positions import read_positions
+from geoitu.inputs.registers.sites import read_register
 from geoitu.jobs._batch import Task, run_sites, task_for
 from geoitu.jobs._registers import usable
 from geoitu.jobs._reports import write_report
@@ -82,7 +82,7 @@ def check(request: CheckRequest) -> CheckResult:
         destination, register, transmitters, task_of, each_check, run, prune=request.prune, wants_all=wants_all
     )
     if request.report:
-        from geoitu.io.reports.checks import checks_report
+        from geoitu.documents.reports.checks import checks_report
 
         write_report(request.report, checks_report(checks, terrain), register, run, terrain, destination, request)
     terrain.warn_of_doubts()

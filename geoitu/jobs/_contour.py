@@ -6,12 +6,12 @@ from pathlib import Path
 
 from geoitu._progress import stage
 from geoitu.errors import Problem, listed, warn
-from geoitu.io.covers import read_cover
-from geoitu.io.output.runs import Run
-from geoitu.io.output.schema import CONTOURS
-from geoitu.io.population import read_population
-from geoitu.io.registers.sites import read_register
-from geoitu.io.terminals import read_terminal
+from geoitu.inputs.covers import read_cover
+from geoitu.stores.runs import Run
+from geoitu.licensing.schema import CONTOURS
+from geoitu.inputs.population import read_population
+from geoitu.inputs.registers.sites import read_register
+from geoitu.inputs.terminals import read_terminal
 from geoitu.jobs._registers import usable
 from geoitu.jobs._setup import check_outputs, destination_of, terrain_of
 from geoitu.options.earth_stations import ContourOptions, ContourRequest
@@ -54,8 +54,8 @@ def contour(request: ContourRequest) -> ContourResult:
         run = Run("contour", request.recorded() | named, editions(request), cover.rasters)
         destination.write_whole([rows], register, run.row(terrain.rasters_read()))
     if request.plot:
-        from geoitu.io.plots.figure import save
-        from geoitu.io.plots.zones import contours_figure
+        from geoitu.documents.plots.figure import save
+        from geoitu.documents.plots.zones import contours_figure
 
         save(contours_figure(rows, stations, terrain), request.plot, terrain.credit)
     return ContourResult(tuple(record_of(Contour, row) for row in rows), tuple(register.rejected))

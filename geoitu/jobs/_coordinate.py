@@ -5,11 +5,11 @@ from dataclasses import dataclass
 from typing import TypeVar
 
 from geoitu.errors import Problem, listed, warn
-from geoitu.io.covers import read_cover
-from geoitu.io.output.runs import Run
-from geoitu.io.output.schema import CASES
-from geoitu.io.registers.sites import Register, read_register
-from geoitu.io.terminals import read_terminal
+from geoitu.inputs.covers import read_cover
+from geoitu.stores.runs import Run
+from geoitu.licensing.schema import CASES
+from geoitu.inputs.registers.sites import Register, read_register
+from geoitu.inputs.terminals import read_terminal
 from geoitu.itu.editions import editions_of
 from geoitu.jobs._registers import read_stations_of, reject, strict_problems, usable
 from geoitu.jobs._reports import write_report
@@ -147,7 +147,7 @@ def coordinate(request: CoordinateRequest) -> CoordinateResult:
     if destination:
         destination.write_whole([found.cases], register, run.row(terrain.rasters_read()))
     if request.report:
-        from geoitu.io.reports.coordination import coordination_report
+        from geoitu.documents.reports.coordination import coordination_report
 
         counts = len(register.sites), result.on_channel, result.in_reach
         report = coordination_report(applicants, found, limits, counts, setting)

@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from geoitu._paths import sample_data_folder
-from geoitu.io.files import make_folder, replacing
+from geoitu.stores.files import make_folder, replacing
 from geoitu.jobs._check import check
 from geoitu.jobs._coordinate import coordinate
 from geoitu.jobs._rays import clearance

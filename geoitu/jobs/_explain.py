@@ -3,9 +3,9 @@
 import difflib
 
 from geoitu.errors import InputError, RegisterError, listed
-from geoitu.io.covers import read_cover
-from geoitu.io.registers.sites import read_register
-from geoitu.io.terminals import read_terminal
+from geoitu.inputs.covers import read_cover
+from geoitu.inputs.registers.sites import read_register
+from geoitu.inputs.terminals import read_terminal
 from geoitu.jobs._setup import check_outputs, terrain_of
 from geoitu.options.models import ScreenOptions
 from geoitu.options.record import takes
@@ -47,8 +47,8 @@ def explain(request: ExplainRequest) -> Explanation:
     warn_of_band([site], request)
     warn_of_cover([site], [found.distance_km], terrain, cover, request)
     if request.plot:
-        from geoitu.io.plots import pictures
-        from geoitu.io.plots.figure import save
+        from geoitu.documents.plots import pictures
+        from geoitu.documents.plots.figure import save
 
         save(pictures.explanation(found), request.plot, terrain.credit)
     return found

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from geoitu.io.output.export import export_layers
+from geoitu.licensing.export import export_layers
 from geoitu.options.files import ExportRequest
 from geoitu.options.record import takes
 

@@ -7,13 +7,13 @@ from dataclasses import dataclass, field
 from pathlib import Path
 
 from geoitu.errors import GeoituWarning, by_cause, warn
-from geoitu.io.files import check_replaceable, replacing
-from geoitu.io.output.destination import already_held
-from geoitu.io.output.runs import Run
-from geoitu.io.output.schema import SITES
-from geoitu.io.registers.mapping_text import mapping_text
-from geoitu.io.registers.opening import open_sheet, vocabulary_of, warn_of_columns
-from geoitu.io.registers.sites import folder_of, register_of
+from geoitu.stores.files import check_replaceable, replacing
+from geoitu.licensing.destination import already_held
+from geoitu.stores.runs import Run
+from geoitu.licensing.schema import SITES
+from geoitu.inputs.registers.mapping_text import mapping_text
+from geoitu.inputs.registers.opening import open_sheet, vocabulary_of, warn_of_columns
+from geoitu.inputs.registers.sites import folder_of, register_of
 from geoitu.jobs._setup import check_outputs, destination_of
 from geoitu.options.check import DEFAULT_RULES
 from geoitu.options.files import InspectRequest

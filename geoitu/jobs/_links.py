@@ -6,12 +6,12 @@ from functools import partial
 
 from geoitu._progress import stage
 from geoitu.errors import InputError, Problem, listed, warn
-from geoitu.io.covers import read_cover
-from geoitu.io.obstacles import read_obstacles
-from geoitu.io.output.layers import Row
-from geoitu.io.output.runs import Run
-from geoitu.io.output.schema import LINKS, SITES
-from geoitu.io.registers.sites import read_register
+from geoitu.inputs.covers import read_cover
+from geoitu.inputs.obstacles import read_obstacles
+from geoitu.stores.layers import Row
+from geoitu.stores.runs import Run
+from geoitu.licensing.schema import LINKS, SITES
+from geoitu.inputs.registers.sites import read_register
 from geoitu.itu.editions import editions_of
 from geoitu.jobs._batch import Task, run_sites, task_for
 from geoitu.jobs._registers import reject, strict_problems
@@ -84,15 +84,15 @@ def links(request: LinksRequest) -> LinksResult:
         destination, register, sites, task_of, each_link, run, prune=request.prune, wants_all=wants_all
     )
     if request.plot and (known := [link for link in found if link.spare_f1 is not None]):
-        from geoitu.io.plots.figure import drawing, figure_of, save
-        from geoitu.io.plots.profile import draw_link
+        from geoitu.documents.plots.figure import drawing, figure_of, save
+        from geoitu.documents.plots.profile import draw_link
 
         worst = min(known, key=lambda link: link.spare_f1 or 0.0)
         with drawing(None, 6, 3.6) as axes:
             draw_link(axes, worst, hop.Hop(worst.site, linking))
         save(figure_of(axes), request.plot, terrain.credit)
     if request.report:
-        from geoitu.io.reports.links import links_report
+        from geoitu.documents.reports.links import links_report
 
         write_report(request.report, links_report(found, linking), register, run, terrain, destination, request)
     terrain.warn_of_doubts()

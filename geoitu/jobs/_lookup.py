@@ -9,14 +9,14 @@ import numpy as np
 import shapely
 
 from geoitu.errors import InputError, choices_hint, warn
-from geoitu.io.output.history import check_remembers, rows_then
-from geoitu.io.output.layers import Row, Store
-from geoitu.io.output.reading import open_zones
-from geoitu.io.output.rejected import rejected_rows, rejection_text
-from geoitu.io.output.runs import as_stamp, runs_of
-from geoitu.io.output.schema import ZONES
-from geoitu.io.terminals import read_terminal
-from geoitu.jobs._recorded import recorded_terminal
+from geoitu.licensing.history import check_remembers, rows_then
+from geoitu.stores.layers import Row, Store
+from geoitu.licensing.reading import open_zones
+from geoitu.licensing.rejected import rejected_rows, rejection_text
+from geoitu.stores.runs import as_stamp, runs_of
+from geoitu.licensing.schema import ZONES
+from geoitu.inputs.terminals import read_terminal
+from geoitu.licensing.recorded import recorded_terminal
 from geoitu.options.outputs import LookupRequest
 from geoitu.options.record import takes
 from geoitu.options.shared import AnyTerminal

@@ -9,16 +9,16 @@ from pathlib import Path
 from geoitu._progress import stage
 from geoitu._urls import is_database
 from geoitu.errors import counted, listed_ids, note, warn
-from geoitu.io.files import check_apart, check_replaceable, check_writable
-from geoitu.io.output.destination import Destination
-from geoitu.io.output.history import rows_then
-from geoitu.io.output.layers import Change, Row, Store
-from geoitu.io.output.reading import open_zones
-from geoitu.io.output.rejected import rejected_rows, rejection_text
-from geoitu.io.output.runs import Run, runs_of
-from geoitu.io.output.schema import CHANNELS
-from geoitu.io.plans import read_plan
-from geoitu.jobs._recorded import recorded_options
+from geoitu.stores.files import check_apart, check_replaceable, check_writable
+from geoitu.licensing.destination import Destination
+from geoitu.licensing.history import rows_then
+from geoitu.stores.layers import Change, Row, Store
+from geoitu.licensing.reading import open_zones
+from geoitu.licensing.rejected import rejected_rows, rejection_text
+from geoitu.stores.runs import Run, runs_of
+from geoitu.licensing.schema import CHANNELS
+from geoitu.inputs.plans import read_plan
+from geoitu.licensing.recorded import recorded_options
 from geoitu.jobs._setup import check_outputs
 from geoitu.options.outputs import PublishRequest
 from geoitu.options.record import takes
@@ -120,7 +120,7 @@ def publish(request: PublishRequest) -> PublishResult:
             [Change(CHANNELS, stamped, replace=request.overwrite)], run.row([]) | {"rejected_rows": rejected}
         )
     else:
-        from geoitu.io.webmap import write_map
+        from geoitu.documents.webmap import write_map
 
         notes = [f"Zones of {run['time'][:10]}." for run in runs[-1:]]
         notes += [f"{counted(rejected, 'row')} of the register could not be studied."] * bool(rejected)

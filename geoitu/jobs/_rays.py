@@ -33,7 +33,7 @@ class LossResult(PathLoss, LossBudget):
 def _plot(request: Plotted, terrain: Terrain, draw: Callable[[ModuleType], Any]) -> None:
     """`draw` is given the module of pictures, which is slow to load."""
     if request.plot:
-        from geoitu.io.plots import figure, pictures
+        from geoitu.documents.plots import figure, pictures
 
         figure.save(draw(pictures), request.plot, terrain.credit)
 

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterable
 
 from geoitu.errors import InputError, Problem, RegisterError
-from geoitu.io.registers.sites import Register, read_register
+from geoitu.inputs.registers.sites import Register, read_register
 from geoitu.options.screen import ScreenRequest
 from geoitu.options.shared import RegisterOptions
 from geoitu.propagation.ground import check_ground, off_terrain_problems

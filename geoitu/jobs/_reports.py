@@ -4,16 +4,16 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from geoitu._progress import stage
-from geoitu.io.output.destination import Destination
-from geoitu.io.output.runs import Run
-from geoitu.io.registers.sites import Register
+from geoitu.licensing.destination import Destination
+from geoitu.stores.runs import Run
+from geoitu.inputs.registers.sites import Register
 from geoitu.jobs._batch import after_saving
 from geoitu.options.option import Location
 from geoitu.options.shared import Updating, Watched
 from geoitu.terrain.model import Terrain
 
 if TYPE_CHECKING:
-    from geoitu.io.reports.document import Report
+    from geoitu.documents.reports.document import Report
 
 
 def write_report(
@@ -25,7 +25,7 @@ def write_report(
     destination: Destination | None,
     request: Watched,
 ) -> None:
-    from geoitu.io.reports.writing import write
+    from geoitu.documents.reports.writing import write
 
     with (
         after_saving(destination if isinstance(request, Updating) else None, "report"),

@@ -14,15 +14,15 @@ import shapely
 from geoitu._urls import is_database
 from geoitu._version import __version__
 from geoitu.errors import InputError, listed, warn
-from geoitu.io.files import check_apart
-from geoitu.io.output.layers import STAMP, Layer, Row, Store
-from geoitu.io.output.reading import open_source
-from geoitu.io.output.runs import runs_of
-from geoitu.io.output.schema import CHECKS, LINKS, RUNS, SITES, ZONES
-from geoitu.io.patterns import read_pattern
+from geoitu.stores.files import check_apart
+from geoitu.stores.layers import STAMP, Layer, Row, Store
+from geoitu.licensing.reading import open_source
+from geoitu.stores.runs import runs_of
+from geoitu.licensing.schema import CHECKS, LINKS, RUNS, SITES, ZONES
+from geoitu.inputs.patterns import read_pattern
 from geoitu.jobs._check import check
 from geoitu.jobs._links import links
-from geoitu.jobs._recorded import recorded_options, recorded_terminal
+from geoitu.licensing.recorded import recorded_options, recorded_terminal
 from geoitu.jobs._setup import terrain_of
 from geoitu.jobs._zones import zones
 from geoitu.options.check import CheckOptions

@@ -6,9 +6,9 @@ from typing import Any
 
 from geoitu._progress import stage
 from geoitu.errors import InputError
-from geoitu.io.geotiff import check_geotiff, grid_transform, write_geotiff
-from geoitu.io.output.runs import Run
-from geoitu.io.scenarios import read_heo_scenario, read_simulation
+from geoitu.stores.geotiff import check_geotiff, grid_transform, write_geotiff
+from geoitu.stores.runs import Run
+from geoitu.inputs.scenarios import read_heo_scenario, read_simulation
 from geoitu.jobs._setup import check_outputs, terrain_of
 from geoitu.options.record import takes
 from geoitu.options.scenarios import HeoRequest, SimulateRequest
@@ -49,7 +49,7 @@ def simulate(request: SimulateRequest) -> TrialResults | MapResults:
         transform = grid_transform((-180, -90, 180, 90), results.levels_dbw_khz.shape)
         write_geotiff(Path(request.output), {"interference_dbw_khz": results.levels_dbw_khz}, transform, record)
     if request.plot:
-        from geoitu.io.plots import figure, pictures
+        from geoitu.documents.plots import figure, pictures
 
         figure.save(pictures.simulation(results), request.plot, terrain.credit)
     return results

@@ -5,11 +5,11 @@ from functools import partial
 
 from geoitu._progress import stage
 from geoitu.errors import Problem
-from geoitu.io.covers import read_cover
-from geoitu.io.output.runs import Run
-from geoitu.io.output.schema import PAIRS, RECEIVERS
-from geoitu.io.registers.sites import read_register
-from geoitu.io.terminals import read_terminal
+from geoitu.inputs.covers import read_cover
+from geoitu.stores.runs import Run
+from geoitu.licensing.schema import PAIRS, RECEIVERS
+from geoitu.inputs.registers.sites import read_register
+from geoitu.inputs.terminals import read_terminal
 from geoitu.jobs._registers import read_stations_of, usable
 from geoitu.jobs._setup import check_outputs, destination_of, terrain_of
 from geoitu.options.models import ScreenOptions

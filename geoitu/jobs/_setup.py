@@ -8,13 +8,13 @@ from typing import Any
 from geoitu._progress import Progress, stage
 from geoitu._urls import is_database
 from geoitu.errors import InputError, note, warn
-from geoitu.io.files import check_writable, is_same_file
-from geoitu.io.output.address import parse_address
-from geoitu.io.output.destination import Destination
-from geoitu.io.output.layers import Layer
-from geoitu.io.output.schema import REJECTED, RUNS, SITES, WRITTEN_BY
-from geoitu.io.registers.mapping import read_layout
-from geoitu.io.registers.vector import layers_read
+from geoitu.stores.files import check_writable, is_same_file
+from geoitu.stores.address import parse_address
+from geoitu.licensing.destination import Destination
+from geoitu.stores.layers import Layer
+from geoitu.licensing.schema import REJECTED, RUNS, SITES, WRITTEN_BY
+from geoitu.inputs.registers.mapping import read_layout
+from geoitu.inputs.registers.vector import layers_read
 from geoitu.options.record import Options, options_of
 from geoitu.options.requests import REQUESTS
 from geoitu.options.shared import TerrainOptions
@@ -34,7 +34,7 @@ def _layers_shared(values: dict[str, Any], name: str, written: Collection[str]) 
     source, output = values[name], values["output"]
     if is_database(source) and is_database(output):
         read, target = parse_address(source), parse_address(output)
-        from geoitu.io.output.postgis import is_same_database
+        from geoitu.stores.postgis import is_same_database
 
         is_shared = read.table in written and read.schema == target.schema and is_same_database(read, target)
         return [str(read.table)] * is_shared

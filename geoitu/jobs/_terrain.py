@@ -4,8 +4,8 @@ from dataclasses import dataclass
 
 from geoitu._progress import stage
 from geoitu.errors import Problem
-from geoitu.io.registers.sites import read_register
-from geoitu.io.terminals import read_terminal
+from geoitu.inputs.registers.sites import read_register
+from geoitu.inputs.terminals import read_terminal
 from geoitu.jobs._setup import terrain_of
 from geoitu.options.files import TerrainRequest
 from geoitu.options.record import takes

@@ -6,11 +6,11 @@ from pathlib import Path
 import numpy as np
 
 from geoitu._progress import stage
-from geoitu.io.geotiff import ENDINGS, check_geotiff, write_geotiff
-from geoitu.io.output.destination import Destination
-from geoitu.io.output.layers import Change
-from geoitu.io.output.runs import Run
-from geoitu.io.output.schema import VISIBILITY
+from geoitu.stores.geotiff import ENDINGS, check_geotiff, write_geotiff
+from geoitu.licensing.destination import Destination
+from geoitu.stores.layers import Change
+from geoitu.stores.runs import Run
+from geoitu.licensing.schema import VISIBILITY
 from geoitu.jobs._setup import check_outputs, terrain_of
 from geoitu.options.rays import VisibilityOptions, VisibilityRequest
 from geoitu.options.record import takes

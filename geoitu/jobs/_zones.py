@@ -9,22 +9,22 @@ from typing import Any, NamedTuple
 from geoitu._progress import stage
 from geoitu._urls import is_database
 from geoitu.errors import InputError, Problem
-from geoitu.io.covers import read_cover
-from geoitu.io.files import make_folder, safe_name
-from geoitu.io.geotiff import grid_transform, write_geotiff
-from geoitu.io.output.history import keeps_history
-from geoitu.io.output.layers import Row
-from geoitu.io.output.migration import zone_rows
-from geoitu.io.output.reading import open_source
-from geoitu.io.output.runs import Run
-from geoitu.io.output.schema import CUT_OFF, SITES, ZONES
-from geoitu.io.registers.sites import read_register
-from geoitu.io.terminals import read_terminal
+from geoitu.inputs.covers import read_cover
+from geoitu.stores.files import make_folder, safe_name
+from geoitu.stores.geotiff import grid_transform, write_geotiff
+from geoitu.licensing.history import keeps_history
+from geoitu.stores.layers import Row
+from geoitu.licensing.migration import zone_rows
+from geoitu.licensing.reading import open_source
+from geoitu.stores.runs import Run
+from geoitu.licensing.schema import CUT_OFF, SITES, ZONES
+from geoitu.inputs.registers.sites import read_register
+from geoitu.inputs.terminals import read_terminal
 from geoitu.jobs._batch import after_saving, run_batch, task_for
 from geoitu.jobs._registers import usable
 from geoitu.jobs._reports import write_report
 from geoitu.jobs._setup import check_outputs, destination_of, terrain_of
-from geoitu.jobs._zone_changes import site_fingerprint, zone_changes
+from geoitu.licensing.zone_changes import site_fingerprint, zone_changes
 from geoitu.options.record import takes
 from geoitu.options.zones import ZoneOptions, ZonesRequest
 from geoitu.propagation.budget import editions
@@ -136,13 +136,13 @@ def zones(request: ZonesRequest) -> ZonesResult:
         receivers, zoning, [(own.site_id, own.max_distance_km, own.truncated) for own in records], outcome.missing_tiles
     )
     if request.plot:
-        from geoitu.io.plots.figure import save
-        from geoitu.io.plots.zones import zones_figure
+        from geoitu.documents.plots.figure import save
+        from geoitu.documents.plots.zones import zones_figure
 
         with after_saving(destination, "plot"):
             save(zones_figure(None, stored(), receivers, terrain), request.plot, terrain.credit)
     if request.report:
-        from geoitu.io.reports.zones import zones_report
+        from geoitu.documents.reports.zones import zones_report
 
         write_report(
             request.report, zones_report(stored(), receivers, zoning), register, run, terrain, destination, request

@@ -7,9 +7,9 @@ from typing import TYPE_CHECKING, NamedTuple
 
 from geoitu._progress import Progress, no_progress
 from geoitu.errors import RegisterError
-from geoitu.io.covers import read_cover
-from geoitu.io.registers.frames import sites_of
-from geoitu.io.terminals import read_terminal
+from geoitu.inputs.covers import read_cover
+from geoitu.inputs.registers.frames import sites_of
+from geoitu.inputs.terminals import read_terminal
 from geoitu.jobs._registers import strict_problems
 from geoitu.options.check import CheckOptions
 from geoitu.options.models import ScreenOptions, SeaOptions

@@ -226,7 +226,7 @@ def test_a_plot_that_fails_says_that_the_zones_are_saved(cli, monkeypatch):
     def fail(*_):
         raise OSError(28, "No space left on device", "a.png")
 
-    monkeypatch.setattr("geoitu.io.plots.zones.zones_figure", fail)
+    monkeypatch.setattr("geoitu.documents.plots.zones.zones_figure", fail)
     ran = cli(GOOD["zones"], "--plot a.png")
     assert "out/a.gpkg is complete" in ran.err
     assert (ran.status, errors(ran.err)) == (1, ["error: a.png: No space left on device"])

@@ -10,8 +10,8 @@ import pytest
 
 import geoitu
 from geoitu import jobs
-from geoitu.io.output import runs
-from geoitu.io.output.reading import open_zones
+from geoitu.stores import runs
+from geoitu.licensing.reading import open_zones
 from geoitu.jobs._lookup import HeldZones
 from tests.postgres import postgres  # noqa: F401
 from tests.support import ROOT, SAMPLE_SITES, away, site_frame, tool, write_csv

@@ -8,7 +8,7 @@ from pathlib import Path
 import pyogrio
 import pytest
 
-from geoitu.io.output._gpkg_sql import connect
+from geoitu.stores._gpkg_sql import connect
 from tests.postgres import postgres  # noqa: F401
 from tests.support import ROOT, away, site_frame, tool, write_csv
 

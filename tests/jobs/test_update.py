@@ -8,7 +8,7 @@ import numpy as np
 import pyogrio
 import pytest
 
-from geoitu.io.output import _gpkg_sql
+from geoitu.stores import _gpkg_sql
 from tests.support import site_frame, write_csv, write_raster
 
 ZONES = "zones s.csv --terminal leosat-1 --max-distance 0.1"
@@ -17,7 +17,7 @@ RUN = f"{ZONES} --smooth-earth -o z.gpkg"
 KILLED = """
 import itertools, os, signal
 from geoitu.cli.main import main
-from geoitu.io.output.journal import Journal
+from geoitu.stores.journal import Journal
 add, count = Journal.add, itertools.count()
 Journal.add = lambda *a: add(*a) if next(count) < 200 else os.kill(os.getpid(), signal.SIGKILL)
 main()

@@ -2,7 +2,7 @@ import pytest
 from pytest import approx
 
 from geoitu.errors import InputError, RegisterError
-from geoitu.io.registers.frames import sites_of
+from geoitu.inputs.registers.frames import sites_of
 from geoitu.itu import sf1719
 from geoitu.stations.presets import RECEIVERS, TERMINALS
 from geoitu.stations.roles import RECEIVING

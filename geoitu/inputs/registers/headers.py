@@ -1,0 +1,272 @@
+"""What a header means: the column, the end of a link, and the unit."""
+
+import math
+import re
+from collections.abc import Collection, Mapping
+from typing import NamedTuple
+
+from geoitu.inputs.registers.spellings import plain
+from geoitu.stations.pattern_table import DIPOLE_DBI
+
+
+class Unit(NamedTuple):
+    """Dividing keeps 28850 MHz exactly 28.85 GHz. A linear unit, such as the watt, goes to decibels before `plus`."""
+
+    times: float = 1
+    over: float = 1
+    plus: float = 0
+    is_linear: bool = False
+
+    def of(self, size: float) -> float:
+        if not self.is_linear:
+            return size if self == SAME else size * self.times / self.over + self.plus
+        if size <= 0:
+            raise ValueError("must be above 0")
+        return 10 * math.log10(size) + self.plus
+
+
+SAME = Unit()
+ENDS = ("tx", "rx", "a", "b")
+PARTS = ("deg", "min", "sec", "hemisphere")
+_HERTZ = {"GHz": 1e9, "MHz": 1e6, "kHz": 1e3, "Hz": 1.0}
+_DEGREES = dict.fromkeys(
+    ["deg", "", "degree", "degrees", "degtrue", "degt", "dd", "decimal", "wgs84", "degwgs84"], SAME
+)
+_METRES = dict.fromkeys(["m", "", "metres", "meters"], SAME) | dict.fromkeys(["ft", "feet"], Unit(3048, 10_000))
+_WATTS = {"dBW": SAME, "dBm": Unit(plus=-30), "W": Unit(is_linear=True), "watts": Unit(is_linear=True)}
+_WATTS |= {"mW": Unit(plus=-30, is_linear=True), "kW": Unit(plus=30, is_linear=True)}
+_SPECTRAL = {
+    f"{name}/{width}": unit._replace(plus=unit.plus + 10 * math.log10(1e6 / hertz))
+    for width, hertz in {"Hz": 1, "kHz": 1e3, "4 kHz": 4e3, "40 kHz": 4e4}.items()
+    for name, unit in _WATTS.items()
+    if not unit.is_linear
+}
+# What dBm/kHz comes to equals dBW/MHz, so its `times` and `over` tell it apart.
+_SPECTRAL = {name: unit._replace(times=2, over=2) for name, unit in _SPECTRAL.items()}
+PER_HERTZ = set(_SPECTRAL.values())
+# Of a tilt that counts downward, or a coordinate that counts to the south or the west
+BACKWARD = Unit(times=-1)
+# These datums lie within 2 m of WGS 84.
+_PLACES = _DEGREES | dict.fromkeys(["dms", "nad83", "etrs89", "gda94", "gda2020", "nzgd2000", "sirgas2000"], SAME)
+
+
+def _toward(forward: str, backward: str) -> dict[str, Unit]:
+    sides = {forward: SAME, backward: BACKWARD}
+    return _PLACES | {name: unit for side, unit in sides.items() for name in (f"deg {side[0]}", side[0], side)}
+
+
+def _lengths(*datums: str) -> dict[str, Unit]:
+    return {
+        name: unit for key, unit in _METRES.items() for datum in ("", *datums) for name in (key + datum, datum + key)
+    }
+
+
+ORBIT_LONGITUDES = ("satellite_lon_deg", "arc_west_deg", "arc_east_deg")
+# By the ending of our column's name. Where "" is a key, the unit may go unsaid.
+_NAMED_UNITS: dict[str, dict[str, Unit]] = {
+    "_dbw_mhz": {f"{name}/MHz": unit for name, unit in _WATTS.items()} | _SPECTRAL,
+    "_ghz": {name: Unit(1, 1e9 / size) for name, size in _HERTZ.items()},
+    "_mhz": {name: Unit(max(size / 1e6, 1), max(1e6 / size, 1)) for name, size in _HERTZ.items()},
+    "_dbw": _WATTS,
+    "_k": {"K": SAME, "": SAME, "kelvin": SAME},
+    "_dbi": {"dBi": SAME, "": SAME, "dB": SAME, "dBd": Unit(plus=DIPOLE_DBI)},
+    "_db": {"dB": SAME, "": SAME},
+    "elevation_m": _lengths("amsl", "asl", "npm"),
+    "_m": _lengths("agl", "npt"),
+    "elevation_deg": _DEGREES | {"deg down": BACKWARD},
+    **dict.fromkeys(ORBIT_LONGITUDES, _toward("East", "West")),
+    "_deg": _DEGREES,
+    "lat": _toward("North", "South"),
+    "lon": _toward("East", "West"),
+    "easting": {"": SAME, "m": SAME},
+    "northing": {"": SAME, "m": SAME},
+}
+_ALIASES = {
+    "id": "siteid stationid linkid identifier lp",
+    "lat": "latitude szgeo sidlat y",
+    "lon": "longitude long lng dlgeo sidlong sidlon x",
+    "antenna_height_m": "height antheight hant",
+    "frequency_ghz": "freq f centrefrequency centerfrequency",
+    "bandwidth_mhz": "bw channelwidth channelbandwidth szerkan",
+    "gain_dbi": "antennagain antgain zyskant",
+    "azimuth_deg": "az bearing antennaazimuth azymut",
+    "elevation_deg": "elevationangle antennaelevation",
+    "ground_elevation_m": "groundheight siteelevation elevation hter",
+    "pattern": "antennapattern",
+    "noise_figure_db": "nf",
+    "atpc_range_db": "atpc",
+}
+# Less certain names. One that has no unit, or a rival, is passed over with a warning and refuses nothing.
+_WEAK_ALIASES = {
+    "antenna_height_m": "heightaboveground antennaheightaboveground antennacentreline antennacenterline centerline",
+    "frequency_ghz": "gofrequency gofreq frequencygo freqgo forwardfrequency assignedfrequency carrierfrequency",
+    "return_frequency_ghz": "returnfreq frequencyreturn freqreturn reversefrequency backfrequency pairedfrequency",
+    "bandwidth_mhz": "chbw chanbw channelbw chwidth"
+    " channelspacing chspacing channelsize occupiedbandwidth necessarybandwidth",
+    "azimuth_deg": "azim azi antazimuth antaz",
+    "elevation_deg": "uptilt elevangle elangle",
+    "ground_elevation_m": "groundlevel groundelev groundalt groundaltitude"
+    " siteheight sitealtitude terrainheight heightabovesealevel",
+    "max_interference_dbw": "interferencelimit maximuminterference maxinterf interferencethreshold"
+    " permissibleinterference permittedinterference allowedinterference",
+    "max_short_term_dbw": "shorttermlimit shortterminterferencelimit",
+    "min_elevation_deg": "minimumelevation minelev minimumelevationangle minelevationangle",
+    "noise_figure_db": "noisefig receivernoisefigure",
+    "eirp_dbw": "maxeirp maximumeirp totaleirp",
+    "eirp_density_dbw_mhz": "eirp eirpsd eirpspectraldensity eirppsd",
+    "power_dbw": "transmitpower transmitterpower outputpower poweroutput pwr",
+    "noise_temperature_k": "noisetemp systemnoisetemperature systemtemperature tsys",
+    "satellite_lon_deg": "satellitelongitude satlon orbitalposition",
+    "easting": "eastings utmeasting utmx utme",
+    "northing": "northings utmnorthing utmy utmn",
+    "utm_zone": "zone",
+    "grid_reference": "ngr mgrs usng utm gridref osgridref osgridreference nationalgridreference",
+}
+# An earth station's row has no far end, so these are its own two directions.
+_STATION_ALIASES = {
+    "frequency_ghz": "uplinkfrequency uplinkfreq transmitfrequency",
+    "bandwidth_mhz": "uplinkbandwidth transmitbandwidth",
+    "gain_dbi": "uplinkgain transmitgain",
+    "receive_frequency_ghz": "rxfrequency rxfreq downlinkfrequency downlinkfreq",
+    "receive_bandwidth_mhz": "rxbandwidth rxbw downlinkbandwidth",
+    "receive_gain_dbi": "rxgain rxantennagain downlinkgain",
+}
+_DOWNTILTS = ("downtilt", "antennadowntilt", "mechanicaldowntilt", "mechdowntilt")
+_PART_NAMES = {"min": "min", "minutes": "min", "sec": "sec", "seconds": "sec"}
+_PART_NAMES |= dict.fromkeys(["ns", "ew", "dir", "direction", "hem", "hemisphere"], "hemisphere")
+# A shapefile keeps only so many letters of a field's name.
+_CUT_TO = 10
+WEAK, CUT = 4, 2.5
+_PRIME = re.compile(r"[(\[] ?['\u2032] ?[)\]]")
+TRANSMITTED = ("eirp_dbw", "eirp_density_dbw_mhz", "power_dbw", "atpc_range_db")
+RECEIVED = ("noise_figure_db", "max_interference_dbw", "max_short_term_dbw", "receiver")
+
+
+class Meaning(NamedTuple):
+    """`unit` is None where it is needed and not known. The lowest `rank` wins a column."""
+
+    column: str
+    unit: Unit | None = SAME
+    end: str = ""
+    part: str = "deg"
+    rank: float = 0
+    # The place of the column that gives each row's unit
+    unit_place: int | None = None
+
+
+def squeeze(text: str) -> str:
+    return re.sub(r"[\W_]", "", plain(text).lower().replace("°", "deg"))
+
+
+_UNITS = {end: {squeeze(name): unit for name, unit in units.items()} for end, units in _NAMED_UNITS.items()}
+
+
+def _ending(column: str) -> str:
+    return next((ending for ending in _UNITS if column.endswith(ending)), "")
+
+
+def units_of(column: str) -> dict[str, Unit]:
+    return _UNITS.get(_ending(column), {"": SAME})
+
+
+def unit_names(column: str) -> dict[Unit, str]:
+    """The usual name of each unit that a column may have."""
+    named = _NAMED_UNITS.get(_ending(column), {})
+    return dict(reversed({unit: name for name, unit in reversed(named.items()) if name}.items()))
+
+
+def is_unit(text: str) -> bool:
+    return any(squeeze(text) in units for units in _UNITS.values())
+
+
+def hemispheres_of(column: str) -> str | None:
+    return {"lat": "NS", "lon": "EW"}.get(column.removeprefix("far_"))
+
+
+class Vocabulary:
+    """All the headers that stand for a set of columns."""
+
+    def __init__(self, columns: Mapping[str, type], weak: Collection[str] = ()) -> None:
+        """Every header of a `weak` column is weak, but for its exact name."""
+        self.columns = columns
+        self._known: dict[str, Meaning] = {}
+        self._stems: dict[str, Meaning] = {}
+        for column in columns:
+            near = column.removeprefix("far_")
+            own = re.sub(r"(_dbw_mhz|_[gm]hz|_db[wi]?|_m|_deg|_k)$", "", near).replace("_", "")
+            for name in (own, *_ALIASES.get(near, "").split()):
+                self._learn(column, name, WEAK if column in weak else 2)
+        for column in columns:
+            for name in _WEAK_ALIASES.get(column.removeprefix("far_"), "").split():
+                self._learn(column, name, WEAK)
+        for column, names in _STATION_ALIASES.items() if "terminal" in columns else ():
+            for name in names.split():
+                self._learn(column, name, 2)
+        if "elevation_deg" in columns:
+            downward = Meaning("elevation_deg", BACKWARD, rank=WEAK)
+            self._known |= {name + unit: downward for name in _DOWNTILTS for unit in _DEGREES}
+        self._known.pop("elevation", None)  # an angle or a height
+        self._known |= {squeeze(column): Meaning(column, rank=WEAK if column in weak else 1) for column in columns}
+        self._cut = {column[:_CUT_TO]: column for column in columns if len(column) > _CUT_TO and column not in weak}
+
+    def _learn(self, column: str, name: str, rank: int) -> None:
+        stem = f"far{name}" if column.startswith("far_") else name
+        if self.columns[column] is float:
+            self._stems.setdefault(stem, Meaning(column, None, rank=rank + 1))
+        for word, unit in units_of(column).items():
+            if len(word) > 1 or not word or not hemispheres_of(column):  # "latitudes" are not south
+                self._known.setdefault(stem + word, Meaning(column, unit, rank=rank))
+        # xmin and ymin are the bounds of a shape, not minutes of arc.
+        for word, part in _PART_NAMES.items() if hemispheres_of(column) and len(name) > 1 else ():
+            self._known[stem + word] = Meaning(column, part=part, rank=rank)
+
+    def _unmarked(self, header: str) -> Meaning | None:
+        """Of a header that names no end of a link."""
+        if known := self._known.get(squeeze(header)):
+            return known
+        name, *bracketed = re.split(r"[(\[]", header, maxsplit=1)
+        named = self._known.get(squeeze(name))
+        if named and bracketed and (unit := units_of(named.column).get(squeeze(bracketed[0]) or "?")):
+            # In `bandwidth_mhz (kHz)` the brackets are the later word.
+            return named._replace(unit=unit, rank=max(named.rank, CUT))
+        return self._stems.get(squeeze(name))
+
+    def is_bare(self, header: str) -> bool:
+        """Whether it names a number, and no unit."""
+        return squeeze(header) in self._stems
+
+    def meaning(self, header: str) -> Meaning | None:
+        header = plain(header)
+        if _PRIME.search(header):
+            readings = (self.meaning(_PRIME.sub(unit, header)) for unit in ("(ft)", "(min)"))
+            return next((meaning for meaning in readings if meaning and meaning.unit), None)
+        if header.lower() in self.columns:
+            return Meaning(header.lower())
+        if header.lower() in self._cut and squeeze(header) not in self._known:
+            return Meaning(self._cut[header.lower()], rank=CUT)
+        if known := self._known.get(squeeze(header)):
+            return known
+        words = list(re.finditer(r"[A-Z]?[a-z]+|[A-Z]+(?![a-z])", re.split(r"[(\[]", header)[0]))
+        marks = [word for word in words if word[0].lower() in ENDS][:2]
+        ends = [mark[0].lower() for mark in marks]
+        for mark in reversed(marks):
+            header = header[: mark.start()] + header[mark.end() :]
+        if (found := self._unmarked(header)) is None or not ends:
+            return found
+        if found.column == "power_dbw" and "rx" in ends:  # a received level
+            return None
+        sides = [end for end in ends if end in ("a", "b")]
+        if len(ends) == 2 and len(sides) == 1 and found.column in (TRANSMITTED if "tx" in ends else RECEIVED):
+            ends = sides
+        if len(ends) == 1:
+            return found._replace(end=ends[0], rank=max(found.rank, 2))
+        # What A sends, B receives.
+        if (
+            found.column == "frequency_ghz"
+            and "return_frequency_ghz" in self.columns
+            and {"a", "b"} & {*ends}
+            and {"tx", "rx"} & {*ends}
+        ):
+            column = "frequency_ghz" if {*ends} in ({"a", "tx"}, {"b", "rx"}) else "return_frequency_ghz"
+            return found._replace(column=column, rank=WEAK + (found.unit is None) + ("rx" in ends) / 4)
+        return None

@@ -1,0 +1,107 @@
+"""A register's sheet, with all that its header alone can tell."""
+
+import json
+import re
+from functools import cache
+from pathlib import Path
+
+from geoitu._urls import is_database
+from geoitu.errors import InputError, warn
+from geoitu.inputs.registers.fcc import fcc_sheet, is_fcc
+from geoitu.inputs.registers.folders import Folder
+from geoitu.inputs.registers.headers import Vocabulary
+from geoitu.inputs.registers.levels import LEVEL_COLUMNS
+from geoitu.inputs.registers.mapping import Layout, read_layout
+from geoitu.inputs.registers.positions import GRID_COLUMNS, transformer_from
+from geoitu.inputs.registers.records import Sheet, sheet_of, typed_constants
+from geoitu.inputs.registers.sources import Opened, open_source
+from geoitu.inputs.registers.unused import name_unused
+from geoitu.options.option import Location
+from geoitu.options.shared import RegisterOptions
+from geoitu.stations.earth_station import EARTH_COLUMNS
+from geoitu.stations.filled_in import FILLED_IN
+from geoitu.stations.roles import Role
+from geoitu.stations.site import REQUIRED, Site
+
+
+def vocabulary_of(role: Role[Site]) -> Vocabulary:
+    """With the columns that only lead to the role's own."""
+    return _vocabulary(tuple(role.columns.items()), role.is_of_sites)
+
+
+@cache
+def _vocabulary(columns: tuple[tuple[str, type], ...], of_sites: bool) -> Vocabulary:
+    leading = LEVEL_COLUMNS | GRID_COLUMNS | ({"return_frequency_ghz": float} | EARTH_COLUMNS if of_sites else {})
+    return Vocabulary({**dict(columns), **leading, FILLED_IN: str}, weak=leading.keys() - dict(columns).keys())
+
+
+def _layout(options: RegisterOptions) -> Layout:
+    layout = read_layout(Path(options.mapping) if options.mapping else None)
+    chosen = {name: value for name in ("layer", "encoding", "format", "crs") if (value := getattr(options, name))}
+    layout = layout.model_copy(update=chosen | {"constants": {**layout.constants, **(options.constants or {})}})
+    if layout.crs:
+        transformer_from(layout.crs)
+    return layout
+
+
+def _named_by_placemark(opened: Opened, vocabulary: Vocabulary) -> Opened:
+    """A placemark's name is its id, unless a field gives one."""
+    names = opened.names
+    has_id = any((meaning := vocabulary.meaning(name)) and meaning.column == "id" for name in names)
+    if opened.table.format != "kml" or "Name" not in names or has_id or "id" in opened.layout.columns:
+        return opened
+    return opened._replace(layout=opened.layout.model_copy(update={"columns": opened.layout.columns | {"id": "Name"}}))
+
+
+def _how_to_give(absent: list[str], sheet: Sheet) -> str:
+    option, ways = f"`{sheet.mapping_option}`", []
+    if others := [name for name in absent if name != "id"]:
+        # Beside a register, `constants` are the register's.
+        ways.append(f"rename one, or use {option}" + " or `constants`" * (sheet.mapping_option == "mapping"))
+    if "id" in absent and sheet.unused:
+        header = min(sheet.unused, key=lambda name: not re.search("licen|name|call|ref", name, re.IGNORECASE))
+        ways.append(
+            f"if a column such as {header!r} differs in every row, rename it to id, or put under [columns] of a"
+            f" TOML file given with {option}: id = {json.dumps(header, ensure_ascii=False)}"
+        )
+    elif "id" in absent and not others:
+        ways.append("add one that differs in every row")
+    return "; ".join(ways)
+
+
+def _with_lacking(sheet: Sheet, vocabulary: Vocabulary) -> Sheet:
+    given = {column for _, column in sheet.places} | typed_constants(sheet.layout.constants, vocabulary).keys()
+    if {"easting", "northing"} <= given and not sheet.layout.crs and "utm_zone" not in given:
+        error = "has eastings and northings; name their system with `crs`, such as EPSG:27700"
+        return sheet._replace(errors=[error], unsettled=tuple(GRID_COLUMNS))
+    if sheet.has_shapes or "grid_reference" in given or {"easting", "northing"} <= given:
+        given |= {"lat", "lon"}
+    if absent := [name for name in REQUIRED if name not in given]:
+        error = f"{sheet.lacking_text(absent)}; {_how_to_give(absent, sheet)}"
+        return sheet._replace(errors=[error], unsettled=absent)
+    return sheet
+
+
+def open_sheet(source: Location, role: Role[Site], options: RegisterOptions, mapping_option: str = "mapping") -> Sheet:
+    layout, vocabulary = _layout(options), vocabulary_of(role)
+    folder = None if is_database(source) else Folder(Path(source))
+    if folder and (layout.format or ("fcc" if is_fcc(folder) else "")).lower() == "fcc":
+        if not folder.names:
+            raise InputError(f"{source}: must be the folder or the zip that holds the FCC's tables")
+        sheet = fcc_sheet(folder, layout)
+    else:
+        opened = _named_by_placemark(open_source(source, vocabulary, layout, of_sites=role.is_of_sites), vocabulary)
+        # Carried along, a return frequency would split the written sites again when they are read.
+        spent = {FILLED_IN, "return_frequency_ghz", *role.columns}
+        sheet = sheet_of(opened, vocabulary, vocabulary.columns.keys() - spent)
+    if sheet.size <= 0:
+        raise InputError(f"{sheet.label}: holds no sites")
+    errors = [error.replace("`mapping`", f"`{mapping_option}`") for error in sheet.errors]
+    sheet = sheet._replace(errors=errors, mapping_option=mapping_option)
+    return sheet if sheet.errors else _with_lacking(sheet, vocabulary)
+
+
+def warn_of_columns(sheet: Sheet, role: Role[Site]) -> None:
+    if guessed := [f"{r.names[0]!r} as {r.read_as}, in {r.unit}" for r in sheet.readings if r.is_guessed]:
+        warn(f"{sheet.label}: read {'; '.join(guessed)}. If that is wrong, give the unit with `{sheet.mapping_option}`")
+    name_unused(sheet, vocabulary_of(role))

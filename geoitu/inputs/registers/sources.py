@@ -1,0 +1,198 @@
+"""Open whatever holds a register: find its kind, its layout, its header and the rows that count."""
+
+import re
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from functools import cache
+from itertools import islice
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from geoitu._urls import is_database
+from geoitu.errors import InputError, counted, listed, warn
+from geoitu.stores.address import parse_address
+from geoitu.inputs.registers.delimited import read_delimited
+from geoitu.inputs.registers.folders import Folder
+from geoitu.inputs.registers.headers import Vocabulary, is_unit, squeeze
+from geoitu.inputs.registers.mapping import Join, Layout, Name, sources_of
+from geoitu.inputs.registers.regulators import first_record, named_layout, recognised, regulators
+from geoitu.inputs.registers.spellings import as_text
+from geoitu.inputs.registers.tables import HEADER_WITHIN_ROWS, MOST_ROWS, Numbered, Score, Table, too_large
+from geoitu.inputs.registers.vector import read_layer
+from geoitu.inputs.registers.workbooks import read_workbook
+from geoitu.inputs.text import check_size, decode, read_text
+from geoitu.options.option import Location
+
+_TEXT = ("", ".csv", ".tsv", ".txt", ".tab", ".dat", ".psv")
+_WORKBOOKS = (".xlsx", ".xlsm", ".xlsb", ".xls", ".ods")
+
+
+class Opened(NamedTuple):
+    """`table` holds only the rows under the header. `units` is any row of units between them."""
+
+    table: Table
+    names: list[str]
+    units: list[str]
+    layout: Layout
+
+
+def places_of(names: Sequence[str], name: Name) -> list[int]:
+    return [i for i, own in enumerate(names) if name == i + 1 or (own and squeeze(own) == squeeze(str(name)))]
+
+
+def _member(folder: Folder, name: str, layout: Layout, score: Score) -> Table:
+    label = str(folder.path / folder.member(name))
+    return read_delimited(label, decode(folder.read(name), label, layout.encoding), score)
+
+
+def _main_table(folder: Folder, layout: Layout) -> str | None:
+    """The member of a folder or a zip that holds the rows, unless GDAL is to read it whole."""
+    known = [own.table for own in regulators().values() if own.table in folder.names]
+    texts = [name for name in folder.names if name.endswith((".csv", ".tsv"))]
+    is_lone = len(texts) == 1 and folder.path.is_file() and not any(name.endswith(".shp") for name in folder.names)
+    return (layout.table if folder.names else None) or next(iter(known), texts[0] if is_lone else None)
+
+
+def _read_table(source: Location, layout: Layout, score: Score) -> Table:
+    if is_database(source):
+        address = parse_address(str(source))  # first, as it says when psycopg is missing
+        from geoitu.inputs.registers.database import read_database
+
+        return read_database(address, layout.crs)
+    path, suffix = Path(source), Path(source).suffix.lower()
+    if name := _main_table(folder := Folder(path), layout):
+        return _member(folder, name, layout, score)
+    if not (path.is_dir() and suffix == ".gdb"):
+        check_size(path)
+    if suffix in _WORKBOOKS:
+        return read_workbook(path, layout.layer, score)
+    if suffix not in _TEXT or (suffix == ".tab" and path.with_suffix(".map").exists()):
+        if len(inner := [name for name in folder.names if name.endswith(".shp")]) == 1 and "/" in folder.member(
+            inner[0]
+        ):
+            return read_layer(f"/vsizip/{path}/{folder.member(inner[0])}", None, layout.encoding, layout.crs, score)
+        return read_layer(path, layout.layer, layout.encoding, layout.crs, score)
+    if layout.layer is not None:
+        raise InputError(f"{path}: is a text file, and has no sheet or layer {layout.layer!r}")
+    return read_delimited(str(path), read_text(path, layout.encoding), score)
+
+
+def _under_header(table: Table, layout: Layout, score: Score) -> Opened:
+    head = list(islice(table.rows(), max(HEADER_WITHIN_ROWS, layout.header_row or 0) + 1))
+    if not head:
+        return Opened(table._replace(size=0), [], [], layout)
+    header, units = None, []
+    if head[0][0] != 0 and layout.header_row == 0:
+        names, start = [""] * max(len(row) for _, row in head), first_record(layout, head) or 0
+    else:
+        scores = [0] if head[0][0] == 0 else [score(row) for _, row in head[:HEADER_WITHIN_ROWS]]
+        at = (
+            sum(number < layout.header_row for number, _ in head[:-1])
+            if layout.header_row
+            else scores.index(max(scores))
+        )
+        header, start = head[at][1], at + 1
+        names, below = [" ".join(as_text(cell).split()) for cell in header], head[start : start + 1]
+        words = [str(cell) for _, row in below for cell in row]
+        if sum(bool(squeeze(word)) and is_unit(word) for word in words) * 2 > sum(
+            bool(squeeze(word)) for word in words
+        ):
+            units, start = words, start + 1
+
+    def rows() -> Iterator[Numbered]:
+        return (row for row in islice(table.rows(), start, None) if row[1] != header)
+
+    return Opened(table._replace(rows=rows, size=table.size - start), names, units, layout)
+
+
+def _key(cell: Any) -> str:
+    return re.sub(r"^(\d+)\.0+$", r"\1", as_text(cell)).casefold()
+
+
+def _joined(opened: Opened, folder: Folder, join: Join) -> Opened:
+    """A row with no match gets empty cells. A table that is absent, or already joined, adds nothing."""
+    table, names, _, layout = opened
+    wanted = [name for name in join.take if not places_of(names, name)]
+    if not wanted or join.table.lower() not in folder.names or not (own := places_of(names, join.on)):
+        return opened
+    known = {squeeze(name) for name in (join.on, *join.take)}
+
+    def score(row: Sequence[Any]) -> int:
+        return 2 * sum(squeeze(str(cell)) in known for cell in row)
+
+    other = _under_header(_member(folder, join.table, layout, score), Layout(), score)
+    if not (keys := places_of(other.names, join.on)):
+        raise InputError(f"{other.table.label}: has no column {join.on!r}")
+    taken = {name: places[0] for name in wanted if (places := places_of(other.names, name))}
+    blank, width = [""] * len(other.names), len(names)
+    cells = {
+        _key(row[keys[0]]): [row[i] for i in taken.values()]
+        for _, short in other.table.rows()
+        for row in [short + blank]
+    }
+
+    def rows() -> Iterator[Numbered]:
+        for number, row in table.rows():
+            row += [""] * (width - len(row))
+            yield number, [*row[:width], *cells.get(_key(row[own[0]]), blank[: len(taken)]), *row[width:]]
+
+    return opened._replace(table=table._replace(rows=rows), names=[*names, *taken])
+
+
+def _kept(opened: Opened) -> Opened:
+    """Only the rows whose cells `keep` lists. An empty cell says nothing against a row."""
+    table, names, _, layout = opened
+    tests = []
+    for name, values in layout.keep.items():
+        if places := places_of(names, int(name) if name.isdecimal() else name):
+            tests.append((places[0], {*map(_key, values), "", "-"}))
+        elif name not in layout.optional:
+            raise InputError(f"{table.label}: has no column {name!r}, which the mapping's keep names")
+
+    def rows(left_out: Counter[str] | None = None) -> Iterator[Numbered]:
+        for number, row in table.rows():
+            at = next((i for i, values in tests if i < len(row) and _key(row[i]) not in values), None)
+            if at is None:
+                yield number, row
+            elif left_out is not None:
+                left_out[f"{names[at] or f'column {at + 1}'} {as_text(row[at])!r}"] += 1
+
+    counts = Counter[str]()
+    size = sum(1 for _ in rows(counts))
+    if counts:
+        causes = listed((f"{count:,} with {cause}" for cause, count in counts.most_common()), 8)
+        left_out = counted(counts.total(), "row that is", "rows that are")
+        warn(f"{table.label}: left out {left_out} not in force, or of another service: {causes}")
+    return opened._replace(table=table._replace(rows=rows, size=size))
+
+
+def _scorer(vocabulary: Vocabulary, layouts: Sequence[Layout]) -> Score:
+    named = {squeeze(header) for layout in layouts for header in layout.headers}
+    for sources in sources_of(layouts[0], vocabulary.columns).values():
+        named |= {squeeze(name) for source in sources for name in source.names if isinstance(name, str)}
+
+    @cache
+    def is_header(cell: str) -> bool:
+        return len(cell) < 100 and (squeeze(cell) in named or vocabulary.meaning(cell.strip('" ')) is not None)
+
+    return lambda row: sum(isinstance(cell, str) and is_header(cell) for cell in row)
+
+
+def open_source(source: Location, vocabulary: Vocabulary, layout: Layout, *, of_sites: bool) -> Opened:
+    """A register `of_sites` may have a regulator's layout, which `layout` then changes."""
+    score = _scorer(vocabulary, [layout, *(regulators().values() if of_sites else ())])
+    table = _read_table(source, layout, score)
+    if of_sites:
+        head = list(islice(table.rows(), HEADER_WITHIN_ROWS))
+        if regulator := named_layout(layout.format) if layout.format else recognised(head, score):
+            layout, table = regulator.under(layout), table._replace(format=str(regulator.format))
+    opened = _under_header(table, layout, score)
+    if layout.join and not is_database(source):
+        folder = own if (own := Folder(Path(source))).names else Folder(Path(source).parent)
+        for join in layout.join:
+            opened = _joined(opened, folder, join)
+    opened = _kept(opened) if layout.keep else opened
+    # The count of lines is quick, and only one past the limit needs to be made sure of.
+    if opened.table.size > MOST_ROWS and next(islice(opened.table.rows(), MOST_ROWS, None), None):
+        raise too_large(table.label)
+    return opened

@@ -1,1 +1,0 @@
-"""Writing results so that an unfinished run never looks like one."""

@@ -1,0 +1,98 @@
+"""KMZ files: one layer as styled KML, and beside it the same rows as GeoJSON, from which they are read back."""
+
+import html
+import re
+import zipfile
+from collections.abc import Iterable, Iterator, Sequence
+from io import TextIOWrapper
+from pathlib import Path
+from typing import Any
+
+from geoitu.errors import InputError
+from geoitu.documents import colours
+from geoitu.stores.geojson import GeoJson
+from geoitu.stores.layers import STAMP, Layer, Row
+
+_ROWS = "geoitu.json"
+_NOT_XML = re.compile("[^\t\n\r\x20-\ud7ff\ue000-\ufffd\U00010000-\U0010ffff]")
+
+
+def _xml(value: Any) -> str:
+    return html.escape(_NOT_XML.sub("\ufffd", str(value)))
+
+
+def _html(value: Any) -> str:
+    # In a balloon, $[name] would be expanded.
+    return _xml(value).replace("$", "&#36;")
+
+
+def _colour(row: Row, bands: dict[float, str]) -> str:
+    if "verdict" in row:
+        return colours.VERDICTS.get(row["verdict"], colours.GREY)
+    if row.get("margin_db") is not None:
+        return colours.VERDICTS["fail" if row["margin_db"] < 0 else "pass"]
+    if row.get("status") == "excluded" and "excess_db" in row:
+        return bands[row["excess_db"]]
+    by_status = {"unassessed": colours.UNASSESSED, "blocked": colours.VERMILION, "grazing": colours.ORANGE}
+    return by_status.get(row.get("status", ""), colours.GREY)
+
+
+def _style(colour: str) -> str:
+    bgr = colour[5:7] + colour[3:5] + colour[1:3]
+    # The default balloon would show the name as HTML.
+    return (
+        f'<Style id="c{colour[1:]}"><IconStyle><color>ff{bgr}</color></IconStyle>'
+        f"<LineStyle><color>ff{bgr}</color><width>2</width></LineStyle><PolyStyle><color>66{bgr}</color></PolyStyle>"
+        "<BalloonStyle><text>$[description]</text></BalloonStyle></Style>\n"
+    )
+
+
+def _geometry(shape: Any) -> str:
+    if shape is None or shape.is_empty:
+        return ""
+    if hasattr(shape, "geoms"):
+        return f"<MultiGeometry>{''.join(map(_geometry, shape.geoms))}</MultiGeometry>"
+    if shape.geom_type == "Polygon":
+        holes = "".join(f"<innerBoundaryIs>{_geometry(ring)}</innerBoundaryIs>" for ring in shape.interiors)
+        return f"<Polygon><outerBoundaryIs>{_geometry(shape.exterior)}</outerBoundaryIs>{holes}</Polygon>"
+    points = " ".join(f"{point[0]!r},{point[1]!r}" for point in shape.coords)
+    draped = "<tessellate>1</tessellate>" if shape.geom_type == "LineString" else ""
+    return f"<{shape.geom_type}>{draped}<coordinates>{points}</coordinates></{shape.geom_type}>"
+
+
+def _kml(layer: Layer, rows: Iterable[Row]) -> Iterator[str]:
+    rows = list(rows)
+    levels = sorted({row["excess_db"] for row in rows if row.get("status") == "excluded" and "excess_db" in row})
+    bands = dict(zip(levels, colours.band_colours(len(levels)), strict=True))
+    yield '<?xml version="1.0" encoding="UTF-8"?>\n<kml xmlns="http://www.opengis.net/kml/2.2">'
+    yield f"<Document><name>{_xml(layer.name)}</name>\n"
+    yield from map(_style, sorted({_colour(row, bands) for row in rows}))
+    for row in rows:
+        values = {name: value for name, value in row.items() if name != "geometry" and value is not None}
+        title = " ".join(str(row[name]) for name in layer.key + layer.part if row.get(name))
+        cells = (f"<tr><td>{_html(k)}</td><td>{_html(v)}</td></tr>" for k, v in values.items() if k not in STAMP)
+        balloon = f"<table>{''.join(cells)}</table>"
+        data = "".join(f'<Data name="{_xml(k)}"><value>{_xml(v)}</value></Data>' for k, v in values.items())
+        yield (
+            f"<Placemark><name>{_xml(title)}</name><description>{_xml(balloon)}</description>"
+            f"<styleUrl>#c{_colour(row, bands)[1:]}</styleUrl><ExtendedData>{data}</ExtendedData>"
+            f"{_geometry(row.get('geometry'))}</Placemark>\n"
+        )
+    yield "</Document></kml>\n"
+
+
+class Kmz(GeoJson):
+    def _read(self) -> bytes:
+        try:
+            with zipfile.ZipFile(self._path) as archive:
+                # Another program's KMZ counts as one layer that is not ours.
+                return archive.read(_ROWS) if _ROWS in archive.namelist() else b'{"name": "doc.kml", "features": []}'
+        except zipfile.BadZipFile as error:
+            raise InputError(f"{self.label}: exists, and is not a KMZ file") from error
+
+    def _write(self, path: Path, layer: Layer, rows: Iterable[Row], runs: Sequence[Row]) -> None:
+        rows = list(rows)
+        with zipfile.ZipFile(path, "w", zipfile.ZIP_DEFLATED) as archive:
+            for name, text in (("doc.kml", _kml(layer, rows)), (_ROWS, self._text(layer, rows, runs))):
+                with TextIOWrapper(archive.open(name, "w"), encoding="utf-8") as file:
+                    file.writelines(text)
