@@ -12,7 +12,6 @@ from geoitu.errors import GeoituError as GeoituError, GeoituWarning as GeoituWar
 if TYPE_CHECKING:
     from geoitu import jobs as jobs, plots as plots
     from geoitu.inputs.obstacles import read_obstacles as read_obstacles
-    from geoitu.licensing.export import export_layers as export_layers
     from geoitu.inputs.positions import read_positions as read_positions
     from geoitu.inputs.registers.reading import read_sites as read_sites, read_stations as read_stations
     from geoitu.inputs.scenarios import read_heo_scenario as read_heo_scenario, read_simulation as read_simulation
@@ -21,6 +20,7 @@ if TYPE_CHECKING:
         check_sites as check_sites,
         describe_terrain as describe_terrain,
         exclusion_zones as exclusion_zones,
+        export_layers as export_layers,
         screen_stations as screen_stations,
     )
     from geoitu.rules.rule import Positions as Positions
@@ -43,7 +43,7 @@ _HOMES = {
     "check_sites": "jobs.frames",
     "describe_terrain": "jobs.frames",
     "exclusion_zones": "jobs.frames",
-    "export_layers": "licensing.export",
+    "export_layers": "jobs.frames",
     "heo_interference": "studies.heo",
     "jobs": "jobs",
     "open_terrain": "terrain.opening",

@@ -14,9 +14,9 @@ import typer
 from geoitu._version import __version__
 from geoitu.cli import _console
 from geoitu.errors import GeoituError, GeoituWarning, InputError, RangeError
-from geoitu.stores.address import hide_passwords
 from geoitu.options.record import options_of
 from geoitu.options.requests import REQUESTS
+from geoitu.stores.address import hide_passwords
 
 INTERRUPTED = "interrupted; no unfinished result was written"
 _PART_OF = {"lon": "bounds_deg", "lat": "bounds_deg"}

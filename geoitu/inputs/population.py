@@ -12,8 +12,8 @@ from shapely import MultiPolygon
 
 from geoitu._arrays import Array
 from geoitu.errors import InputError, choices_hint, listed, warn
-from geoitu.stores.files import check_is_file
 from geoitu.inputs.registers.spellings import decimal_marks, number
+from geoitu.stores.files import check_is_file
 
 _COUNT = re.compile(
     r"(tot(al)?|sum)?_?(pop(ulation)?|people|persons|inhabitants|residents)_?(tot(al)?|count)?_?\d*|tot_p\w*", re.I

@@ -8,8 +8,6 @@ import shapely
 
 from geoitu._urls import is_database
 from geoitu.errors import InputError, choices_hint
-from geoitu.licensing.reading import open_source
-from geoitu.licensing.schema import ZONES
 from geoitu.inputs.points import read_points
 from geoitu.inputs.registers.sites import read_register
 from geoitu.inputs.text import read_toml
@@ -17,6 +15,7 @@ from geoitu.options.option import Location
 from geoitu.options.shared import RegisterOptions
 from geoitu.rules.binding import TRANSMITTING
 from geoitu.stations.roles import RECEIVING, Kind, Role
+from geoitu.stores.opening import open_source
 from geoitu.studies.heo import HeoScenario
 from geoitu.studies.simulate.scenario import SCENARIOS, MapScenario, Simulation, TerminalScenario
 
@@ -53,9 +52,9 @@ def _sites(path: Location, role: Role[Kind]) -> list[Kind]:
 def _zones(path: Location) -> list[shapely.Geometry]:
     """Unassessed ground too, since it is not known to be safe."""
     store = open_source(str(path))
-    if ZONES.name not in store.layers():
-        raise InputError(f"{path}: holds no layer {ZONES.name!r}")
-    return [row["geometry"] for row in store.rows(ZONES.name) if not row["excess_db"]]
+    if "zones" not in store.layers():
+        raise InputError(f"{path}: holds no layer 'zones'")
+    return [row["geometry"] for row in store.rows("zones") if not row["excess_db"]]
 
 
 def read_simulation(path: str | os.PathLike[str], *, trials: int | None = None) -> Simulation:

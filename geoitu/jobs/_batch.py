@@ -9,16 +9,16 @@ from typing import Any, Generic, NamedTuple, Protocol, TypeVar
 
 from geoitu._version import __version__
 from geoitu.errors import counted, listed_ids, note, warn
+from geoitu.inputs.registers.sites import Register
 from geoitu.licensing.destination import Destination, fingerprints
-from geoitu.stores.journal import Journal
-from geoitu.stores.layers import Change, Key, Row, fingerprint
 from geoitu.licensing.rejected import rejected_rows
-from geoitu.stores.runs import IN_PLACE, Run, runs_of
 from geoitu.licensing.schema import ZONES
 from geoitu.licensing.unmended import Unmended, row_ids
-from geoitu.inputs.registers.sites import Register
 from geoitu.stations.roles import Kind
 from geoitu.stations.site import Site
+from geoitu.stores.journal import Journal
+from geoitu.stores.layers import Change, Key, Row, fingerprint
+from geoitu.stores.runs import IN_PLACE, Run, runs_of
 from geoitu.terrain.model import Terrain
 from geoitu.terrain.raster import Raster
 

@@ -7,20 +7,20 @@ from functools import partial
 from geoitu._progress import stage
 from geoitu.errors import Problem
 from geoitu.inputs.obstacles import read_obstacles
-from geoitu.stores.layers import Row
-from geoitu.stores.runs import Run
-from geoitu.licensing.schema import CHECKS, SITES
 from geoitu.inputs.positions import read_positions
 from geoitu.inputs.registers.sites import read_register
 from geoitu.jobs._batch import Task, run_sites, task_for
 from geoitu.jobs._registers import usable
 from geoitu.jobs._reports import write_report
 from geoitu.jobs._setup import check_outputs, destination_of, terrain_of
+from geoitu.licensing.schema import CHECKS, SITES
 from geoitu.options.check import CheckOptions, CheckRequest
 from geoitu.options.record import takes
 from geoitu.propagation.skyline import FARTHEST_KM
 from geoitu.rules.binding import transmitting
 from geoitu.stations.site import Site
+from geoitu.stores.layers import Row
+from geoitu.stores.runs import Run
 from geoitu.studies.check import study
 from geoitu.studies.check.checking import Checking
 from geoitu.studies.check.results import SiteCheck

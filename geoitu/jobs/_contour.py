@@ -7,18 +7,18 @@ from pathlib import Path
 from geoitu._progress import stage
 from geoitu.errors import Problem, listed, warn
 from geoitu.inputs.covers import read_cover
-from geoitu.stores.runs import Run
-from geoitu.licensing.schema import CONTOURS
 from geoitu.inputs.population import read_population
 from geoitu.inputs.registers.sites import read_register
 from geoitu.inputs.terminals import read_terminal
 from geoitu.jobs._registers import usable
 from geoitu.jobs._setup import check_outputs, destination_of, terrain_of
+from geoitu.licensing.schema import CONTOURS
 from geoitu.options.earth_stations import ContourOptions, ContourRequest
 from geoitu.options.models import PointingOptions
 from geoitu.options.record import takes
 from geoitu.propagation.budget import editions
 from geoitu.stations.applicant import sender_role
+from geoitu.stores.runs import Run
 from geoitu.studies.contour import Contour, contour_rows
 from geoitu.studies.rows import record_of
 from geoitu.studies.screen.stations import station_assumptions

@@ -6,14 +6,13 @@ from typing import TypeVar
 
 from geoitu.errors import Problem, listed, warn
 from geoitu.inputs.covers import read_cover
-from geoitu.stores.runs import Run
-from geoitu.licensing.schema import CASES
 from geoitu.inputs.registers.sites import Register, read_register
 from geoitu.inputs.terminals import read_terminal
 from geoitu.itu.editions import editions_of
 from geoitu.jobs._registers import read_stations_of, reject, strict_problems, usable
 from geoitu.jobs._reports import write_report
 from geoitu.jobs._setup import check_outputs, destination_of, terrain_of
+from geoitu.licensing.schema import CASES
 from geoitu.options.earth_stations import CoordinateRequest
 from geoitu.options.models import PointingOptions, ScreenOptions
 from geoitu.options.record import takes
@@ -27,6 +26,7 @@ from geoitu.stations.roles import ANY_SITE
 from geoitu.stations.site import Equipped, Receiver, Site
 from geoitu.stations.sky import Pointed
 from geoitu.stations.validation import Cells, Fault, antenna_faults, receiver_faults
+from geoitu.stores.runs import Run
 from geoitu.studies.coordinate.emission import horizon_gains, limit_checks
 from geoitu.studies.coordinate.reach import on_channel
 from geoitu.studies.coordinate.results import Case, HorizonGain, LimitCheck, Sum

@@ -8,13 +8,13 @@ from pathlib import Path
 from typing import Any
 
 from geoitu._paths import sample_data_folder
-from geoitu.stores.files import make_folder, replacing
 from geoitu.jobs._check import check
 from geoitu.jobs._coordinate import coordinate
 from geoitu.jobs._rays import clearance
 from geoitu.jobs._zones import zones
 from geoitu.options.files import DemoRequest
 from geoitu.options.record import takes
+from geoitu.stores.files import make_folder, replacing
 
 _INPUTS = {
     "jacksboro.tif": "the terrain",

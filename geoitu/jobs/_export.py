@@ -2,7 +2,8 @@
 
 from dataclasses import dataclass
 
-from geoitu.licensing.export import export_layers
+from geoitu.documents.styling import STYLING
+from geoitu.licensing.export import copy_layers
 from geoitu.options.files import ExportRequest
 from geoitu.options.record import takes
 
@@ -17,4 +18,4 @@ class ExportResult:
 @takes(ExportRequest)
 def export(request: ExportRequest) -> ExportResult:
     """Copy results to PostGIS, or convert them to another format."""
-    return ExportResult(export_layers(**request.keywords()))
+    return ExportResult(copy_layers(request, STYLING))

@@ -7,14 +7,12 @@ from dataclasses import dataclass, field
 from pathlib import Path
 
 from geoitu.errors import GeoituWarning, by_cause, warn
-from geoitu.stores.files import check_replaceable, replacing
-from geoitu.licensing.destination import already_held
-from geoitu.stores.runs import Run
-from geoitu.licensing.schema import SITES
 from geoitu.inputs.registers.mapping_text import mapping_text
 from geoitu.inputs.registers.opening import open_sheet, vocabulary_of, warn_of_columns
 from geoitu.inputs.registers.sites import folder_of, register_of
 from geoitu.jobs._setup import check_outputs, destination_of
+from geoitu.licensing.destination import already_held
+from geoitu.licensing.schema import SITES
 from geoitu.options.check import DEFAULT_RULES
 from geoitu.options.files import InspectRequest
 from geoitu.options.models import PointingOptions
@@ -25,6 +23,8 @@ from geoitu.stations.assumption import Assumption
 from geoitu.stations.earth_station import EARTH_COLUMNS, RECEIVE_COLUMNS, STATION_COLUMNS, EarthStation
 from geoitu.stations.roles import ANY_SITE, APPLYING, RECEIVING, Role
 from geoitu.stations.site import COLUMNS, Receiver, Site
+from geoitu.stores.files import check_replaceable, replacing
+from geoitu.stores.runs import Run
 from geoitu.studies.check.verdict import site_assumptions
 from geoitu.studies.screen.stations import station_assumptions
 from geoitu.terrain.opening import smooth_earth

@@ -8,15 +8,13 @@ from geoitu._progress import stage
 from geoitu.errors import InputError, Problem, listed, warn
 from geoitu.inputs.covers import read_cover
 from geoitu.inputs.obstacles import read_obstacles
-from geoitu.stores.layers import Row
-from geoitu.stores.runs import Run
-from geoitu.licensing.schema import LINKS, SITES
 from geoitu.inputs.registers.sites import read_register
 from geoitu.itu.editions import editions_of
 from geoitu.jobs._batch import Task, run_sites, task_for
 from geoitu.jobs._registers import reject, strict_problems
 from geoitu.jobs._reports import write_report
 from geoitu.jobs._setup import check_outputs, destination_of, terrain_of
+from geoitu.licensing.schema import LINKS, SITES
 from geoitu.options.links import LinkOptions, LinksRequest
 from geoitu.options.record import takes
 from geoitu.parallel.spread import over_places
@@ -25,6 +23,8 @@ from geoitu.propagation.ground import warn_of_survey
 from geoitu.stations.obstacle import Buildings
 from geoitu.stations.roles import ANY_SITE
 from geoitu.stations.site import Site
+from geoitu.stores.layers import Row
+from geoitu.stores.runs import Run
 from geoitu.studies.links import hop, study
 from geoitu.studies.links.results import LinkCheck
 

@@ -9,18 +9,18 @@ import numpy as np
 import shapely
 
 from geoitu.errors import InputError, choices_hint, warn
-from geoitu.licensing.history import check_remembers, rows_then
-from geoitu.stores.layers import Row, Store
-from geoitu.licensing.reading import open_zones
-from geoitu.licensing.rejected import rejected_rows, rejection_text
-from geoitu.stores.runs import as_stamp, runs_of
-from geoitu.licensing.schema import ZONES
 from geoitu.inputs.terminals import read_terminal
+from geoitu.licensing.history import check_remembers, rows_then
+from geoitu.licensing.reading import open_zones
 from geoitu.licensing.recorded import recorded_terminal
+from geoitu.licensing.rejected import rejected_rows, rejection_text
+from geoitu.licensing.schema import ZONES
 from geoitu.options.outputs import LookupRequest
 from geoitu.options.record import takes
 from geoitu.options.shared import AnyTerminal
 from geoitu.stations.presets import as_listed
+from geoitu.stores.layers import Row, Store
+from geoitu.stores.runs import as_stamp, runs_of
 from geoitu.studies.zones.channels import WIDEST_EDGE_M, Channel, box_round, count_receivers, is_near, is_sure
 from geoitu.terrain.geodesy import near_lon, rough_distance_km
 

@@ -8,21 +8,22 @@ from pathlib import Path
 
 from geoitu._progress import stage
 from geoitu._urls import is_database
+from geoitu.documents.styling import STYLING
 from geoitu.errors import counted, listed_ids, note, warn
-from geoitu.stores.files import check_apart, check_replaceable, check_writable
+from geoitu.inputs.plans import read_plan
+from geoitu.jobs._setup import check_outputs
 from geoitu.licensing.destination import Destination
 from geoitu.licensing.history import rows_then
-from geoitu.stores.layers import Change, Row, Store
 from geoitu.licensing.reading import open_zones
-from geoitu.licensing.rejected import rejected_rows, rejection_text
-from geoitu.stores.runs import Run, runs_of
-from geoitu.licensing.schema import CHANNELS
-from geoitu.inputs.plans import read_plan
 from geoitu.licensing.recorded import recorded_options
-from geoitu.jobs._setup import check_outputs
+from geoitu.licensing.rejected import rejected_rows, rejection_text
+from geoitu.licensing.schema import CHANNELS
 from geoitu.options.outputs import PublishRequest
 from geoitu.options.record import takes
 from geoitu.options.shared import TerrainOptions
+from geoitu.stores.files import check_apart, check_replaceable, check_writable
+from geoitu.stores.layers import Change, Row, Store
+from geoitu.stores.runs import Run, runs_of
 from geoitu.studies.zones.channels import FIELDS, Channel, count_receivers, dissolved, own_channels
 from geoitu.terrain.model import Terrain
 from geoitu.terrain.opening import open_terrain
@@ -92,7 +93,7 @@ def publish(request: PublishRequest) -> PublishResult:
     check_outputs(request)
     output, store, destination = str(request.output), open_zones(request.source), None
     if is_database(output) or not output.lower().endswith(_PAGES):
-        destination = Destination(output, [CHANNELS], overwrite=request.overwrite)
+        destination = Destination(output, [CHANNELS], STYLING, overwrite=request.overwrite)
         if destination.store.single_layer:
             check_apart(str(request.source), output, output)
     else:

@@ -4,12 +4,12 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from geoitu._progress import stage
-from geoitu.licensing.destination import Destination
-from geoitu.stores.runs import Run
 from geoitu.inputs.registers.sites import Register
 from geoitu.jobs._batch import after_saving
+from geoitu.licensing.destination import Destination
 from geoitu.options.option import Location
 from geoitu.options.shared import Updating, Watched
+from geoitu.stores.runs import Run
 from geoitu.terrain.model import Terrain
 
 if TYPE_CHECKING:

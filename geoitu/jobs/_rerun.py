@@ -14,17 +14,13 @@ import shapely
 from geoitu._urls import is_database
 from geoitu._version import __version__
 from geoitu.errors import InputError, listed, warn
-from geoitu.stores.files import check_apart
-from geoitu.stores.layers import STAMP, Layer, Row, Store
-from geoitu.licensing.reading import open_source
-from geoitu.stores.runs import runs_of
-from geoitu.licensing.schema import CHECKS, LINKS, RUNS, SITES, ZONES
 from geoitu.inputs.patterns import read_pattern
 from geoitu.jobs._check import check
 from geoitu.jobs._links import links
-from geoitu.licensing.recorded import recorded_options, recorded_terminal
 from geoitu.jobs._setup import terrain_of
 from geoitu.jobs._zones import zones
+from geoitu.licensing.recorded import recorded_options, recorded_terminal
+from geoitu.licensing.schema import CHECKS, LINKS, SITES, ZONES
 from geoitu.options.check import CheckOptions
 from geoitu.options.links import LinkOptions
 from geoitu.options.models import CoverOptions, SeaOptions
@@ -33,6 +29,10 @@ from geoitu.options.record import Options, takes
 from geoitu.options.shared import TerrainOptions
 from geoitu.options.zones import ZoneOptions
 from geoitu.stations.earth_station import EARTH_COLUMNS
+from geoitu.stores.files import check_apart
+from geoitu.stores.layers import STAMP, Layer, Row, Store
+from geoitu.stores.opening import open_source
+from geoitu.stores.runs import RUNS, runs_of
 from geoitu.terrain.classes import ClassRaster
 
 _JOBS: dict[str, tuple[Callable[..., Any], Layer, list[type[Options]]]] = {

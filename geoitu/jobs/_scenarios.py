@@ -6,13 +6,13 @@ from typing import Any
 
 from geoitu._progress import stage
 from geoitu.errors import InputError
-from geoitu.stores.geotiff import check_geotiff, grid_transform, write_geotiff
-from geoitu.stores.runs import Run
 from geoitu.inputs.scenarios import read_heo_scenario, read_simulation
 from geoitu.jobs._setup import check_outputs, terrain_of
 from geoitu.options.record import takes
 from geoitu.options.scenarios import HeoRequest, SimulateRequest
 from geoitu.options.shared import TerrainOptions
+from geoitu.stores.geotiff import check_geotiff, grid_transform, write_geotiff
+from geoitu.stores.runs import Run
 from geoitu.studies.heo import HeoResult, heo_interference
 from geoitu.studies.simulate import study
 from geoitu.studies.simulate.results import MapResults, TrialResults

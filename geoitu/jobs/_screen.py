@@ -6,18 +6,18 @@ from functools import partial
 from geoitu._progress import stage
 from geoitu.errors import Problem
 from geoitu.inputs.covers import read_cover
-from geoitu.stores.runs import Run
-from geoitu.licensing.schema import PAIRS, RECEIVERS
 from geoitu.inputs.registers.sites import read_register
 from geoitu.inputs.terminals import read_terminal
 from geoitu.jobs._registers import read_stations_of, usable
 from geoitu.jobs._setup import check_outputs, destination_of, terrain_of
+from geoitu.licensing.schema import PAIRS, RECEIVERS
 from geoitu.options.models import ScreenOptions
 from geoitu.options.record import takes
 from geoitu.options.screen import ScreenRequest
 from geoitu.propagation.budget import editions
 from geoitu.stations.assumed import of_antenna
 from geoitu.stations.roles import RECEIVING, station_role
+from geoitu.stores.runs import Run
 from geoitu.studies.rows import record_of
 from geoitu.studies.screen.receiver import Pair, ReceiverTotal
 from geoitu.studies.screen.stations import station_assumptions

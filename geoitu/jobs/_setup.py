@@ -7,17 +7,19 @@ from typing import Any
 
 from geoitu._progress import Progress, stage
 from geoitu._urls import is_database
+from geoitu.documents.styling import STYLING
 from geoitu.errors import InputError, note, warn
-from geoitu.stores.files import check_writable, is_same_file
-from geoitu.stores.address import parse_address
-from geoitu.licensing.destination import Destination
-from geoitu.stores.layers import Layer
-from geoitu.licensing.schema import REJECTED, RUNS, SITES, WRITTEN_BY
 from geoitu.inputs.registers.mapping import read_layout
 from geoitu.inputs.registers.vector import layers_read
+from geoitu.licensing.destination import Destination
+from geoitu.licensing.schema import REJECTED, SITES, WRITTEN_BY
 from geoitu.options.record import Options, options_of
 from geoitu.options.requests import REQUESTS
 from geoitu.options.shared import TerrainOptions
+from geoitu.stores.address import parse_address
+from geoitu.stores.files import check_writable, is_same_file
+from geoitu.stores.layers import Layer
+from geoitu.stores.runs import RUNS
 from geoitu.terrain.model import Terrain
 from geoitu.terrain.opening import open_terrain, smooth_earth
 
@@ -81,6 +83,7 @@ def destination_of(request: Options, layers: Sequence[Layer]) -> Destination | N
     return Destination(
         str(values["output"]),
         layers,
+        STYLING,
         overwrite=values["overwrite"],
         update=values.get("update", False),
         holds_register=SITES in layers and bool(_layers_shared(values, "sites", [SITES.name])),

@@ -6,15 +6,16 @@ from pathlib import Path
 import numpy as np
 
 from geoitu._progress import stage
-from geoitu.stores.geotiff import ENDINGS, check_geotiff, write_geotiff
-from geoitu.licensing.destination import Destination
-from geoitu.stores.layers import Change
-from geoitu.stores.runs import Run
-from geoitu.licensing.schema import VISIBILITY
+from geoitu.documents.styling import STYLING
 from geoitu.jobs._setup import check_outputs, terrain_of
+from geoitu.licensing.destination import Destination
+from geoitu.licensing.schema import VISIBILITY
 from geoitu.options.rays import VisibilityOptions, VisibilityRequest
 from geoitu.options.record import takes
 from geoitu.stations.assumption import Assumptions, as_text
+from geoitu.stores.geotiff import ENDINGS, check_geotiff, write_geotiff
+from geoitu.stores.layers import Change
+from geoitu.stores.runs import Run
 from geoitu.studies.visibility.grid import STATUSES
 from geoitu.studies.visibility.study import EDITIONS, satellite_visibility
 
@@ -35,7 +36,7 @@ def visibility(request: VisibilityRequest) -> VisibilityResult:
     if output.lower().endswith(ENDINGS):
         check_geotiff(Path(output), request.overwrite)
     else:
-        destination = Destination(output, [VISIBILITY], overwrite=request.overwrite)
+        destination = Destination(output, [VISIBILITY], STYLING, overwrite=request.overwrite)
     run = Run(
         "visibility", request.recorded() | {"output": destination.store.label if destination else output}, EDITIONS
     )

@@ -10,20 +10,15 @@ from geoitu._progress import stage
 from geoitu._urls import is_database
 from geoitu.errors import InputError, Problem
 from geoitu.inputs.covers import read_cover
-from geoitu.stores.files import make_folder, safe_name
-from geoitu.stores.geotiff import grid_transform, write_geotiff
-from geoitu.licensing.history import keeps_history
-from geoitu.stores.layers import Row
-from geoitu.licensing.migration import zone_rows
-from geoitu.licensing.reading import open_source
-from geoitu.stores.runs import Run
-from geoitu.licensing.schema import CUT_OFF, SITES, ZONES
 from geoitu.inputs.registers.sites import read_register
 from geoitu.inputs.terminals import read_terminal
 from geoitu.jobs._batch import after_saving, run_batch, task_for
 from geoitu.jobs._registers import usable
 from geoitu.jobs._reports import write_report
 from geoitu.jobs._setup import check_outputs, destination_of, terrain_of
+from geoitu.licensing.history import keeps_history
+from geoitu.licensing.migration import zone_rows
+from geoitu.licensing.schema import CUT_OFF, SITES, ZONES
 from geoitu.licensing.zone_changes import site_fingerprint, zone_changes
 from geoitu.options.record import takes
 from geoitu.options.zones import ZoneOptions, ZonesRequest
@@ -32,6 +27,11 @@ from geoitu.propagation.climate_maps import has_maps
 from geoitu.stations.assumed import of_antenna
 from geoitu.stations.roles import RECEIVING
 from geoitu.stations.site import Receiver, Site
+from geoitu.stores.files import make_folder, safe_name
+from geoitu.stores.geotiff import grid_transform, write_geotiff
+from geoitu.stores.layers import Row
+from geoitu.stores.opening import open_source
+from geoitu.stores.runs import Run
 from geoitu.studies.rows import fields_of, record_of
 from geoitu.studies.zones import study
 from geoitu.studies.zones.margin_map import MarginMap

@@ -1,5 +1,6 @@
 """The studies of registers for callers who hold data frames, and want no file written."""
 
+import os
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import field
 from functools import partial
@@ -10,6 +11,7 @@ from geoitu.errors import RegisterError
 from geoitu.inputs.covers import read_cover
 from geoitu.inputs.registers.frames import sites_of
 from geoitu.inputs.terminals import read_terminal
+from geoitu.jobs._export import export
 from geoitu.jobs._registers import strict_problems
 from geoitu.options.check import CheckOptions
 from geoitu.options.models import ScreenOptions, SeaOptions
@@ -178,3 +180,39 @@ def describe_terrain(
     """
     zoning = Zoning(read_terminal(terminal), ZoneOptions(max_distance_km=max_distance_km), terrain)
     return describe_for_sites([] if sites is None else sites_of(sites, ANY_SITE), zoning, progress)
+
+
+def export_layers(
+    source: str | os.PathLike[str],
+    target: str | os.PathLike[str],
+    *,
+    layer: str | None = None,
+    schema: str | None = None,
+    overwrite: bool = False,
+    update: bool = False,
+    own_only: bool = False,
+) -> dict[str, int]:
+    """Copy results to a `postgresql://` URL, or a .gpkg, .geojson, .kmz or .csv file, in one step.
+
+    Returns how many rows were written to each layer. A database is updated unless `overwrite` is given.
+
+    Parameters
+    ----------
+    source
+        A file or a database that geoitu wrote.
+    target
+        The file or database to write to.
+    layer
+        The one layer to copy. By default all, or the first result for a format that holds one.
+    schema
+        The database's schema, if the URL names none.
+    overwrite
+        Replace the rows of layers that the target holds.
+    update
+        Copy only the rows that are new or changed.
+    own_only
+        Refuse to replace a zone that came from another output. Without it, one whose site lies elsewhere is warned of.
+    """
+    return export(
+        source, target, layer=layer, schema=schema, overwrite=overwrite, update=update, own_only=own_only
+    ).rows_written

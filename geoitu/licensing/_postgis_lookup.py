@@ -2,8 +2,8 @@
 
 from psycopg.sql import SQL, Composable, Composed, Identifier, Literal
 
-from geoitu.stores.postgis_sql import Column, Database, shape_column, tables
 from geoitu.licensing.schema import CUT_OFF, ZONES
+from geoitu.stores.postgis_sql import Column, Database, meets, shape_column, tables
 from geoitu.studies.zones.channels import WIDEST_EDGE_M
 from geoitu.terrain.geodesy import KM_PER_DEG
 
@@ -61,13 +61,6 @@ _HELD = SQL(
     "SELECT FROM pg_proc JOIN pg_namespace n ON n.oid = pronamespace"
     " WHERE nspname = {} AND proname = 'geoitu_lookup' AND prosrc = {}"
 )
-
-
-def meets(shape: Column, maker: str, degrees: Composable, postgis: str) -> Composed:
-    """Whether the row `t` meets the point or box that `maker` makes, in a form that the spatial index serves."""
-    made = SQL("{}({}({}), 4326)").format(Identifier(postgis, "st_setsrid"), Identifier(postgis, maker), degrees)
-    place = shape.in_own_system(made, postgis)
-    return SQL("{}({}, {})").format(Identifier(postgis, "st_intersects"), Identifier("t", shape.name), place)
 
 
 def _near(shape: Column, edge_m: Composable, postgis: str) -> Composed:

@@ -1,42 +1,35 @@
 """Where a command's result goes, and the rules for what is there already."""
 
-from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
 from pathlib import Path
+from typing import cast
 
-from geoitu._paths import cache_folder
 from geoitu._urls import is_database
 from geoitu.errors import InputError
-from geoitu.stores.files import check_writable, clear_parts, make_folder
-from geoitu.stores.address import parse_address
-from geoitu.stores.geojson import GeoJson
-from geoitu.stores.geopackage import GeoPackage
-from geoitu.stores.journal import Journal, open_journal
-from geoitu.stores.kmz import Kmz
-from geoitu.stores.layers import FORMAT_VERSION, STAMP, Change, Key, Layer, Row, Store, fingerprint
+from geoitu.inputs.registers.sites import Register
 from geoitu.licensing.losses import warn_of_undone_edits
 from geoitu.licensing.migration import migrating
-from geoitu.stores.runs import Run, runs_of
-from geoitu.licensing.schema import CUT_OFF, HISTORY, LAYERS, REJECTED, RUNS, SITES, ZONES
+from geoitu.licensing.schema import CUT_OFF, HISTORY, LAYERS, REJECTED, SITES, ZONES
 from geoitu.licensing.unmended import Incoming, Unmended, unmended, unmended_in_place
-from geoitu.inputs.registers.sites import Register
+from geoitu.stores.files import clear_parts, make_folder
+from geoitu.stores.journal import Journal, journal_path, open_journal
+from geoitu.stores.layers import STAMP, Change, Key, Layer, Row, Store, Styling, fingerprint
+from geoitu.stores.opening import check_format_version, open_target
+from geoitu.stores.runs import RUNS, Run, runs_of
 
-FORMATS: dict[str, Callable[[Path], Store]] = {".gpkg": GeoPackage, ".geojson": GeoJson, ".kmz": Kmz}
 
-
-def open_store(target: str, schema: str | None = None) -> tuple[Store, Path]:
-    """The store, and where its journal goes."""
-    if is_database(target):
-        address = parse_address(target, schema)  # first, as it says when psycopg is missing
-        if address.table is not None:
-            raise InputError(f"{address.label}: table= names a register; results go by their schema alone")
+def commit(store: Store, changes: Sequence[Change]) -> None:
+    """Make the changes, and in the same transaction bring the zones' format and a database's lookup up to date."""
+    changes = migrating(store, changes)
+    if is_database(store.label) and any(change.layer.name in (ZONES.name, CUT_OFF.name) for change in changes):
+        from geoitu.licensing._postgis_lookup import install_lookup
         from geoitu.stores.postgis import PostGis
 
-        return PostGis(address), cache_folder() / "journals" / f"{fingerprint(address.label)}.unfinished"
-    path = Path(target)
-    check_writable(path, FORMATS)
-    return FORMATS[path.suffix.lower()](path), path.with_name(f".{path.name}.unfinished")
+        cast(PostGis, store).commit(changes, then=install_lookup)
+    else:
+        store.commit(changes)
 
 
 def check_mode(*, overwrite: bool, update: bool) -> None:
@@ -48,16 +41,6 @@ def already_held(store: Store, name: str, update_verb: str | None) -> InputError
     """`update_verb` is what `update` would do, for a command that has it."""
     update = f"`update` to {update_verb} only what is new or changed, or " if update_verb else ""
     return InputError(f"{store.label}: already holds the layer {name!r}. Pass {update}`overwrite` to replace it")
-
-
-def check_format_version(store: Store) -> None:
-    if "format_version" in store.layers().get(RUNS.name, ()):
-        newest = max((row["format_version"] or 0 for row in store.rows(RUNS.name, ["format_version"])), default=0)
-        if newest > FORMAT_VERSION:
-            raise InputError(
-                f"{store.label}: has format version {newest}, and this geoitu knows only {FORMAT_VERSION}."
-                " Upgrade geoitu"
-            )
 
 
 def fingerprints(store: Store, layer: Layer) -> dict[Key, str]:
@@ -103,13 +86,15 @@ class Destination:
         self,
         target: str,
         layers: Sequence[Layer],
+        styling: Styling,
         *,
         overwrite: bool,
         update: bool = False,
         holds_register: bool = False,
     ) -> None:
         check_mode(overwrite=overwrite, update=update)
-        self.store, self._journal_path = open_store(target)
+        self.store = open_target(target, styling)
+        self._journal_path = journal_path(target, self.store.label)
         self.layer, self.overwrite, self.update = layers[0], overwrite, update
         self._layers, self._path = layers, None if is_database(target) else Path(target)
         self.holds_register = holds_register
@@ -211,4 +196,4 @@ class Destination:
 
     def commit(self, changes: Iterable[Change], run: Row) -> None:
         run = run | {"sequence": len(runs_of(self.store, ["run_id"])) + 1}
-        self.store.commit(migrating(self.store, [*changes, Change(RUNS, [run])]))
+        commit(self.store, [*changes, Change(RUNS, [run])])

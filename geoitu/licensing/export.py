@@ -7,25 +7,24 @@ from pathlib import Path
 
 from geoitu._urls import is_database
 from geoitu.errors import InputError, choices_hint, listed_ids, warn
-from geoitu.stores.files import check_apart, check_writable
-from geoitu.stores.csv_file import write_csv
 from geoitu.licensing.destination import (
-    FORMATS,
     already_held,
-    check_format_version,
     check_mode,
+    commit,
     is_ours,
     named_sites,
-    open_store,
 )
 from geoitu.licensing.history import history_change, keeps_history
-from geoitu.stores.layers import STAMP, Change, Key, Layer, Row, Store
 from geoitu.licensing.losses import warn_of_moved, warn_of_removal
 from geoitu.licensing.merging import with_rejections, with_unstudied
-from geoitu.licensing.migration import cut_off_rows, merged, migrating, zone_rows
-from geoitu.licensing.reading import open_source
-from geoitu.stores.runs import Run, runs_of
-from geoitu.licensing.schema import CUT_OFF, HISTORY, LAYERS, REJECTED, RUNS, SITES, VISIBILITY, ZONES
+from geoitu.licensing.migration import cut_off_rows, merged, zone_rows
+from geoitu.licensing.schema import CUT_OFF, HISTORY, LAYERS, REJECTED, SITES, VISIBILITY, ZONES
+from geoitu.options.files import ExportRequest
+from geoitu.stores.csv_file import write_csv
+from geoitu.stores.files import check_apart, check_writable
+from geoitu.stores.layers import STAMP, Change, Key, Layer, Row, Store, Styling
+from geoitu.stores.opening import FORMATS, check_format_version, open_source, open_target
+from geoitu.stores.runs import RUNS, Run, runs_of
 from geoitu.terrain.shapes import farthest_km
 
 
@@ -139,38 +138,11 @@ def _export_csv(source: Store, layer: Layer, path: Path, overwrite: bool) -> int
     return sum(1 for _ in _all_rows(source, layer))
 
 
-def export_layers(
-    source: str | os.PathLike[str],
-    target: str | os.PathLike[str],
-    *,
-    layer: str | None = None,
-    schema: str | None = None,
-    overwrite: bool = False,
-    update: bool = False,
-    own_only: bool = False,
-) -> dict[str, int]:
-    """Copy results to a `postgresql://` URL, or a .gpkg, .geojson, .kmz or .csv file, in one step.
-
-    Returns how many rows were written to each layer. A database is updated unless `overwrite` is given.
-
-    Parameters
-    ----------
-    source
-        A file or a database that geoitu wrote.
-    target
-        The file or database to write to.
-    layer
-        The one layer to copy. By default all, or the first result for a format that holds one.
-    schema
-        The database's schema, if the URL names none.
-    overwrite
-        Replace the rows of layers that the target holds.
-    update
-        Copy only the rows that are new or changed.
-    own_only
-        Refuse to replace a zone that came from another output. Without it, one whose site lies elsewhere is warned of.
-    """
-    source, target = os.fspath(source), os.fspath(target)
+def copy_layers(request: ExportRequest, styling: Styling) -> dict[str, int]:
+    """Returns how many rows were written to each layer."""
+    source, target = os.fspath(request.source), os.fspath(request.target)
+    layer, schema = request.layer, request.schema
+    overwrite, update, own_only = request.overwrite, request.update, request.own_only
     is_file = not is_database(target)
     check_mode(overwrite=overwrite, update=update)
     if is_file:
@@ -188,7 +160,7 @@ def export_layers(
     if is_file and Path(target).suffix.lower() == ".csv":
         return {first: _export_csv(origin, layers[first], Path(target), overwrite)}
 
-    store = open_store(target, schema)[0]
+    store = open_target(target, styling, schema)
     if store.single_layer and first == RUNS.name:
         raise InputError(f"{store.label}: cannot hold runs alone; export them to .csv")
     names = [name for name in layers if name in (first, RUNS.name) or not (layer or store.single_layer)]
@@ -257,5 +229,5 @@ def _copy(origin: Store, store: Store, layers: dict[str, Layer], *, overwrite: b
     changes = with_rejections(origin, store, changes)
     is_news = any(c.stale or c.replace or c.patches or c.layer.name not in held for c in changes)
     if is_news or any(count for _, count in planned):
-        store.commit(migrating(store, changes))
+        commit(store, changes)
     return {change.layer.name: count for change, count in planned}

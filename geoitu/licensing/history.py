@@ -5,10 +5,10 @@ from collections.abc import Iterator, Sequence
 from itertools import chain
 
 from geoitu.errors import InputError
-from geoitu.stores.layers import Box, Change, Key, Row, Store
 from geoitu.licensing.migration import cut_off_rows, zone_rows
-from geoitu.stores.runs import Run, runs_of
 from geoitu.licensing.schema import HISTORY, ZONES
+from geoitu.stores.layers import Box, Change, Key, Row, Store
+from geoitu.stores.runs import Run, runs_of
 
 
 def keeps_history(store: Store) -> bool:

@@ -4,10 +4,10 @@ from collections import Counter
 from collections.abc import Collection, Iterable, Mapping
 
 from geoitu.errors import counted, listed, listed_ids, warn
-from geoitu.stores.layers import STAMP, Key, Row, Store
-from geoitu.stores.runs import runs_in_place
 from geoitu.licensing.schema import SITES, ZONES
 from geoitu.stations.filled_in import FILLED_IN
+from geoitu.stores.layers import STAMP, Key, Row, Store
+from geoitu.stores.runs import runs_in_place
 
 
 def warn_of_removal(store: Store, written: Collection[Key]) -> None:

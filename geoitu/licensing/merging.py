@@ -5,13 +5,13 @@ from dataclasses import replace
 from itertools import chain, product
 
 from geoitu.licensing.history import history_change, keeps_history
-from geoitu.stores.layers import Change, Key, Layer, Row, Store
 from geoitu.licensing.migration import cut_off_rows, merged, zone_rows
 from geoitu.licensing.rejected import COUNTING, rejected_rows, zone_faults
-from geoitu.stores.runs import Run, runs_of
-from geoitu.licensing.schema import CUT_OFF, REJECTED, RUNS, ZONES
+from geoitu.licensing.schema import CUT_OFF, REJECTED, ZONES
 from geoitu.licensing.unmended import Incoming, registers_of, unmended
 from geoitu.licensing.unstudied import settings_of, unstudied_ground, warn_of_outdated, warn_of_unstudied
+from geoitu.stores.layers import Change, Key, Layer, Row, Store
+from geoitu.stores.runs import RUNS, Run, runs_of
 
 
 def _change_of(changes: Sequence[Change], layer: Layer) -> Change | None:

@@ -5,11 +5,11 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from itertools import chain
 
-from geoitu.stores.layers import STAMP, Box, Change, Key, Row, Store
-from geoitu.stores.runs import runs_of
 from geoitu.licensing.schema import CUT_OFF, SITES, ZONES
 from geoitu.stations.assumption import Assumption, as_text
 from geoitu.stations.site import band_ghz
+from geoitu.stores.layers import STAMP, Box, Change, Key, Row, Store
+from geoitu.stores.runs import runs_of
 from geoitu.studies.zones.cut_off import stand_in
 
 _UNRECORDED = Assumption("format_version", 1, "An earlier release computed it, and recorded no assumptions.")

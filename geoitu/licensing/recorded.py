@@ -3,9 +3,9 @@
 import json
 from typing import Any
 
-from geoitu.stores.layers import Row
 from geoitu.options.record import Options, options_of
 from geoitu.stations.terminal import Terminal
+from geoitu.stores.layers import Row
 
 
 def recorded_options(run: Row, record: type[Options]) -> dict[str, Any]:

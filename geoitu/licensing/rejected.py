@@ -1,9 +1,9 @@
 """The rows of the register that a run of `zones` left out."""
 
 from geoitu.errors import counted, listed
+from geoitu.licensing.schema import REJECTED
 from geoitu.stores.layers import Row, Store
 from geoitu.stores.runs import runs_of
-from geoitu.licensing.schema import REJECTED
 
 _FIELDS = ("row", "site_id", "run_id")
 # The latest run of these commands counts the rejected rows of all the registers that an output holds.

@@ -1,8 +1,9 @@
 """The layers that geoitu writes."""
 
-from geoitu.stores.layers import STAMP, Layer
 from geoitu.stations.filled_in import FILLED_IN
 from geoitu.stations.site import COLUMNS
+from geoitu.stores.layers import STAMP, Layer
+from geoitu.stores.runs import RUNS
 from geoitu.studies import contour
 from geoitu.studies.check import results
 from geoitu.studies.coordinate import results as case_results
@@ -38,25 +39,6 @@ REJECTED = Layer(
     "rejected", None, ("fingerprint",), {"row": int, "site_id": str, "column": str, "value": str, "cause": str} | STAMP
 )
 SITES = Layer("sites", "Point", ("id",), COLUMNS | {FILLED_IN: str} | STAMP)
-RUNS = Layer(
-    "runs",
-    None,
-    ("run_id",),
-    {
-        "run_id": str,
-        "time": str,
-        "command": str,
-        "geoitu_version": str,
-        "format_version": int,
-        "options": str,
-        "editions": str,
-        "terrain": str,
-        # Its place among the runs that the output held, for those of one second
-        "sequence": int,
-        "rejected_rows": int,
-        "site_ids": str,
-    },
-)
 
 _RESULTS = ZONES, CHECKS, LINKS, CHANNELS, VISIBILITY, PAIRS, RECEIVERS, CASES, CONTOURS
 LAYERS = {layer.name: layer for layer in (*_RESULTS, CUT_OFF, HISTORY, REJECTED, SITES, RUNS)}

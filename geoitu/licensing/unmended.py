@@ -6,11 +6,11 @@ from collections.abc import Collection, Iterable
 from typing import NamedTuple
 
 from geoitu.errors import counted, listed, warn
-from geoitu.stores.layers import Row, Store
 from geoitu.licensing.migration import zone_rows
 from geoitu.licensing.rejected import rejected_rows, zone_faults
-from geoitu.stores.runs import runs_in_place, runs_of
 from geoitu.licensing.schema import ZONES
+from geoitu.stores.layers import Row, Store
+from geoitu.stores.runs import runs_in_place, runs_of
 
 _LINK_END = re.compile(r"(-(a|b|return))?[\W_][^\W_]+$")
 

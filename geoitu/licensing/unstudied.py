@@ -7,11 +7,11 @@ from collections.abc import Collection, Iterable, Mapping
 from typing import Any
 
 from geoitu.errors import counted, listed, listed_ids, warn
-from geoitu.stores.layers import STAMP, Key, Row, Store
-from geoitu.stores.runs import runs_of
 from geoitu.options.record import options_of
 from geoitu.options.zones import ZoneOptions
 from geoitu.stations.terminal import Terminal
+from geoitu.stores.layers import STAMP, Key, Row, Store
+from geoitu.stores.runs import runs_of
 from geoitu.studies.zones.cut_off import stand_in
 from geoitu.studies.zones.surroundings import FARTHEST_KM
 

@@ -8,16 +8,16 @@ import numpy as np
 
 from geoitu.errors import counted, warn
 from geoitu.licensing.history import history_change
-from geoitu.stores.layers import Change, Key, Row, Store, fingerprint
 from geoitu.licensing.losses import warn_of_moved, warn_of_removal
 from geoitu.licensing.migration import zone_rows
-from geoitu.stores.runs import Run, runs_of
+from geoitu.licensing.recorded import recorded_options, recorded_terminal
 from geoitu.licensing.schema import CUT_OFF, SITES, ZONES
 from geoitu.licensing.unstudied import settings_of, unstudied_ground, warn_of_outdated, warn_of_unstudied
-from geoitu.licensing.recorded import recorded_options, recorded_terminal
 from geoitu.options.zones import ZoneOptions
 from geoitu.stations.earth_station import EARTH_COLUMNS
 from geoitu.stations.site import COLUMNS, Receiver, Site
+from geoitu.stores.layers import Change, Key, Row, Store, fingerprint
+from geoitu.stores.runs import Run, runs_of
 from geoitu.studies.zones import cut_off
 from geoitu.studies.zones.surroundings import Surroundings, Zoning
 from geoitu.terrain.geodesy import rough_distance_km

@@ -2,13 +2,17 @@
 
 import os
 import re
+import sys
 from collections.abc import Iterable, Mapping
 from pathlib import Path
-from typing import Any, Literal, NamedTuple
+from typing import TYPE_CHECKING, Any, Literal, NamedTuple, TypeAlias
 
 from geoitu._limits import LIMITS
 from geoitu._urls import is_database
 from geoitu.errors import InputError, RangeError, choices_hint
+
+if TYPE_CHECKING:
+    from pandas import DataFrame
 
 Kind = Literal[
     "number",
@@ -25,10 +29,19 @@ Kind = Literal[
     "pairs",
 ]
 Location = str | os.PathLike[str]
+# A file, a database's URL, a DataFrame or a GeoDataFrame
+TableSource: TypeAlias = "Location | DataFrame"
+# What messages and the record of a run call a table that has no file
+FRAME_LABEL = "data frame"
 
 _HUGE = 1e300
 # By flag, else by kind. Each band is a polygon for each site.
 _MOST = {"--bands": 30, "--bounds": 4, "numbers": 1000, "sources": 100_000, "pairs": 1000}
+
+
+def is_frame(value: object) -> bool:
+    """Whether it is a DataFrame or a GeoDataFrame. Nobody can hold one while pandas is not loaded."""
+    return "pandas" in sys.modules and isinstance(value, sys.modules["pandas"].DataFrame)
 
 
 def _is_location(value: Any, *, several: bool) -> bool:

@@ -13,8 +13,8 @@ from shapely.geometry import shape
 
 from geoitu.errors import InputError
 from geoitu.stores.files import replacing
-from geoitu.stores.layers import Box, Change, Layer, Row
-from geoitu.licensing.schema import RUNS
+from geoitu.stores.layers import Box, Change, Layer, Row, Styling
+from geoitu.stores.runs import RUNS
 
 
 def _dumps(value: Any) -> str:
@@ -32,8 +32,10 @@ def _kinds(features: Iterable[dict[str, Any]]) -> dict[str, type]:
 class GeoJson:
     single_layer = True
 
-    def __init__(self, path: Path) -> None:
-        self._path, self.label = path, str(path)
+    def __init__(self, path: Path, styling: Styling) -> None:
+        self._path = path
+        self._styling = styling
+        self.label = str(path)
 
     def _read(self) -> bytes:
         return self._path.read_bytes()

@@ -18,12 +18,11 @@ import shapely
 from geoitu._arrays import Array
 from geoitu._lazy import import_lean
 from geoitu.errors import InputError, OutputError
-from geoitu.stores.files import replacing, scratch_beside
 from geoitu.stores import _gpkg_sql
 from geoitu.stores._gpkg_sql import quoted
-from geoitu.stores.layers import STAMP, Box, Change, Layer, Row
-from geoitu.inputs.registers.positions import in_wgs84
-from geoitu.documents.styles import style_of
+from geoitu.stores.crs import in_wgs84
+from geoitu.stores.files import replacing, scratch_beside
+from geoitu.stores.layers import STAMP, Box, Change, Layer, Row, Styling
 
 _BATCH_POINTS = 500_000
 _BLANKS = {str: None, float: np.nan, int: 0, bool: False}
@@ -100,8 +99,10 @@ def _write_layer(path: Path, layer: Layer, rows: Iterable[Row]) -> None:
 class GeoPackage:
     single_layer = False
 
-    def __init__(self, path: Path) -> None:
-        self._path, self.label = path, str(path)
+    def __init__(self, path: Path, styling: Styling) -> None:
+        self._path = path
+        self._styling = styling
+        self.label = str(path)
 
     def _exists(self) -> bool:
         return self._path.exists() and self._path.stat().st_size > 0
@@ -180,13 +181,13 @@ class GeoPackage:
         held = self.rows(_STYLES.name, ["f_table_name"]) if _STYLES.name in self.layers() else ()
         names = {change.layer.name for change in changes} - {row["f_table_name"] for row in held}
         runs = [row for own in changes if own.layer.name == "runs" and isinstance(own.rows, list) for row in own.rows]
-        bands_db = json.loads(runs[-1]["options"]).get("bands_db", ()) if runs else ()
+        options = json.loads(runs[-1]["options"]) if runs else {}
         rows = [
             dict.fromkeys(_STYLES.fields, "")
             | {"f_table_name": name, "f_geometry_column": "geom", "styleName": "geoitu", "update_time": None}
             | {"styleQML": style, "useAsDefault": True}
             for name in sorted(names)
-            if (style := style_of(name, bands_db))
+            if (style := self._styling.qml(name, options))
         ]
         if rows:
             yield Change(_STYLES, rows)

@@ -9,8 +9,10 @@ from typing import Any
 
 import shapely
 
+from geoitu._paths import cache_folder
+from geoitu._urls import is_database
 from geoitu.errors import OutputError
-from geoitu.stores.layers import Row
+from geoitu.stores.layers import Row, fingerprint
 
 _TABLES = """
 CREATE TABLE IF NOT EXISTS work (fingerprint TEXT PRIMARY KEY, note TEXT);
@@ -40,6 +42,13 @@ class Journal:
         query = "SELECT attributes, wkb FROM results WHERE fingerprint = ? ORDER BY rowid"
         for attributes, wkb in self._database.execute(query, (fingerprint,)):
             yield json.loads(attributes) | {"geometry": shapely.from_wkb(wkb), "fingerprint": fingerprint}
+
+
+def journal_path(target: str, label: str) -> Path:
+    """Beside a file. That of a database lies in the cache, under its `label`."""
+    if is_database(target):
+        return cache_folder() / "journals" / f"{fingerprint(label)}.unfinished"
+    return Path(target).with_name(f".{Path(target).name}.unfinished")
 
 
 @contextmanager

@@ -9,7 +9,6 @@ from pathlib import Path
 from typing import Any
 
 from geoitu.errors import InputError
-from geoitu.documents import colours
 from geoitu.stores.geojson import GeoJson
 from geoitu.stores.layers import STAMP, Layer, Row
 
@@ -24,17 +23,6 @@ def _xml(value: Any) -> str:
 def _html(value: Any) -> str:
     # In a balloon, $[name] would be expanded.
     return _xml(value).replace("$", "&#36;")
-
-
-def _colour(row: Row, bands: dict[float, str]) -> str:
-    if "verdict" in row:
-        return colours.VERDICTS.get(row["verdict"], colours.GREY)
-    if row.get("margin_db") is not None:
-        return colours.VERDICTS["fail" if row["margin_db"] < 0 else "pass"]
-    if row.get("status") == "excluded" and "excess_db" in row:
-        return bands[row["excess_db"]]
-    by_status = {"unassessed": colours.UNASSESSED, "blocked": colours.VERMILION, "grazing": colours.ORANGE}
-    return by_status.get(row.get("status", ""), colours.GREY)
 
 
 def _style(colour: str) -> str:
@@ -60,14 +48,11 @@ def _geometry(shape: Any) -> str:
     return f"<{shape.geom_type}>{draped}<coordinates>{points}</coordinates></{shape.geom_type}>"
 
 
-def _kml(layer: Layer, rows: Iterable[Row]) -> Iterator[str]:
-    rows = list(rows)
-    levels = sorted({row["excess_db"] for row in rows if row.get("status") == "excluded" and "excess_db" in row})
-    bands = dict(zip(levels, colours.band_colours(len(levels)), strict=True))
+def _kml(layer: Layer, rows: Sequence[Row], colours: Sequence[str]) -> Iterator[str]:
     yield '<?xml version="1.0" encoding="UTF-8"?>\n<kml xmlns="http://www.opengis.net/kml/2.2">'
     yield f"<Document><name>{_xml(layer.name)}</name>\n"
-    yield from map(_style, sorted({_colour(row, bands) for row in rows}))
-    for row in rows:
+    yield from map(_style, sorted(set(colours)))
+    for row, colour in zip(rows, colours, strict=True):
         values = {name: value for name, value in row.items() if name != "geometry" and value is not None}
         title = " ".join(str(row[name]) for name in layer.key + layer.part if row.get(name))
         cells = (f"<tr><td>{_html(k)}</td><td>{_html(v)}</td></tr>" for k, v in values.items() if k not in STAMP)
@@ -75,7 +60,7 @@ def _kml(layer: Layer, rows: Iterable[Row]) -> Iterator[str]:
         data = "".join(f'<Data name="{_xml(k)}"><value>{_xml(v)}</value></Data>' for k, v in values.items())
         yield (
             f"<Placemark><name>{_xml(title)}</name><description>{_xml(balloon)}</description>"
-            f"<styleUrl>#c{_colour(row, bands)[1:]}</styleUrl><ExtendedData>{data}</ExtendedData>"
+            f"<styleUrl>#c{colour[1:]}</styleUrl><ExtendedData>{data}</ExtendedData>"
             f"{_geometry(row.get('geometry'))}</Placemark>\n"
         )
     yield "</Document></kml>\n"
@@ -92,7 +77,8 @@ class Kmz(GeoJson):
 
     def _write(self, path: Path, layer: Layer, rows: Iterable[Row], runs: Sequence[Row]) -> None:
         rows = list(rows)
+        kml = _kml(layer, rows, self._styling.colours(rows))
         with zipfile.ZipFile(path, "w", zipfile.ZIP_DEFLATED) as archive:
-            for name, text in (("doc.kml", _kml(layer, rows)), (_ROWS, self._text(layer, rows, runs))):
+            for name, text in (("doc.kml", kml), (_ROWS, self._text(layer, rows, runs))):
                 with TextIOWrapper(archive.open(name, "w"), encoding="utf-8") as file:
                     file.writelines(text)

@@ -2,10 +2,10 @@
 
 import hashlib
 import json
-from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence
 from contextlib import AbstractContextManager
 from dataclasses import dataclass, field
-from typing import Any, Protocol
+from typing import Any, NamedTuple, Protocol
 
 from geoitu.errors import InputError
 
@@ -51,6 +51,18 @@ class Change:
     stale: Collection[Key] = ()
     replace: bool = False
     patches: Mapping[Key, Row] = field(default_factory=dict)
+
+
+class Styling(NamedTuple):
+    """How layers should look, for the formats that can say."""
+
+    # A layer's style for QGIS, if it has one, given its name and the options of the run that writes it
+    qml: Callable[[str, Mapping[str, Any]], str | None]
+    # The colour of each of a layer's rows, as #rrggbb
+    colours: Callable[[Sequence[Row]], list[str]]
+
+
+UNSTYLED = Styling(qml=lambda layer, options: None, colours=lambda rows: ["#666666"] * len(rows))
 
 
 class Store(Protocol):

@@ -1,6 +1,6 @@
 """A schema of a PostGIS database. Importing this needs the `postgis` extra."""
 
-from collections.abc import Collection, Iterator, Sequence
+from collections.abc import Callable, Collection, Iterator, Sequence
 from contextlib import AbstractContextManager, contextmanager
 from typing import Any
 
@@ -10,11 +10,10 @@ from psycopg.sql import SQL, Identifier, Literal
 
 from geoitu.errors import InputError, OutputError
 from geoitu.stores import postgis_sql
-from geoitu.licensing._postgis_lookup import install_lookup, meets
-from geoitu.stores.postgis_sql import Database, shape_column
 from geoitu.stores.address import Address
 from geoitu.stores.layers import Box, Change, Row
-from geoitu.licensing.schema import CUT_OFF, LAYERS, RUNS, ZONES
+from geoitu.stores.postgis_sql import Database, meets, shape_column
+from geoitu.stores.runs import RUNS
 
 _DEFAULTS: dict[str, Any] = {"connect_timeout": 10, "application_name": "geoitu"}
 
@@ -79,7 +78,11 @@ class PostGis:
                     shape, "st_makeenvelope", SQL(", ").join(Literal(float(side)) for side in at), self._postgis_schema
                 )
             # A run's id is random, so the history goes by time.
-            by = ("time", "sequence", *RUNS.key) if name == RUNS.name else LAYERS[name].identity
+            by = (
+                ("time", "sequence", *RUNS.key)
+                if name == RUNS.name
+                else postgis_sql.primary_key(database, self._schema, name)
+            )
             order = [field for field in by if field in columns]
             cursor.execute(
                 SQL("SELECT {} FROM {} t WHERE {} ORDER BY {}").format(
@@ -105,7 +108,8 @@ class PostGis:
             database.execute(SQL("SELECT pg_advisory_lock(hashtext({}))").format(f"geoitu plans {self._schema}"))
             yield
 
-    def commit(self, changes: Sequence[Change]) -> None:
+    def commit(self, changes: Sequence[Change], then: Callable[[Database, str, str], None] | None = None) -> None:
+        """`then` ends the transaction. It is given the connection, our schema, and that of PostGIS."""
         with self._transaction("written") as database:
             # Writers to one schema take turns.
             database.execute(SQL("SELECT pg_advisory_xact_lock(hashtext({}))").format(f"geoitu {self._schema}"))
@@ -114,5 +118,5 @@ class PostGis:
                 database.execute(SQL("CREATE SCHEMA {}").format(Identifier(self._schema)))
             for change in changes:
                 postgis_sql.apply(database, self.label, self._schema, change, self._postgis_schema)
-            if any(change.layer.name in (ZONES.name, CUT_OFF.name) for change in changes):
-                install_lookup(database, self._schema, self._postgis_schema)
+            if then:
+                then(database, self._schema, self._postgis_schema)

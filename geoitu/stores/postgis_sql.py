@@ -9,11 +9,11 @@ from typing import Any, NamedTuple
 
 import shapely
 from psycopg import Connection
-from psycopg.sql import SQL, Composable, Identifier, Literal
+from psycopg.sql import SQL, Composable, Composed, Identifier, Literal
 
 from geoitu.stores.address import MOST_NAME_BYTES
 from geoitu.stores.layers import Change, Key, Layer, fingerprint, still_referred_to
-from geoitu.licensing.schema import RUNS
+from geoitu.stores.runs import RUNS
 
 Database = Connection[tuple[Any, ...]]
 
@@ -78,6 +78,22 @@ def tables(database: Database, schema: str) -> dict[str, dict[str, Column]]:
 def shape_column(columns: Mapping[str, Column]) -> Column | None:
     """Ours is the first, whatever it has been named since."""
     return next((column for column in columns.values() if column.sql_type == "geometry"), None)
+
+
+def meets(shape: Column, maker: str, degrees: Composable, postgis: str) -> Composed:
+    """Whether the row `t` meets the point or box that `maker` makes, in a form that the spatial index serves."""
+    made = SQL("{}({}({}), 4326)").format(Identifier(postgis, "st_setsrid"), Identifier(postgis, maker), degrees)
+    place = shape.in_own_system(made, postgis)
+    return SQL("{}({}, {})").format(Identifier(postgis, "st_intersects"), Identifier("t", shape.name), place)
+
+
+def primary_key(database: Database, schema: str, table: str) -> list[str]:
+    """The names of its columns, in order. Empty for a table that has none."""
+    query = SQL(
+        "SELECT attname FROM pg_index, unnest(indkey) WITH ORDINALITY k(number, place), pg_attribute"
+        " WHERE indrelid = {}::regclass AND indisprimary AND attrelid = indrelid AND attnum = number ORDER BY place"
+    )
+    return [name for (name,) in database.execute(query.format(Identifier(schema, table).as_string()))]
 
 
 def _storable(value: Any) -> Any:

@@ -9,11 +9,29 @@ from typing import Any
 
 from geoitu._urls import without_passwords
 from geoitu._version import __version__
-from geoitu.stores.layers import FORMAT_VERSION, Row, Store
-from geoitu.licensing.schema import RUNS
+from geoitu.stores.layers import FORMAT_VERSION, Layer, Row, Store
 from geoitu.terrain.credit import credit_for
 from geoitu.terrain.raster import Raster
 
+RUNS = Layer(
+    "runs",
+    None,
+    ("run_id",),
+    {
+        "run_id": str,
+        "time": str,
+        "command": str,
+        "geoitu_version": str,
+        "format_version": int,
+        "options": str,
+        "editions": str,
+        "terrain": str,
+        # Its place among the runs that the output held, for those of one second
+        "sequence": int,
+        "rejected_rows": int,
+        "site_ids": str,
+    },
+)
 # Among a run's options, if its register was the output's own `sites`
 IN_PLACE = "in_place"
 

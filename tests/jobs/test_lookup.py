@@ -10,9 +10,9 @@ import pytest
 
 import geoitu
 from geoitu import jobs
-from geoitu.stores import runs
-from geoitu.licensing.reading import open_zones
 from geoitu.jobs._lookup import HeldZones
+from geoitu.licensing.reading import open_zones
+from geoitu.stores import runs
 from tests.postgres import postgres  # noqa: F401
 from tests.support import ROOT, SAMPLE_SITES, away, site_frame, tool, write_csv
 

@@ -5,8 +5,8 @@ from xml.etree import ElementTree
 
 import pytest
 
+from geoitu import export_layers
 from geoitu.errors import InputError
-from geoitu.licensing.export import export_layers
 from tests.support import site_frame, tool, write_csv
 
 RUN = "zones s.csv --terminal leosat-1 --smooth-earth --max-distance 1"

@@ -30,7 +30,7 @@ class Held:
 
 @pytest.fixture(params=["gpkg", "postgis"])
 def held(request, cli, monkeypatch, tmp_path):
-    monkeypatch.setattr("geoitu.licensing.destination.cache_folder", lambda: tmp_path / "cache")
+    monkeypatch.setattr("geoitu.stores.journal.cache_folder", lambda: tmp_path / "cache")
     write_csv("s.csv", site_frame({}, {"lat": 37}))
     if request.param == "gpkg":
         assert cli(RUN, "-o z.gpkg").status == 0

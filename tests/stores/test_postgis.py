@@ -6,12 +6,12 @@ from pathlib import Path
 import pyogrio
 import pytest
 
+from geoitu import export_layers
 from geoitu.errors import OutputError
-from geoitu.stores.address import hide_passwords
-from geoitu.licensing.destination import open_store
-from geoitu.licensing.export import export_layers
-from geoitu.stores.layers import Change
 from geoitu.licensing.schema import ZONES
+from geoitu.stores.address import hide_passwords
+from geoitu.stores.layers import Change
+from geoitu.stores.opening import open_source
 from tests.postgres import postgres  # noqa: F401
 from tests.support import ROOT, SAMPLE_DEM, SAMPLE_SITES, site_frame, write_csv
 
@@ -22,7 +22,7 @@ ODD = {'100% "of" %s': "x'); --", "é" * 40 + "a": "one", "é" * 40 + "b": "two"
 
 @pytest.fixture
 def schema(cli, monkeypatch, tmp_path):
-    monkeypatch.setattr("geoitu.licensing.destination.cache_folder", lambda: tmp_path / "cache")
+    monkeypatch.setattr("geoitu.stores.journal.cache_folder", lambda: tmp_path / "cache")
     write_csv("s.csv", site_frame({"id": "007"}, {"id": "b'%s"}, **ODD))
     return f"s{uuid.uuid4().hex}"
 
@@ -76,7 +76,7 @@ def test_a_users_table_is_never_emptied(cli, url, sql, schema):
 
 def test_a_dropped_connection_leaves_the_old_rows_whole(cli, url, sql):
     cli(RUN, "-o", url)
-    store, before = open_store(url)[0], sql("SELECT * FROM zones")
+    store, before = open_source(url), sql("SELECT * FROM zones")
     rows = list(store.rows("zones"))
 
     def cut():

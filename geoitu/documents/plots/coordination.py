@@ -8,12 +8,12 @@ from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
 
 from geoitu.documents import colours
-from geoitu.stores.layers import Row
 from geoitu.documents.plots import maps
 from geoitu.documents.plots.figure import legend_below
 from geoitu.documents.plots.skyline import fill_skyline, stretch_low_sky
 from geoitu.stations.site import Site
 from geoitu.stations.sky import Sky
+from geoitu.stores.layers import Row
 from geoitu.studies.coordinate.results import HorizonGain
 from geoitu.terrain.geodesy import near_lon
 from geoitu.terrain.model import Terrain

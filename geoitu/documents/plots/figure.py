@@ -13,8 +13,8 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.transforms import offset_copy
 
-from geoitu.stores.files import replacing
 from geoitu.options.option import Location
+from geoitu.stores.files import replacing
 
 # Users' names are text, even with dollar signs in them.
 STYLE: Any = {"text.parse_math": False, "font.size": 9, "legend.fontsize": 8}

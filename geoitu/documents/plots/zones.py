@@ -10,12 +10,12 @@ from matplotlib.patches import Patch
 from shapely import box
 from shapely.plotting import patch_from_polygon
 
-from geoitu.errors import InputError
 from geoitu.documents import colours
-from geoitu.stores.layers import Row
 from geoitu.documents.plots import maps
 from geoitu.documents.plots.figure import drawing, figure_of
+from geoitu.errors import InputError
 from geoitu.stations.site import Site
+from geoitu.stores.layers import Row
 from geoitu.terrain.model import Terrain
 
 _WORDS = "Excluded", "Receiver"

@@ -4,7 +4,6 @@ from collections.abc import Iterator, Sequence
 from functools import partial
 
 from geoitu.documents import colours
-from geoitu.stores.layers import Row
 from geoitu.documents.plots.maps import draw_site_map
 from geoitu.documents.plots.profile import draw_link, draw_profile
 from geoitu.documents.plots.skyline import draw_skyline, longitude_text
@@ -14,6 +13,7 @@ from geoitu.documents.reports.pictures import picture
 from geoitu.options.links import LinkOptions
 from geoitu.propagation.rays import LONGEST_LINK_KM
 from geoitu.stations.obstacle import Buildings
+from geoitu.stores.layers import Row
 from geoitu.studies.check.results import RuleCheck, SiteCheck
 from geoitu.studies.check.study import site_views
 from geoitu.studies.links.hop import Hop, Linking, length_km

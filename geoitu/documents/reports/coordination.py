@@ -3,7 +3,6 @@
 from collections.abc import Iterator, Sequence
 from functools import partial
 
-from geoitu.stores.layers import Row
 from geoitu.documents.plots.coordination import draw_cases, draw_gains, draw_horizon
 from geoitu.documents.plots.skyline import longitude_text
 from geoitu.documents.reports.blocks import budget_blocks, described
@@ -17,6 +16,7 @@ from geoitu.stations.assumed import of_antenna
 from geoitu.stations.dish import envelope_of
 from geoitu.stations.earth_station import terminal_of
 from geoitu.stations.site import Receiver, Site
+from geoitu.stores.layers import Row
 from geoitu.studies.coordinate.emission import TABLE_STEP_DEG, horizon_gains
 from geoitu.studies.coordinate.results import FROM_STATION, LimitCheck
 from geoitu.studies.coordinate.study import Coordinating, Coordination

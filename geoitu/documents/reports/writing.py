@@ -5,10 +5,10 @@ from collections.abc import Callable, Iterator, Sequence
 from pathlib import Path
 
 from geoitu._progress import Progress
+from geoitu.documents.reports.document import Block, Bullets, Page, Report, Text, chosen_pages, listing
 from geoitu.errors import Problem, by_cause, listed
 from geoitu.stores.files import replacing
 from geoitu.stores.layers import Row
-from geoitu.documents.reports.document import Block, Bullets, Page, Report, Text, chosen_pages, listing
 
 
 def _record(run: Row) -> Iterator[Block]:

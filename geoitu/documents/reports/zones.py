@@ -8,14 +8,14 @@ import numpy as np
 import shapely
 from matplotlib.axes import Axes
 
-from geoitu.errors import TerrainError, counted
-from geoitu.stores.layers import Row
 from geoitu.documents.plots.maps import draw_legend
 from geoitu.documents.plots.zones import draw_zones
 from geoitu.documents.reports.blocks import budget_blocks, described
 from geoitu.documents.reports.document import ALL_PAGES_UP_TO, Block, Heading, Page, Report, Table, Text, listing
 from geoitu.documents.reports.pictures import picture
+from geoitu.errors import TerrainError, counted
 from geoitu.stations.site import Receiver
+from geoitu.stores.layers import Row
 from geoitu.studies.explain import Point, explained
 from geoitu.studies.zones.surroundings import Zoning
 from geoitu.terrain import geodesy

@@ -10,10 +10,10 @@ import shapely
 from PIL import Image
 
 from geoitu.documents import colours
-from geoitu.stores.files import replacing
-from geoitu.stores.layers import Row
 from geoitu.documents.plots.maps import Bounds, frame, hillshade
 from geoitu.documents.reports.html import template
+from geoitu.stores.files import replacing
+from geoitu.stores.layers import Row
 from geoitu.studies.zones.channels import Channel
 from geoitu.terrain.geodesy import KM_PER_DEG
 from geoitu.terrain.model import Terrain

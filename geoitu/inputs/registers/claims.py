@@ -21,9 +21,10 @@ from geoitu.inputs.registers.headers import (
     units_of,
 )
 from geoitu.inputs.registers.mapping import Source, sources_of
-from geoitu.inputs.registers.positions import GRID_COLUMNS, is_geographic
+from geoitu.inputs.registers.positions import GRID_COLUMNS
 from geoitu.inputs.registers.sources import Opened, places_of
 from geoitu.stations.site import REQUIRED
+from geoitu.stores.crs import is_geographic
 
 Key = tuple[str, str]  # end of the link, column
 Claim = tuple[int, Meaning]  # a place in the header, and what it may mean

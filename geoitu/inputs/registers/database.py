@@ -8,10 +8,10 @@ import shapely
 from psycopg.sql import SQL, Identifier
 
 from geoitu.errors import InputError, OutputError, choices_hint
-from geoitu.stores.address import Address
-from geoitu.stores.postgis import transaction
-from geoitu.inputs.registers.positions import in_wgs84
 from geoitu.inputs.registers.tables import MOST_ROWS, Numbered, Table, too_large
+from geoitu.stores.address import Address
+from geoitu.stores.crs import in_wgs84
+from geoitu.stores.postgis import transaction
 
 _COLUMNS = SQL(
     "SELECT relname, attname, typname FROM pg_class c"

@@ -12,7 +12,7 @@ from geoitu.inputs.registers.folders import Folder
 from geoitu.inputs.registers.headers import Vocabulary
 from geoitu.inputs.registers.levels import LEVEL_COLUMNS
 from geoitu.inputs.registers.mapping import Layout, read_layout
-from geoitu.inputs.registers.positions import GRID_COLUMNS, transformer_from
+from geoitu.inputs.registers.positions import GRID_COLUMNS
 from geoitu.inputs.registers.records import Sheet, sheet_of, typed_constants
 from geoitu.inputs.registers.sources import Opened, open_source
 from geoitu.inputs.registers.unused import name_unused
@@ -22,6 +22,7 @@ from geoitu.stations.earth_station import EARTH_COLUMNS
 from geoitu.stations.filled_in import FILLED_IN
 from geoitu.stations.roles import Role
 from geoitu.stations.site import REQUIRED, Site
+from geoitu.stores.crs import transformer_from
 
 
 def vocabulary_of(role: Role[Site]) -> Vocabulary:

@@ -4,12 +4,10 @@ import math
 import re
 from functools import lru_cache
 
-import numpy as np
 import pyproj
-import shapely
 
-from geoitu.errors import InputError
 from geoitu.stations.validation import Cells, Fault
+from geoitu.stores.crs import is_geographic, transformer_from
 
 _OWN: dict[str, type] = {"easting": float, "northing": float, "utm_zone": str, "grid_reference": str}
 GRID_COLUMNS = _OWN | {f"far_{name}": kind for name, kind in _OWN.items()}
@@ -17,25 +15,6 @@ _ZONE = r"(\d\d?) ?(NORTH|SOUTH|[C-HJ-NP-X])"
 # The northings of latitude band S, 32° to 40° N
 _BAND_S_M = (3_540_000, 4_435_000)
 _SQUARES = "ABCDEFGHJKLMNOPQRSTUVWXYZ"
-
-
-@lru_cache(maxsize=256)
-def transformer_from(crs: str) -> pyproj.Transformer:
-    try:
-        return pyproj.Transformer.from_crs(crs, "EPSG:4326", always_xy=True)
-    except pyproj.exceptions.ProjError:
-        raise InputError(f"`crs` {crs!r} is not a known coordinate system") from None
-
-
-def is_geographic(crs: str) -> bool:
-    source = transformer_from(crs).source_crs
-    return source is not None and source.is_geographic
-
-
-def in_wgs84(shape: shapely.Geometry, crs: str) -> shapely.Geometry:
-    if crs == "EPSG:4326":
-        return shape
-    return shapely.transform(shape, lambda xy: np.column_stack(transformer_from(crs).transform(*xy.T)))
 
 
 @lru_cache(maxsize=256)

@@ -10,7 +10,6 @@ from typing import Any, NamedTuple
 
 from geoitu._urls import is_database
 from geoitu.errors import InputError, counted, listed, warn
-from geoitu.stores.address import parse_address
 from geoitu.inputs.registers.delimited import read_delimited
 from geoitu.inputs.registers.folders import Folder
 from geoitu.inputs.registers.headers import Vocabulary, is_unit, squeeze
@@ -22,6 +21,7 @@ from geoitu.inputs.registers.vector import read_layer
 from geoitu.inputs.registers.workbooks import read_workbook
 from geoitu.inputs.text import check_size, decode, read_text
 from geoitu.options.option import Location
+from geoitu.stores.address import parse_address
 
 _TEXT = ("", ".csv", ".tsv", ".txt", ".tab", ".dat", ".psv")
 _WORKBOOKS = (".xlsx", ".xlsm", ".xlsb", ".xls", ".ods")
