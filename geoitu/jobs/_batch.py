@@ -7,7 +7,7 @@ from dataclasses import replace
 from functools import partial
 from typing import Any, Generic, NamedTuple, Protocol, TypeVar
 
-from geoitu._version import __version__
+from geoitu._version import METHOD, __version__
 from geoitu.errors import counted, listed_ids, note, warn
 from geoitu.inputs.registers.sites import Register
 from geoitu.licensing.destination import Destination, fingerprints
@@ -21,9 +21,6 @@ from geoitu.stores.layers import Change, Key, Row, fingerprint
 from geoitu.stores.runs import IN_PLACE, Run, runs_of
 from geoitu.terrain.model import Terrain
 from geoitu.terrain.raster import Raster
-
-# Raised whenever a result changes within a version, so that an update computes it again
-_METHODS = 3
 
 
 class Task(NamedTuple, Generic[Kind]):
@@ -53,7 +50,7 @@ def task_for(site: Kind, key: Key, settings: Mapping[str, Any], terrain: Terrain
     ground = [terrain.settings, [raster.identity for raster in rasters]]
     pattern = [site.pattern_table.digest] if site.pattern_table else []
     row = site.model_dump(), sorted(site.given or ())
-    return Task(site, key, fingerprint(__version__, _METHODS, row, settings, ground, *pattern), rasters, terrain)
+    return Task(site, key, fingerprint(__version__, METHOD, row, settings, ground, *pattern), rasters, terrain)
 
 
 @contextmanager
