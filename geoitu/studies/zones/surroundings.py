@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 from functools import cached_property
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -12,6 +12,7 @@ from geoitu._limits import LIMITS
 from geoitu.options.zones import ZoneOptions
 from geoitu.propagation import assumed, pointing
 from geoitu.propagation.budget import LinkBudget, link_budget, path_model
+from geoitu.propagation.climate_maps import has_maps
 from geoitu.propagation.ground import standing_m
 from geoitu.propagation.model import Relief
 from geoitu.propagation.pointing import terminal_toward
@@ -52,6 +53,12 @@ class Zoning(NamedTuple):
     options: ZoneOptions
     terrain: Terrain
     cover: Cover = Cover()
+
+    def model_inputs(self) -> dict[str, Any]:
+        """What the path model reads besides the options and the terrain, for a zone's fingerprint."""
+        if self.options.model != "p452":
+            return {}
+        return {"cover": self.cover.identity, "has_maps": self.options.delta_n is None and has_maps()}
 
 
 class Surroundings:
