@@ -47,7 +47,9 @@ _POSITIONS = {
 def _pictures(check: SiteCheck, terrain: Terrain) -> Iterator[Block]:
     site, (horizon, ray) = check.site, site_views(check, terrain)
     marks = [(ray.obstacle.lon, ray.obstacle.lat)] if ray and ray.obstacle and ray.status != "clear" else []
-    own_map = partial(draw_site_map, site=site, terrain=terrain, colour=colours.VERDICTS[check.verdict], marks=marks)
+    own_map = partial(
+        draw_site_map, site=site, terrain=terrain, colour=colours.VERDICTS[check.verdict], obstacles=marks
+    )
     draws = [own_map, *([partial(draw_profile, ray=ray)] if ray else [])]
     yield picture("The site on a map, and the ground under its worst ray", *draws)
     yield picture(

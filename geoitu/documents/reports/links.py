@@ -42,7 +42,7 @@ def _page(link: LinkCheck, linking: Linking) -> Iterator[Block]:
     yield Table.of(_TESTS, map(vars, link.tests))
     marks = [(test.lon, test.lat) for test in link.tests if test.lon is not None and test.lat is not None]
     own_map = partial(
-        draw_site_map, site=site, terrain=linking.terrain, colour=colours.VERDICTS[link.verdict], marks=marks
+        draw_site_map, site=site, terrain=linking.terrain, colour=colours.VERDICTS[link.verdict], obstacles=marks
     )
     yield picture("The link on a map", own_map, height_in=4.1)
     if marks:
