@@ -1,12 +1,13 @@
 """The options of `coordinate` and `contour`."""
 
 from dataclasses import field
-from typing import Annotated, Literal
+from typing import Annotated
 
 from geoitu.errors import InputError
 from geoitu.options import shared
 from geoitu.options.models import MODEL, PERCENT, AirOptions, PointingOptions, SeaOptions
 from geoitu.options.option import Location, Option, number, path
+from geoitu.options.path_models import FULL_MODEL, ModelName
 from geoitu.options.screen import STATIONS, ScreenRequest
 from geoitu.options.shared import (
     AnyTerminal,
@@ -21,7 +22,7 @@ from geoitu.options.shared import (
 
 
 class CoordinateRequest(ScreenRequest, Reported):
-    model: Annotated[Literal["sf1719", "p452"], MODEL] = "p452"
+    model: Annotated[ModelName, MODEL] = FULL_MODEL
 
 
 class ContourOptions(AirOptions):
@@ -31,7 +32,7 @@ class ContourOptions(AirOptions):
         float, number("--flux", "DBM_M2_MHZ", "Flux", "The level in dBm/m²/MHz, 30 more than in dBW.", (-200, 50))
     ] = -77.6
     height_m: Annotated[float, number("--height", "M", "Height", "Above ground, where the flux is taken.")] = 10.0
-    model: Annotated[Literal["sf1719", "p452"], MODEL] = "p452"
+    model: Annotated[ModelName, MODEL] = FULL_MODEL
     percent: Annotated[float, PERCENT._replace(label="Percentage", help="Of the time, for which it is exceeded.")] = (
         50.0
     )

@@ -2,19 +2,14 @@
 
 from typing import Annotated, Literal
 
-from geoitu import _defaults
 from geoitu.errors import InputError
 from geoitu.options import shared
 from geoitu.options.option import Location, Option, choice, number, path, switch
+from geoitu.options.path_models import MODEL_CHOICES, MODELS, QUICK_MODEL, ModelDescription, ModelName, models_that
 from geoitu.options.record import Options, parameters_of
 from geoitu.options.shared import PathOptions
 
-MODEL = choice(
-    "--model",
-    "Model",
-    "sf1719 has line of sight and diffraction. p452 adds ducting, troposcatter, clutter and the short-term limit.",
-    {"sf1719": "SF.1719: line of sight and diffraction", "p452": "P.452: all clear-air mechanisms"},
-)
+MODEL = choice("--model", "Model", " ".join(f"{name} {model.help}" for name, model in MODELS.items()), MODEL_CHOICES)
 PERCENT = number("--percent", "P", "Long-term percentage", "Of the time, for the long-term limit.", (0.001, 50))
 
 
@@ -49,7 +44,7 @@ class SeaOptions(CoverOptions):
 class AirOptions(PathOptions):
     """What a path's loss depends on."""
 
-    model: Annotated[Literal["sf1719", "p452"], MODEL] = "sf1719"
+    model: Annotated[ModelName, MODEL] = QUICK_MODEL
     percent: Annotated[float, PERCENT] = 20.0
     delta_n: Annotated[
         float | None,
@@ -71,25 +66,23 @@ class AirOptions(PathOptions):
         ),
     ] = "azimuth"
 
+    @property
+    def model_description(self) -> ModelDescription:
+        return MODELS[self.model]
+
     def check(self) -> None:
         super().check()
-        defaults = {name: parameter.default for name, parameter in parameters_of(type(self)).items()}
-        if self.model == "p452":
-            if self.earth_radius_km != _defaults.EARTH_RADIUS_KM:
-                raise InputError("with `model='p452'`, `delta_n` sets the Earth's radius; leave out `earth_radius_km`")
-        elif own := [name for name in _P452_ONLY if name in defaults and getattr(self, name) != defaults[name]]:
-            raise InputError(f"`{own[0]}` goes with `model='p452'`")
+        parameters = parameters_of(type(self))
+        for name in (name for model in MODELS.values() for name in model.options):
+            is_given = name in parameters and getattr(self, name) != parameters[name].default
+            if is_given and name not in self.model_description.options:
+                raise InputError(self._refusal(name))
 
-
-_P452_ONLY = (
-    "percent",
-    "delta_n",
-    "n0",
-    "polarisation",
-    "short_term_percent",
-    "short_term_db",
-    *parameters_of(SeaOptions),
-)
+    def _refusal(self, name: str) -> str:
+        """The message for an option that the chosen model does not take."""
+        if reason := self.model_description.refusals.get(name):
+            return f"with `model={self.model!r}`, {reason}; leave out `{name}`"
+        return f"`{name}` goes with {models_that(lambda model: name in model.options)}"
 
 
 class ModelOptions(AirOptions):
@@ -113,7 +106,7 @@ class ModelOptions(AirOptions):
 
     @property
     def has_short_term(self) -> bool:
-        return self.model == "p452" and not self.long_term_only
+        return self.model_description.has_short_term and not self.long_term_only
 
 
 class PointingOptions(Options):

@@ -5,9 +5,10 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from geoitu.errors import listed, warn
-from geoitu.itu.p452.formulas import HIGHEST_GHZ
 from geoitu.options.models import AirOptions
+from geoitu.options.path_models import models_that
 from geoitu.options.rays import Mast
+from geoitu.propagation.budget import model_class
 from geoitu.propagation.rays import Origin
 from geoitu.stations.assumption import Assumption, Assumptions
 from geoitu.stations.site import Site
@@ -64,15 +65,22 @@ def of_lift(ground_m: float, surveyed_m: float | None) -> Iterator[Assumption]:
 
 
 def warn_of_band(sites: Sequence[Site], options: AirOptions) -> None:
-    if options.model != "p452" and any(site.max_short_term_dbw is not None for site in sites):
-        warn("max_short_term_dbw is not used, since only `model='p452'` has a short-term limit")
-    if options.model == "p452":
-        if high := [repr(site.id) for site in sites if site.frequency_ghz > HIGHEST_GHZ]:
-            warn(f"P.452 ends at {HIGHEST_GHZ:g} GHz, and its formulas were taken beyond that for {listed(high, 5)}")
-    elif low := [repr(site.id) for site in sites if site.frequency_ghz < _BEYOND_HORIZON_UNDER_GHZ]:
+    """Warn where the chosen model does not suit the sites' frequencies or limits."""
+    model = options.model_description
+    if not model.has_short_term and any(site.max_short_term_dbw is not None for site in sites):
+        better = models_that(lambda other: other.has_short_term)
+        warn(f"max_short_term_dbw is not used, since only {better} has a short-term limit")
+    highest_ghz = model_class(options).highest_ghz
+    if high := [repr(site.id) for site in sites if site.frequency_ghz > highest_ghz]:
+        warn(
+            f"{model.label} ends at {highest_ghz:g} GHz, and its formulas were taken beyond that for {listed(high, 5)}"
+        )
+    low = [repr(site.id) for site in sites if site.frequency_ghz < _BEYOND_HORIZON_UNDER_GHZ]
+    if low and not model.reaches_beyond_horizon:
+        better = models_that(lambda other: other.reaches_beyond_horizon)
         warn(
             f"under {_BEYOND_HORIZON_UNDER_GHZ:g} GHz, troposcatter and ducting can carry interference several times as"
-            f" far as SF.1719's model shows, which has neither: pass `model='p452'`. This concerns {len(low):,} of the"
+            f" far as {model.label}'s model shows, which has neither: pass {better}. This concerns {len(low):,} of the"
             f" receivers: {listed(low, 5)}"
         )
 
@@ -93,7 +101,7 @@ def warn_of_cover(
         codes = raster.codes_at(np.array([site.lon for site in sites]), np.array([site.lat for site in sites]))
         if off := [repr(site.id) for site, code in zip(sites, codes, strict=True) if code <= 0]:
             warn(f"{raster.name}: has no data at {listed(off, 5)}, so it may miss their paths too")
-    if options.model == "p452" and cover.is_bare and not terrain.is_smooth:
+    if options.model_description.uses_climatic_zones and cover.is_bare and not terrain.is_smooth:
         # One site stands for its neighbours.
         near = {(round(s.lon, 1), round(s.lat, 1), km // 20): (s, km) for s, km in zip(sites, reaches_km, strict=True)}
         if site := next((s for s, km in near.values() if looks_coastal(terrain, s.lon, s.lat, km)), None):

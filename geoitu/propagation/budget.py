@@ -1,5 +1,6 @@
 """The one link budget, from a terminal into a receiver."""
 
+from pkgutil import resolve_name
 from typing import NamedTuple
 
 from geoitu._arrays import Numbers
@@ -8,11 +9,12 @@ from geoitu.itu.editions import editions_of
 from geoitu.options.models import AirOptions, ModelOptions
 from geoitu.options.shared import PathOptions
 from geoitu.propagation.model import PathModel
-from geoitu.propagation.sf1719 import EDITIONS, Sf1719
-from geoitu.stations.earth_receiver import Radiator
 from geoitu.stations.site import Receiver
 from geoitu.terrain.cover import Cover
 from geoitu.terrain.model import Terrain
+
+# What a study may apply with any path model: the budget itself, antenna patterns, and rays to the sky
+_RECOMMENDATIONS = ("SF.1719", "P.526", "P.676", "F.699", "F.1245", "F.1336", "S.465", "P.619", "P.835")
 
 
 class LinkBudget(NamedTuple):
@@ -48,20 +50,19 @@ def short_term_limit_dbw(receiver: Receiver, options: ModelOptions) -> float:
     return receiver.max_interference_dbw + options.short_term_db if given_dbw is None else given_dbw
 
 
-def path_model(receiver: Receiver, options: ModelOptions, terrain: Terrain, cover: Cover) -> PathModel:
-    if options.model == "sf1719":
-        return Sf1719(options, receiver.frequency_ghz)
-    from geoitu.propagation.p452.model import P452, Criterion
+def model_class(options: AirOptions) -> type[PathModel]:
+    """The chosen model's implementation. It is imported only now, so that a study loads no other model's kernels."""
+    implementation: type[PathModel] = resolve_name(options.model_description.implementation)
+    return implementation
 
-    criteria = [Criterion(options.percent)]
-    if options.has_short_term:
-        allowance_db = short_term_limit_dbw(receiver, options) - receiver.max_interference_dbw
-        criteria.append(Criterion(options.short_term_percent, allowance_db))
-    return P452(receiver, options, criteria, terrain, cover, site_transmits=isinstance(receiver, Radiator))
+
+def path_model(receiver: Receiver, options: ModelOptions, terrain: Terrain, cover: Cover) -> PathModel:
+    return model_class(options).for_receiver(receiver, options, terrain, cover)
 
 
 def editions(options: AirOptions) -> dict[str, str]:
-    return EDITIONS | (editions_of("P.452") if options.model == "p452" else {})
+    """The edition of each Recommendation that a study with these options applies."""
+    return editions_of(*_RECOMMENDATIONS, *options.model_description.recommendations)
 
 
 def link_budget(

@@ -1,12 +1,16 @@
 """What a path model is given, and what it answers."""
 
 from collections.abc import Callable, Iterator
-from typing import NamedTuple, Protocol
+from typing import Any, ClassVar, NamedTuple, Protocol, Self
 
 import numpy as np
 
 from geoitu._arrays import Array, Numbers
+from geoitu.options.models import AirOptions, ModelOptions
 from geoitu.stations.assumption import Assumption
+from geoitu.stations.site import Receiver
+from geoitu.terrain.cover import Cover
+from geoitu.terrain.model import Terrain
 
 
 class Profiles(NamedTuple):
@@ -81,22 +85,40 @@ Gains = Callable[[Array, Array], Numbers]
 
 
 class PathModel(Protocol):
-    """The paths between one site and its surroundings."""
+    """The losses on paths between one site and its surroundings. `options/path_models.py` declares each model."""
+
+    # Above this frequency, a study warns that the model was taken beyond its range.
+    highest_ghz: ClassVar[float]
+
+    @classmethod
+    def for_receiver(cls, receiver: Receiver, options: ModelOptions, terrain: Terrain, cover: Cover) -> Self:
+        """The model at this receiver's place and frequency, for its limits."""
+
+    @staticmethod
+    def fingerprint_inputs(options: AirOptions) -> dict[str, Any]:
+        """Whatever its losses depend on besides the site, the options, the terrain and the cover."""
+
+    @property
+    def earth_radius_km(self) -> float:
+        """The median effective radius, for drawing a path's profile."""
 
     def along(self, profiles: Profiles, relief: Relief, enough_db: Numbers, least_gains_dbi: Numbers) -> Walk:
-        """A terminal at every point. A loss over its row's `enough_db` may be understated, though never to under it."""
+        """The loss to a terminal at every point of each profile.
+
+        To save work, a loss over its row's `enough_db` may be understated, though never to less than `enough_db`.
+        """
 
     def to_ends(self, profiles: Profiles, lengths_km: Array, gains: Gains) -> tuple[Terms, Walk]:
-        """One terminal for each row, whose last point lies at its own length."""
+        """The loss to one terminal at the end of each profile, which lies `lengths_km` from the site."""
 
     def bound(self, distances_km: Array, relief: Relief) -> Terms:
-        """A loss that no terrain can beat."""
+        """The least loss at each distance, over any terrain within `relief`."""
 
     def raised_to(self, terms: Terms, bound: Terms) -> Terms:
-        """With what a bound knows, where unknown ground left less."""
+        """`terms`, raised to `bound` where unknown ground on a path left them lower."""
 
     def deciding_db(self, terms: Terms) -> Numbers:
-        """The loss to hold against the long-term limit, so that any short-term limit is met too."""
+        """The loss to compare with the long-term limit, lowered so that any short-term limit is met too."""
 
     def assumptions(self) -> Iterator[Assumption]:
-        """Of the air and of what covers the ground."""
+        """What the model assumes of the air and of what covers the ground."""

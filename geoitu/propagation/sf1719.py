@@ -2,21 +2,24 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from typing import Any, ClassVar, Self
 
 import numpy as np
 
 from geoitu import _defaults
 from geoitu._arrays import Array, Numbers
 from geoitu.itu import sf1719
-from geoitu.itu.editions import editions_of
 from geoitu.itu.p526 import bullington_loss_db
+from geoitu.options.models import AirOptions, ModelOptions
 from geoitu.options.shared import PathOptions
 from geoitu.propagation.air import gas_at_db_km, gas_table_db_km
 from geoitu.propagation.model import Gains, Profiles, Relief, Terms, Walk
 from geoitu.propagation.sweep import bare_earth_db, sweep, work_for
 from geoitu.stations.assumption import Assumption
+from geoitu.stations.site import Receiver
+from geoitu.terrain.cover import Cover
+from geoitu.terrain.model import Terrain
 
-EDITIONS = editions_of("SF.1719", "P.526", "P.676", "F.699", "F.1245", "F.1336", "S.465", "P.619", "P.835")
 _GRAZE_DB = bullington_loss_db(0.0, 0.0)
 
 
@@ -26,6 +29,19 @@ class Sf1719:
 
     options: PathOptions
     frequency_ghz: float
+    highest_ghz: ClassVar[float] = np.inf
+
+    @classmethod
+    def for_receiver(cls, receiver: Receiver, options: ModelOptions, terrain: Terrain, cover: Cover) -> Self:
+        return cls(options, receiver.frequency_ghz)
+
+    @staticmethod
+    def fingerprint_inputs(options: AirOptions) -> dict[str, Any]:
+        return {}
+
+    @property
+    def earth_radius_km(self) -> float:
+        return self.options.earth_radius_km
 
     @property
     def _gas_table_db_km(self) -> Array:

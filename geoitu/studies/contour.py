@@ -55,9 +55,9 @@ def contour_rows(
     **where: Any,
 ) -> Iterator[dict[str, Any]]:
     """In the stations' order."""
-    air: dict[str, Any] = options.keywords(AirOptions) | (
-        {} if options.model == "p452" else {"percent": ZoneOptions().percent}
-    )
+    air = options.keywords(AirOptions)
+    if not options.model_description.has_percent:
+        del air["percent"]  # a contour's default is not a zone's, so it would be refused
     air |= {"max_distance_km": options.max_distance_km, "simplify_m": options.simplify_m}
     zone_options = ZoneOptions(**air, terminal_height_m=options.height_m, long_term_only=True)
     zoning = Zoning(Terminal.model_validate(_PROBE), zone_options, terrain, cover)

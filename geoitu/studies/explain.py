@@ -11,9 +11,8 @@ from geoitu.errors import InputError
 from geoitu.itu import p526
 from geoitu.itu.p452 import formulas
 from geoitu.options.models import ScreenOptions
-from geoitu.propagation.budget import short_term_limit_dbw
+from geoitu.propagation.budget import path_model, short_term_limit_dbw
 from geoitu.propagation.ground import site_origin, standing_m
-from geoitu.propagation.p452.refractivity import refractivity_at
 from geoitu.propagation.paths import steps_to
 from geoitu.propagation.pointing import terminal_toward
 from geoitu.stations.earth_station import EarthStation, pointed_like
@@ -68,10 +67,9 @@ def _profile(site: Receiver, point: Point, terrain: Terrain, cover: Cover, optio
     distances_km = np.append(steps_km[: count - 1], length_km)
     ground_m = origin.terrain.profiles_m(site.lon, site.lat, azimuth_deg, distances_km)
     covered = cover.along(origin.terrain, (site.lon, site.lat), azimuth_deg, distances_km, ground_m)
-    back_km, radius_km = length_km - distances_km, options.earth_radius_km
+    back_km = length_km - distances_km
     clutter_m = covered.clutter_m[0] if len(covered.clutter_m) else np.zeros(count)
-    if options.model == "p452":
-        radius_km = formulas.median_radius_km(refractivity_at(site.lon, site.lat, options).delta_n)
+    radius_km = path_model(site, options, origin.terrain, cover).earth_radius_km
     ends_m = origin.altitude_m, ground_m[0, -1] + point.height_m
     lons, lats, _ = geodesy.travel(site.lon, site.lat, azimuth_deg, distances_km)
     return PathProfile(
@@ -112,7 +110,7 @@ def explanation_of(
         "azimuth_deg": float(geodesy.bearing(site.lon, site.lat, point.lon, point.lat)[0]),
         "max_interference_dbw": site.max_interference_dbw,
         "max_short_term_dbw": short_term_limit_dbw(site, options) if has_short else None,
-        "percent": options.percent if options.model == "p452" else None,
+        "percent": options.percent if options.model_description.has_percent else None,
         "short_term_percent": options.short_term_percent if has_short else None,
         "profile": _profile(site, point, terrain, cover, options),
     }

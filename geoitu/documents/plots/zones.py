@@ -14,6 +14,7 @@ from geoitu.documents import colours
 from geoitu.documents.plots import maps
 from geoitu.documents.plots.figure import drawing, figure_of
 from geoitu.errors import InputError
+from geoitu.options.path_models import model_label
 from geoitu.stations.site import Site
 from geoitu.stores.layers import Row
 from geoitu.terrain.model import Terrain
@@ -23,7 +24,7 @@ _HATCHED: dict[str, Any] = {"facecolor": "none", "edgecolor": colours.UNASSESSED
 
 
 def _frame(rows: Sequence[Row]) -> maps.Bounds:
-    """It fits the excluded ground; unassessed ground may run out of it."""
+    """The map's bounds, which fit the excluded ground. Unassessed ground may extend beyond them."""
     shapes = [row["geometry"] for row in rows if row["status"] == "excluded" and not row["geometry"].is_empty]
     shapes = shapes or [row["geometry"] for row in rows]
     return maps.frame([maps.unbroken(shape, shapes[0].bounds[0]) for shape in shapes])
@@ -33,7 +34,8 @@ def draw_zones(
     axes: Axes, rows: Sequence[Row], sites: Sequence[Site], terrain: Terrain | None, words: tuple[str, str] = _WORDS
 ) -> list[Artist]:
     """Returns the entries for a legend, with these `words` for the ground and the sites."""
-    maps.draw_ground(axes, bounds := _frame(rows), terrain)
+    bounds = _frame(rows)
+    maps.draw_ground(axes, bounds, terrain)
     shapes = [(row["status"], row["excess_db"], maps.unbroken(row["geometry"], bounds[0])) for row in rows]
     levels_db = sorted({level for status, level, _ in shapes if status == "excluded"})
     legend: list[Artist] = []
@@ -43,10 +45,11 @@ def draw_zones(
             if not shape.is_empty:
                 axes.add_artist(patch_from_polygon(shape, **style))
         legend.append(Patch(label=f"{level_db:g} dB or more over" if level_db else words[0], **style))
-    for shape in (unknown := [shape for status, _, shape in shapes if status == "unassessed"]):
+    unassessed = [shape for status, _, shape in shapes if status == "unassessed"]
+    for shape in unassessed:
         axes.add_artist(patch_from_polygon(shape, **_HATCHED))
-    is_cropped = not all(box(*bounds).covers(shape) for shape in unknown)
-    legend.append(Patch(label="Unassessed" + ", beyond this map too" * is_cropped, **_HATCHED))
+    is_cropped = not all(box(*bounds).covers(shape) for shape in unassessed)
+    legend.append(Patch(label="Unassessed, beyond this map too" if is_cropped else "Unassessed", **_HATCHED))
     return legend + (maps.draw_sites(axes, sites, bounds[0], words[1]) if sites else [])
 
 
@@ -62,8 +65,8 @@ def _figure(
     tallness = (bounds[3] - bounds[1]) / ((bounds[2] - bounds[0]) * maps.squeeze_of(bounds))
     with drawing(ax, 8, 0.9 + 7.3 * tallness) as axes:
         legend = draw_zones(axes, rows, sites, terrain, words)
-        model = "P.452" if rows[0].get("model") == "p452" else "SF.1719"
-        axes.set_title(f"{model} {title}" + ", cut short" * any(row["truncated"] for row in rows))
+        ending = ", cut short" if any(row["truncated"] for row in rows) else ""
+        axes.set_title(f"{model_label(rows[0].get('model'))} {title}{ending}")
         if ax:
             axes.legend(handles=legend, loc="upper right")
         else:

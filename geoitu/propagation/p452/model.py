@@ -2,19 +2,22 @@
 
 from collections.abc import Iterator, Sequence
 from functools import lru_cache
-from typing import NamedTuple
+from typing import Any, ClassVar, NamedTuple, Self
 
 import numpy as np
 
 from geoitu._arrays import Array, Numbers
 from geoitu.itu.p452 import formulas
-from geoitu.options.models import AirOptions
+from geoitu.options.models import AirOptions, ModelOptions
+from geoitu.propagation import climate_maps
+from geoitu.propagation.budget import short_term_limit_dbw
 from geoitu.propagation.model import Gains, Profiles, Relief, Terms, Walk
 from geoitu.propagation.p452 import sweep
 from geoitu.propagation.p452.bounds import Air, least_loss_db
 from geoitu.propagation.p452.refractivity import refractivity_at
 from geoitu.stations.assumption import Assumption
-from geoitu.stations.site import Site
+from geoitu.stations.earth_receiver import Radiator
+from geoitu.stations.site import Receiver, Site
 from geoitu.terrain.cover import Cover
 from geoitu.terrain.geodesy import HIGHEST_LAND_M, LOWEST_LAND_M
 from geoitu.terrain.model import Terrain
@@ -46,6 +49,8 @@ def _most_heights_m(relief: Relief) -> tuple[float, float]:
 class P452:
     """A PathModel. The first criterion is the long-term one. The terminal transmits, unless the site does."""
 
+    highest_ghz: ClassVar[float] = formulas.HIGHEST_GHZ
+
     def __init__(
         self,
         site: Site,
@@ -70,6 +75,23 @@ class P452:
             site_transmits,
         )
         self._tables_db: dict[Relief, Array] = {}
+
+    @classmethod
+    def for_receiver(cls, receiver: Receiver, options: ModelOptions, terrain: Terrain, cover: Cover) -> Self:
+        criteria = [Criterion(options.percent)]
+        if options.has_short_term:
+            allowance_db = short_term_limit_dbw(receiver, options) - receiver.max_interference_dbw
+            criteria.append(Criterion(options.short_term_percent, allowance_db))
+        return cls(receiver, options, criteria, terrain, cover, site_transmits=isinstance(receiver, Radiator))
+
+    @staticmethod
+    def fingerprint_inputs(options: AirOptions) -> dict[str, Any]:
+        """A ΔN that is not given comes from P.453's maps if they are installed, and otherwise from the latitude."""
+        return {"has_maps": options.delta_n is None and climate_maps.has_maps()}
+
+    @property
+    def earth_radius_km(self) -> float:
+        return self._air.radius_km
 
     def _sweep(
         self, profiles: Profiles, relief: Relief, couplings_db: Numbers, ends_km: Array, enough_db: Numbers

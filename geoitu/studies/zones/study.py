@@ -55,7 +55,7 @@ def reaches_km(sites: Sequence[Receiver], zoning: Zoning) -> list[float]:
         if is_pointed or terrain.is_smooth or type(site) is not Receiver:
             reach_km = Surroundings(site, zoning).farthest_km()
         else:
-            reach_km = farthest_km(_like(site, ground_m, options.model == "p452"))
+            reach_km = farthest_km(_like(site, ground_m, options.model_description.depends_on_place))
         reaches.append(reach_km)
         spans = terrain.spans(site.lon, site.lat, reach_km) if 7 * (reach_km / finest_km) ** 2 > MOST_POINTS else []
         cells = max((min(span.far_km, reach_km) / span.cell_km for span in spans), default=0)

@@ -11,8 +11,7 @@ from geoitu._arrays import Array, Numbers
 from geoitu._limits import LIMITS
 from geoitu.options.zones import ZoneOptions
 from geoitu.propagation import assumed, pointing
-from geoitu.propagation.budget import LinkBudget, link_budget, path_model
-from geoitu.propagation.climate_maps import has_maps
+from geoitu.propagation.budget import LinkBudget, link_budget, model_class, path_model
 from geoitu.propagation.ground import standing_m
 from geoitu.propagation.model import Relief
 from geoitu.propagation.pointing import terminal_toward
@@ -56,9 +55,10 @@ class Zoning(NamedTuple):
 
     def model_inputs(self) -> dict[str, Any]:
         """What the path model reads besides the options and the terrain, for a zone's fingerprint."""
-        if self.options.model != "p452":
-            return {}
-        return {"cover": self.cover.identity, "has_maps": self.options.delta_n is None and has_maps()}
+        inputs = model_class(self.options).fingerprint_inputs(self.options)
+        if self.options.model_description.uses_cover:
+            return {"cover": self.cover.identity} | inputs
+        return inputs
 
 
 class Surroundings:
@@ -121,8 +121,8 @@ class Surroundings:
     @cached_property
     def highest_ground(self) -> HighestGround:
         """A terminal on a mountain is heard from farther off: through thinner air, and over the horizon."""
-        is_p452 = self.options.model == "p452"
-        if self.terrain.is_smooth or (self.options.gas_db_km is not None and not is_p452):
+        reaches_far = self.options.model_description.reaches_beyond_horizon
+        if self.terrain.is_smooth or (self.options.gas_db_km is not None and not reaches_far):
             return HighestGround(HIGHEST_LAND_M, False)
         site, unknown_m = self.site, min(self.ground_m + UNKNOWN_RISE_M, HIGHEST_LAND_M)
         azimuths_deg = (site.azimuth_deg or 0.0) + np.arange(0, 360.0, 2)
@@ -133,7 +133,7 @@ class Surroundings:
         local = self.terrain.without_downloads
         ground_m = self._probed_m(local, azimuths_deg, counts)
         known_m = np.fmax.reduce(ground_m, initial=self.ground_m) + _BETWEEN_PROBES_M
-        if is_p452:  # whose reach is too long for probes to meet every mountain
+        if reaches_far:  # whose reach is too long for probes to meet every mountain
             rows, steps = np.nonzero(np.arange(0, counts.max(), 5) < counts[:, None])
             steps = 5 * steps
             lons, lats, _ = geodesy.travel(site.lon, site.lat, azimuths_deg[rows], _PROBES_KM[steps] + 5)
