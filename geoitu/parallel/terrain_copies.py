@@ -37,7 +37,7 @@ def reopen(description: Description) -> Terrain:
     """Refuses anything but the rasters described, since less terrain would pass for unknown ground or sea."""
     if description.recipe is None:
         return Terrain([], elsewhere_m=description.elsewhere_m)
-    paths = listed(description.recipe["dem"])
+    paths = listed(map(str, description.recipe["dem"]))
     try:
         terrain = open_terrain(**description.recipe)
         marks = [_mark(raster) for raster in terrain.rasters]

@@ -4,7 +4,7 @@ import re
 import threading
 from collections import OrderedDict
 from functools import lru_cache, partial
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -75,7 +75,7 @@ def _shortened(notes: set[str]) -> list[str]:
 
 
 class ChunkStore:
-    """Safe to use from several threads."""
+    """A cache of chunks, and a record of what a job has taken from it. Safe to use from several threads."""
 
     def __init__(self, *, level_sea: bool) -> None:
         self._level_sea = level_sea
@@ -83,16 +83,45 @@ class ChunkStore:
         self._lock = threading.RLock()
         self._kept: OrderedDict[tuple[Key, bool], _Chunk] = OrderedDict()
         self._highest_m: dict[Key, float] = {}
-        self._highest_tables_m = lru_cache(maxsize=16)(self._highest_table_m)
         self._void_cells: dict[Key, int] = {}
-        self._voids_used: set[Key] = set()
+        self._rasters_under: dict[Key, set[Raster]] = {}
+        self._start_record()
+
+    def _start_record(self) -> None:
         self.rasters_read: set[Raster] = set()
-        self._own = threading.local()
+        self._chunks_used: set[Key] = set()
+        self._voids_used: set[Key] = set()
+        self._this_thread = threading.local()
+        # Part of the record, since making a table is what counts its chunks as used
+        self._highest_tables_m = lru_cache(maxsize=16)(self._highest_table_m)
+
+    def with_new_record(self) -> "ChunkStore":
+        """A store that shares this one's cache, but has used none of it yet."""
+        store = object.__new__(ChunkStore)
+        vars(store).update(vars(self))
+        store._start_record()
+        return store
+
+    def __getstate__(self) -> dict[str, Any]:
+        """A pickle leaves out the cache, but keeps the rasters read, which decide a picture's credit."""
+        return {"level_sea": self._level_sea, "rasters_read": self.rasters_read.copy()}
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        ChunkStore.__init__(self, level_sea=state["level_sea"])
+        self.reader = WindowReader(checks_for_changes=True)
+        self.rasters_read = state["rasters_read"]
+
+    def _count_as_used(self, key: Key) -> None:
+        """Record the rasters under a chunk that an earlier job may have read."""
+        if key not in self._chunks_used:
+            with self._lock:
+                self._chunks_used.add(key)
+                self.rasters_read.update(self._rasters_under.get(key, ()))
 
     @property
     def void_uses(self) -> int:
         """How often this thread has taken heights from a chunk whose voids were interpolated."""
-        return getattr(self._own, "void_uses", 0)
+        return getattr(self._this_thread, "void_uses", 0)
 
     @property
     def has_used_voids(self) -> bool:
@@ -104,6 +133,7 @@ class ChunkStore:
         side = CHUNK + 1 + 2 * halo
         window, rasters = lattice.read(self.reader, col * CHUNK - halo, row * CHUNK - halo, side, side)
         self.rasters_read.update(rasters)
+        self._rasters_under.setdefault(key, set()).update(rasters)
         return window
 
     @staticmethod
@@ -148,6 +178,7 @@ class ChunkStore:
     def _chunk(self, key: Key, filled: bool) -> _Chunk | None:
         """None where the chunk has no data."""
         with self._lock:
+            self._count_as_used(key)
             if self._highest_m.get(key) == -np.inf:
                 return None
             chunk = self._kept.pop((key, filled), None)
@@ -159,7 +190,7 @@ class ChunkStore:
                         return None
             if filled:
                 self._voids_used.add(key)
-                self._own.void_uses = self.void_uses + bool(self._void_cells[key])
+                self._this_thread.void_uses = self.void_uses + bool(self._void_cells[key])
             self._kept[key, filled] = chunk
             if len(self._kept) > _KEPT_CHUNKS:
                 self._kept.popitem(last=False)
@@ -205,6 +236,7 @@ class ChunkStore:
         for key in keys:
             if key not in self._highest_m:
                 self._chunk(key, False)
+            self._count_as_used(key)
         return np.array([self._highest_m[key] for key in keys]).reshape(height, width)
 
     def raise_to_highest(self, lattice: Lattice, cols: Array, rows: Array, highest_m: Array) -> None:

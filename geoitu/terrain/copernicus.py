@@ -91,6 +91,7 @@ class Tiles:
     """Safe to use from several threads. Nothing is downloaded until it is asked for."""
 
     def __init__(self, source: str, watcher: DownloadWatcher | None = None) -> None:
+        self._source = source
         self.products = SOURCES[source]
         self._watcher = watcher or _unwatched
         self._folder = cache_folder() / "copernicus"
@@ -100,6 +101,9 @@ class Tiles:
         self._lock = threading.Lock()
         self._lists: dict[Product, frozenset[str]] = {}
         self._held: dict[Corner, Raster | None] = {}
+
+    def __reduce__(self) -> tuple[object, ...]:
+        return Tiles, (self._source,)
 
     def _url(self, product: Product, name: str) -> str:
         root = f"{self._mirror}/{product.bucket}" if self._mirror else f"https://{product.bucket}.s3.amazonaws.com"

@@ -4,13 +4,13 @@ import re
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from functools import cached_property, lru_cache
 from pathlib import Path
-from typing import Any, get_args
+from typing import Any, NamedTuple, get_args
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from geoitu._arrays import Array, Numbers
-from geoitu.errors import listed, warn
+from geoitu.errors import counted, listed, warn
 from geoitu.terrain import geodesy, kernels
 from geoitu.terrain.belts import Belt
 from geoitu.terrain.chunks import NO_TOPS, ChunkStore, PixelPaths
@@ -29,6 +29,18 @@ _SURFACE_NAME = re.compile(
 )
 
 
+class Opening(NamedTuple):
+    """The options with which a terrain was opened, and the warnings that opening it gave."""
+
+    dem: tuple[str, ...] = ()
+    missing: str = "unknown"
+    dem_crs: str | None = None
+    dem_units: str | None = None
+    sea_floor: str = "keep"
+    resolution_m: float | None = None
+    doubts: tuple[str, ...] = ()
+
+
 class Terrain:
     """Ground heights in metres above sea level. Make one with `open_terrain` or `smooth_earth`.
 
@@ -43,6 +55,7 @@ class Terrain:
         level_sea: bool = False,
         belts: Mapping[Lattice, Belt] | None = None,
         recipe: Mapping[str, Any] | None = None,
+        opening: Opening | None = None,
         store: ChunkStore | None = None,
     ) -> None:
         """`belts` gives the source of each lattice that is downloaded as it is read.
@@ -50,6 +63,7 @@ class Terrain:
         `recipe` holds the arguments of `open_terrain` that make this terrain again, from any folder.
         """
         self.recipe = recipe
+        self._opening = opening or Opening()
         self._belts = dict(belts or {})
         self._level_sea = level_sea
         self.lattices = list(lattices)
@@ -60,6 +74,59 @@ class Terrain:
         self._boxes_deg = np.vstack([np.empty((0, 4)), *(lattice.boxes_deg for lattice in lattices)])
         self._cells_m = np.hstack([[], *(lattice.cells_m for lattice in lattices)])
         self._owners = np.repeat(np.arange(len(lattices)), [len(lattice.rasters) for lattice in lattices])
+
+    def __getstate__(self) -> dict[str, Any]:
+        return {name: value for name, value in vars(self).items() if name != "_distances_km"}
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        vars(self).update(state)
+        self._distances_km = lru_cache(maxsize=64)(self._measure_distances_km)
+
+    def __repr__(self) -> str:
+        if self.is_smooth:
+            return "<Terrain: smooth Earth>"
+        names = listed([Path(name).name for name in self._opening.dem], 3)
+        if self.is_fetched:
+            return f"<Terrain {names}: downloaded as needed>"
+        west, south, east, north = self.bounds_deg
+        cell_m = round(self._cells_m.min(), 1)
+        return (
+            f"<Terrain {names}: {counted(len(self._rasters), 'raster')}, cells from {cell_m:g} m,"
+            f" latitude {south:.3f} to {north:.3f}, longitude {west:.3f} to {east:.3f}>"
+        )
+
+    @property
+    def options(self) -> dict[str, Any]:
+        """The terrain keywords of a job, as this terrain was opened with them. An open dataset is only named."""
+        opening = self._opening
+        return {
+            "dem": list(opening.dem) or None,
+            "smooth_earth": not opening.dem,
+            "missing": opening.missing,
+            "dem_crs": opening.dem_crs,
+            "dem_units": opening.dem_units,
+            "sea_floor": opening.sea_floor,
+            "resolution_m": opening.resolution_m,
+        }
+
+    def for_new_job(self) -> "Terrain":
+        """The same ground, with an empty record of the rasters and voids that were used. Cached heights are shared.
+
+        Repeats the warnings given at opening, and refuses a file that has changed since.
+        """
+        for raster in self._rasters:
+            raster.refuse_if_changed()
+        for doubt in self._opening.doubts:
+            warn(doubt)
+        return Terrain(
+            self.lattices,
+            elsewhere_m=self._elsewhere_m,
+            level_sea=self._level_sea,
+            belts=self._belts,
+            recipe=self.recipe,
+            opening=self._opening,
+            store=self.store.with_new_record(),
+        )
 
     @property
     def is_smooth(self) -> bool:
@@ -120,7 +187,12 @@ class Terrain:
         """The same rasters in other cells. What it reads counts as read by this terrain."""
         belts = {new: self._belts[old] for old, new in zip(self.lattices, lattices, strict=True) if old in self._belts}
         return Terrain(
-            lattices, elsewhere_m=self._elsewhere_m, level_sea=self._level_sea, belts=belts, store=self.store
+            lattices,
+            elsewhere_m=self._elsewhere_m,
+            level_sea=self._level_sea,
+            belts=belts,
+            opening=self._opening,
+            store=self.store,
         )
 
     @cached_property
@@ -146,7 +218,7 @@ class Terrain:
     @cached_property
     def _local(self) -> "Terrain":
         local = [lattice for lattice in self.lattices if lattice not in self._belts]
-        return Terrain(local, elsewhere_m=None, level_sea=self._level_sea, store=self.store)
+        return Terrain(local, elsewhere_m=None, level_sea=self._level_sea, opening=self._opening, store=self.store)
 
     @property
     def without_downloads(self) -> "Terrain":

@@ -9,7 +9,7 @@ import numpy as np
 import shapely
 
 from geoitu._arrays import Array
-from geoitu.errors import TerrainError, warn
+from geoitu.errors import TerrainError
 from geoitu.terrain.lattice import Lattice, lattices_of
 from geoitu.terrain.raster import Raster
 from geoitu.terrain.reader import WindowReader
@@ -152,23 +152,25 @@ def _comparisons(rasters: Sequence[Raster]) -> Iterator[tuple[Raster, Raster, _C
         reader.close()
 
 
-def _warn_of_first(messages: list[str]) -> None:
-    for message in messages[:_MOST_WARNINGS]:
-        warn(message)
-    if len(messages) > _MOST_WARNINGS:
-        warn(f"and {len(messages) - _MOST_WARNINGS:,} more like it: {messages[-1]}")
+def _first_few(messages: list[str]) -> list[str]:
+    if len(messages) <= _MOST_WARNINGS:
+        return messages
+    return [*messages[:_MOST_WARNINGS], f"and {len(messages) - _MOST_WARNINGS:,} more like it: {messages[-1]}"]
 
 
-def without_derived(sources: list[list[Raster]]) -> list[list[Raster]]:
-    """Each source's rasters of ground. Between sources the user's order decides; within one nothing does."""
+def without_derived(sources: list[list[Raster]]) -> tuple[list[list[Raster]], list[str]]:
+    """Each source's rasters without those derived from another, and warnings of what was left out or disagrees.
+
+    Rasters that cannot both be ground are refused if they come from one source, where no order says which wins.
+    """
     places = {raster: place for place, rasters in enumerate(sources) for raster in rasters}
     if len(places) < 2:
-        return sources
+        return sources, []
     compared = list(_comparisons(list(places)))
     derived = [found.derived for _, _, found in compared if found.derived]
     left_out = {raster: (source, kind) for raster, source, kind in derived}
     left_out |= {raster: (source, kind) for raster, source, kind in derived if source not in left_out}
-    _warn_of_first(
+    omissions = _first_few(
         [
             f"left out {raster.name}: is by its values the {kind} of {source.name}, not a terrain model"
             for raster, (source, kind) in left_out.items()
@@ -183,5 +185,5 @@ def without_derived(sources: list[list[Raster]]) -> list[list[Raster]]:
                     f"{fact}, so one is not terrain or has another unit. Move it away, or give the right files to `dem`"
                 )
             doubts.append(f"{fact}. One may have another datum or unit, or not be terrain")
-    _warn_of_first(doubts)
-    return [[raster for raster in rasters if raster not in left_out] for rasters in sources]
+    kept = [[raster for raster in rasters if raster not in left_out] for rasters in sources]
+    return kept, omissions + _first_few(doubts)

@@ -2,7 +2,8 @@
 
 import hashlib
 import warnings
-from dataclasses import dataclass
+from contextlib import suppress
+from dataclasses import dataclass, field
 from functools import cached_property, lru_cache
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -16,6 +17,7 @@ from rasterio.errors import NotGeoreferencedWarning, RasterioError
 from geoitu._arrays import Numbers
 from geoitu.errors import NotARasterError, TerrainError, listed
 from geoitu.terrain import suspects
+from geoitu.terrain.datasets import DatasetCopy
 from geoitu.terrain.geodesy import bearing, near_lon
 from geoitu.terrain.packing import PACKINGS, packing_of
 
@@ -31,11 +33,29 @@ def _data_files(dataset: Any) -> tuple[Path, ...]:
     )
 
 
+class FileStamp(NamedTuple):
+    """What shows, without reading a file, that it has changed."""
+
+    path: Path
+    size: int
+    modified_ns: int
+
+
+def _stamps(files: tuple[Path, ...]) -> tuple[FileStamp, ...]:
+    """Of those files that exist."""
+    stamps = []
+    for path in files:
+        with suppress(FileNotFoundError):
+            status = path.stat()
+            stamps.append(FileStamp(path, status.st_size, status.st_mtime_ns))
+    return tuple(stamps)
+
+
 @lru_cache(maxsize=4096)
-def _sha256(files: tuple[tuple[Path, int, int], ...]) -> str:
-    """Each file comes with its size and time, so that a changed file is read again."""
+def _sha256(files: tuple[Path, ...], stamps: tuple[FileStamp, ...]) -> str:
+    """`stamps` is part of the cache's key, so that a changed file is read again."""
     digest = hashlib.sha256()
-    for path, _, _ in files:
+    for path in files:
         with path.open("rb") as file:
             while block := file.read(1 << 20):
                 digest.update(block)
@@ -65,23 +85,37 @@ def to_wgs84(transform: Affine, crs_wkt: str, cols: Numbers, rows: Numbers) -> t
 
 @dataclass(frozen=True)
 class Raster:
-    """`uri` is GDAL's name for it, and `files` are those on disk that it is made of.
+    """A raster's header. A height in metres is `offset_m` + `scale` times the stored value."""
 
-    `packing` names how its colours hold heights. One that `is_vetted` is not searched for collars and spikes.
-    """
-
-    name: str
-    uri: str
-    files: tuple[Path, ...]
+    name: str  # for messages and records
+    uri: str  # what GDAL opens
+    files: tuple[Path, ...]  # on disk; none for a source that is downloaded
     crs_wkt: str
     transform: Affine
     width: int
     height: int
     scale: float
     offset_m: float
-    has_unit: bool
-    packing: str | None = None
-    is_vetted: bool = False
+    has_unit: bool  # whether the file or the user gave the unit of height
+    packing: str | None = None  # how its colours encode heights, if they do
+    is_vetted: bool = False  # if so, it is not searched for collars and spikes
+    # For an open dataset: keeps the temporary file at `uri` in being
+    copy: DatasetCopy | None = field(default=None, compare=False, repr=False)
+    _stamps_at_opening: tuple[FileStamp, ...] = field(init=False, compare=False, repr=False)
+
+    def __post_init__(self) -> None:
+        vars(self)["_stamps_at_opening"] = _stamps(self.files)
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        vars(self).update(state)
+        if self.copy:  # unpickling has written it to a new temporary file
+            vars(self).update(uri=str(self.copy.path), files=(self.copy.path,))
+            self.__post_init__()
+
+    def refuse_if_changed(self) -> None:
+        """Old heights or an old header must not be mixed with a new file's."""
+        if _stamps(self.files) != self._stamps_at_opening:
+            raise TerrainError(f"{self.name}: has changed or gone since the terrain was opened. Open it again")
 
     def position(self, col: float, row: float) -> tuple[float, float]:
         """Longitude and latitude of a cell's centre."""
@@ -98,13 +132,13 @@ class Raster:
     @cached_property
     def sha256(self) -> str:
         """Of the file's bytes; of all their bytes in turn where there are several."""
-        return _sha256(tuple((path, path.stat().st_size, path.stat().st_mtime_ns) for path in self.files))
+        return _sha256(self.files, _stamps(self.files))
 
     @cached_property
     def identity(self) -> str:
         """Equal for rasters that give the same heights in the same places, wherever their files lie."""
-        held = self.sha256, tuple(self.transform)[:6], self.crs_wkt, self.scale, self.offset_m
-        return hashlib.sha256(repr(held).encode()).hexdigest()
+        parts = self.sha256, tuple(self.transform)[:6], self.crs_wkt, self.scale, self.offset_m
+        return hashlib.sha256(repr(parts).encode()).hexdigest()
 
 
 class Undeclared(NamedTuple):

@@ -37,7 +37,8 @@ class WindowReader:
     A note starts with its raster's name. No verdict depends on what was read before, so processes agree.
     """
 
-    def __init__(self) -> None:
+    def __init__(self, *, checks_for_changes: bool = False) -> None:
+        self._checks_for_changes = checks_for_changes
         self._lock = threading.RLock()
         self.notes: set[str] = set()
         self._open: OrderedDict[str, Any] = OrderedDict()
@@ -49,14 +50,22 @@ class WindowReader:
             while self._open:
                 self._open.popitem()[1].close()
 
+    def _dataset(self, raster: Raster) -> Any:
+        """The raster, open. Call this under the lock."""
+        if raster.uri not in self._open:
+            if self._checks_for_changes:
+                raster.refuse_if_changed()
+            self._open[raster.uri] = rasterio.open(raster.uri)
+            if len(self._open) > _OPEN_FILES:
+                self._open.popitem(last=False)[1].close()
+        self._open.move_to_end(raster.uri)
+        return self._open[raster.uri]
+
     def _read(self, raster: Raster, rows: Span, cols: Span) -> tuple[Array, Array]:
         """The stored values, and their heights."""
         try:
             with self._lock, rasterio.Env(**GDAL_OPTIONS):
-                dataset = self._open.pop(raster.uri, None) or rasterio.open(raster.uri)
-                self._open[raster.uri] = dataset
-                if len(self._open) > _OPEN_FILES:
-                    self._open.popitem(last=False)[1].close()
+                dataset = self._dataset(raster)
                 if raster.packing:
                     values, known = read_packed(dataset, (rows, cols))
                 else:
