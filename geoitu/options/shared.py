@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Annotated, Any, Literal, TypeAlias
 from geoitu import _defaults
 from geoitu._progress import Progress, no_progress
 from geoitu.errors import InputError
+from geoitu.options.formats import FORMATS
 from geoitu.options.option import Location, Option, choice, number, path, register, switch
 from geoitu.options.record import Options
 from geoitu.stations.presets import TERMINALS
@@ -14,8 +15,6 @@ if TYPE_CHECKING:
     from geoitu.stations.terminal import Terminal
 
 AnyTerminal: TypeAlias = "Location | Terminal"
-
-FORMATS = ("fcc", "ised", "ofcom", "acma", "uke")
 
 SITES = register("", "SITES", "Sites", "The register of fixed-service sites: a file, or postgresql://...?table=NAME.")
 TERMINAL = Option(
@@ -185,7 +184,7 @@ class RegisterOptions(Options):
         str | None, Option("text", "--encoding", "NAME", "Encoding", "The register's code page, such as cp1250.")
     ] = None
     format: Annotated[
-        Literal["fcc", "ised", "ofcom", "acma", "uke"] | None,
+        str | None,
         choice(
             "--format",
             "Regulator's layout",

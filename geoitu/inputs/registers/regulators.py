@@ -1,19 +1,18 @@
 """The layouts of regulators' files, and how one is recognised."""
 
 from functools import cache
-from pathlib import Path
 
 from geoitu.errors import InputError, choices_hint
 from geoitu.inputs.registers.headers import squeeze
 from geoitu.inputs.registers.mapping import Layout, read_layout
 from geoitu.inputs.registers.tables import Rows, Score
-from geoitu.options.shared import FORMATS
+from geoitu.options.formats import FORMATS, LAYOUTS_FOLDER
 
 
 @cache
 def regulators() -> dict[str, Layout]:
-    folder = Path(__file__).with_name("layouts")
-    return {name: read_layout(folder / f"{name}.toml").model_copy(update={"format": name}) for name in FORMATS}
+    """Each regulator's layout, by the name that `format` takes."""
+    return {name: read_layout(LAYOUTS_FOLDER / f"{name}.toml").model_copy(update={"format": name}) for name in FORMATS}
 
 
 def named_layout(name: str) -> Layout:
