@@ -6,7 +6,7 @@ from collections.abc import Collection
 
 from geoitu._limits import LIMITS
 from geoitu.inputs.registers.features import read_records
-from geoitu.options.option import Location
+from geoitu.options.option import TableSource
 from geoitu.stations.validation import Cells
 from geoitu.studies.zones.channels import Channel
 
@@ -21,10 +21,11 @@ def _channel(cells: Cells) -> Channel:
 def _is_total(channel: Channel, above: Collection[Channel]) -> bool:
     """A spreadsheet's sum can pass for a band. Its name is asked too, since a real band may be such a sum."""
     is_named = re.search(r"\b((sub)?totals?|sum(me)?|gesamt|razem)\b", channel.name, re.IGNORECASE)
-    return bool(is_named and above) and math.isclose(channel.low_ghz, sum(own.low_ghz for own in above), rel_tol=1e-4)
+    return bool(is_named and above) and math.isclose(channel.low_ghz, sum(row.low_ghz for row in above), rel_tol=1e-4)
 
 
-def read_plan(path: Location) -> list[Channel]:
+def read_plan(source: TableSource) -> list[Channel]:
+    """The channels in a table of `name`, `low_ghz` and `high_ghz`."""
     above: dict[str, Channel] = {}
 
     def faults_of(cells: Cells) -> dict[str, str]:
@@ -44,5 +45,5 @@ def read_plan(path: Location) -> list[Channel]:
 
     columns: dict[str, type] = {"name": str, "low_ghz": float, "high_ghz": float}
     return [
-        _channel(cells) for cells in read_records(path, "channel", faults_of, columns=columns, needed=list(columns))
+        _channel(cells) for cells in read_records(source, "channel", faults_of, columns=columns, needed=list(columns))
     ]

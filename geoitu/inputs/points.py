@@ -9,7 +9,7 @@ from geoitu._arrays import Array
 from geoitu._limits import check_limits
 from geoitu.errors import InputError
 from geoitu.inputs.registers.features import read_features
-from geoitu.options.option import Location
+from geoitu.options.option import TableSource
 
 
 def _position(shape: shapely.Geometry, cells: dict[str, Any]) -> tuple[float, float]:
@@ -23,6 +23,6 @@ def _position(shape: shapely.Geometry, cells: dict[str, Any]) -> tuple[float, fl
     return lon, lat
 
 
-def read_points(path: Location) -> Array:
+def read_points(source: TableSource) -> Array:
     """Rows of longitude and latitude."""
-    return np.array(read_features(path, "point", _position, columns={}), dtype=float)
+    return np.array(read_features(source, "point", _position, columns={}), dtype=float)

@@ -8,6 +8,7 @@ import shapely
 
 from geoitu._urls import is_database
 from geoitu.errors import InputError, choices_hint
+from geoitu.inputs.kinds import check_path
 from geoitu.inputs.points import read_points
 from geoitu.inputs.registers.sites import read_register
 from geoitu.inputs.text import read_toml
@@ -20,8 +21,9 @@ from geoitu.studies.heo import HeoScenario
 from geoitu.studies.simulate.scenario import SCENARIOS, MapScenario, Simulation, TerminalScenario
 
 
-def _values(path: Path) -> dict[str, Any]:
-    if not (values := read_toml(path)):
+def _values(path: Location) -> dict[str, Any]:
+    check_path(path, "a scenario")
+    if not (values := read_toml(Path(path))):
         raise InputError(f"{path}: is empty; `geoitu demo` copies scenarios to start from")
     return values
 
@@ -34,7 +36,7 @@ def read_heo_scenario(path: str | os.PathLike[str]) -> HeoScenario:
     path
         A TOML file.
     """
-    return HeoScenario.checked(_values(Path(path)), str(path))
+    return HeoScenario.checked(_values(path), str(path))
 
 
 def _beside(folder: Path, name: str) -> Location:
@@ -67,7 +69,8 @@ def read_simulation(path: str | os.PathLike[str], *, trials: int | None = None) 
     trials
         Replaces the scenario's number of trials.
     """
-    values, folder = _values(Path(path)), Path(path).parent
+    values = _values(path)
+    folder = Path(path).parent
     if (study := str(values.get("study", ""))) not in SCENARIOS:
         raise InputError(f"{path}: study = {study!r} is not known: {choices_hint(study, SCENARIOS)}")
     if trials is not None and "trials" not in SCENARIOS[study].model_fields:

@@ -3,6 +3,7 @@
 import os
 from pathlib import Path
 
+from geoitu.inputs.kinds import is_path, wrong_type
 from geoitu.inputs.text import read_toml
 from geoitu.stations.terminal import Terminal, as_terminal
 
@@ -17,6 +18,8 @@ def read_terminal(source: str | os.PathLike[str] | Terminal) -> Terminal:
     """
     if isinstance(source, Terminal):
         return source
+    if not is_path(source):
+        raise wrong_type(source, "`terminal`", "a preset's name, the name of a TOML file or a `Terminal`")
     if (path := Path(str(source))).suffix.lower() != ".toml":
         return as_terminal(str(source))
     return Terminal.checked({"name": path.stem} | read_toml(path), str(path))

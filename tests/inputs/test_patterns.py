@@ -27,7 +27,7 @@ def test_a_dish_is_round_and_takes_its_worst_copolar_cut(tmp_path):
     assert sites_of(frame.assign(gain_dbi=30), RECEIVING)[0].antenna().gain_toward_dbi(92) == pytest.approx(10)
     with pytest.raises(InputError, match="not at 18 GHz"):
         sites_of(frame.assign(frequency_ghz=18), RECEIVING)
-    with pytest.raises(InputError, match="read_sites"):
+    with pytest.raises(InputError, match=r"a\.adf: no such file"):
         sites_of(frame.drop(columns="pattern_table"), RECEIVING)
 
 

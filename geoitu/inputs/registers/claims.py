@@ -21,7 +21,7 @@ from geoitu.inputs.registers.headers import (
     units_of,
 )
 from geoitu.inputs.registers.mapping import Source, sources_of
-from geoitu.inputs.registers.positions import GRID_COLUMNS
+from geoitu.inputs.registers.positions import GRID_COLUMNS, POSITION_COLUMNS
 from geoitu.inputs.registers.sources import Opened, places_of
 from geoitu.stations.site import REQUIRED
 from geoitu.stores.crs import is_geographic
@@ -35,7 +35,6 @@ _HEMISPHERES: dict[str, tuple[str, ...]] = dict.fromkeys(("ns", "northsouth"), (
     ("ew", "eastwest", "we"), ("lon",)
 )
 _HEMISPHERES |= dict.fromkeys(("hemisphere", "hem", "hemi"), ("utm_zone", "lat"))
-_POSITIONS = ("lat", "easting", "grid_reference")
 
 
 class Settled(NamedTuple):
@@ -52,7 +51,7 @@ def is_one_sided(meaning: Meaning) -> bool:
     return meaning.column in {"tx": TRANSMITTED, "rx": RECEIVED}.get(meaning.end, ())
 
 
-def _unit_place(names: list[str], place: int) -> int | None:
+def unit_place_of(names: list[str], place: int) -> int | None:
     """That of a column such as EIRP_UNIT beside EIRP."""
     named = [at for word in _UNIT_WORDS for at in places_of(names, f"{names[place]} {word}")]
     return next(iter(named), place + 1 if squeeze("".join(names[place + 1 : place + 2])) in _UNIT_WORDS else None)
@@ -74,7 +73,7 @@ def _mapped(source: Source, names: list[str], full: list[str], own: list[Meaning
             unit = units_of(meaning.column).get(last) if last != squeeze(full[first]) else unit
         if meaning.column == "elevation_deg" and "down" in full[first].lower():
             unit = BACKWARD
-        meaning = meaning._replace(unit=unit or SAME, unit_place=None if unit else _unit_place(names, first))
+        meaning = meaning._replace(unit=unit or SAME, unit_place=None if unit else unit_place_of(names, first))
     return [(found[0], meaning._replace(rank=-1, part=part)) for found, part in zip(places, PARTS, strict=False)]
 
 
@@ -94,7 +93,7 @@ def _with_hemispheres(names: list[str], meanings: list[Meaning | None]) -> None:
 
 def _claims(opened: Opened, vocabulary: Vocabulary, assumes: dict[str, str]) -> list[Claim]:
     """Every place in the header that could give one of our columns."""
-    table, names, units, layout = opened
+    table, names, units, layout, unread = opened
     full = [
         f"{name} ({unit})" if squeeze(unit) and f"({squeeze(unit)})" not in _bracketed(name) else name
         for name, unit in zip(names, units + [""] * len(names), strict=False)
@@ -104,7 +103,7 @@ def _claims(opened: Opened, vocabulary: Vocabulary, assumes: dict[str, str]) -> 
         old, new = meanings[place], vocabulary.meaning(name)
         if new and (old is None or old.rank > 1 or new.unit not in (None, old.unit)):
             meanings[place] = old = new
-        if old and (old.unit is None or vocabulary.is_bare(name)) and (at := _unit_place(names, place)) is not None:
+        if old and (old.unit is None or vocabulary.is_bare(name)) and (at := unit_place_of(names, place)) is not None:
             meanings[place] = old._replace(unit=SAME, unit_place=at, rank=old.rank - (old.unit is None))
     _with_hemispheres(names, meanings)
     claims = []
@@ -122,6 +121,7 @@ def _claims(opened: Opened, vocabulary: Vocabulary, assumes: dict[str, str]) -> 
                     f"{table.label}: has {count} {lacking!r}, which the mapping names; it has {listed(names)}"
                 )
     taken = {place for place, _ in claims} | {place for name in layout.ignore for place in places_of(names, name)}
+    taken |= {place for place, name in enumerate(names) if name in unread}
     return claims + [(place, meaning) for place, meaning in enumerate(meanings) if meaning and place not in taken]
 
 
@@ -205,7 +205,9 @@ def _winner(names: list[str], column: str, group: list[Claim], errors: dict[str,
 def _for_the_whole_row(claims: list[Claim], *, is_link: bool) -> list[Claim]:
     """Where Tx and Rx name no ends, they are the way out and the way back."""
     ends = {meaning.end for _, meaning in claims if meaning.column == "frequency_ghz"}
-    if not ({m.end for _, m in claims if m.column in _POSITIONS} >= {"a", "b"} if is_link else ends == {"", "rx"}):
+    if not (
+        {m.end for _, m in claims if m.column in POSITION_COLUMNS} >= {"a", "b"} if is_link else ends == {"", "rx"}
+    ):
         return claims
     back = "return_frequency_ghz" if ends - {"rx"} else "frequency_ghz"
     return [
@@ -222,7 +224,7 @@ def settle(opened: Opened, vocabulary: Vocabulary) -> Settled:
     is_line = "role" in columns and any(shapely.get_dimensions(list(opened.table.shapes.values())) == 1)
     if not is_line:
         claims = _without_strays(names, claims, columns)
-    is_link = is_line or len({meaning.end for _, meaning in claims if meaning.column in _POSITIONS} - {""}) > 1
+    is_link = is_line or len({meaning.end for _, meaning in claims if meaning.column in POSITION_COLUMNS} - {""}) > 1
     if "return_frequency_ghz" in columns:
         claims = _for_the_whole_row(claims, is_link=is_link)
     is_duplex = {"tx", "rx"} <= {meaning.end for _, meaning in claims if meaning.column == "frequency_ghz"}

@@ -6,11 +6,13 @@ from typing import TypeVar
 import shapely
 
 from geoitu.errors import InputError, Problem, RangeError, RegisterError, listed, note
+from geoitu.inputs.kinds import check_table_source
 from geoitu.inputs.registers.headers import Vocabulary, squeeze
 from geoitu.inputs.registers.mapping import Layout
 from geoitu.inputs.registers.records import Entry, sheet_of
 from geoitu.inputs.registers.sources import open_source
-from geoitu.options.option import Location
+from geoitu.inputs.registers.tables import label_for_rows
+from geoitu.options.option import TableSource
 from geoitu.stations.validation import Cells
 
 _Thing = TypeVar("_Thing")
@@ -21,7 +23,7 @@ class Faults(dict[str, str]):
 
 
 def _read(
-    path: Location,
+    source: TableSource,
     noun: str,
     make: Callable[[Entry], _Thing | Faults],
     columns: Mapping[str, type],
@@ -29,8 +31,9 @@ def _read(
     *,
     is_placed: bool = False,
 ) -> list[_Thing]:
+    check_table_source(source, f"the {noun}s")
     vocabulary = Vocabulary(columns)
-    sheet = sheet_of(open_source(path, vocabulary, Layout(), of_sites=False), vocabulary)
+    sheet = sheet_of(open_source(source, vocabulary, Layout(), of_sites=False), vocabulary)
     sheet.check()
     if sheet.size > 0 and (absent := [name for name in needed if ("", name) not in sheet.places]):
         raise InputError(f"{sheet.label}: {sheet.lacking_text(absent)}")
@@ -50,14 +53,14 @@ def _read(
         else:
             things.append(thing)
     if problems:
-        raise RegisterError(sheet.label, problems)
+        raise RegisterError(label_for_rows(sheet.label), problems)
     if not things:
         raise InputError(f"{sheet.label}: holds no {noun}s")
     return things
 
 
 def read_records(
-    path: Location,
+    source: TableSource,
     noun: str,
     faults_of: Callable[[Cells], Mapping[str, str]],
     *,
@@ -65,11 +68,11 @@ def read_records(
     needed: Sequence[str],
 ) -> list[Cells]:
     """Each row's cells, or a refusal that lists all faults."""
-    return _read(path, noun, lambda entry: Faults(faults_of(entry.cells[""])) or entry.cells[""], columns, needed)
+    return _read(source, noun, lambda entry: Faults(faults_of(entry.cells[""])) or entry.cells[""], columns, needed)
 
 
 def read_features(
-    path: Location,
+    source: TableSource,
     noun: str,
     make: Callable[[shapely.Geometry, Cells], _Thing],
     *,
@@ -90,4 +93,4 @@ def read_features(
         except InputError as error:
             return Faults({noun: str(error)})
 
-    return _read(path, noun, made, {"lat": float, "lon": float, **columns}, needed, is_placed=True)
+    return _read(source, noun, made, {"lat": float, "lon": float, **columns}, needed, is_placed=True)

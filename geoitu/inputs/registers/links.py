@@ -4,6 +4,7 @@ from collections import Counter
 from typing import Any
 
 from geoitu.inputs.registers.headers import RECEIVED, TRANSMITTED
+from geoitu.inputs.registers.positions import is_elsewhere
 from geoitu.inputs.registers.records import Entry
 from geoitu.stations.validation import Cells
 
@@ -11,13 +12,12 @@ _FAR = ("lat", "lon", "antenna_height_m", "ground_elevation_m")
 # Said of a whole link, these can be true only of the end at which it starts.
 _FIRST_END = ("lat", "lon", "azimuth_deg", "elevation_deg", "ground_elevation_m")
 _CHANNEL = ("frequency_ghz", "bandwidth_mhz", "widest_bandwidth_mhz")
-_SAME_PLACE_DEG = 0.001
 
 
 def _place(entry: Entry, end: str, cells: Cells, position: tuple[float, ...]) -> None:
     for name, value in zip(("lon", "lat"), position, strict=False):
         given = cells.setdefault(name, value)
-        if isinstance(given, float) and abs((given - value + 180) % 360 - 180) > _SAME_PLACE_DEG:
+        if isinstance(given, float) and is_elsewhere(given, value):
             entry.faults[end, name] = f"differs from the geometry, which lies at {value:.6f}; correct or clear it"
 
 

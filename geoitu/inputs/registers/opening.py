@@ -7,8 +7,10 @@ from pathlib import Path
 
 from geoitu._urls import is_database
 from geoitu.errors import InputError, warn
+from geoitu.inputs.kinds import check_table_source
 from geoitu.inputs.registers.fcc import fcc_sheet, is_fcc
 from geoitu.inputs.registers.folders import Folder
+from geoitu.inputs.registers.frame_columns import frame_sheet
 from geoitu.inputs.registers.headers import Vocabulary
 from geoitu.inputs.registers.levels import LEVEL_COLUMNS
 from geoitu.inputs.registers.mapping import Layout, read_layout
@@ -16,7 +18,7 @@ from geoitu.inputs.registers.positions import GRID_COLUMNS
 from geoitu.inputs.registers.records import Sheet, sheet_of, typed_constants
 from geoitu.inputs.registers.sources import Opened, open_source
 from geoitu.inputs.registers.unused import name_unused
-from geoitu.options.option import Location
+from geoitu.options.option import FRAME_LABEL, TableSource, is_frame
 from geoitu.options.shared import RegisterOptions
 from geoitu.stations.earth_station import EARTH_COLUMNS
 from geoitu.stations.filled_in import FILLED_IN
@@ -83,23 +85,37 @@ def _with_lacking(sheet: Sheet, vocabulary: Vocabulary) -> Sheet:
     return sheet
 
 
-def open_sheet(source: Location, role: Role[Site], options: RegisterOptions, mapping_option: str = "mapping") -> Sheet:
-    layout, vocabulary = _layout(options), vocabulary_of(role)
-    folder = None if is_database(source) else Folder(Path(source))
-    if folder and (layout.format or ("fcc" if is_fcc(folder) else "")).lower() == "fcc":
-        if not folder.names:
-            raise InputError(f"{source}: must be the folder or the zip that holds the FCC's tables")
-        sheet = fcc_sheet(folder, layout)
-    else:
-        opened = _named_by_placemark(open_source(source, vocabulary, layout, of_sites=role.is_of_sites), vocabulary)
-        # Carried along, a return frequency would split the written sites again when they are read.
-        spent = {FILLED_IN, "return_frequency_ghz", *role.columns}
-        sheet = sheet_of(opened, vocabulary, vocabulary.columns.keys() - spent)
+def _read_sheet(source: TableSource, role: Role[Site], layout: Layout) -> Sheet:
+    if not is_frame(source) and not is_database(source):
+        folder = Folder(Path(source))
+        has_fcc_tables = layout.format.lower() == "fcc" if layout.format else is_fcc(folder)
+        if has_fcc_tables and folder.names:
+            return fcc_sheet(folder, layout)
+    if (layout.format or "").lower() == "fcc" and not is_database(source):
+        label = FRAME_LABEL if is_frame(source) else source
+        raise InputError(f"{label}: must be the folder or the zip that holds the FCC's tables")
+    vocabulary = vocabulary_of(role)
+    opened = _named_by_placemark(open_source(source, vocabulary, layout, of_sites=role.is_of_sites), vocabulary)
+    # Carried along, a return frequency would split the written sites again when they are read.
+    also_carried = vocabulary.columns.keys() - {FILLED_IN, "return_frequency_ghz", *role.columns}
+    if is_frame(source):
+        return frame_sheet(source, opened, vocabulary, also_carried)
+    return sheet_of(opened, vocabulary, also_carried)
+
+
+def open_sheet(
+    source: TableSource, role: Role[Site], options: RegisterOptions, mapping_option: str = "mapping"
+) -> Sheet:
+    """Open a register and understand its header. What is wrong with the header is in the sheet's `errors`."""
+    check_table_source(source, "a register")
+    sheet = _read_sheet(source, role, _layout(options))
     if sheet.size <= 0:
+        if sheet.is_frame:
+            return sheet._replace(errors=())
         raise InputError(f"{sheet.label}: holds no sites")
     errors = [error.replace("`mapping`", f"`{mapping_option}`") for error in sheet.errors]
     sheet = sheet._replace(errors=errors, mapping_option=mapping_option)
-    return sheet if sheet.errors else _with_lacking(sheet, vocabulary)
+    return sheet if sheet.errors else _with_lacking(sheet, vocabulary_of(role))
 
 
 def warn_of_columns(sheet: Sheet, role: Role[Site]) -> None:

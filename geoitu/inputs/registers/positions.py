@@ -3,6 +3,7 @@
 import math
 import re
 from functools import lru_cache
+from typing import Any
 
 import pyproj
 
@@ -11,10 +12,19 @@ from geoitu.stores.crs import is_geographic, transformer_from
 
 _OWN: dict[str, type] = {"easting": float, "northing": float, "utm_zone": str, "grid_reference": str}
 GRID_COLUMNS = _OWN | {f"far_{name}": kind for name, kind in _OWN.items()}
+# Any of these places a row, with its partner if it has one.
+POSITION_COLUMNS = ("lat", "easting", "grid_reference")
+# About 100 m
+_SAME_PLACE_DEG = 0.001
 _ZONE = r"(\d\d?) ?(NORTH|SOUTH|[C-HJ-NP-X])"
 # The northings of latitude band S, 32° to 40° N
 _BAND_S_M = (3_540_000, 4_435_000)
 _SQUARES = "ABCDEFGHJKLMNOPQRSTUVWXYZ"
+
+
+def is_elsewhere(column_deg: Any, shape_deg: Any) -> Any:
+    """Whether a row's latitude or longitude disagrees with its shape's. For numbers or arrays; False for NaN."""
+    return abs((column_deg - shape_deg + 180) % 360 - 180) > _SAME_PLACE_DEG
 
 
 @lru_cache(maxsize=256)
@@ -81,7 +91,7 @@ def _referenced(text: str) -> tuple[float, float]:
     return _lon_lat(east_m + 500_000 * (col - 2), north_m + 500_000 * (3 - row), "EPSG:27700")
 
 
-def place(cells: Cells, crs: str | None, zone: str | None) -> list[Fault]:
+def to_wgs84(cells: Cells, crs: str | None, zone: str | None) -> list[Fault]:
     """Put `lat` and `lon`, near and far, in the place of the grid's cells. `zone` is that of the whole row."""
     faults = []
     for far in ("", "far_"):

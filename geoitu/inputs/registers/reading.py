@@ -1,11 +1,11 @@
-"""Register files as data frames."""
+"""Registers as data frames."""
 
 from dataclasses import field
 from typing import TYPE_CHECKING, Any, Literal
 
 from geoitu.errors import InputError, choices_hint
 from geoitu.inputs.registers.sites import Register, read_register
-from geoitu.options.option import Location
+from geoitu.options.option import TableSource
 from geoitu.options.record import takes
 from geoitu.options.shared import RegisterOptions, Watched
 from geoitu.rules.binding import TRANSMITTING
@@ -21,7 +21,7 @@ _ROLES: dict[str | None, Role[Site]] = {None: ANY_SITE, "rx": RECEIVING, "tx": T
 
 
 class _File(RegisterOptions, Watched):
-    path: Location = field(kw_only=False)
+    path: TableSource = field(kw_only=False)
 
 
 class _Sites(_File):
@@ -35,7 +35,7 @@ def _carried(register: Register, place: int, name: str) -> list[Any]:
     if name not in EARTH_COLUMNS:
         return cells
     understood = (vars(site).get(name) for site in register.sites)
-    return [cell if own is None else own for cell, own in zip(cells, understood, strict=True)]
+    return [cell if value is None else value for cell, value in zip(cells, understood, strict=True)]
 
 
 def _frame(file: _File, role: Role[Site]) -> "GeoDataFrame":
@@ -61,12 +61,12 @@ def _frame(file: _File, role: Role[Site]) -> "GeoDataFrame":
 
 @takes(_Sites)
 def read_sites(file: _Sites) -> "GeoDataFrame":
-    """Read a register: a text table, a workbook, a vector layer, a database's table or a regulator's files.
+    """Read a register: a text table, a workbook, a vector layer, a database's table, a regulator's files or a frame.
 
     Parameters
     ----------
     path
-        A file, a folder or a `postgresql://` URL.
+        A file, a folder, a `postgresql://` URL, a DataFrame or a GeoDataFrame.
     role
         "rx" or "tx": the sites must also hold what studies of that role need.
     """
@@ -82,6 +82,6 @@ def read_stations(file: _File) -> "GeoDataFrame":
     Parameters
     ----------
     path
-        A file, a folder or a `postgresql://` URL.
+        A file, a folder, a `postgresql://` URL, a DataFrame or a GeoDataFrame.
     """
     return _frame(file, APPLYING)

@@ -23,6 +23,7 @@ from geoitu.inputs.registers.headers import (
 )
 from geoitu.inputs.registers.mapping import Layout
 from geoitu.inputs.registers.sources import Opened
+from geoitu.stations.pattern_table import PatternTable
 
 # Marks cells whose density was given per hertz or kilohertz
 IS_SPECTRAL = "is_spectral"
@@ -42,6 +43,8 @@ class Entry(NamedTuple):
     faults: dict[Key, str]
     extras: tuple[Any, ...]
     shape: Any = None
+    # The same row under other spellings of its columns, for the cells that it leaves blank
+    fallback: "Entry | None" = None
 
 
 class ColumnReading(NamedTuple):
@@ -76,6 +79,9 @@ class Sheet(NamedTuple):
     assumes: Mapping[str, str] = {}
     unsettled: Collection[str] = ()
     mapping_option: str = "mapping"
+    # By row, the pattern files that were read already
+    pattern_tables: Mapping[int, PatternTable] = {}
+    is_frame: bool = False
 
     def lacking_text(self, absent: Iterable[str]) -> str:
         unknown = f" (not recognised: {listed(self.unused)})" if self.unused else ""
@@ -183,7 +189,8 @@ def _reading(names: list[str], key: Key, group: list[Claim]) -> ColumnReading:
 
 def sheet_of(opened: Opened, vocabulary: Vocabulary, also_carried: Collection[str] = ()) -> Sheet:
     """The rows under a header, wherever they came from. Columns `also_carried` are read, and kept as they are too."""
-    (table, names, _, layout), columns = opened, vocabulary.columns
+    table, names, layout = opened.table, opened.names, opened.layout
+    columns = vocabulary.columns
     groups, is_link, errors, assumes = settle(opened, vocabulary)
     places = {key: [place for place, _ in group] for key, group in groups.items()}
     read = {key: {at for place, m in group for at in (place, m.unit_place)} for key, group in groups.items()}

@@ -2,7 +2,7 @@
 
 import re
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from functools import cache
 from itertools import islice
 from pathlib import Path
@@ -12,6 +12,7 @@ from geoitu._urls import is_database
 from geoitu.errors import InputError, counted, listed, warn
 from geoitu.inputs.registers.delimited import read_delimited
 from geoitu.inputs.registers.folders import Folder
+from geoitu.inputs.registers.frame_tables import frame_table
 from geoitu.inputs.registers.headers import Vocabulary, is_unit, squeeze
 from geoitu.inputs.registers.mapping import Join, Layout, Name, sources_of
 from geoitu.inputs.registers.regulators import first_record, named_layout, recognised, regulators
@@ -20,7 +21,7 @@ from geoitu.inputs.registers.tables import HEADER_WITHIN_ROWS, MOST_ROWS, Number
 from geoitu.inputs.registers.vector import read_layer
 from geoitu.inputs.registers.workbooks import read_workbook
 from geoitu.inputs.text import check_size, decode, read_text
-from geoitu.options.option import Location
+from geoitu.options.option import Location, TableSource, is_frame
 from geoitu.stores.address import parse_address
 
 _TEXT = ("", ".csv", ".tsv", ".txt", ".tab", ".dat", ".psv")
@@ -34,6 +35,8 @@ class Opened(NamedTuple):
     names: list[str]
     units: list[str]
     layout: Layout
+    # Headers that are only carried through, unless the mapping names them
+    unread: Collection[str] = ()
 
 
 def places_of(names: Sequence[str], name: Name) -> list[int]:
@@ -111,7 +114,7 @@ def _key(cell: Any) -> str:
 
 def _joined(opened: Opened, folder: Folder, join: Join) -> Opened:
     """A row with no match gets empty cells. A table that is absent, or already joined, adds nothing."""
-    table, names, _, layout = opened
+    table, names, layout = opened.table, opened.names, opened.layout
     wanted = [name for name in join.take if not places_of(names, name)]
     if not wanted or join.table.lower() not in folder.names or not (own := places_of(names, join.on)):
         return opened
@@ -141,7 +144,7 @@ def _joined(opened: Opened, folder: Folder, join: Join) -> Opened:
 
 def _kept(opened: Opened) -> Opened:
     """Only the rows whose cells `keep` lists. An empty cell says nothing against a row."""
-    table, names, _, layout = opened
+    table, names, layout = opened.table, opened.names, opened.layout
     tests = []
     for name, values in layout.keep.items():
         if places := places_of(names, int(name) if name.isdecimal() else name):
@@ -178,16 +181,16 @@ def _scorer(vocabulary: Vocabulary, layouts: Sequence[Layout]) -> Score:
     return lambda row: sum(isinstance(cell, str) and is_header(cell) for cell in row)
 
 
-def open_source(source: Location, vocabulary: Vocabulary, layout: Layout, *, of_sites: bool) -> Opened:
+def open_source(source: TableSource, vocabulary: Vocabulary, layout: Layout, *, of_sites: bool) -> Opened:
     """A register `of_sites` may have a regulator's layout, which `layout` then changes."""
     score = _scorer(vocabulary, [layout, *(regulators().values() if of_sites else ())])
-    table = _read_table(source, layout, score)
+    table = frame_table(source, vocabulary, layout) if is_frame(source) else _read_table(source, layout, score)
     if of_sites:
         head = list(islice(table.rows(), HEADER_WITHIN_ROWS))
         if regulator := named_layout(layout.format) if layout.format else recognised(head, score):
             layout, table = regulator.under(layout), table._replace(format=str(regulator.format))
     opened = _under_header(table, layout, score)
-    if layout.join and not is_database(source):
+    if layout.join and not is_frame(source) and not is_database(source):
         folder = own if (own := Folder(Path(source))).names else Folder(Path(source).parent)
         for join in layout.join:
             opened = _joined(opened, folder, join)

@@ -4,10 +4,12 @@ from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from typing import Any, NamedTuple
 
 from geoitu.errors import InputError, listed
+from geoitu.options.option import FRAME_LABEL
 
 MOST_ROWS = 1_000_000
 MOST_COLUMNS = 1000
 HEADER_WITHIN_ROWS = 50
+FRAME_FORMAT = "frame"
 
 Numbered = tuple[int, list[Any]]
 Rows = list[Numbered]
@@ -25,6 +27,11 @@ class Table(NamedTuple):
     rows: Callable[[], Iterator[Numbered]]
     size: int
     shapes: Mapping[int, Any] = {}
+
+
+def label_for_rows(label: str) -> str:
+    """The label before a row's number, which in a data frame could be mistaken for its index."""
+    return f"{label} (rows count from 1)" if label == FRAME_LABEL else label
 
 
 def too_large(label: str) -> InputError:
