@@ -35,18 +35,20 @@ def of_terrain(terrain: Terrain, *, used_voids: bool = False) -> Iterator[Assump
 
 
 def of_rays(terrain: Terrain, *, crosses_unknown: bool, used_voids: bool = False) -> Assumptions:
-    """For rays to the sky that are called clear."""
-    reason = "Unknown ground is taken to be no higher than the highest known ground in the ray's reach."
-    is_bounded = crosses_unknown and not (terrain.is_smooth or terrain.takes_gaps_for_sea)
-    return *of_terrain(terrain, used_voids=used_voids), *[
-        Assumption("highest_ground_m", "as known", reason)
-    ] * is_bounded
+    """What is assumed of the terrain when a ray to the sky is called clear."""
+    assumptions = list(of_terrain(terrain, used_voids=used_voids))
+    if crosses_unknown and not (terrain.is_smooth or terrain.takes_gaps_for_sea):
+        reason = "Unknown ground is taken to be no higher than the highest known ground in the ray's reach."
+        assumptions.append(Assumption("highest_ground_m", "as known", reason))
+    return tuple(assumptions)
 
 
 def of_mast(mast: Mast, origin: Origin) -> Assumptions:
-    """Once its rays have been traced."""
-    lifted = of_lift(origin.altitude_m - mast.height_m, mast.ground_elevation_m)
-    return *lifted, *[VOIDS] * origin.terrain.store.has_used_voids
+    """What was assumed of the ground under a mast and its rays. Call it after the rays have been traced."""
+    assumptions = list(of_lift(origin.altitude_m - mast.height_m, mast.ground_elevation_m))
+    if origin.terrain.store.has_used_voids:
+        assumptions.append(VOIDS)
+    return tuple(assumptions)
 
 
 def of_ground(site: Site, terrain: Terrain, ground_m: float) -> Iterator[Assumption]:
@@ -96,16 +98,28 @@ def warn_of_surface(terrain: Terrain, cover: Cover) -> None:
 def warn_of_cover(
     sites: Sequence[Site], reaches_km: Sequence[float], terrain: Terrain, cover: Cover, options: AirOptions
 ) -> None:
+    """Warn where the land cover or the climatic zones are missing or unsuitable, within `reaches_km` of each site."""
     warn_of_surface(terrain, cover)
-    for raster in filter(None, (cover.land, cover.climate)) if sites else ():
+    if not sites:
+        return
+    for raster in filter(None, (cover.land, cover.climate)):
         codes = raster.codes_at(np.array([site.lon for site in sites]), np.array([site.lat for site in sites]))
-        if off := [repr(site.id) for site, code in zip(sites, codes, strict=True) if code <= 0]:
-            warn(f"{raster.name}: has no data at {listed(off, 5)}, so it may miss their paths too")
+        if uncovered := [repr(site.id) for site, code in zip(sites, codes, strict=True) if code <= 0]:
+            warn(f"{raster.name}: has no data at {listed(uncovered, 5)}, so it may miss their paths too")
     if options.model_description.uses_climatic_zones and cover.is_bare and not terrain.is_smooth:
-        # One site stands for its neighbours.
-        near = {(round(s.lon, 1), round(s.lat, 1), km // 20): (s, km) for s, km in zip(sites, reaches_km, strict=True)}
-        if site := next((s for s, km in near.values() if looks_coastal(terrain, s.lon, s.lat, km)), None):
+        _warn_of_coast(sites, reaches_km, terrain)
+
+
+def _warn_of_coast(sites: Sequence[Site], reaches_km: Sequence[float], terrain: Terrain) -> None:
+    # To save work, one site stands for all that have about the same place and reach.
+    samples = {
+        (round(site.lon, 1), round(site.lat, 1), reach_km // 20): (site, reach_km)
+        for site, reach_km in zip(sites, reaches_km, strict=True)
+    }
+    for site, reach_km in samples.values():
+        if looks_coastal(terrain, site.lon, site.lat, reach_km):
             warn(
                 f"the terrain round {site.id!r} looks like a coast, but all ground was taken to be inland. Over the"
                 " sea, ducts carry interference much farther: pass `climatic_zones` or `land_cover`"
             )
+            return

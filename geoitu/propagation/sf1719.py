@@ -51,24 +51,39 @@ class Sf1719:
         return sf1719.free_space_loss_db(np.maximum(distances_km, 1e-6), self.frequency_ghz)
 
     def _sweep(self, profiles: Profiles, ends_km: Array, enough_db: Numbers) -> tuple[Array, Array, Array]:
-        air, rows = (self.options.earth_radius_km, self.frequency_ghz, self._gas_table_db_km), len(profiles.counts)
-        found, terms_db = np.zeros((3, *profiles.ground_m.shape), dtype=np.float32), np.zeros((2, rows))
-        losses_db = self._free_space_db(profiles.distances_km), np.full((rows, 1), enough_db, dtype=float).ravel()
+        """Run the compiled sweep, and return what it fills in.
+
+        That is the loss and the two slopes at each point; each row's first unknown point; and the gas and
+        diffraction losses at each row's end, if `ends_km` is given.
+        """
+        rows = len(profiles.counts)
+        at_points = np.zeros((3, *profiles.ground_m.shape), dtype=np.float32)
         first_unknown = profiles.counts.copy()
-        sweep(*profiles[:6], *air, ends_km, *losses_db, found, terms_db, first_unknown, work_for(profiles.distances_km))
-        return found, first_unknown, terms_db
+        at_ends_db = np.zeros((2, rows))
+        sweep(
+            *profiles[:6],
+            self.options.earth_radius_km,
+            self.frequency_ghz,
+            self._gas_table_db_km,
+            ends_km,
+            self._free_space_db(profiles.distances_km),
+            np.full((rows, 1), enough_db, dtype=float).ravel(),
+            at_points,
+            at_ends_db,
+            first_unknown,
+            work_for(profiles.distances_km),
+        )
+        return at_points, first_unknown, at_ends_db
 
     def along(self, profiles: Profiles, relief: Relief, enough_db: Numbers, least_gains_dbi: Numbers) -> Walk:
-        found, first_unknown, _ = self._sweep(profiles, np.empty(0), enough_db)
-        return Walk(found[0], first_unknown, found[1], found[2])
+        (loss_db, site_slope, terminal_slope), first_unknown, _ = self._sweep(profiles, np.empty(0), enough_db)
+        return Walk(loss_db, first_unknown, site_slope, terminal_slope)
 
     def to_ends(self, profiles: Profiles, lengths_km: Array, gains: Gains) -> tuple[Terms, Walk]:
-        found, first_unknown, terms_db = self._sweep(profiles, lengths_km, np.inf)
-        terms, slopes = (
-            Terms(self._free_space_db(lengths_km), *terms_db),
-            found[1:, np.arange(len(lengths_km)), profiles.counts - 1],
-        )
-        return terms, Walk(np.asarray(terms.path_loss_db), first_unknown, *slopes)
+        at_points, first_unknown, (gas_db, diffraction_db) = self._sweep(profiles, lengths_km, np.inf)
+        terms = Terms(self._free_space_db(lengths_km), gas_db, diffraction_db)
+        _, site_slope, terminal_slope = at_points[:, np.arange(len(lengths_km)), profiles.counts - 1]
+        return terms, Walk(np.asarray(terms.path_loss_db), first_unknown, site_slope, terminal_slope)
 
     def raised_to(self, terms: Terms, bound: Terms) -> Terms:
         return terms._replace(diffraction_db=np.maximum(terms.diffraction_db, bound.diffraction_db))
@@ -86,9 +101,11 @@ class Sf1719:
     def bound(self, distances_km: Array, relief: Relief) -> Terms:
         """Ground above a bare sphere only adds to the sphere's own Bullington loss."""
         heights_m = float(relief.site_m - relief.lowest_m), float(relief.terminal_m - relief.lowest_m)
-        air, found_db = (self.options.earth_radius_km, self.frequency_ghz), np.empty((2, len(distances_km)))
-        bare_earth_db(np.maximum(distances_km, 1e-6), *heights_m, *air, found_db)
-        diffraction_db = found_db[int(relief.is_level)]
+        air = self.options.earth_radius_km, self.frequency_ghz
+        losses_db = np.empty((2, len(distances_km)))
+        bare_earth_db(np.maximum(distances_km, 1e-6), *heights_m, *air, losses_db)
+        any_ground_db, level_ground_db = losses_db
+        diffraction_db = level_ground_db if relief.is_level else any_ground_db
         # A clear ray lies halfway between its ends. One over a crest may run higher, but pays for the crest.
         top_m = relief.top_m
         clear_db, over_db = (

@@ -12,6 +12,7 @@ from geoitu.options.zones import ZoneOptions
 from geoitu.rules.earth_stations import isotropic_dbw
 from geoitu.stations.applicant import radiator_of
 from geoitu.stations.assumption import Assumptions, as_text, from_text
+from geoitu.stations.earth_receiver import Radiator
 from geoitu.stations.earth_station import EVEN, EarthStation
 from geoitu.stations.terminal import Terminal
 from geoitu.studies.rows import fields_of
@@ -46,6 +47,29 @@ class Contour:
 FIELDS = fields_of(Contour)
 
 
+def _zone_options(options: ContourOptions) -> ZoneOptions:
+    """The options of the zone whose terminal is the probe that measures the flux."""
+    air = options.keywords(AirOptions)
+    if not options.model_description.has_percent:
+        del air["percent"]  # a contour's default is not a zone's, so it would be refused
+    return ZoneOptions(
+        **air,
+        max_distance_km=options.max_distance_km,
+        simplify_m=options.simplify_m,
+        terminal_height_m=options.height_m,
+        long_term_only=True,
+    )
+
+
+def _radiator(station: EarthStation, flux_dbm_m2_mhz: float) -> Radiator:
+    """The station as a receiver whose limit the probe reaches just where the station's flux reaches this level.
+
+    That works since a path has the same loss in both directions.
+    """
+    received_dbw = isotropic_dbw(flux_dbm_m2_mhz - 30, station.frequency_ghz)
+    return radiator_of(station, received_dbw - station.input_dbw(1.0))
+
+
 def contour_rows(
     stations: Sequence[EarthStation],
     terrain: Terrain,
@@ -54,18 +78,10 @@ def contour_rows(
     people_in: Callable[[MultiPolygon], float | None],
     **where: Any,
 ) -> Iterator[dict[str, Any]]:
-    """In the stations' order."""
-    air = options.keywords(AirOptions)
-    if not options.model_description.has_percent:
-        del air["percent"]  # a contour's default is not a zone's, so it would be refused
-    air |= {"max_distance_km": options.max_distance_km, "simplify_m": options.simplify_m}
-    zone_options = ZoneOptions(**air, terminal_height_m=options.height_m, long_term_only=True)
-    zoning = Zoning(Terminal.model_validate(_PROBE), zone_options, terrain, cover)
-    radiators = [
-        radiator_of(own, isotropic_dbw(options.flux_dbm_m2_mhz - 30, own.frequency_ghz) - own.input_dbw(1.0))
-        for own in stations
-    ]
-    study.reaches_km(radiators, zoning)
+    """The rows of each station's contour, in the stations' order. `where` goes to `each_zone`."""
+    zoning = Zoning(Terminal.model_validate(_PROBE), _zone_options(options), terrain, cover)
+    radiators = [_radiator(station, options.flux_dbm_m2_mhz) for station in stations]
+    study.reaches_km(radiators, zoning)  # refuses a contour too large to compute
     zones = {zone.site.id: zone for zone in study.each_zone(radiators, zoning, **where)}
     tiles = {tile for zone in zones.values() for tile in zone.missing_tiles}
     study.warn_of_doubts(radiators, zoning, [zone.extent for zone in zones.values()], tiles)

@@ -62,8 +62,9 @@ class Point(NamedTuple):
 
 def _profile(site: Receiver, point: Point, terrain: Terrain, cover: Cover, options: ScreenOptions) -> PathProfile:
     origin = site_origin(site, terrain)
-    azimuth_deg, length_km = (np.array([value]) for value in geodesy.bearing(site.lon, site.lat, point.lon, point.lat))
-    steps_km, (count,) = steps_to(origin, length_km := np.maximum(length_km, 0.001))
+    azimuth_deg, length_km = np.atleast_1d(*geodesy.bearing(site.lon, site.lat, point.lon, point.lat))
+    length_km = np.maximum(length_km, 0.001)
+    steps_km, (count,) = steps_to(origin, length_km)
     distances_km = np.append(steps_km[: count - 1], length_km)
     ground_m = origin.terrain.profiles_m(site.lon, site.lat, azimuth_deg, distances_km)
     covered = cover.along(origin.terrain, (site.lon, site.lat), azimuth_deg, distances_km, ground_m)
@@ -72,46 +73,48 @@ def _profile(site: Receiver, point: Point, terrain: Terrain, cover: Cover, optio
     radius_km = path_model(site, options, origin.terrain, cover).earth_radius_km
     ends_m = origin.altitude_m, ground_m[0, -1] + point.height_m
     lons, lats, _ = geodesy.travel(site.lon, site.lat, azimuth_deg, distances_km)
+    straight_m = np.interp(distances_km, distances_km[[0, -1]], ends_m)
     return PathProfile(
-        distances_km,
-        np.asarray(lons),
-        np.asarray(lats),
-        ground_m[0].astype(float),
-        np.where(np.minimum(distances_km, back_km) < formulas.CLEARING_KM, 0.0, clutter_m),
-        np.interp(distances_km, distances_km[[0, -1]], ends_m) - p526.bulge_m(distances_km, back_km, radius_km),
-        np.asarray(p526.fresnel_radius_m(distances_km, back_km, site.frequency_ghz)),
+        distance_km=distances_km,
+        lon=np.asarray(lons),
+        lat=np.asarray(lats),
+        ground_m=ground_m[0].astype(float),
+        clutter_m=np.where(np.minimum(distances_km, back_km) < formulas.CLEARING_KM, 0.0, clutter_m),
+        ray_m=straight_m - p526.bulge_m(distances_km, back_km, radius_km),
+        fresnel_m=np.asarray(p526.fresnel_radius_m(distances_km, back_km, site.frequency_ghz)),
     )
 
 
 def explained(
     site: Receiver, point: Point, terminal: Terminal, terrain: Terrain, cover: Cover, options: ScreenOptions
 ) -> tuple[Explanation, set[str]]:
-    """With the tiles that it lacked. The terminal is on the receiver's own channel, as in a zone."""
-    standing_m(terrain, point.lon, point.lat, None, "the point")
+    """The budget of a terminal at this point, on the receiver's own channel as in a zone; and the tiles it lacked."""
+    standing_m(terrain, point.lon, point.lat, None, "the point")  # refuses a point off the terrain
     terminal = terminal_toward(site, terminal, options)
     cells = terminal.model_dump(exclude={"name", "aimed", "azimuth_deg"})
     cells |= {"id": terminal.name, "lon": point.lon, "lat": point.lat}
     station = EarthStation.model_validate(
         cells | {"antenna_height_m": point.height_m, "frequency_ghz": site.frequency_ghz}
     )
-    found = screen_receiver(
+    screened = screen_receiver(
         site, Stations([pointed_like(terminal, station)], terrain, options), terrain, cover, options, listed_db=np.inf
     )
-    if not found.pairs:
+    if not screened.pairs:
         raise InputError(f"the point lies over 3,000 km from {site.id!r}; are `lat` and `lon` swapped?")
-    return explanation_of(found.pairs[0], site, point, terrain, cover, options), found.missing_tiles
+    return explanation_of(screened.pairs[0], site, point, terrain, cover, options), screened.missing_tiles
 
 
 def explanation_of(
     pair: Mapping[str, Any], site: Receiver, point: Point, terrain: Terrain, cover: Cover, options: ScreenOptions
 ) -> Explanation:
-    has_short = options.has_short_term
+    """Add the limits and the path's profile to a pair that `screen_receiver` found."""
+    has_short_term = options.has_short_term
     more = {
         "azimuth_deg": float(geodesy.bearing(site.lon, site.lat, point.lon, point.lat)[0]),
         "max_interference_dbw": site.max_interference_dbw,
-        "max_short_term_dbw": short_term_limit_dbw(site, options) if has_short else None,
+        "max_short_term_dbw": short_term_limit_dbw(site, options) if has_short_term else None,
         "percent": options.percent if options.model_description.has_percent else None,
-        "short_term_percent": options.short_term_percent if has_short else None,
+        "short_term_percent": options.short_term_percent if has_short_term else None,
         "profile": _profile(site, point, terrain, cover, options),
     }
     return record_of(Explanation, {**pair, **more})

@@ -41,7 +41,8 @@ def _gas_db_km(frequency_ghz: float) -> tuple[float, float, float, float]:
 
 
 def _most_heights_m(relief: Relief) -> tuple[float, float]:
-    """The least-squares surface can end a third of the ground's range under its lowest."""
+    """The most effective heights of the site and the terminal, over the terrain's least-squares surface."""
+    # That surface can end under the lowest ground, by a third of the ground's range.
     floor_m = relief.lowest_m - (0 if relief.is_level else (HIGHEST_LAND_M - relief.lowest_m) / 3)
     return float(relief.site_m - floor_m), float(relief.top_m - floor_m)
 
@@ -63,7 +64,8 @@ class P452:
     ) -> None:
         self._site, self._options, self._terrain, self._cover = site, options, terrain, cover
         self._percents, self._allowances_db = np.array(criteria, dtype=float).T.copy()
-        self._refractivity, given = refractivity_at(site.lon, site.lat, options), options.gas_db_km
+        self._refractivity = refractivity_at(site.lon, site.lat, options)
+        given = options.gas_db_km
         self._air = Air(
             float(site.frequency_ghz),
             formulas.median_radius_km(self._refractivity.delta_n),
@@ -112,38 +114,43 @@ class P452:
 
     def along(self, profiles: Profiles, relief: Relief, enough_db: Numbers, least_gains_dbi: Numbers) -> Walk:
         couplings_db = formulas.coupling_db(least_gains_dbi)
-        found, first_unknown, _ = self._sweep(profiles, relief, couplings_db, np.empty(0), enough_db)
-        return Walk(found[0], first_unknown, found[1], found[2])
+        at_points, first_unknown, _ = self._sweep(profiles, relief, couplings_db, np.empty(0), enough_db)
+        return Walk(at_points[0], first_unknown, at_points[1], at_points[2])
 
     def to_ends(self, profiles: Profiles, lengths_km: Array, gains: Gains) -> tuple[Terms, Walk]:
         highest_m = HIGHEST_LAND_M + profiles.terminal_heights_m.max()
         relief = Relief(profiles.altitude_m, min(LOWEST_LAND_M, profiles.altitude_m), highest_m)
-        found, first_unknown, held = self._sweep(profiles, relief, 0.0, lengths_km, np.inf)
-        _, site_slope, terminal_slope = found[:, np.arange(len(lengths_km)), profiles.counts - 1]
-        held, is_known = held.T, first_unknown == profiles.counts
+        at_points, first_unknown, at_ends_db = self._sweep(profiles, relief, 0.0, lengths_km, np.inf)
+        _, site_slope, terminal_slope = at_points[:, np.arange(len(lengths_km)), profiles.counts - 1]
+        at_ends_db = at_ends_db.T
+        is_known = first_unknown == profiles.counts
         scatter_db = np.where(
-            is_known, held[sweep.SCATTER] + formulas.coupling_db(gains(site_slope, terminal_slope)), np.nan
+            is_known, at_ends_db[sweep.SCATTER] + formulas.coupling_db(gains(site_slope, terminal_slope)), np.nan
         )
-        duct_db = np.where(is_known & np.isfinite(held[sweep.DUCTING]), held[sweep.DUCTING], np.nan)
-        total_db = np.vectorize(formulas.total_db)(np.nan_to_num(scatter_db, nan=np.inf), held[sweep.OTHER])
+        duct_db = np.where(is_known & np.isfinite(at_ends_db[sweep.DUCTING]), at_ends_db[sweep.DUCTING], np.nan)
+        total_db = np.vectorize(formulas.total_db)(np.nan_to_num(scatter_db, nan=np.inf), at_ends_db[sweep.OTHER])
         plain = self._plain(lengths_km)
-        free_db, gas_db = (np.where(is_known, held[term, 0], plain[term]) for term in (sweep.FREE_SPACE, sweep.GAS))
-        terms = self._terms(Terms(free_db, gas_db, held[sweep.DIFFRACTION, 0]), total_db)
+        free_db, gas_db = (
+            np.where(is_known, at_ends_db[term, 0], plain[term]) for term in (sweep.FREE_SPACE, sweep.GAS)
+        )
+        terms = self._terms(Terms(free_db, gas_db, at_ends_db[sweep.DIFFRACTION, 0]), total_db)
         terms = terms._replace(troposcatter_db=scatter_db[0], ducting_db=duct_db[0])
         if len(total_db) > 1:
             terms = terms._replace(short_term_troposcatter_db=scatter_db[1], short_term_ducting_db=duct_db[1])
         return terms, Walk(np.asarray(self.deciding_db(terms)), first_unknown, site_slope, terminal_slope)
 
     def _plain(self, distances_km: Array) -> Terms:
+        """Free space, and gas over land."""
         free_db = formulas.free_space_db(np.maximum(distances_km, 1e-6), self._air.frequency_ghz)
         return Terms(free_db, self._air.gas_db_km[0] * distances_km, 0.0)
 
     def _terms(self, plain: Terms, totals_db: Sequence[Numbers] | Array) -> Terms:
-        """With the whole loss for each criterion."""
+        """`plain`, with the weather's share and the short-term loss, from the whole loss for each criterion."""
         weather_db = totals_db[0] - plain.free_space_db - plain.gas_db - plain.diffraction_db
         return plain._replace(weather_db=weather_db, short_term_loss_db=totals_db[1] if len(totals_db) > 1 else np.nan)
 
     def _table_db(self, relief: Relief) -> Array:
+        """For each criterion, the least loss at each tabulated distance or beyond it."""
         over_low_m = np.maximum(np.array([relief.top_m, relief.site_m], dtype=float) - relief.lowest_m, 0)
         # A bank as high as an antenna may stand one step from it, which makes a duct easier to enter.
         spans = self._terrain.spans(self._site.lon, self._site.lat, 0)

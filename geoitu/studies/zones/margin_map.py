@@ -33,7 +33,8 @@ def margin_map(site: Site, radials: Radials, margins_db: list[Array]) -> MarginM
     def nearest(values: Array, axis: Array) -> Array:
         return np.rint(np.interp(values, axis, np.arange(len(axis)))).astype(int)
 
-    starts, flat_db = np.append(0, np.cumsum(radials.counts)), np.concatenate(margins_db)
+    flat_db = np.concatenate(margins_db)
+    starts = np.append(0, np.cumsum(radials.counts))  # of each radial in flat_db
     grid_db = np.full((height, width), np.nan, dtype=np.float32)
     first_deg = radials.azimuths_deg[0]
     for row, lat in enumerate(cell_lats):

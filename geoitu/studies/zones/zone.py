@@ -1,11 +1,12 @@
 """The zone of one site."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
-from shapely import MultiPolygon
+from shapely import MultiPolygon, Polygon
 
 from geoitu._arrays import Array
 from geoitu._progress import Progress, no_progress
@@ -57,6 +58,7 @@ class ZoneRow:
 
 
 FIELDS = fields_of(ZoneRow)
+# A zone's `edge_m`, as a share of the terrain's cell
 _EDGE_CELLS = 1 / 3
 
 
@@ -79,9 +81,13 @@ class Zone(NamedTuple):
 
 
 class _Block(NamedTuple):
+    """What the sweep of some neighbouring radials finds."""
+
+    # For each level, the pieces of its outline
     segments: list[Array]
     # The excess on its first and its last radial
     sides_db: Array
+    # For each radial, the index of its first point on unknown ground
     first_unknown: Array
     missing_tiles: set[str]
     margins_db: list[Array]
@@ -91,35 +97,47 @@ class _Block(NamedTuple):
 def _missing_tiles(
     site: Site, azimuths_deg: Array, distances_km: Array, ground_m: Array, first_unknown: Array, counts: Array
 ) -> set[str]:
-    """Named from where unknown ground begins on each radial, and a thin sample of the rest."""
-    (own,), (rows, cols) = np.nonzero(first_unknown < counts), np.nonzero(np.isnan(ground_m[::8, ::32]))
-    rows, cols = np.append(own, 8 * rows), np.append(first_unknown[own], 32 * cols)
-    rows, cols = rows[is_swept := cols < counts[rows]], cols[is_swept]
-    lons, lats, _ = geodesy.travel(site.lon, site.lat, azimuths_deg[rows], distances_km[cols])
+    """The names of the tiles where unknown ground begins on each radial, and under a thin sample of the rest."""
+    radial_stride, step_stride = 8, 32
+    incomplete = np.flatnonzero(first_unknown < counts)
+    sampled_radials, sampled_steps = np.nonzero(np.isnan(ground_m[::radial_stride, ::step_stride]))
+    radials = np.append(incomplete, radial_stride * sampled_radials)
+    steps = np.append(first_unknown[incomplete], step_stride * sampled_steps)
+    is_swept = steps < counts[radials]
+    lons, lats, _ = geodesy.travel(site.lon, site.lat, azimuths_deg[radials[is_swept]], distances_km[steps[is_swept]])
     return geodesy.tile_names(lons, lats)
 
 
 def _sweep_block(
-    around: Surroundings, radials: Radials, floor_db: Array, gains: Array, keep: bool, span: slice
+    around: Surroundings, radials: Radials, least_loss_db: Array, gains: Array, keep_margins: bool, span: slice
 ) -> _Block:
-    azimuths_deg, counts, void_uses = radials.azimuths_deg[span], radials.counts[span], around.terrain.store.void_uses
+    """Sweep the radials in `span`, and trace each level's outline between them."""
+    azimuths_deg, counts = radials.azimuths_deg[span], radials.counts[span]
     distances_km = radials.distances_km[: counts.max()]
-    along = azimuths_deg, gains[:, span], distances_km, counts, floor_db[: len(distances_km)]
-    excess_db, first_unknown, ground_m = excess_along(around, *along, is_exact=keep)
+    void_uses_before = around.terrain.store.void_uses
+    excess_db, first_unknown, ground_m = excess_along(
+        around,
+        azimuths_deg,
+        gains[:, span],
+        distances_km,
+        counts,
+        least_loss_db[: len(distances_km)],
+        is_exact=keep_margins,
+    )
     tiles: set[str] = set()
     if (first_unknown < counts).any():
         tiles = _missing_tiles(around.site, azimuths_deg, distances_km, ground_m, first_unknown, counts)
-    margins_db = [
-        np.where(np.arange(count) < known, -row[:count], np.nan)
-        for row, count, known in (zip(excess_db, counts, first_unknown, strict=True) if keep else ())
-    ]
+    margins_db = []
+    if keep_margins:
+        for radial_db, count, known_count in zip(excess_db, counts, first_unknown, strict=True):
+            margins_db.append(np.where(np.arange(count) < known_count, -radial_db[:count], np.nan))
     segments = [outlines.segments_of(radials, span.start, excess_db, level) for level in around.options.levels_db]
-    used_voids = around.terrain.store.void_uses > void_uses
+    used_voids = around.terrain.store.void_uses > void_uses_before
     return _Block(segments, excess_db[[0, -1]], first_unknown, tiles, margins_db, used_voids)
 
 
 def _between(radials: Radials, last: int, before: _Block, after: _Block, level_db: float) -> Array:
-    """The segments from one block's last radial to the next one's first."""
+    """The pieces of an outline between one block's last radial, whose index is `last`, and the next one's first."""
     sides_db = before.sides_db[1], after.sides_db[0]
     strip_db = np.full((2, max(map(len, sides_db))), -FAR_FROM_LIMIT_DB, dtype=np.float32)
     for row_db, side_db in zip(strip_db, sides_db, strict=True):
@@ -127,7 +145,40 @@ def _between(radials: Radials, last: int, before: _Block, after: _Block, level_d
     return outlines.segments_of(radials, last, strip_db, level_db)
 
 
+def _shape_over(site: Site, radials: Radials, blocks: list[_Block], level_index: int, level_db: float) -> MultiPolygon:
+    """The ground that is `level_db` or more over the limit, joined from the pieces in and between the blocks."""
+    within = [block.segments[level_index] for block in blocks]
+    next_blocks = [*blocks[1:], blocks[0]]
+    between = [
+        _between(radials, span.stop - 1, block, next_block, level_db)
+        for span, block, next_block in zip(radials.blocks(), blocks, next_blocks, strict=True)
+    ]
+    return outlines.polygons_of(site, radials, within + between)
+
+
+def _known_ground(site: Site, radials: Radials, blocks: list[_Block]) -> Polygon | None:
+    """The ground whose whole path to the site is known, or None if that is all of it."""
+    # The first radial comes again at the end, to close the circle.
+    first_unknown = np.concatenate([*(block.first_unknown for block in blocks), blocks[0].first_unknown[:1]])
+    if (first_unknown < radials.counts).any():
+        return outlines.known_ground(site, radials, first_unknown)
+    return None
+
+
+def _assumptions(around: Surroundings, radials: Radials, blocks: list[_Block]) -> Iterator[Assumption]:
+    yield from around.assumptions()
+    if any(block.used_voids for block in blocks):
+        yield VOIDS
+    if radials.truncated and not around.terrain.is_smooth:
+        reason = "Ground beyond the cut is taken to rise no more than 2,000 m over the site, or as high as that within."
+        yield Assumption("max_distance_km", around.options.max_distance_km or 0, reason)
+    if around.highest_ground.is_assumed:
+        reason = "The most that unknown ground is taken to rise. A terminal on higher ground reaches farther."
+        yield Assumption("highest_ground_m", round(around.highest_ground.height_m, -1), reason)
+
+
 def _edge_m(around: Surroundings, radials: Radials) -> float:
+    """How far outside the outline ground may still be over the limit, given the coarsest cell in reach."""
     spans = around.terrain.spans(around.site.lon, around.site.lat, radials.reach_km)
     return round(min(1000 * _EDGE_CELLS * max((span.cell_km for span in spans), default=0.0), WIDEST_EDGE_M), 1)
 
@@ -170,37 +221,34 @@ def site_zone(
     threads: int = 1,
     progress: Progress = no_progress,
 ) -> Zone:
-    around, options = Surroundings(site, zoning), zoning.options
+    """Sweep the radials round a site, and outline the ground over its limit and over each band."""
+    around = Surroundings(site, zoning)
     radials = plan_radials(around)
-    floor_db, gains = around.least_loss_db(radials.distances_km), gains_by_radial(around, radials.azimuths_deg)
-    work = partial(_sweep_block, around, radials, floor_db, gains, keep_margins)
-    spans, blocks = list(radials.blocks()), []
-    for block in ordered_map(work, spans, threads):
+    least_loss_db = around.least_loss_db(radials.distances_km)
+    gains = gains_by_radial(around, radials.azimuths_deg)
+    sweep = partial(_sweep_block, around, radials, least_loss_db, gains, keep_margins)
+    spans = list(radials.blocks())
+    blocks = []
+    for block in ordered_map(sweep, spans, threads):
         blocks.append(block)
         progress(len(blocks), len(spans))
 
-    first_unknown = np.concatenate([*(block.first_unknown for block in blocks), blocks[0].first_unknown[:1]])
-    known = outlines.known_ground(site, radials, first_unknown) if (first_unknown < radials.counts).any() else None
-    rows, unassessed = [], []
-    for index, level_db in enumerate(options.levels_db):
-        pairs = zip(spans, blocks, [*blocks[1:], blocks[0]], strict=True)
-        strips = [_between(radials, span.stop - 1, before, after, level_db) for span, before, after in pairs]
-        shape = outlines.polygons_of(site, radials, [block.segments[index] for block in blocks] + strips)
-        if known is not None:
-            shape, doubtful = shapes.divide(shape, known)
-            if index == 0 and not doubtful.is_empty:
+    known_ground = _known_ground(site, radials, blocks)
+    excluded, unassessed = [], []
+    for level_index, level_db in enumerate(zoning.options.levels_db):
+        shape = _shape_over(site, radials, blocks, level_index, level_db)
+        if known_ground is not None:
+            shape, doubtful = shapes.divide(shape, known_ground)
+            if level_index == 0 and not doubtful.is_empty:
                 unassessed.append(_row(around, radials, "unassessed", 0.0, doubtful))
-        rows.append(_row(around, radials, "excluded", level_db, shape))
+        excluded.append(_row(around, radials, "excluded", level_db, shape))
 
-    assumptions = [*around.assumptions(), *[VOIDS] * any(block.used_voids for block in blocks)]
-    if radials.truncated and not around.terrain.is_smooth:
-        reason = "Ground beyond the cut is taken to rise no more than 2,000 m over the site, or as high as that within."
-        assumptions.append(Assumption("max_distance_km", options.max_distance_km or 0, reason))
-    if (highest := around.highest_ground).is_assumed:
-        reason = "The most that unknown ground is taken to rise. A terminal on higher ground reaches farther."
-        assumptions.append(Assumption("highest_ground_m", round(highest.height_m, -1), reason))
-    rows = [row | {"assumptions": as_text(assumptions)} for row in rows + unassessed]
-    tiles = {tile for block in blocks for tile in block.missing_tiles} if unassessed else set()
-    margins_db = [row for block in blocks for row in block.margins_db]
-    margins = margin_map(site, radials, margins_db + margins_db[:1]) if keep_margins else None
-    return Zone(site, rows, tiles, margins, [cut_off.row_of(around, "cut_off")] if radials.truncated else [])
+    assumptions = as_text(list(_assumptions(around, radials, blocks)))
+    margins_db = [radial_db for block in blocks for radial_db in block.margins_db]
+    return Zone(
+        site,
+        rows=[row | {"assumptions": assumptions} for row in excluded + unassessed],
+        missing_tiles={tile for block in blocks for tile in block.missing_tiles} if unassessed else set(),
+        margins=margin_map(site, radials, margins_db + margins_db[:1]) if keep_margins else None,
+        cut_off=[cut_off.row_of(around, "cut_off")] if radials.truncated else [],
+    )
