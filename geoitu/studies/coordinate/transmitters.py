@@ -20,13 +20,16 @@ from geoitu.terrain.model import Terrain
 
 def emission_of(site: Equipped) -> tuple[float, float]:
     """The power into its antenna in dBW, and the width in MHz over which that gives its greatest density."""
-    width_mhz, density_dbw = site.bandwidth_mhz, site.eirp_density_dbw_mhz
-    if density_dbw is None:  # then it has a total, which may all lie in one MHz
-        given_mhz = None if site.is_filled_in("bandwidth_mhz") else width_mhz
+    density_dbw_mhz = site.eirp_density_dbw_mhz
+    if density_dbw_mhz is None:  # then it has a total, which may all lie in one MHz
+        given_mhz = None if site.is_filled_in("bandwidth_mhz") else site.bandwidth_mhz
         return (site.eirp_dbw or 0.0) - site.gain_dbi, given_mhz or 1.0
-    total_dbw = density_dbw + 10 * math.log10(max(likely_mhz(site), 1))
-    total_dbw = total_dbw if site.eirp_dbw is None else max(site.eirp_dbw, density_dbw)
-    return total_dbw - site.gain_dbi, min(10 ** ((total_dbw - density_dbw) / 10), likely_mhz(site))
+    if site.eirp_dbw is None:
+        eirp_dbw = density_dbw_mhz + 10 * math.log10(max(likely_mhz(site), 1))
+    else:
+        eirp_dbw = max(site.eirp_dbw, density_dbw_mhz)
+    width_mhz = min(10 ** ((eirp_dbw - density_dbw_mhz) / 10), likely_mhz(site))
+    return eirp_dbw - site.gain_dbi, width_mhz
 
 
 def transmitter_assumptions(site: Equipped) -> Iterator[Assumption]:
@@ -38,7 +41,7 @@ def transmitter_assumptions(site: Equipped) -> Iterator[Assumption]:
 
 
 class Transmitters(Sources):
-    """One that lies off the terrain stands on its `ground_elevation_m`."""
+    """Fixed transmitters as arrays. One that lies off the terrain stands on its `ground_elevation_m`."""
 
     def __init__(self, sites: Sequence[Equipped], terrain: Terrain, options: AirOptions) -> None:
         super().__init__(sites, terrain, [tuple(transmitter_assumptions(site)) for site in sites])
@@ -54,7 +57,8 @@ class Transmitters(Sources):
 
     def assumptions(self, index: int, ground_m: float) -> Iterator[Assumption]:
         # A case lists them with the earth station's own, many of which have the same names.
-        yield from (replace(own, reason=f"Of the link. {own.reason}") for own in super().assumptions(index, ground_m))
+        for assumption in super().assumptions(index, ground_m):
+            yield replace(assumption, reason=f"Of the link. {assumption.reason}")
 
     def gain_dbi(self, which: Array, site: Site, slopes: Array, is_open: Array, *, is_3d: bool = False) -> Array:
         azimuths_deg, distances_km = np.atleast_1d(

@@ -18,25 +18,37 @@ _WIDE_MHZ = 112.0
 
 
 def likely_mhz(site: Site) -> float:
-    return max(site.occupied_mhz, _WIDE_MHZ * (site.bandwidth_mhz is None or site.is_filled_in("bandwidth_mhz")))
+    """The widest that a site's channel is likely to be: its own width, unless that was not given."""
+    if site.bandwidth_mhz is None or site.is_filled_in("bandwidth_mhz"):
+        return max(site.occupied_mhz, _WIDE_MHZ)
+    return site.occupied_mhz
 
 
 class Sources(ABC):
-    """`power_dbw` enters each antenna, spread over `bandwidth_mhz`."""
+    """Each array has a value for each transmitter, and a method's `which` picks some by their indices.
+
+    `power_dbw` enters each antenna, spread over `bandwidth_mhz`.
+    """
 
     power_dbw: Array
     bandwidth_mhz: Array
     most_eirp_dbw: float
 
     def __init__(self, sites: Sequence[Site], terrain: Terrain, assumed: Sequence[Assumptions]) -> None:
-        self.ids, self._assumed = [site.id for site in sites], assumed
-        self.lon, self.lat = geodesy.near_lon(column_of(sites, "lon"), 0), column_of(sites, "lat")
-        self.height_m, self.surveyed_m = column_of(sites, "antenna_height_m"), column_of(sites, "ground_elevation_m")
+        self.ids = [site.id for site in sites]
+        self.lon = geodesy.near_lon(column_of(sites, "lon"), 0)
+        self.lat = column_of(sites, "lat")
+        self.height_m = column_of(sites, "antenna_height_m")
+        self.surveyed_m = column_of(sites, "ground_elevation_m")
         self.ground_m = footing_m(terrain, self.lon, self.lat)
-        self.centre_mhz, self.occupied_mhz = 1000 * column_of(sites, "frequency_ghz"), column_of(sites, "occupied_mhz")
+        self.centre_mhz = 1000 * column_of(sites, "frequency_ghz")
+        self.occupied_mhz = column_of(sites, "occupied_mhz")
         self._likely_mhz = np.array([likely_mhz(site) for site in sites])
-        names = sorted({assumption.name for own in assumed for assumption in own})
-        self._own = {name: np.array([any(a.name == name for a in own) for own in assumed]) for name in names}
+        self._assumed = assumed
+        names_by_site = [{assumption.name for assumption in assumptions} for assumptions in assumed]
+        self._is_assumed = {
+            name: np.array([name in names for names in names_by_site]) for name in sorted(set().union(*names_by_site))
+        }
         self._tree = shapely.STRtree(shapely.points(self.lon, self.lat))
 
     @abstractmethod
@@ -49,16 +61,18 @@ class Sources(ABC):
             yield Assumption("ground_elevation_m", ground_m, "The station is taken to stand on the ground as modelled.")
 
     def shared_assumptions(self, which: Array) -> Iterator[Assumption]:
-        """For a sum over these stations."""
-        for name, is_assumed in self._own.items():
+        """The assumptions of a sum over these stations: each name, and for how many it was assumed."""
+        for name, is_assumed in self._is_assumed.items():
             if count := int(is_assumed[which].sum()):
                 yield Assumption(name, "per station", f"Assumed for {count:,} of the stations in the sum.")
 
     def may_overlap(self, which: Array, site: Site) -> list[str]:
+        """The ids of those that would share the site's channel, if the widths that were not given are large."""
         apart_mhz = np.abs(self.centre_mhz[which] - 1000 * site.frequency_ghz)
         return [self.ids[i] for i in which[2 * apart_mhz < self._likely_mhz[which] + likely_mhz(site) - 1e-6]]
 
     def near(self, site: Site, radius_km: float) -> Array:
+        """The indices of those in a box that reaches this far from the site, across the 180° meridian too."""
         wide_deg, tall_deg = geodesy.half_box_deg(site.lat, radius_km)
         lons = site.lon + np.array([-360, 0, 360])
         boxes = shapely.box(lons - wide_deg, site.lat - tall_deg, lons + wide_deg, site.lat + tall_deg)

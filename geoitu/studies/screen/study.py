@@ -43,14 +43,16 @@ def screened_rows(
     totals: Rows = []
     if not stations:
         return pairs, totals
-    tiles, near_misses = set[str](), set[str]()
+    tiles: set[str] = set()
+    near_misses: set[str] = set()
     indexed = Stations(stations, terrain, options)
     work = partial(screen_receiver, stations=indexed, terrain=terrain, cover=cover, options=options)
-    for found in over_places(work, receivers, terrain, threads, scheduler, progress):
-        pairs += found.pairs
-        totals += [found.receiver] if found.receiver else []
-        tiles |= found.missing_tiles
-        near_misses.update(found.near_misses)
+    for screened in over_places(work, receivers, terrain, threads, scheduler, progress):
+        pairs += screened.pairs
+        if screened.receiver:
+            totals.append(screened.receiver)
+        tiles |= screened.missing_tiles
+        near_misses.update(screened.near_misses)
     terrain.warn_of_doubts(tiles)
     warn_of_near_misses(near_misses)
     warn_of_band(receivers, options)
