@@ -23,7 +23,6 @@ from geoitu.licensing.zone_changes import site_fingerprint, zone_changes
 from geoitu.options.record import takes
 from geoitu.options.zones import ZoneOptions, ZonesRequest
 from geoitu.propagation.budget import editions
-from geoitu.propagation.climate_maps import has_maps
 from geoitu.stations.assumed import of_antenna
 from geoitu.stations.roles import RECEIVING
 from geoitu.stations.site import Receiver, Site
@@ -107,8 +106,7 @@ def zones(request: ZonesRequest) -> ZonesResult:
         editions(request),
         zoning.cover.rasters,
     )
-    if request.model == "p452":
-        settings |= {"cover": zoning.cover.identity, "has_maps": request.delta_n is None and has_maps()}
+    settings |= zoning.model_inputs()
     tasks = [
         task_for(site, (site.id, terminal.name), settings, terrain, reach_km)
         for site, reach_km in zip(receivers, study.reaches_km(receivers, zoning), strict=True)
