@@ -25,14 +25,15 @@ def _read_classes(source: Location) -> Classes:
     codes: set[float] = set()
 
     def faults_of(cells: Cells) -> dict[str, str]:
-        faults = {
-            "code": "must be a whole number up to 32,000, and given once"
-            * (cells["code"] not in range(32_001) or cells["code"] in codes),
-            "height_m": "must be from 0 to 200" * (not 0 <= cells["height_m"] <= 200),
-            "water": "must be yes or no" * (squeeze(cells.get("water", "")) not in _IS_WATER),
-        }
+        faults = {}
+        if cells["code"] not in range(32_001) or cells["code"] in codes:
+            faults["code"] = "must be a whole number up to 32,000, and given once"
+        if not 0 <= cells["height_m"] <= 200:
+            faults["height_m"] = "must be from 0 to 200"
+        if squeeze(cells.get("water", "")) not in _IS_WATER:
+            faults["water"] = "must be yes or no"
         codes.add(cells["code"])
-        return {name: why for name, why in faults.items() if why}
+        return faults
 
     columns: dict[str, type] = {"code": float, "height_m": float, "water": str}
     rows = read_records(source, "code", faults_of, columns=columns, needed=["code", "height_m"])

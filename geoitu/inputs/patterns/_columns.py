@@ -36,7 +36,8 @@ def read_columns(lines: Lines) -> PatternTable:
             points.append(point(words, line))
         elif delimiter != " " and (named := _named_places(cells)):
             # A row of units adds to the names above it.
-            header = f"{header * (named == places)} {cells[named[1]].lower()}"
+            above = header if named == places else ""
+            header = f"{above} {cells[named[1]].lower()}"
             places, width, first = named, len(cells), line
         elif len(words) == 2:
             header, first, places = words[1].lower(), line, None

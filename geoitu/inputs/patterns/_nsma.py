@@ -65,11 +65,11 @@ def read_nsma(lines: Lines) -> PatternTable:
 
     gains_dbi = [gain + _OFFSETS_DB[gain_unit] for gain in numbers("LWGAIN", "MDGAIN", "HGGAIN")]
     planes: dict[str, list[Points]] = {"H": [], "V": []}
-    for own, points in cuts:
-        line, plane = own["PATCUT"]
-        if "NUPOIN" in own:
-            check_count(own["NUPOIN"][1], points, own["NUPOIN"][0])
-        if len(set(own.get("POLARI", (0, ""))[1].replace(" ", "").split("/"))) > 1:
+    for cut_fields, points in cuts:
+        line, plane = cut_fields["PATCUT"]
+        if "NUPOIN" in cut_fields:
+            check_count(cut_fields["NUPOIN"][1], points, cut_fields["NUPOIN"][0])
+        if len(set(cut_fields.get("POLARI", (0, ""))[1].replace(" ", "").split("/"))) > 1:
             continue  # cross-polar
         if plane not in _PLANES:
             raise Fault(line, f"the cut must be AZ, EL, H or V, not {plane!r}")

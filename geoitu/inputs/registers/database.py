@@ -40,18 +40,18 @@ def _read(address: Address, crs: str | None) -> Table:
     label = address.label
     with transaction(address, "read") as database:
         database.execute("SET TRANSACTION READ ONLY")
-        held: dict[str, dict[str, str]] = {}
+        tables: dict[str, dict[str, str]] = {}
         for table, name, kind in database.execute(_COLUMNS.format(address.schema)):
-            held.setdefault(table, {})[name] = kind
-        if address.table not in held:
+            tables.setdefault(table, {})[name] = kind
+        if address.table not in tables:
             cause = "needs table=NAME" if address.table is None else f"has no table or view {address.table!r}"
             raise InputError(
-                f"{label}: {cause}. {choices_hint(address.table or '', held) if held else 'The schema is empty'}"
+                f"{label}: {cause}. {choices_hint(address.table or '', tables) if tables else 'The schema is empty'}"
             )
-        kinds, table = held[address.table], Identifier(address.schema, address.table)
+        kinds, table = tables[address.table], Identifier(address.schema, address.table)
         if database.execute(SQL("SELECT FROM {} OFFSET {} LIMIT 1").format(table, MOST_ROWS)).rowcount:
             raise too_large(label)
-        stamp = ("run_id", "fingerprint") if address.table == "sites" and "runs" in held else ()
+        stamp = ("run_id", "fingerprint") if address.table == "sites" and "runs" in tables else ()
         names = [name for name, kind in kinds.items() if kind not in _SHAPES and name not in stamp]
         shape = [name for name, kind in kinds.items() if kind in _SHAPES][:1]
         # As text, a shape is its EWKB in hexadecimal, and a real keeps the digits that it shows.
@@ -64,10 +64,10 @@ def _read(address: Address, crs: str | None) -> Table:
             cursor.execute(SQL("SELECT {} FROM {}").format(SQL(", ").join(selected), table))
             for number, values in enumerate(cursor, 1):
                 rows.append(tuple(map(_cell, values[: len(names)])))
-                if shape and values[-1] and not (found := shapely.from_wkb(values[-1])).is_empty:
-                    if not (srid := shapely.get_srid(found)) and crs is None:
+                if shape and values[-1] and not (geometry := shapely.from_wkb(values[-1])).is_empty:
+                    if not (srid := shapely.get_srid(geometry)) and crs is None:
                         raise InputError(f"{label}: the shape in row {number} has no SRID; give it with `crs`")
-                    shapes[number] = in_wgs84(found, f"EPSG:{srid}" if srid else str(crs))
+                    shapes[number] = in_wgs84(geometry, f"EPSG:{srid}" if srid else str(crs))
 
     def numbered() -> Iterator[Numbered]:
         yield 0, names

@@ -23,7 +23,9 @@ def lines_of(text: str) -> Iterator[str]:
 def _leniently(line: str, delimiter: str) -> list[str] | None:
     """A line with a lone quote inside a quoted cell, as in 45 24' 00". None if a quote is never closed."""
     mark = re.escape(delimiter)
-    cell, cells, start = re.compile(rf' *"(.*?)"(?:{mark}|\n)|(?! *")([^{mark}\n]*)(?:{mark}|\n)'), [], 0
+    cell = re.compile(rf' *"(.*?)"(?:{mark}|\n)|(?! *")([^{mark}\n]*)(?:{mark}|\n)')
+    cells = []
+    start = 0
     while start < len(line):
         if not (match := cell.match(line, start)):
             return None
@@ -34,7 +36,10 @@ def _leniently(line: str, delimiter: str) -> list[str] | None:
 
 def _records(label: str, text: str, delimiter: str, swallowed: set[str]) -> Iterator[list[str]]:
     """`swallowed` gets the lines of each quoted cell that seems to hold whole rows."""
-    lines, again, taken, done = lines_of(text), deque[str](), list[str](), 0
+    lines = lines_of(text)
+    again = deque[str]()  # lines that an unclosed quote took, to be read again
+    taken = list[str]()  # the lines of the current record
+    done = 0
 
     def feed() -> Iterator[str]:
         while line := again.popleft() if again else next(lines, ""):
@@ -78,10 +83,10 @@ def read_delimited(label: str, text: str, score: Score) -> Table:
     swallowed: set[str] = set()
 
     def rows() -> Iterator[Numbered]:
-        found: set[str] = set()
-        yield from filled(label, _records(label, text, delimiter, found))
-        if found - swallowed:  # rows are gone through more than once
-            swallowed.update(found)
-            warn(f"{label}: lines {listed(sorted(found), 5)} were read as one row; look for a stray quote in them")
+        suspects: set[str] = set()
+        yield from filled(label, _records(label, text, delimiter, suspects))
+        if suspects - swallowed:  # rows are gone through more than once
+            swallowed.update(suspects)
+            warn(f"{label}: lines {listed(sorted(suspects), 5)} were read as one row; look for a stray quote in them")
 
     return Table(label, "csv", rows, size)

@@ -66,8 +66,12 @@ def _degrees(place: Row, axis: str, signs: dict[str, int]) -> float | None:
 
 
 def _bandwidth_mhz(designator: str) -> float | None:
-    found = re.fullmatch(r"(\d*)([HKMG])(\d*)", designator[:4].upper())
-    return (float(f"0{found[1]}.{found[3]}") * _UNITS_MHZ[found[2]] or None) if found else None
+    """From an emission designator, whose letter is both the unit and the decimal point: 30M0D7W is 30.0 MHz."""
+    match = re.fullmatch(r"(\d*)([HKMG])(\d*)", designator[:4].upper())
+    if not match:
+        return None
+    whole, unit, fraction = match.groups()
+    return float(f"0{whole}.{fraction}") * _UNITS_MHZ[unit] or None
 
 
 def _in_force(folder: Folder, encoding: str | None) -> dict[str, list[Row]]:
@@ -102,11 +106,13 @@ class _Path:
     """One path of a licence: its antennas in turn, from the transmitter over any passive repeaters to the receiver."""
 
     def __init__(self, licences: "_Licences", start: End, link: Row) -> None:
-        self._licences, self.number = licences, link.get("path")
+        self._licences = licences
+        self.number = link.get("path")
         self.hops = sorted(
             licences.segments.get((start[0], self.number), []), key=lambda hop: number(hop, "segment") or 0
         )
-        self.ends, self.fault = [start], link.get("fault")
+        self.ends = [start]
+        self.fault = link.get("fault")
         if not link:
             return
         last = _end(link, "to_")
@@ -115,7 +121,8 @@ class _Path:
         if not joints and link["is_repeated"] == "Y":
             joints = licences.repeaters.get((start[0], self.number), [])
             if len(joints) != 1:
-                joints, self.fault = [], "PA.dat gives it a passive repeater, which SG.dat and AN.dat do not place"
+                joints = []
+                self.fault = "PA.dat gives it a passive repeater, which SG.dat and AN.dat do not place"
         self.ends += [*joints, last]
 
     def antenna(self, end: End) -> Row:
@@ -132,7 +139,10 @@ class _Path:
         }
 
     def aimed(self, end: End, far_end: End | None) -> Cells:
-        antenna, cells, places = self.antenna(end), self.position(end), self._licences.places
+        """The cells of the antenna at `end`, pointed at `far_end`, or else as it is registered."""
+        antenna = self.antenna(end)
+        cells = self.position(end)
+        places = self._licences.places
         far = self.position(far_end) if far_end else {"lat": None, "lon": None}
         azimuth, beamwidth = number(antenna, "azimuth"), number(antenna, "beamwidth")
         has_far = far["lat"] is not None and far["lon"] is not None
@@ -157,6 +167,8 @@ class _Path:
 
 
 class _Licences:
+    """The tables' records, by the keys that join them."""
+
     def __init__(self, tables: dict[str, list[Row]]) -> None:
         self.places = {(row["licence"], row["location"]): row for row in tables["LO"]}
         # An antenna has a record for each path that it serves.
@@ -176,7 +188,8 @@ class _Licences:
 def _emissions(rows: list[Row], emissions: list[Row]) -> tuple[Cells, Cells]:
     """The worst of a frequency's modulations: for the transmitter, then for the receiver."""
     widths = [(row["sequence"], width) for row in emissions if (width := _bandwidth_mhz(row["code"]))]
-    all_mhz, low_mhz = [width for _, width in widths], number(rows[0], "mhz")
+    all_mhz = [width for _, width in widths]
+    low_mhz = number(rows[0], "mhz")
     # With an upper edge, the frequency is the lower one, and the carrier may lie anywhere between.
     block_mhz = max((number(row, "upper_mhz") or 0) - (low_mhz or 0) for row in rows) if low_mhz else 0
     channel: Cells = {"frequency_ghz": low_mhz and (low_mhz + max(block_mhz, 0) / 2) / 1000}
@@ -190,15 +203,16 @@ def _emissions(rows: list[Row], emissions: list[Row]) -> tuple[Cells, Cells]:
     for row in rows:
         if (dbm := number(row, "eirp")) is None:
             return channel, channel
-        own = [width for sequence, width in widths if sequence == row["sequence"]] or all_mhz
+        widths_mhz = [width for sequence, width in widths if sequence == row["sequence"]] or all_mhz
         totals.append(dbm - 30)
-        densities += [(density_dbw_mhz(dbm - 30, width), width) for width in own]
+        densities += [(density_dbw_mhz(dbm - 30, width), width) for width in widths_mhz]
     worst = dict(zip(("eirp_density_dbw_mhz", "bandwidth_mhz"), max(densities, default=(None, None)), strict=True))
     # A licence gives the most that may be radiated, which power control only lowers.
     return channel | worst | {"eirp_dbw": max(totals), "atpc_range_db": 0.0}, channel
 
 
 def _diversity(antenna: Row, main: Cells) -> Cells | None:
+    """The second receiving antenna of a site with space diversity, if it has one."""
     height_m, gain_dbi = (number(antenna, f"diversity_{name}") or None for name in ("height", "gain"))
     if height_m is None and gain_dbi is None:
         return None
@@ -237,27 +251,34 @@ def _relayed(sender: Cells, level: str, in_dbi: float | None, out_dbi: float | N
 
 
 def _sites(path: _Path, sent: Cells, received: Cells) -> Iterator[tuple[str, Cells]]:
-    """Each site of a path on one frequency, after the end of its id."""
+    """The suffix of its id, and the cells, of each site of a path on one frequency."""
     ends = path.ends
     lengths = [{"registered_length_km": hop["km"] or None} for hop in path.hops] or [{}]
-    yield "tx", (sender := path.aimed(ends[0], ends[1] if ends[1:] else None) | sent | lengths[0] | {"role": "tx"})
+    next_end = ends[1] if len(ends) > 1 else None
+    sender = path.aimed(ends[0], next_end) | sent | lengths[0] | {"role": "tx"}
+    yield "tx", sender
     for count, (before, end) in enumerate(pairwise(ends[:-1]), 1):
         in_dbi, out_dbi, assumed = _repeater_gains(path.antenna(end), received["frequency_ghz"])
         # It hears what lies toward the transmitter, as the receiver would.
-        yield (
-            f"repeater{count}-rx",
-            path.aimed(end, before) | received | {"role": "rx", "gain_dbi": in_dbi, "assumed": (*assumed, _RELAYED)},
-        )
-        level = {name: _relayed(sender, name, in_dbi, out_dbi) for name in ("eirp_density_dbw_mhz", "eirp_dbw")}
-        level["gain_dbi"] = out_dbi
-        yield (
-            f"repeater{count}-tx",
-            (sender := path.aimed(end, ends[count + 1]) | sent | level | {"role": "tx", "assumed": assumed}),
-        )
+        inward = {"role": "rx", "gain_dbi": in_dbi, "assumed": (*assumed, _RELAYED)}
+        yield f"repeater{count}-rx", path.aimed(end, before) | received | inward
+        levels = {name: _relayed(sender, name, in_dbi, out_dbi) for name in ("eirp_density_dbw_mhz", "eirp_dbw")}
+        outward = {"gain_dbi": out_dbi, "role": "tx", "assumed": assumed}
+        sender = path.aimed(end, ends[count + 1]) | sent | levels | outward
+        yield f"repeater{count}-tx", sender
     if len(ends) > 1:
-        yield "rx", (main := path.aimed(ends[-1], ends[-2]) | received | lengths[-1] | {"role": "rx"})
-        if second := _diversity(path.antenna(ends[-1]), main):
-            yield "diversity-rx", second
+        receiver = path.aimed(ends[-1], ends[-2]) | received | lengths[-1] | {"role": "rx"}
+        yield "rx", receiver
+        if diversity := _diversity(path.antenna(ends[-1]), receiver):
+            yield "diversity-rx", diversity
+
+
+def _entry(line: int, site: Cells) -> Entry:
+    extras = tuple(site.pop(name, None) for name in _CARRIED)
+    fault = site.pop("fault", None)
+    cells = {name: value for name, value in site.items() if value not in (None, ())}
+    raw = [cells.get(name, "") for name in _SOURCES]
+    return Entry(line, {"": cells}, raw, {("", "row"): fault} if fault else {}, extras)
 
 
 def fcc_sheet(folder: Folder, layout: Layout) -> Sheet:
@@ -271,16 +292,14 @@ def fcc_sheet(folder: Folder, layout: Layout) -> Sheet:
 
     def entries() -> Iterator[Entry]:
         for (start, mhz), rows in groups["FR"].items():
-            call_sign, channels = rows[0]["call_sign"] or start[0], _emissions(rows, groups["EM"].get((start, mhz), []))
+            call_sign = rows[0]["call_sign"] or start[0]
+            channels = _emissions(rows, groups["EM"].get((start, mhz), []))
             for link in licences.paths.get(start) or [{}]:
                 path = _Path(licences, start, link)
                 stem = f"{call_sign}-{path.number or f'L{start[1]}A{start[2]}'}-{mhz or 0:.12g}"
                 for ending, site in _sites(path, *channels):
-                    found = site | {"id": f"{stem}-{ending}", "call_sign": call_sign, "path_number": path.number}
-                    extras, fault = tuple(found.pop(name, None) for name in _CARRIED), found.pop("fault", None)
-                    cells = {name: value for name, value in found.items() if value not in (None, ())}
-                    raw = [cells.get(name, "") for name in _SOURCES]
-                    yield Entry(int(rows[0]["line"]), {"": cells}, raw, {("", "row"): fault} if fault else {}, extras)
+                    names = {"id": f"{stem}-{ending}", "call_sign": call_sign, "path_number": path.number}
+                    yield _entry(int(rows[0]["line"]), site | names)
 
     size = sum(2 * len(licences.paths.get(start, ())) or 1 for start, _ in groups["FR"])
     readings = [
@@ -291,7 +310,7 @@ def fcc_sheet(folder: Folder, layout: Layout) -> Sheet:
     return Sheet(
         str(folder.path),
         "fcc",
-        named_layout("fcc").under(layout),
+        named_layout("fcc").overridden_by(layout),
         entries(),
         size,
         places,

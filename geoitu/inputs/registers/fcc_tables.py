@@ -58,7 +58,9 @@ def _text(folder: Folder, table: str, encoding: str | None) -> str:
 
 def _records(text: str, table: str) -> Iterator[tuple[int, list[str]]]:
     """Each with its first line's number. A title above the first is skipped; any later odd line continues a record."""
-    start, first, record, mark = re.compile(rf'\s*"?{table}"?([|,;\t])', re.IGNORECASE), 0, "", ""
+    start = re.compile(rf'\s*"?{table}"?([|,;\t])', re.IGNORECASE)
+    first = 0
+    record = mark = ""
 
     def fields() -> list[str]:
         return record.split("|") if mark == "|" and record[0] != '"' else next(csv.reader([record], delimiter=mark))
@@ -67,7 +69,9 @@ def _records(text: str, table: str) -> Iterator[tuple[int, list[str]]]:
         if match := start.match(line):
             if record:
                 yield first, fields()
-            first, record, mark = line_number, line.strip("\n").lstrip(), match[1]
+            first = line_number
+            record = line.strip("\n").lstrip()
+            mark = match[1]
         elif record and line.strip():
             record += " " + line.strip("\n")
     if record:
@@ -97,11 +101,12 @@ def _mended(table: str, parts: list[str], width: int) -> Row | None:
 
 
 def read_table(folder: Folder, table: str, encoding: str | None) -> Iterator[Row]:
-    text, garbled = _text(folder, table, encoding), []
-    # Later editions add fields at the end, so a record is held against the others of its file.
+    text = _text(folder, table, encoding)
+    garbled = []
+    # Later editions add fields at the end, so a record is compared with the others of its file.
     widths = Counter(len(parts) for _, parts in islice(_records(text, table), 10_000))
     published = _SHAPES[table][0] if table in _SHAPES else 0
-    width = max(widths, key=lambda own: (widths[own], own == published, -own), default=0)
+    width = max(widths, key=lambda size: (widths[size], size == published, -size), default=0)
     width = published if published in widths and widths[width] < 3 else width
     for line, parts in _records(text, table):
         row = _row(table, parts)

@@ -12,10 +12,11 @@ _DAMAGED = (OSError, RuntimeError, EOFError, ValueError, zipfile.BadZipFile, zli
 
 
 class Folder:
-    """`names` lists its members by their last name in lower case. Anything else than a folder or a zip has none."""
+    """`names` lists its members by their last name in lower case. Anything other than a folder or a zip has none."""
 
     def __init__(self, path: Path) -> None:
-        self.path, members = path, []
+        self.path = path
+        members = []
         try:
             if path.is_dir():
                 members = [file.name for file in path.iterdir()]
@@ -29,9 +30,9 @@ class Folder:
             self.names.setdefault(PurePosixPath(member).name.lower(), []).append(member)
 
     def member(self, name: str) -> str:
-        if len(found := self.names.get(name.lower(), [])) != 1:
-            raise InputError(f"{self.path}: {'holds more than one' if found else 'lacks the table'} {name}")
-        return found[0]
+        if len(matches := self.names.get(name.lower(), [])) != 1:
+            raise InputError(f"{self.path}: {'holds more than one' if matches else 'lacks the table'} {name}")
+        return matches[0]
 
     def read(self, name: str) -> bytes:
         member = self.member(name)

@@ -84,12 +84,13 @@ def _sheet(frame: "DataFrame", opened: Opened, vocabulary: Vocabulary, also_carr
     meanings = {header: meaning for header in names if (meaning := vocabulary.meaning(header))}
     if not _has_one_site_a_row(opened, meanings.values()):
         return sheet_of(opened, vocabulary, also_carried)
-    unread, fallbacks = set[str](), set[str]()
+    unread = set[str]()
+    # Other spellings of a column that the frame also has under our own name. They fill its blanks.
+    fallbacks = set[str]()
     for header, meaning in meanings.items():
         has_unit = meaning.unit is not None or unit_place_of(names, names.index(header)) is not None
-        if not has_unit or not _is_of_one_site(meaning):
-            unread.add(header)
-        elif header == "lon" and "lat" not in names and opened.table.shapes:
+        is_lone_lon = header == "lon" and "lat" not in names and bool(opened.table.shapes)
+        if not has_unit or not _is_of_one_site(meaning) or is_lone_lon:
             unread.add(header)
         elif header == meaning.column:
             continue

@@ -10,14 +10,17 @@ from geoitu.stations.pattern_table import DIPOLE_DBI
 
 
 class Unit(NamedTuple):
-    """Dividing keeps 28850 MHz exactly 28.85 GHz. A linear unit, such as the watt, goes to decibels before `plus`."""
+    """How a value is converted into our own unit: `value * times / over + plus`.
+
+    Dividing keeps 28850 MHz exactly 28.85 GHz. A linear unit, such as the watt, goes to decibels before `plus`.
+    """
 
     times: float = 1
     over: float = 1
     plus: float = 0
     is_linear: bool = False
 
-    def of(self, size: float) -> float:
+    def convert(self, size: float) -> float:
         if not self.is_linear:
             return size if self == SAME else size * self.times / self.over + self.plus
         if size <= 0:
@@ -26,7 +29,9 @@ class Unit(NamedTuple):
 
 
 SAME = Unit()
+# The words by which a header names an end of a link
 ENDS = ("tx", "rx", "a", "b")
+# The columns over which a coordinate may be spread
 PARTS = ("deg", "min", "sec", "hemisphere")
 _HERTZ = {"GHz": 1e9, "MHz": 1e6, "kHz": 1e3, "Hz": 1.0}
 _DEGREES = dict.fromkeys(
@@ -41,7 +46,7 @@ _SPECTRAL = {
     for name, unit in _WATTS.items()
     if not unit.is_linear
 }
-# What dBm/kHz comes to equals dBW/MHz, so its `times` and `over` tell it apart.
+# dBm/kHz converts just as dBW/MHz does, yet must be told from it. So these units are marked by a factor of 2/2.
 _SPECTRAL = {name: unit._replace(times=2, over=2) for name, unit in _SPECTRAL.items()}
 PER_HERTZ = set(_SPECTRAL.values())
 # Of a tilt that counts downward, or a coordinate that counts to the south or the west
@@ -51,11 +56,13 @@ _PLACES = _DEGREES | dict.fromkeys(["dms", "nad83", "etrs89", "gda94", "gda2020"
 
 
 def _toward(forward: str, backward: str) -> dict[str, Unit]:
+    """The units of a coordinate, with those that name a hemisphere: `deg W`, `W` and `West`."""
     sides = {forward: SAME, backward: BACKWARD}
     return _PLACES | {name: unit for side, unit in sides.items() for name in (f"deg {side[0]}", side[0], side)}
 
 
 def _lengths(*datums: str) -> dict[str, Unit]:
+    """The units of a height, alone or with its datum on either side: `m agl` and `agl m`."""
     return {
         name: unit for key, unit in _METRES.items() for datum in ("", *datums) for name in (key + datum, datum + key)
     }
@@ -81,6 +88,7 @@ _NAMED_UNITS: dict[str, dict[str, Unit]] = {
     "easting": {"": SAME, "m": SAME},
     "northing": {"": SAME, "m": SAME},
 }
+# Other names of our columns, squeezed and without their units. The Polish ones are UKE's.
 _ALIASES = {
     "id": "siteid stationid linkid identifier lp",
     "lat": "latitude szgeo sidlat y",
@@ -136,25 +144,34 @@ _PART_NAMES = {"min": "min", "minutes": "min", "sec": "sec", "seconds": "sec"}
 _PART_NAMES |= dict.fromkeys(["ns", "ew", "dir", "direction", "hem", "hemisphere"], "hemisphere")
 # A shapefile keeps only so many letters of a field's name.
 _CUT_TO = 10
-WEAK, CUT = 4, 2.5
+# Ranks: how surely a header means its column. The lowest wins. A header that lacks its unit ranks one higher.
+MAPPED_WITH_UNIT = -2
+MAPPED = -1
+EXACT = 0  # our own name
+RESPELT = 1  # our own name, with other punctuation
+ALIAS = 2
+CUT = 2.5  # our own name cut short, or with another unit in brackets
+WEAK = 4
+# A prime in brackets stands for feet or for minutes of arc.
 _PRIME = re.compile(r"[(\[] ?['\u2032] ?[)\]]")
 TRANSMITTED = ("eirp_dbw", "eirp_density_dbw_mhz", "power_dbw", "atpc_range_db")
 RECEIVED = ("noise_figure_db", "max_interference_dbw", "max_short_term_dbw", "receiver")
 
 
 class Meaning(NamedTuple):
-    """`unit` is None where it is needed and not known. The lowest `rank` wins a column."""
+    """What a header stands for. `unit` is None where one is needed and not known."""
 
     column: str
     unit: Unit | None = SAME
     end: str = ""
     part: str = "deg"
-    rank: float = 0
+    rank: float = EXACT
     # The place of the column that gives each row's unit
     unit_place: int | None = None
 
 
 def squeeze(text: str) -> str:
+    """Only its letters and digits, in lower case, so that spellings can be compared."""
     return re.sub(r"[\W_]", "", plain(text).lower().replace("°", "deg"))
 
 
@@ -166,13 +183,21 @@ def _ending(column: str) -> str:
 
 
 def units_of(column: str) -> dict[str, Unit]:
+    """The units that a column may have, by squeezed name."""
     return _UNITS.get(_ending(column), {"": SAME})
+
+
+def named_unit(column: str, text: str) -> Unit | None:
+    """The column's unit that this text names. An empty text names none."""
+    word = squeeze(text)
+    return units_of(column).get(word) if word else None
 
 
 def unit_names(column: str) -> dict[Unit, str]:
     """The usual name of each unit that a column may have."""
     named = _NAMED_UNITS.get(_ending(column), {})
-    return dict(reversed({unit: name for name, unit in reversed(named.items()) if name}.items()))
+    first_names = {unit: name for name, unit in reversed(named.items()) if name}
+    return dict(reversed(first_names.items()))
 
 
 def is_unit(text: str) -> bool:
@@ -183,90 +208,106 @@ def hemispheres_of(column: str) -> str | None:
     return {"lat": "NS", "lon": "EW"}.get(column.removeprefix("far_"))
 
 
+def _split_ends(header: str) -> tuple[str, list[str]]:
+    """A header without the words that name an end of a link, and those words: `Tx lat` gives ` lat` and `tx`."""
+    before_brackets = re.split(r"[(\[]", header)[0]
+    words = re.finditer(r"[A-Z]?[a-z]+|[A-Z]+(?![a-z])", before_brackets)
+    marks = [word for word in words if word[0].lower() in ENDS][:2]
+    for mark in reversed(marks):
+        header = header[: mark.start()] + header[mark.end() :]
+    return header, [mark[0].lower() for mark in marks]
+
+
 class Vocabulary:
     """All the headers that stand for a set of columns."""
 
     def __init__(self, columns: Mapping[str, type], weak: Collection[str] = ()) -> None:
         """Every header of a `weak` column is weak, but for its exact name."""
         self.columns = columns
+        # By squeezed header: those that are complete, and the names of numbers without their units
         self._known: dict[str, Meaning] = {}
         self._stems: dict[str, Meaning] = {}
         for column in columns:
-            near = column.removeprefix("far_")
-            own = re.sub(r"(_dbw_mhz|_[gm]hz|_db[wi]?|_m|_deg|_k)$", "", near).replace("_", "")
-            for name in (own, *_ALIASES.get(near, "").split()):
-                self._learn(column, name, WEAK if column in weak else 2)
+            near_column = column.removeprefix("far_")
+            without_unit = re.sub(r"(_dbw_mhz|_[gm]hz|_db[wi]?|_m|_deg|_k)$", "", near_column).replace("_", "")
+            for name in (without_unit, *_ALIASES.get(near_column, "").split()):
+                self._learn(column, name, WEAK if column in weak else ALIAS)
         for column in columns:
             for name in _WEAK_ALIASES.get(column.removeprefix("far_"), "").split():
                 self._learn(column, name, WEAK)
-        for column, names in _STATION_ALIASES.items() if "terminal" in columns else ():
-            for name in names.split():
-                self._learn(column, name, 2)
+        if "terminal" in columns:
+            for column, names in _STATION_ALIASES.items():
+                for name in names.split():
+                    self._learn(column, name, ALIAS)
         if "elevation_deg" in columns:
             downward = Meaning("elevation_deg", BACKWARD, rank=WEAK)
             self._known |= {name + unit: downward for name in _DOWNTILTS for unit in _DEGREES}
         self._known.pop("elevation", None)  # an angle or a height
-        self._known |= {squeeze(column): Meaning(column, rank=WEAK if column in weak else 1) for column in columns}
+        for column in columns:
+            self._known[squeeze(column)] = Meaning(column, rank=WEAK if column in weak else RESPELT)
         self._cut = {column[:_CUT_TO]: column for column in columns if len(column) > _CUT_TO and column not in weak}
 
     def _learn(self, column: str, name: str, rank: int) -> None:
+        """Add a name of a column: alone, with each unit, and with each part of a coordinate."""
         stem = f"far{name}" if column.startswith("far_") else name
+        is_coordinate = hemispheres_of(column) is not None
         if self.columns[column] is float:
             self._stems.setdefault(stem, Meaning(column, None, rank=rank + 1))
         for word, unit in units_of(column).items():
-            if len(word) > 1 or not word or not hemispheres_of(column):  # "latitudes" are not south
+            if not (is_coordinate and len(word) == 1):  # "latitudes" are not south
                 self._known.setdefault(stem + word, Meaning(column, unit, rank=rank))
         # xmin and ymin are the bounds of a shape, not minutes of arc.
-        for word, part in _PART_NAMES.items() if hemispheres_of(column) and len(name) > 1 else ():
-            self._known[stem + word] = Meaning(column, part=part, rank=rank)
+        if is_coordinate and len(name) > 1:
+            for word, part in _PART_NAMES.items():
+                self._known[stem + word] = Meaning(column, part=part, rank=rank)
 
     def _unmarked(self, header: str) -> Meaning | None:
-        """Of a header that names no end of a link."""
+        """The meaning of a header that names no end of a link."""
         if known := self._known.get(squeeze(header)):
             return known
         name, *bracketed = re.split(r"[(\[]", header, maxsplit=1)
         named = self._known.get(squeeze(name))
-        if named and bracketed and (unit := units_of(named.column).get(squeeze(bracketed[0]) or "?")):
-            # In `bandwidth_mhz (kHz)` the brackets are the later word.
+        if named and bracketed and (unit := named_unit(named.column, bracketed[0])):
+            # In `bandwidth_mhz (kHz)` the unit in brackets wins.
             return named._replace(unit=unit, rank=max(named.rank, CUT))
         return self._stems.get(squeeze(name))
+
+    def _at_ends(self, meaning: Meaning, ends: list[str]) -> Meaning | None:
+        """The meaning of a header that also has one or two of the words tx, rx, a and b."""
+        if meaning.column == "power_dbw" and "rx" in ends:  # a received level
+            return None
+        if len(ends) == 1:
+            return meaning._replace(end=ends[0], rank=max(meaning.rank, ALIAS))
+        sides = [end for end in ends if end in ("a", "b")]
+        if len(sides) != 1:
+            return None
+        if meaning.column in (TRANSMITTED if "tx" in ends else RECEIVED):  # as in `A Tx power`
+            return meaning._replace(end=sides[0], rank=max(meaning.rank, ALIAS))
+        if meaning.column != "frequency_ghz" or "return_frequency_ghz" not in self.columns:
+            return None
+        # What A sends, B receives. Of two such headers, the one with a unit wins, and then the sender's.
+        is_outward = set(ends) in ({"a", "tx"}, {"b", "rx"})
+        rank: float = WEAK if meaning.unit else WEAK + 1
+        if "rx" in ends:
+            rank += 0.25
+        return meaning._replace(column="frequency_ghz" if is_outward else "return_frequency_ghz", rank=rank)
 
     def is_bare(self, header: str) -> bool:
         """Whether it names a number, and no unit."""
         return squeeze(header) in self._stems
 
     def meaning(self, header: str) -> Meaning | None:
+        """None for a header that stands for none of the columns."""
         header = plain(header)
         if _PRIME.search(header):
             readings = (self.meaning(_PRIME.sub(unit, header)) for unit in ("(ft)", "(min)"))
             return next((meaning for meaning in readings if meaning and meaning.unit), None)
         if header.lower() in self.columns:
             return Meaning(header.lower())
-        if header.lower() in self._cut and squeeze(header) not in self._known:
-            return Meaning(self._cut[header.lower()], rank=CUT)
         if known := self._known.get(squeeze(header)):
             return known
-        words = list(re.finditer(r"[A-Z]?[a-z]+|[A-Z]+(?![a-z])", re.split(r"[(\[]", header)[0]))
-        marks = [word for word in words if word[0].lower() in ENDS][:2]
-        ends = [mark[0].lower() for mark in marks]
-        for mark in reversed(marks):
-            header = header[: mark.start()] + header[mark.end() :]
-        if (found := self._unmarked(header)) is None or not ends:
-            return found
-        if found.column == "power_dbw" and "rx" in ends:  # a received level
-            return None
-        sides = [end for end in ends if end in ("a", "b")]
-        if len(ends) == 2 and len(sides) == 1 and found.column in (TRANSMITTED if "tx" in ends else RECEIVED):
-            ends = sides
-        if len(ends) == 1:
-            return found._replace(end=ends[0], rank=max(found.rank, 2))
-        # What A sends, B receives.
-        if (
-            found.column == "frequency_ghz"
-            and "return_frequency_ghz" in self.columns
-            and {"a", "b"} & {*ends}
-            and {"tx", "rx"} & {*ends}
-        ):
-            column = "frequency_ghz" if {*ends} in ({"a", "tx"}, {"b", "rx"}) else "return_frequency_ghz"
-            return found._replace(column=column, rank=WEAK + (found.unit is None) + ("rx" in ends) / 4)
-        return None
+        if header.lower() in self._cut:
+            return Meaning(self._cut[header.lower()], rank=CUT)
+        header, ends = _split_ends(header)
+        meaning = self._unmarked(header)
+        return self._at_ends(meaning, ends) if meaning and ends else meaning

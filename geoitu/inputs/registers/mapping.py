@@ -7,7 +7,17 @@ from typing import Any, Literal, NamedTuple
 from pydantic import Field
 
 from geoitu.errors import InputError, choices_hint
-from geoitu.inputs.registers.headers import ENDS, PARTS, SAME, Meaning, hemispheres_of, squeeze, unit_names, units_of
+from geoitu.inputs.registers.headers import (
+    ENDS,
+    MAPPED,
+    MAPPED_WITH_UNIT,
+    PARTS,
+    SAME,
+    Meaning,
+    hemispheres_of,
+    named_unit,
+    unit_names,
+)
 from geoitu.inputs.text import read_toml
 from geoitu.stations.records import Record
 
@@ -25,6 +35,8 @@ class Join(Record):
 
 
 class Layout(Record):
+    """The keys of a mapping file, which docs/registers.md explains."""
+
     format: str | None = None
     layer: str | None = None
     encoding: str | None = None
@@ -48,12 +60,15 @@ class Layout(Record):
     # The keys of `columns` and `keep` that a file may lack
     optional: frozenset[str] = frozenset()
 
-    def under(self, own: "Layout") -> "Layout":
-        """A regulator's layout, changed by a user's mapping."""
-        changes = {name: getattr(own, name) for name in own.model_fields_set}
-        changes |= {name: getattr(self, name) | value for name, value in changes.items() if isinstance(value, dict)}
-        optional = {*self.columns, *self.keep} - {*own.columns, *own.keep}
-        return self.model_copy(update=changes | {"ignore": self.ignore + own.ignore, "optional": frozenset(optional)})
+    def overridden_by(self, mapping: "Layout") -> "Layout":
+        """A regulator's layout, changed by a user's mapping. Tables are merged, and other values are replaced."""
+        changes = {}
+        for name in mapping.model_fields_set:
+            value = getattr(mapping, name)
+            changes[name] = getattr(self, name) | value if isinstance(value, dict) else value
+        changes["ignore"] = self.ignore + mapping.ignore
+        changes["optional"] = frozenset({*self.columns, *self.keep} - {*mapping.columns, *mapping.keep})
+        return self.model_copy(update=changes)
 
 
 class Source(NamedTuple):
@@ -82,19 +97,19 @@ def _source(key: str, entry: Any, columns: Mapping[str, type]) -> Source:
         raise InputError(f'{place} must be a header, a column number, or {{ column = "...", unit = "..." }}')
     if len(names) > (len(PARTS) if hemispheres_of(column) or column == "id" else 1):
         raise InputError(f"{place} names too many columns")
-    unit = units_of(column).get(squeeze(str(entry["unit"])) or "?") if entry.get("unit", "") != "" else SAME
+    unit = named_unit(column, str(entry["unit"])) if entry.get("unit", "") != "" else SAME
     if unit is None:
         hint = choices_hint(str(entry["unit"]), unit_names(column).values())
         raise InputError(f"{place} has an unknown unit: {hint}")
     # A mapping that gives no unit yields to one in the header
-    meaning = Meaning(column, unit, end, rank=-2 if "unit" in entry else -1)
+    meaning = Meaning(column, unit, end, rank=MAPPED_WITH_UNIT if "unit" in entry else MAPPED)
     return Source(names, meaning, entry.get("unit_column"), entry.get("assumes"))
 
 
 def sources_of(layout: Layout, columns: Mapping[str, type]) -> dict[str, list[Source]]:
     """For each key of `columns`, its sources: the first that a file has counts."""
-    found = {}
+    sources = {}
     for key, entry in layout.columns.items():
         is_several = isinstance(entry, list) and bool(entry) and all(isinstance(item, dict) for item in entry)
-        found[key] = [_source(key, item, columns) for item in (entry if is_several else [entry])]
-    return found
+        sources[key] = [_source(key, item, columns) for item in (entry if is_several else [entry])]
+    return sources

@@ -17,8 +17,8 @@ def _toml(value: Any) -> str:
 def _entry(reading: ColumnReading) -> str:
     column = _toml(reading.names if len(reading.names) > 1 else reading.names[0])
     more = {"unit": reading.unit, "unit_column": reading.unit_column}
-    said = "".join(f", {key} = {_toml(value)}" for key, value in more.items() if value)
-    return f"{{ column = {column}{said} }}" if said else column
+    settings = "".join(f", {key} = {_toml(value)}" for key, value in more.items() if value)
+    return f"{{ column = {column}{settings} }}" if settings else column
 
 
 def _lines(sheet: Sheet, vocabulary: Vocabulary) -> Iterator[str]:
@@ -32,9 +32,11 @@ def _lines(sheet: Sheet, vocabulary: Vocabulary) -> Iterator[str]:
     if sheet.format != "fcc":
         yield "\n[columns]"
         for reading in sheet.readings:
-            # What a regulator's layout says of a column is more than a reading holds.
-            yield "# " * (reading.read_as in layout.optional) + f"{reading.read_as} = {_entry(reading)}"
-        yield from ["\n# Not used:"] * bool(sheet.unused)
+            # A regulator's layout says more of a column than this line could, so the line must not override it.
+            comment = "# " if reading.read_as in layout.optional else ""
+            yield f"{comment}{reading.read_as} = {_entry(reading)}"
+        if sheet.unused:
+            yield "\n# Not used:"
         for header in sheet.unused:
             advice = advice_on(header, sheet, vocabulary)
             yield f"# {(advice and advice.line) or _toml(header)}"

@@ -28,22 +28,26 @@ from geoitu.stores.crs import transformer_from
 
 
 def vocabulary_of(role: Role[Site]) -> Vocabulary:
-    """With the columns that only lead to the role's own."""
+    """The headers of a role's columns, and of those from which they are derived, such as a power or an easting."""
     return _vocabulary(tuple(role.columns.items()), role.is_of_sites)
 
 
 @cache
 def _vocabulary(columns: tuple[tuple[str, type], ...], of_sites: bool) -> Vocabulary:
-    leading = LEVEL_COLUMNS | GRID_COLUMNS | ({"return_frequency_ghz": float} | EARTH_COLUMNS if of_sites else {})
-    return Vocabulary({**dict(columns), **leading, FILLED_IN: str}, weak=leading.keys() - dict(columns).keys())
+    role_columns = dict(columns)
+    indirect = LEVEL_COLUMNS | GRID_COLUMNS
+    if of_sites:
+        indirect |= {"return_frequency_ghz": float} | EARTH_COLUMNS
+    return Vocabulary({**role_columns, **indirect, FILLED_IN: str}, weak=indirect.keys() - role_columns.keys())
 
 
 def _layout(options: RegisterOptions) -> Layout:
+    """The user's mapping, overridden by their other options."""
     layout = read_layout(Path(options.mapping) if options.mapping else None)
     chosen = {name: value for name in ("layer", "encoding", "format", "crs") if (value := getattr(options, name))}
     layout = layout.model_copy(update=chosen | {"constants": {**layout.constants, **(options.constants or {})}})
     if layout.crs:
-        transformer_from(layout.crs)
+        transformer_from(layout.crs)  # refuses one that is not known
     return layout
 
 
@@ -57,10 +61,14 @@ def _named_by_placemark(opened: Opened, vocabulary: Vocabulary) -> Opened:
 
 
 def _how_to_give(absent: list[str], sheet: Sheet) -> str:
-    option, ways = f"`{sheet.mapping_option}`", []
-    if others := [name for name in absent if name != "id"]:
-        # Beside a register, `constants` are the register's.
-        ways.append(f"rename one, or use {option}" + " or `constants`" * (sheet.mapping_option == "mapping"))
+    """Advice on how to supply the required columns that are absent."""
+    option = f"`{sheet.mapping_option}`"
+    others = [name for name in absent if name != "id"]
+    ways = []
+    if others and sheet.mapping_option == "mapping":
+        ways.append(f"rename one, or use {option} or `constants`")
+    elif others:  # a command's second table, to which `constants` do not apply
+        ways.append(f"rename one, or use {option}")
     if "id" in absent and sheet.unused:
         header = min(sheet.unused, key=lambda name: not re.search("licen|name|call|ref", name, re.IGNORECASE))
         ways.append(
@@ -73,6 +81,7 @@ def _how_to_give(absent: list[str], sheet: Sheet) -> str:
 
 
 def _with_lacking(sheet: Sheet, vocabulary: Vocabulary) -> Sheet:
+    """The sheet, with an error if it lacks a required column."""
     given = {column for _, column in sheet.places} | typed_constants(sheet.layout.constants, vocabulary).keys()
     if {"easting", "northing"} <= given and not sheet.layout.crs and "utm_zone" not in given:
         error = "has eastings and northings; name their system with `crs`, such as EPSG:27700"
@@ -119,6 +128,12 @@ def open_sheet(
 
 
 def warn_of_columns(sheet: Sheet, role: Role[Site]) -> None:
-    if guessed := [f"{r.names[0]!r} as {r.read_as}, in {r.unit}" for r in sheet.readings if r.is_guessed]:
+    """Name the columns whose reading was a guess, and those that are not used."""
+    guessed = [
+        f"{reading.names[0]!r} as {reading.read_as}, in {reading.unit}"
+        for reading in sheet.readings
+        if reading.is_guessed
+    ]
+    if guessed:
         warn(f"{sheet.label}: read {'; '.join(guessed)}. If that is wrong, give the unit with `{sheet.mapping_option}`")
     name_unused(sheet, vocabulary_of(role))

@@ -10,8 +10,8 @@ import pyproj
 from geoitu.stations.validation import Cells, Fault
 from geoitu.stores.crs import is_geographic, transformer_from
 
-_OWN: dict[str, type] = {"easting": float, "northing": float, "utm_zone": str, "grid_reference": str}
-GRID_COLUMNS = _OWN | {f"far_{name}": kind for name, kind in _OWN.items()}
+_NEAR_COLUMNS: dict[str, type] = {"easting": float, "northing": float, "utm_zone": str, "grid_reference": str}
+GRID_COLUMNS = _NEAR_COLUMNS | {f"far_{name}": kind for name, kind in _NEAR_COLUMNS.items()}
 # Any of these places a row, with its partner if it has one.
 POSITION_COLUMNS = ("lat", "easting", "grid_reference")
 # About 100 m
@@ -49,14 +49,14 @@ def _lon_lat(x: float, y: float, crs: str) -> tuple[float, float]:
 def _utm_crs(zone: str, northing: float) -> str:
     """The letter is a hemisphere or a band of latitude. They disagree only on S."""
     # A hemisphere from a column of its own comes after a dash.
-    zone = re.sub(r"[A-Z]?-([NS])[A-Z]*$", lambda own: "NORTH" if own[1] == "N" else "SOUTH", zone.upper()).rstrip("-")
+    zone = re.sub(r"[A-Z]?-([NS])[A-Z]*$", lambda end: "NORTH" if end[1] == "N" else "SOUTH", zone.upper()).rstrip("-")
     match = re.fullmatch(rf"(?:UTM ?)?(?:ZONE ?)?{_ZONE}", zone)
     if not match or not 1 <= int(match[1]) <= 60:
         raise ValueError("must be a zone with its hemisphere or band, such as 30N; or give `crs`")
     if match[2] == "S" and _BAND_S_M[0] < northing < _BAND_S_M[1]:
         raise ValueError(f"could be the southern hemisphere or band S; write {match[1]} south or {match[1]} north")
     is_south = match[2] in ("SOUTH", "S") or match[2] < "N"
-    return f"EPSG:{32600 + 100 * is_south + int(match[1])}"
+    return f"EPSG:{(32700 if is_south else 32600) + int(match[1])}"
 
 
 def _within_square(digits: str) -> tuple[int, int]:
@@ -68,6 +68,7 @@ def _within_square(digits: str) -> tuple[int, int]:
 
 
 def _referenced(text: str) -> tuple[float, float]:
+    """The longitude and latitude of a reference in UTM, the MGRS, or the British or Irish grid."""
     text = " ".join(text.upper().replace(",", " ").split())
     if match := re.fullmatch(rf"({_ZONE}) (\d{{6}}(?:\.\d+)?) ?M?E? (\d+(?:\.\d+)?) ?M?N?", text):
         return _lon_lat(float(match[4]), float(match[5]), _utm_crs(match[1], float(match[5])))
@@ -92,28 +93,25 @@ def _referenced(text: str) -> tuple[float, float]:
 
 
 def to_wgs84(cells: Cells, crs: str | None, zone: str | None) -> list[Fault]:
-    """Put `lat` and `lon`, near and far, in the place of the grid's cells. `zone` is that of the whole row."""
+    """Replace a row's grid cells with `lat` and `lon`, near and far. `zone` is the UTM zone of the whole row."""
     faults = []
     for far in ("", "far_"):
-        x, y, own_zone, reference = (cells.pop(far + name, None) for name in _OWN)
-        column, zone = "easting", own_zone or zone
+        easting, northing, end_zone, reference = (cells.pop(far + name, None) for name in _NEAR_COLUMNS)
+        lon, lat = cells.get(f"{far}lon"), cells.get(f"{far}lat")
+        zone = end_zone or zone
+        blamed = "easting"
         try:
-            if isinstance(x, float) and isinstance(y, float):
-                column = "utm_zone" if zone and not crs else "easting"
-                found = _lon_lat(x, y, crs or _utm_crs(zone or "", y))
+            if isinstance(easting, float) and isinstance(northing, float):
+                blamed = "utm_zone" if zone and not crs else "easting"
+                lon, lat = _lon_lat(easting, northing, crs or _utm_crs(zone or "", northing))
             elif reference:
-                column = "grid_reference"
-                found = _referenced(reference)
-            elif (
-                crs
-                and isinstance(x := cells.get(f"{far}lon"), float)
-                and isinstance(y := cells.get(f"{far}lat"), float)
-                and is_geographic(crs)
-            ):
-                found = transformer_from(crs).transform(x, y)
+                blamed = "grid_reference"
+                lon, lat = _referenced(reference)
+            elif crs and isinstance(lon, float) and isinstance(lat, float) and is_geographic(crs):
+                lon, lat = transformer_from(crs).transform(lon, lat)
             else:
                 continue
-            cells[f"{far}lon"], cells[f"{far}lat"] = found
+            cells[f"{far}lon"], cells[f"{far}lat"] = lon, lat
         except ValueError as error:
-            faults.append((far + column, str(error)))
+            faults.append((far + blamed, str(error)))
     return faults

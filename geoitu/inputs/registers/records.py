@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 
 from geoitu.errors import InputError, choices_hint, listed
 from geoitu.inputs.registers import spellings
-from geoitu.inputs.registers.claims import Claim, Key, settle
+from geoitu.inputs.registers.claims import Claim, Key, Settled, settle
 from geoitu.inputs.registers.headers import (
     BACKWARD,
     CUT,
@@ -17,6 +17,7 @@ from geoitu.inputs.registers.headers import (
     Unit,
     Vocabulary,
     hemispheres_of,
+    named_unit,
     squeeze,
     unit_names,
     units_of,
@@ -32,15 +33,20 @@ _WITH_UNIT = re.compile(r"(.*\d)\s*([^\d\s.,]+)")
 _NOTHING = frozenset(["n/a", "na", "null", "<null>", "-", "\u2013", "\u2014"])
 # Cells repeat down a column, so each is converted, and held in memory, once.
 _REMEMBERED = 8192
+# From a row to one column's value, and the unit that it was given in
+_ValueReader = Callable[[list[Any]], tuple[Any, Unit]]
 
 
 class Entry(NamedTuple):
-    """One row. `cells` are by end of the link, "" for the row as a whole; a cell that is not understood stays text."""
+    """One row of a table."""
 
     row: int
+    # By end of the link ("" for the row as a whole), then by column. A cell that is not understood stays text.
     cells: dict[str, dict[str, Any]]
+    # As they stand in the table
     raw: list[Any]
     faults: dict[Key, str]
+    # The cells of the columns that are carried through
     extras: tuple[Any, ...]
     shape: Any = None
     # The same row under other spellings of its columns, for the cells that it leaves blank
@@ -59,25 +65,29 @@ class ColumnReading(NamedTuple):
 
 
 class Sheet(NamedTuple):
-    """`errors` say why it cannot be read as it stands, and `unsettled` are the columns that they are about.
-
-    Messages name `mapping_option` as the way to give it a mapping.
-    """
+    """A table whose header has been understood. Its `entries` can be gone through once."""
 
     label: str
     format: str
     layout: Layout
     entries: Iterable[Entry]
+    # About how many rows it has
     size: int
+    # Where each of our columns stands in a row
     places: dict[Key, list[int]]
+    # The names for an entry's `extras`
     extra_names: list[str]
     readings: list[ColumnReading]
     unused: list[str]
     has_shapes: bool = False
     is_link: bool = False
+    # Why it cannot be read as it stands
     errors: Sequence[str] = ()
+    # By column, what the mapping says that it assumes
     assumes: Mapping[str, str] = {}
+    # The columns that `errors` are about
     unsettled: Collection[str] = ()
+    # The option that messages name as the way to give it a mapping
     mapping_option: str = "mapping"
     # By row, the pattern files that were read already
     pattern_tables: Mapping[int, PatternTable] = {}
@@ -99,7 +109,8 @@ class Sheet(NamedTuple):
 
 def free_names(names: Iterable[str], columns: Iterable[str]) -> list[str]:
     """Names for carried columns that a GeoPackage, which ignores case, can hold beside ours."""
-    taken, result = {*_RESERVED, *columns}, []
+    taken = {*_RESERVED, *columns}
+    result = []
     for name in names:
         free, count = name, 0
         while free.lower() in taken:
@@ -111,23 +122,25 @@ def free_names(names: Iterable[str], columns: Iterable[str]) -> list[str]:
 
 
 def _convert(value: Any, column: str, unit: Unit, marks: str) -> float:
+    """A cell as a number in our own unit. `marks` are the file's decimal marks."""
     if column in ORBIT_LONGITUDES:
         with_unit = _WITH_UNIT.fullmatch(value) if isinstance(value, str) else None
-        if with_unit and (squeeze(with_unit[2]) or "?") in units_of("_deg"):  # as in `-97 deg`
+        if with_unit and named_unit("_deg", with_unit[2]):  # as in `-97 deg`
             value = with_unit[1]
         return _convert(value, "lon", unit, marks)
     if hemispheres := hemispheres_of(column):
         degrees = spellings.coordinate(value, hemispheres)
         return -abs(degrees) if unit == BACKWARD else degrees
     if isinstance(value, str) and not value[-1:].isdigit() and (match := _WITH_UNIT.fullmatch(value)):
-        stated = units_of(column).get(squeeze(match[2]) or "?")
+        stated = named_unit(column, match[2])
         if stated not in (None, unit):
             raise ValueError("is in another unit than its column")
         value = match[1] if stated else value
-    return unit.of(spellings.number(value, marks))
+    return unit.convert(spellings.number(value, marks))
 
 
 def typed_constants(constants: Mapping[str, Any], vocabulary: Vocabulary) -> dict[str, Any]:
+    """The values for all rows, under our names and in our units."""
     cells: dict[str, Any] = {}
     for name, value in constants.items():
         meaning = vocabulary.meaning(name)
@@ -152,24 +165,24 @@ def _joined(row: list[Any], group: list[Claim]) -> str:
     return " ".join([*(size or "0" for size in sizes), parts.get("hemisphere", "")])
 
 
-def _reader(
-    column: str, kind: type, group: list[Claim], layout: Layout, marks: str
-) -> Callable[[list[Any]], tuple[Any, Unit]]:
-    """A function from a row to this column's value, and the unit that it was given in."""
-    (place, meaning), words = group[0], {squeeze(old): new for old, new in layout.values.get(column, {}).items()}
+def _value_reader(column: str, kind: type, group: list[Claim], layout: Layout, marks: str) -> _ValueReader:
+    place, meaning = group[0]
+    # The register's own words for ours
+    words = {squeeze(theirs): ours for theirs, ours in layout.values.get(column, {}).items()}
 
     @lru_cache(maxsize=_REMEMBERED, typed=True)
-    def converted(value: Any, said: Any = None) -> tuple[Any, Unit]:
+    def converted(value: Any, unit_cell: Any = None) -> tuple[Any, Unit]:
         if kind is str:
             text = spellings.as_text(value)
             return words.get(squeeze(text), text) if words else text, SAME
-        if (unit := meaning.unit if said is None else units_of(column).get(squeeze(str(said)))) is None:
-            stated = f"the unit {said!r}" if said else "no unit"
+        unit = meaning.unit if unit_cell is None else units_of(column).get(squeeze(str(unit_cell)))
+        if unit is None:
+            stated = f"the unit {unit_cell!r}" if unit_cell else "no unit"
             raise ValueError(f"has {stated}, not one of {', '.join(unit_names(column).values())}")
         return _convert(value, column, unit, marks), unit
 
     if len(group) > 1 and kind is str:
-        return lambda row: ("-".join(spellings.as_text(row[at]) for at, _ in group), SAME)
+        return lambda row: ("-".join(spellings.as_text(row[part.place]) for part in group), SAME)
     if len(group) > 1:
         return lambda row: converted(_joined(row, group))
     if (unit_place := meaning.unit_place) is not None:
@@ -178,65 +191,80 @@ def _reader(
 
 
 def _reading(names: list[str], key: Key, group: list[Claim]) -> ColumnReading:
-    def name(place: int) -> str | int:
+    def name_or_number(place: int) -> str | int:
         return names[place] if names[place] and names.count(names[place]) == 1 else place + 1
 
-    meaning, read_as = group[0][1], "_".join(filter(None, key))
-    unit_column = None if meaning.unit_place is None else name(meaning.unit_place)
-    unit = None if unit_column else unit_names(key[1]).get(meaning.unit or SAME)
-    return ColumnReading([name(place) for place, _ in group], read_as, unit, unit_column, meaning.rank == CUT)
+    end, column = key
+    meaning = group[0].meaning
+    unit_column = None if meaning.unit_place is None else name_or_number(meaning.unit_place)
+    return ColumnReading(
+        names=[name_or_number(claim.place) for claim in group],
+        read_as=f"{end}_{column}" if end else column,
+        unit=None if unit_column else unit_names(column).get(meaning.unit or SAME),
+        unit_column=unit_column,
+        is_guessed=meaning.rank == CUT,
+    )
+
+
+def _unread_places(names: list[str], groups: Iterable[list[Claim]]) -> list[int]:
+    """The places of the headers that give none of these claims a value or a unit."""
+    read = {place for group in groups for claim in group for place in (claim.place, claim.meaning.unit_place)}
+    return [place for place, name in enumerate(names) if name and place not in read]
+
+
+def _entries(opened: Opened, settled: Settled, columns: Mapping[str, type], carried: list[int]) -> Iterator[Entry]:
+    """`carried` are the places of the columns that are kept as text."""
+    table, layout = opened.table, opened.layout
+    numeric = [group[0].place for (_, column), group in settled.winners.items() if columns[column] is float]
+    numbers = (row[place] for _, row in table.rows() for place in numeric if place < len(row))
+    marks = layout.decimal or spellings.decimal_marks(numbers)
+    readers = [
+        (end, column, group[0].place, _value_reader(column, columns[column], group, layout, marks))
+        for (end, column), group in settled.winners.items()
+    ]
+    ends = {"", *(end for end, _ in settled.winners)}
+    width = len(opened.names)
+    shared_text = lru_cache(maxsize=_REMEMBERED)(lambda text: text or None)
+    for number, row in table.rows():
+        row += [""] * (width - len(row))
+        cells: dict[str, dict[str, Any]] = {end: {} for end in ends}
+        faults = {("", "row"): "has more cells than the header"} if any(row[width:]) else {}
+        for end, column, place, value_of in readers:
+            if (value := row[place]) == "":
+                continue
+            try:
+                cells[end][column], unit = value_of(row)
+                if unit is not SAME and unit in PER_HERTZ:
+                    cells[end][IS_SPECTRAL] = True
+            except (ValueError, TypeError) as error:
+                if str(value).lower() not in _NOTHING:
+                    cells[end][column] = str(value)
+                    is_list = isinstance(error, TypeError)
+                    faults[end, column] = "must be one value, not a list" if is_list else str(error)
+        extras = tuple([shared_text(spellings.as_text(row[place])) for place in carried])
+        yield Entry(number, cells, row, faults, extras, table.shapes.get(number))
 
 
 def sheet_of(opened: Opened, vocabulary: Vocabulary, also_carried: Collection[str] = ()) -> Sheet:
     """The rows under a header, wherever they came from. Columns `also_carried` are read, and kept as they are too."""
-    table, names, layout = opened.table, opened.names, opened.layout
-    columns = vocabulary.columns
-    groups, is_link, errors, assumes = settle(opened, vocabulary)
-    places = {key: [place for place, _ in group] for key, group in groups.items()}
-    read = {key: {at for place, m in group for at in (place, m.unit_place)} for key, group in groups.items()}
-    used, consumed = (set().union(*(read[key] for key in read if key[1] not in apart)) for apart in ((), also_carried))
-    carried = [place for place, name in enumerate(names) if name and place not in consumed]
-    numeric = [group[0] for (_, column), group in places.items() if columns[column] is float]
-    ends, width = {"", *(end for end, _ in groups)}, len(names)
-    carry = lru_cache(maxsize=_REMEMBERED)(lambda text: text or None)
-
-    def entries() -> Iterator[Entry]:
-        marks = layout.decimal or spellings.decimal_marks(r[i] for _, r in table.rows() for i in numeric if i < len(r))
-        plan = [
-            (*key, places[key][0], _reader(key[1], columns[key[1]], group, layout, marks))
-            for key, group in groups.items()
-        ]
-        for number, row in table.rows():
-            row += [""] * (width - len(row))
-            cells: dict[str, dict[str, Any]] = {end: {} for end in ends}
-            faults = {("", "row"): "has more cells than the header"} if any(row[width:]) else {}
-            for end, column, place, value_of in plan:
-                if (value := row[place]) == "":
-                    continue
-                try:
-                    cells[end][column], unit = value_of(row)
-                    if unit is not SAME and unit in PER_HERTZ:
-                        cells[end][IS_SPECTRAL] = True
-                except (ValueError, TypeError) as error:
-                    if str(value).lower() not in _NOTHING:
-                        cause = str(error) if isinstance(error, ValueError) else "must be one value, not a list"
-                        cells[end][column], faults[end, column] = str(value), cause
-            extras = tuple([carry(spellings.as_text(row[place])) for place in carried])
-            yield Entry(number, cells, row, faults, extras, table.shapes.get(number))
-
+    table, names = opened.table, opened.names
+    settled = settle(opened, vocabulary)
+    winners = settled.winners
+    carried = _unread_places(names, [group for (_, column), group in winners.items() if column not in also_carried])
+    our_names = [name for name in vocabulary.columns if name not in also_carried]
     return Sheet(
-        table.label,
-        table.format,
-        layout,
-        entries(),
-        table.size,
-        places,
-        free_names((names[place] for place in carried), (name for name in columns if name not in also_carried)),
-        [_reading(names, key, group) for key, group in groups.items()],
-        [name for place, name in enumerate(names) if name and place not in used],
-        bool(table.shapes),
-        is_link,
-        [error for own in errors.values() for error in own],
-        assumes,
-        tuple(errors),
+        label=table.label,
+        format=table.format,
+        layout=opened.layout,
+        entries=_entries(opened, settled, vocabulary.columns, carried),
+        size=table.size,
+        places={key: [claim.place for claim in group] for key, group in winners.items()},
+        extra_names=free_names([names[place] for place in carried], our_names),
+        readings=[_reading(names, key, group) for key, group in winners.items()],
+        unused=[names[place] for place in _unread_places(names, winners.values())],
+        has_shapes=bool(table.shapes),
+        is_link=settled.is_link,
+        errors=[error for errors in settled.errors.values() for error in errors],
+        assumes=settled.assumes,
+        unsettled=tuple(settled.errors),
     )

@@ -23,14 +23,15 @@ def named_layout(name: str) -> Layout:
 
 def first_record(layout: Layout, head: Rows) -> int | None:
     """Where the rows of a file without a header begin, under any title."""
-    starts = {squeeze(cell) for cell in layout.first_cell}
-    found = (
-        i for i, (_, row) in enumerate(head) if len(row) >= layout.least_columns and squeeze(str(row[0])) in starts
-    )
-    return next(found, None) if starts else None
+    first_cells = {squeeze(cell) for cell in layout.first_cell}
+    for place, (_, row) in enumerate(head):
+        if first_cells and len(row) >= layout.least_columns and squeeze(str(row[0])) in first_cells:
+            return place
+    return None
 
 
 def recognised(head: Rows, score: Score) -> Layout | None:
+    """The regulator whose headers are among a table's first rows, or whose records start under no header."""
     headers = [{squeeze(cell) for cell in row if isinstance(cell, str)} for _, row in head]
     for layout in regulators().values():
         if layout.headers and any({*map(squeeze, layout.headers)} <= row for row in headers):

@@ -17,7 +17,7 @@ from geoitu.inputs.registers.headers import Vocabulary, is_unit, squeeze
 from geoitu.inputs.registers.mapping import Join, Layout, Name, sources_of
 from geoitu.inputs.registers.regulators import first_record, named_layout, recognised, regulators
 from geoitu.inputs.registers.spellings import as_text
-from geoitu.inputs.registers.tables import HEADER_WITHIN_ROWS, MOST_ROWS, Numbered, Score, Table, too_large
+from geoitu.inputs.registers.tables import HEADER_WITHIN_ROWS, MOST_ROWS, Numbered, Rows, Score, Table, too_large
 from geoitu.inputs.registers.vector import read_layer
 from geoitu.inputs.registers.workbooks import read_workbook
 from geoitu.inputs.text import check_size, decode, read_text
@@ -40,7 +40,12 @@ class Opened(NamedTuple):
 
 
 def places_of(names: Sequence[str], name: Name) -> list[int]:
-    return [i for i, own in enumerate(names) if name == i + 1 or (own and squeeze(own) == squeeze(str(name)))]
+    """The places, from 0, of the headers with this name, or of the column with this number."""
+    return [
+        place
+        for place, header in enumerate(names)
+        if name == place + 1 or (header and squeeze(header) == squeeze(str(name)))
+    ]
 
 
 def _member(folder: Folder, name: str, layout: Layout, score: Score) -> Table:
@@ -50,10 +55,18 @@ def _member(folder: Folder, name: str, layout: Layout, score: Score) -> Table:
 
 def _main_table(folder: Folder, layout: Layout) -> str | None:
     """The member of a folder or a zip that holds the rows, unless GDAL is to read it whole."""
-    known = [own.table for own in regulators().values() if own.table in folder.names]
+    if folder.names and layout.table:
+        return layout.table
+    for regulator in regulators().values():
+        if regulator.table in folder.names:
+            return regulator.table
     texts = [name for name in folder.names if name.endswith((".csv", ".tsv"))]
-    is_lone = len(texts) == 1 and folder.path.is_file() and not any(name.endswith(".shp") for name in folder.names)
-    return (layout.table if folder.names else None) or next(iter(known), texts[0] if is_lone else None)
+    is_zip_of_one_table = len(texts) == 1 and folder.path.is_file() and not _shapefiles(folder)
+    return texts[0] if is_zip_of_one_table else None
+
+
+def _shapefiles(folder: Folder) -> list[str]:
+    return [name for name in folder.names if name.endswith(".shp")]
 
 
 def _read_table(source: Location, layout: Layout, score: Score) -> Table:
@@ -62,45 +75,61 @@ def _read_table(source: Location, layout: Layout, score: Score) -> Table:
         from geoitu.inputs.registers.database import read_database
 
         return read_database(address, layout.crs)
-    path, suffix = Path(source), Path(source).suffix.lower()
-    if name := _main_table(folder := Folder(path), layout):
+    path = Path(source)
+    suffix = path.suffix.lower()
+    folder = Folder(path)
+    if name := _main_table(folder, layout):
         return _member(folder, name, layout, score)
     if not (path.is_dir() and suffix == ".gdb"):
         check_size(path)
     if suffix in _WORKBOOKS:
         return read_workbook(path, layout.layer, score)
-    if suffix not in _TEXT or (suffix == ".tab" and path.with_suffix(".map").exists()):
-        if len(inner := [name for name in folder.names if name.endswith(".shp")]) == 1 and "/" in folder.member(
-            inner[0]
-        ):
-            return read_layer(f"/vsizip/{path}/{folder.member(inner[0])}", None, layout.encoding, layout.crs, score)
+    is_mapinfo = suffix == ".tab" and path.with_suffix(".map").exists()
+    if suffix not in _TEXT or is_mapinfo:
+        shapefiles = _shapefiles(folder)
+        if len(shapefiles) == 1 and "/" in (member := folder.member(shapefiles[0])):  # GDAL looks in no subfolder
+            return read_layer(f"/vsizip/{path}/{member}", None, layout.encoding, layout.crs, score)
         return read_layer(path, layout.layer, layout.encoding, layout.crs, score)
     if layout.layer is not None:
         raise InputError(f"{path}: is a text file, and has no sheet or layer {layout.layer!r}")
     return read_delimited(str(path), read_text(path, layout.encoding), score)
 
 
+def _header_place(head: Rows, layout: Layout, score: Score) -> int | None:
+    """Which of a table's first rows is its header. None if it has none."""
+    has_field_names = head[0][0] == 0
+    if layout.header_row:
+        return sum(number < layout.header_row for number, _ in head[:-1])
+    if has_field_names:
+        return 0
+    if layout.header_row == 0:
+        return None
+    scores = [score(row) for _, row in head[:HEADER_WITHIN_ROWS]]
+    return scores.index(max(scores))
+
+
+def _is_row_of_units(row: list[Any]) -> bool:
+    words = [str(cell) for cell in row if squeeze(str(cell))]
+    return 2 * sum(map(is_unit, words)) > len(words)
+
+
 def _under_header(table: Table, layout: Layout, score: Score) -> Opened:
+    """Split a table into its header, any row of units, and the rows below. Repeats of the header are dropped."""
     head = list(islice(table.rows(), max(HEADER_WITHIN_ROWS, layout.header_row or 0) + 1))
     if not head:
         return Opened(table._replace(size=0), [], [], layout)
-    header, units = None, []
-    if head[0][0] != 0 and layout.header_row == 0:
-        names, start = [""] * max(len(row) for _, row in head), first_record(layout, head) or 0
+    header = None
+    units = []
+    if (place := _header_place(head, layout, score)) is None:
+        names = [""] * max(len(row) for _, row in head)
+        start = first_record(layout, head) or 0
     else:
-        scores = [0] if head[0][0] == 0 else [score(row) for _, row in head[:HEADER_WITHIN_ROWS]]
-        at = (
-            sum(number < layout.header_row for number, _ in head[:-1])
-            if layout.header_row
-            else scores.index(max(scores))
-        )
-        header, start = head[at][1], at + 1
-        names, below = [" ".join(as_text(cell).split()) for cell in header], head[start : start + 1]
-        words = [str(cell) for _, row in below for cell in row]
-        if sum(bool(squeeze(word)) and is_unit(word) for word in words) * 2 > sum(
-            bool(squeeze(word)) for word in words
-        ):
-            units, start = words, start + 1
+        header = head[place][1]
+        names = [" ".join(as_text(cell).split()) for cell in header]
+        start = place + 1
+        if start < len(head) and _is_row_of_units(head[start][1]):
+            units = [str(cell) for cell in head[start][1]]
+            start += 1
 
     def rows() -> Iterator[Numbered]:
         return (row for row in islice(table.rows(), start, None) if row[1] != header)
@@ -109,14 +138,16 @@ def _under_header(table: Table, layout: Layout, score: Score) -> Opened:
 
 
 def _key(cell: Any) -> str:
+    """A cell in the form in which it is compared: 7.0 is 7, and case does not matter."""
     return re.sub(r"^(\d+)\.0+$", r"\1", as_text(cell)).casefold()
 
 
 def _joined(opened: Opened, folder: Folder, join: Join) -> Opened:
-    """A row with no match gets empty cells. A table that is absent, or already joined, adds nothing."""
+    """Add another table's columns. A row with no match gets empty cells. An absent table adds nothing."""
     table, names, layout = opened.table, opened.names, opened.layout
     wanted = [name for name in join.take if not places_of(names, name)]
-    if not wanted or join.table.lower() not in folder.names or not (own := places_of(names, join.on)):
+    key_places = places_of(names, join.on)
+    if not wanted or not key_places or join.table.lower() not in folder.names:
         return opened
     known = {squeeze(name) for name in (join.on, *join.take)}
 
@@ -124,20 +155,20 @@ def _joined(opened: Opened, folder: Folder, join: Join) -> Opened:
         return 2 * sum(squeeze(str(cell)) in known for cell in row)
 
     other = _under_header(_member(folder, join.table, layout, score), Layout(), score)
-    if not (keys := places_of(other.names, join.on)):
+    if not (other_key_places := places_of(other.names, join.on)):
         raise InputError(f"{other.table.label}: has no column {join.on!r}")
     taken = {name: places[0] for name in wanted if (places := places_of(other.names, name))}
-    blank, width = [""] * len(other.names), len(names)
-    cells = {
-        _key(row[keys[0]]): [row[i] for i in taken.values()]
-        for _, short in other.table.rows()
-        for row in [short + blank]
-    }
+    cells_by_key = {}
+    for _, row in other.table.rows():
+        padded = row + [""] * len(other.names)
+        cells_by_key[_key(padded[other_key_places[0]])] = [padded[place] for place in taken.values()]
+    width = len(names)
+    blanks = [""] * len(taken)
 
     def rows() -> Iterator[Numbered]:
         for number, row in table.rows():
             row += [""] * (width - len(row))
-            yield number, [*row[:width], *cells.get(_key(row[own[0]]), blank[: len(taken)]), *row[width:]]
+            yield number, [*row[:width], *cells_by_key.get(_key(row[key_places[0]]), blanks), *row[width:]]
 
     return opened._replace(table=table._replace(rows=rows), names=[*names, *taken])
 
@@ -154,11 +185,12 @@ def _kept(opened: Opened) -> Opened:
 
     def rows(left_out: Counter[str] | None = None) -> Iterator[Numbered]:
         for number, row in table.rows():
-            at = next((i for i, values in tests if i < len(row) and _key(row[i]) not in values), None)
-            if at is None:
+            failed = next((place for place, kept in tests if place < len(row) and _key(row[place]) not in kept), None)
+            if failed is None:
                 yield number, row
             elif left_out is not None:
-                left_out[f"{names[at] or f'column {at + 1}'} {as_text(row[at])!r}"] += 1
+                header = names[failed] or f"column {failed + 1}"
+                left_out[f"{header} {as_text(row[failed])!r}"] += 1
 
     counts = Counter[str]()
     size = sum(1 for _ in rows(counts))
@@ -170,6 +202,7 @@ def _kept(opened: Opened) -> Opened:
 
 
 def _scorer(vocabulary: Vocabulary, layouts: Sequence[Layout]) -> Score:
+    """A function that counts the cells of a row that look like headers. The first layout is the user's."""
     named = {squeeze(header) for layout in layouts for header in layout.headers}
     for sources in sources_of(layouts[0], vocabulary.columns).values():
         named |= {squeeze(name) for source in sources for name in source.names if isinstance(name, str)}
@@ -182,16 +215,20 @@ def _scorer(vocabulary: Vocabulary, layouts: Sequence[Layout]) -> Score:
 
 
 def open_source(source: TableSource, vocabulary: Vocabulary, layout: Layout, *, of_sites: bool) -> Opened:
-    """A register `of_sites` may have a regulator's layout, which `layout` then changes."""
+    """Open a table at its header. A register `of_sites` may have a regulator's layout, which `layout` overrides."""
     score = _scorer(vocabulary, [layout, *(regulators().values() if of_sites else ())])
     table = frame_table(source, vocabulary, layout) if is_frame(source) else _read_table(source, layout, score)
     if of_sites:
         head = list(islice(table.rows(), HEADER_WITHIN_ROWS))
-        if regulator := named_layout(layout.format) if layout.format else recognised(head, score):
-            layout, table = regulator.under(layout), table._replace(format=str(regulator.format))
+        regulator = named_layout(layout.format) if layout.format else recognised(head, score)
+        if regulator:
+            layout = regulator.overridden_by(layout)
+            table = table._replace(format=str(regulator.format))
     opened = _under_header(table, layout, score)
     if layout.join and not is_frame(source) and not is_database(source):
-        folder = own if (own := Folder(Path(source))).names else Folder(Path(source).parent)
+        folder = Folder(Path(source))
+        if not folder.names:  # a plain file, with the other tables beside it
+            folder = Folder(Path(source).parent)
         for join in layout.join:
             opened = _joined(opened, folder, join)
     opened = _kept(opened) if layout.keep else opened

@@ -39,6 +39,7 @@ def too_large(label: str) -> InputError:
 
 
 def filled(label: str, rows: Iterable[Sequence[Any]], first: int = 1) -> Iterator[Numbered]:
+    """The rows that are not empty, with their numbers and with their text stripped."""
     for number, row in enumerate(rows, first):
         cells = [cell.strip() if isinstance(cell, str) else cell for cell in row]
         if cells.count("") < len(cells):
@@ -48,10 +49,13 @@ def filled(label: str, rows: Iterable[Sequence[Any]], first: int = 1) -> Iterato
 
 
 def choose(path: object, layer: str | None, names: list[str], candidates: Callable[[], list[str]]) -> str:
+    """The sheet or layer to read: `layer`, or else the only one of the `candidates`."""
     if layer is not None:
-        if not (found := [name for name in names if name == layer] or [n for n in names if n.lower() == layer.lower()]):
+        matches = [layer] if layer in names else [name for name in names if name.lower() == layer.lower()]
+        if not matches:
             raise InputError(f"{path}: has no sheet or layer {layer!r}, only {listed(names)}")
-        return found[0]
-    if len(found := candidates() or names) != 1:
-        raise InputError(f"{path}: holds {listed(found) or 'no layer'}; choose one with `layer`")
-    return found[0]
+        return matches[0]
+    likely = candidates() or names
+    if len(likely) != 1:
+        raise InputError(f"{path}: holds {listed(likely) or 'no layer'}; choose one with `layer`")
+    return likely[0]

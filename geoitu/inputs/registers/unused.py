@@ -45,9 +45,11 @@ _WAY_BACK = r"\b(return|reverse|back|paired|rx)\b|\brecei"
 
 
 class Advice(NamedTuple):
-    """`what` a header looks like, the `line` of a mapping that would read it if one should, and what to tell."""
+    """What to tell the user about an unused header."""
 
+    # What it looks like, such as "a power"
     what: str
+    # The line of a mapping that would read it, if it should be read
     line: str | None
     text: str
 
@@ -79,7 +81,8 @@ def _giver(sheet: Sheet, end: str, column: str) -> str | int | None:
 
 def _meant(header: str, column: str, sheet: Sheet, vocabulary: Vocabulary) -> tuple[str, str]:
     """The end and the column for a header that looks like `column`."""
-    meaning, words = vocabulary.meaning(header), _words(header)
+    meaning = vocabulary.meaning(header)
+    words = _words(header)
     end = meaning.end if meaning else ""
     column = meaning.column if meaning and squeeze(header) != "elevation" else column
     if "terminal" in vocabulary.columns:  # a station has two directions, and no ends
@@ -101,7 +104,8 @@ def advice_on(header: str, sheet: Sheet, vocabulary: Vocabulary) -> Advice | Non
         return Advice(like[0], None, other)
     end, column = _meant(header, like[1], sheet, vocabulary)
     if (giver := _giver(sheet, end, column)) is not None:
-        text, other = f"Column {giver!r} already gives {column}", f"receive_{column}"
+        text = f"Column {giver!r} already gives {column}"
+        other = f"receive_{column}"
         if "terminal" in vocabulary.columns and other in vocabulary.columns and not _giver(sheet, "", other):
             text += f"; what a station receives goes in {other}"
         return Advice(like[0], None, text)
@@ -111,9 +115,10 @@ def advice_on(header: str, sheet: Sheet, vocabulary: Vocabulary) -> Advice | Non
 
 def name_unused(sheet: Sheet, vocabulary: Vocabulary) -> None:
     """A warning for each that looks as if it mattered, unless the mapping ignores it; one note for the rest."""
-    known, others = set(map(squeeze, (*sheet.layout.ignore, _ONLY_FOR_COMPARISON))), []
+    ignored = set(map(squeeze, (*sheet.layout.ignore, _ONLY_FOR_COMPARISON)))
+    others = []
     for header in sheet.unused:
-        if squeeze(header) in known or not (advice := advice_on(header, sheet, vocabulary)):
+        if squeeze(header) in ignored or not (advice := advice_on(header, sheet, vocabulary)):
             others.append(header)
         else:
             warn(

@@ -37,6 +37,7 @@ def _described(description: Any) -> dict[str, str]:
 
 
 def _placemarks(folders: list["DataFrame"], score: Score) -> "DataFrame":
+    """The folders of a KML file as one table, with any columns that the placemarks' descriptions give."""
     import pandas
 
     frame = pandas.concat([folder for folder in folders if len(folder)] or folders, ignore_index=True)
@@ -53,6 +54,7 @@ def _placemarks(folders: list["DataFrame"], score: Score) -> "DataFrame":
 
 
 def _is_ours(names: Collection[str]) -> bool:
+    """Whether a file with these layers is an output of geoitu's."""
     return {"sites", "runs"} <= {*names}
 
 
@@ -61,7 +63,7 @@ def _candidates(kinds: Mapping[str, str | None]) -> list[str]:
 
 
 def layers_read(path: Path, layer: str | None) -> list[str]:
-    """Those of a file that `read_layer` could take. None, if it is no vector file."""
+    """The layers of a file that `read_layer` could take. Empty if it is no vector file."""
     import pyogrio
 
     try:
@@ -75,8 +77,18 @@ def _warn_of_original(path: Path | str, names: Collection[str], score: Score) ->
     import pyogrio
 
     fields = {name: list(pyogrio.read_info(path, layer=name)["fields"]) for name in names}
-    if others := [repr(name) for name, own in fields.items() if "run_id" not in own and score(own) > 2]:
+    if others := [repr(name) for name, headers in fields.items() if "run_id" not in headers and score(headers) > 2]:
         warn(f"{path}: read geoitu's own layer 'sites', and not {listed(others)}; choose with `layer`")
+
+
+def _shapes(path: Path | str, frame: "DataFrame", crs: str | None) -> dict[int, Any]:
+    """By row from 1, the shapes that are not empty, in WGS 84."""
+    if not hasattr(frame, "crs") or frame.geometry.isna().all():
+        return {}
+    if frame.crs is None and crs is None:
+        raise InputError(f"{path}: has no coordinate system; give it with `crs`")
+    shapes = (frame.geometry if frame.crs else frame.geometry.set_crs(crs)).to_crs("EPSG:4326")
+    return {row: shape for row, shape in enumerate(shapes, 1) if shape is not None and not shape.is_empty}
 
 
 def read_layer(path: Path | str, layer: str | None, encoding: str | None, crs: str | None, score: Score) -> Table:
@@ -101,22 +113,20 @@ def read_layer(path: Path | str, layer: str | None, encoding: str | None, crs: s
         if is_kml and any((f.get("altitudeMode") == "relativeToGround").any() for f in frames if "altitudeMode" in f):
             warn(f"{path}: the heights in its shapes are not used; antennas' heights come from its fields")
         frame = _placemarks(frames, score) if is_kml else frames[0]
-        shapes = {}
-        if hasattr(frame, "crs") and frame.geometry.notna().any():
-            if frame.crs is None and crs is None:
-                raise InputError(f"{path}: has no coordinate system; give it with `crs`")
-            points = (frame.geometry if frame.crs else frame.geometry.set_crs(crs)).to_crs("EPSG:4326")
-            shapes = {row: shape for row, shape in enumerate(points, 1) if shape is not None and not shape.is_empty}
+        shapes = _shapes(path, frame, crs)
     except (RuntimeError, UnicodeError, LookupError) as error:
         raise InputError(f"{path}: is not a table or a vector layer ({error})") from None
-    frame = frame.drop(columns=["geometry", *(["run_id", "fingerprint"] if is_ours else [])], errors="ignore")
+    stamps = ["run_id", "fingerprint"] if is_ours else []
+    frame = frame.drop(columns=["geometry", *stamps], errors="ignore")
 
     def rows() -> Iterator[Numbered]:
         yield 0, list(frame.columns)
         for start in range(0, len(frame), _SLICE):
             part = frame[start : start + _SLICE]
-            held = dict(filled(str(path), part.astype(object).where(part.notna(), "").to_numpy().tolist(), start + 1))
-            numbers = range(start + 1, start + 1 + len(part))
-            yield from ((number, held.get(number, [])) for number in numbers if number in held or number in shapes)
+            values = part.astype(object).where(part.notna(), "").to_numpy().tolist()
+            filled_rows = dict(filled(str(path), values, start + 1))
+            for number in range(start + 1, start + 1 + len(part)):
+                if number in filled_rows or number in shapes:
+                    yield number, filled_rows.get(number, [])
 
     return Table(str(path), "kml" if is_kml else suffix[1:], rows, len(frame) + 1, shapes)
