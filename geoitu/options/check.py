@@ -16,6 +16,7 @@ from geoitu.options.shared import (
     Updating,
 )
 
+# Every rule: the name of its module in `geoitu.rules`, which is also its name as an option, and its title
 RULE_NAMES = {"f1249": "F.1249", "f1247": "F.1247", "sf406": "SF.406", "fcc": "47 CFR 101.145"}
 DEFAULT_RULES = ("f1249", "f1247")
 OBSTACLES = register("--obstacles", "FILE", "Buildings", "Buildings, as a vector layer or a table.")

@@ -1,4 +1,4 @@
-"""One module a rule: its bands, clauses and limits. `binding.RULES` lists them.
+"""One module a rule: its bands, clauses and limits. `options.check.RULE_NAMES` lists them.
 
 Private: users import from `geoitu` and `geoitu.itu`.
 """

@@ -25,11 +25,14 @@ def reference_band(frequency_ghz: float) -> tuple[float, str]:
 
 
 def horizon_limit_dbw(frequency_ghz: float, horizon_deg: Numbers) -> Numbers:
-    """25.204(a) to (c), in the reference band. `horizon_deg` is the horizon's elevation, and not the beam's."""
+    """The most e.i.r.p. toward the horizon, in the reference band (25.204(a) to (c)).
+
+    `horizon_deg` is the horizon's elevation, and not the beam's.
+    """
     limit_dbw = (40.0 if frequency_ghz <= 15 else 64.0) + 3 * np.maximum(horizon_deg, 0)
     return np.where((horizon_deg > HIGHEST_HORIZON_DEG) | (frequency_ghz < LOWEST_GHZ), np.inf, limit_dbw)
 
 
 def isotropic_dbw(flux_dbw_m2: float, frequency_ghz: float) -> float:
-    """What an isotropic antenna, of area λ²/4π, takes from a flux such as that of 25.136(a)."""
+    """The power that an isotropic antenna, of area λ²/4π, receives from a flux density such as 25.136(a)'s."""
     return flux_dbw_m2 + 10 * math.log10((LIGHT_M_NS / frequency_ghz) ** 2 / (4 * math.pi))

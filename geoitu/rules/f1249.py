@@ -1,9 +1,10 @@
 """ITU-R F.1249: point-to-point links at 25.25-27.5 GHz, toward data relay satellites."""
 
 from geoitu.itu import f1249
+from geoitu.options.check import RULE_NAMES
 from geoitu.rules.rule import Clause, Credits, Emission, Limits, Positions, Rule
 
-_NAME = "F.1249"
+_NAME = RULE_NAMES["f1249"]
 _BAND_GHZ = (25.25, 27.5)
 _CLEAR_SKY_DBW_MHZ = 24.0  # recommends 2.1
 _RAIN_DBW_MHZ = 33.0  # recommends 2.2

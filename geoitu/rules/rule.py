@@ -1,4 +1,4 @@
-"""What a rule is given, and what it answers. A clause limits an e.i.r.p. density."""
+"""The records in which a rule is written: it takes an `Emission`, and returns the `Limits` that bind it."""
 
 import math
 from collections.abc import Callable, Sequence
@@ -33,17 +33,17 @@ class Positions(NamedTuple):
 
 
 class Clause(NamedTuple):
-    """`raised_db` is what power control adds to the clear-sky level that is held against the limit."""
+    """A limit on the e.i.r.p. density. `raised_db` is what power control adds to the clear-sky level under test."""
 
     name: str
     limit_dbw_mhz: float
     raised_db: float = 0.0
-    # For a site that fails by it
+    # Shown for a site that fails this clause
     advice: str | None = None
 
 
 class Credits(NamedTuple):
-    """The clauses that let a limit rise by what gas and an obstacle take."""
+    """The clauses that raise a limit by the loss in atmospheric gases, and by diffraction over an obstacle."""
 
     gas_clause: str
     diffraction_clause: str
@@ -66,6 +66,7 @@ class Avoidance(NamedTuple):
     most_input_dbw: float = math.inf
 
     def limit_dbw(self, separation_deg: Numbers) -> Numbers:
+        """The most total e.i.r.p. that passes at this separation from the arc."""
         near_dbw = self.fallback(separation_deg) if self.fallback and self.fallback_passes else self.above_dbw
         return np.where(np.less(separation_deg, self.least_deg), near_dbw, self.most_dbw)
 
@@ -79,21 +80,28 @@ class Limits(NamedTuple):
     positions: Clause | None = None
     arc: Clause | None = None
     axis: Clause | None = None
-    # Toward the positions. Without them, only terrain that hides a position earns its loss, by `hiding_clause`.
+    # Credits apply toward the positions. A rule with none counts only the loss of terrain that hides a position,
+    # by its `hiding_clause`.
     credits: Credits | None = None
     hiding_clause: str | None = None
-    # What the rule asks that a register does not hold
+    # What the rule asks that a register cannot show
     conditions: tuple[str, ...] = ()
     avoidance: Avoidance | None = None
     assumptions: Assumptions = ()
 
     @property
     def looks_at_beam(self) -> bool:
+        """Whether any of the limits depends on where the beam points."""
         return bool(self.positions or self.arc or self.avoidance)
+
+    @property
+    def raised_toward_positions_db(self) -> float:
+        """What power control adds to the level that is tested toward the listed positions."""
+        return self.positions.raised_db if self.positions else 0.0
 
 
 class Rule(NamedTuple):
-    """`limits_for` gives None outside the rule's bands."""
+    """A rule's title, its limits for an emission (None outside its bands), and the satellites that it protects."""
 
     name: str
     limits_for: Callable[[Emission], Limits | None]
