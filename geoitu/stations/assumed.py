@@ -13,6 +13,7 @@ _SURELY_DISH_DBI = 25.0
 
 
 def of_antenna(site: Equipped) -> Iterator[Assumption]:
+    """What is assumed of a site's antenna: all that reading its row assumed, and its preset, pattern and azimuth."""
     yield from (item for item in site.assumed if isinstance(site, Receiver) or item.name != "noise_figure_db")
     if isinstance(site, EarthReceiver):
         yield from site.dish_assumptions()
@@ -31,10 +32,12 @@ def of_antenna(site: Equipped) -> Iterator[Assumption]:
 
 
 def of_tracking(min_elevation_deg: float) -> Assumption:
+    """What is assumed of an antenna that follows a satellite anywhere above this elevation."""
     reason = "A tracking beam is taken at its lowest toward the other end, all of the time."
     return Assumption("min_elevation_deg", min_elevation_deg, reason)
 
 
 def of_back_lobe(terminal: Terminal, *, is_own: bool) -> Assumption:
+    """What is assumed of a terminal with no pointing: that it turns its back lobe to the receiver."""
     reason = "The terminal's pointing is not given. A low beam toward the receiver would be far worse."
     return Assumption("back_lobe_dbi", terminal.horizon_gain_dbi, reason, is_own)

@@ -19,9 +19,11 @@ class Assumption:
     is_own: bool = field(default=False, repr=False, compare=False)
 
     def __post_init__(self) -> None:
-        # In the form that a layer's text gives back
-        value = " ".join(self.value.replace(":", " ").split()) if isinstance(self.value, str) else self.value
-        object.__setattr__(self, "value", value if isinstance(value, str) else round(float(value), 2) + 0.0)
+        # Keep the value as it would be read back from a layer's text, so that the two compare equal.
+        if isinstance(self.value, str):
+            object.__setattr__(self, "value", " ".join(self.value.replace(":", " ").split()))
+        else:
+            object.__setattr__(self, "value", round(float(self.value), 2) + 0.0)  # adding 0 turns -0 into 0
 
     def __str__(self) -> str:
         return f"{self.name} = {self.value if isinstance(self.value, str) else format(self.value, 'g')}: {self.reason}"
@@ -31,16 +33,20 @@ Assumptions = tuple[Assumption, ...]
 
 
 def as_text(assumptions: Iterable[Assumption]) -> str:
-    """For a layer: a line each."""
+    """The assumptions as a layer stores them: one to a line."""
     return "\n".join(map(str, assumptions))
 
 
 @lru_cache(maxsize=4096)
 def _from_line(line: str) -> Assumption:
-    if not (match := _LINE.fullmatch(line)):  # a layer is open to its user's edits
+    match = _LINE.fullmatch(line)
+    if not match:  # a layer is open to its user's edits
         return Assumption("note", "", line)
-    return Assumption(match[1], float(match[2]) if re.fullmatch(r"-?\d+(\.\d+)?", match[2]) else match[2], match[3])
+    name, value, reason = match.groups()
+    is_number = re.fullmatch(r"-?\d+(\.\d+)?", value)
+    return Assumption(name, float(value) if is_number else value, reason)
 
 
 def from_text(text: str | None) -> Assumptions:
+    """Read back what `as_text` wrote."""
     return tuple(map(_from_line, (text or "").splitlines()))

@@ -26,9 +26,14 @@ def envelope_name(text: str) -> str | None:
 
 @lru_cache(maxsize=64)
 def _falling_db(table: PatternTable) -> Array:
-    """The most at each angle or beyond, in any cut, since a dish turns about its axis as it follows the arc."""
-    cuts = [table.relative_db(a * _ANGLES_DEG, b * _ANGLES_DEG, 0.0) for a, b in ((1, 0), (-1, 0), (0, 1), (0, -1))]
-    return np.asarray(np.maximum.accumulate(np.max(cuts, axis=0)[::-1])[::-1])
+    """A table's highest relative gain at or beyond each of `_ANGLES_DEG`, to the right, left, above or below.
+
+    Any of these may face the victim, since a dish turns about its axis as it follows the arc.
+    """
+    sides = ((1, 0), (-1, 0), (0, 1), (0, -1))
+    cuts_db = [table.relative_db(right * _ANGLES_DEG, up * _ANGLES_DEG, 0.0) for right, up in sides]
+    highest_db = np.max(cuts_db, axis=0)
+    return np.asarray(np.maximum.accumulate(highest_db[::-1])[::-1])
 
 
 @dataclass(frozen=True)
@@ -45,7 +50,9 @@ class Envelope:
             return antennas.cfr25209_gain_dbi(off_axis_deg, peak_dbi, self.frequency_ghz)
         if self.shape == "f699":
             return antennas.f699_gain_dbi(off_axis_deg, peak_dbi, min(max(self.frequency_ghz, 1), 86))
-        return (antennas.s580_gain_dbi if self.shape == "s580" else antennas.s465_gain_dbi)(off_axis_deg, peak_dbi)
+        if self.shape == "s580":
+            return antennas.s580_gain_dbi(off_axis_deg, peak_dbi)
+        return antennas.s465_gain_dbi(off_axis_deg, peak_dbi)
 
 
 class Dish(Terminal):
@@ -62,7 +69,7 @@ class Dish(Terminal):
 
 
 def envelope_of(site: Site) -> Envelope | None:
-    """None where the row gives none that holds at its frequency."""
+    """The side-lobe envelope that a station's row gives. None if it gives none that is valid at its frequency."""
     if (table := site.pattern_table) is not None:
         low_ghz, high_ghz = table.band_ghz or (0, np.inf)
         return Envelope(table, 0.0) if low_ghz <= site.frequency_ghz <= high_ghz else None
@@ -71,14 +78,15 @@ def envelope_of(site: Site) -> Envelope | None:
 
 
 def antenna_of(site: Site, gain_dbi: float, back_lobe_dbi: float | None = None) -> Terminal:
-    """A terminal that has only an antenna."""
+    """A station's antenna, as a `Terminal` that has its gains but no power or bandwidth."""
     if envelope := envelope_of(site):
         return Dish.model_construct(gain_dbi=gain_dbi, back_lobe_dbi=back_lobe_dbi, envelope=envelope)
     return Terminal.model_construct(gain_dbi=gain_dbi, back_lobe_dbi=back_lobe_dbi)
 
 
 def of_envelope(site: Site) -> Iterator[Assumption]:
+    """The assumption of S.465's side lobes, for a station whose row gives no usable envelope."""
     if envelope_of(site) is None:
         is_given = "pattern" in (site.given or ())
         cause = f"The one given is not known, or not for {site.frequency_ghz:g} GHz" if is_given else "Not given"
-        yield Assumption("pattern", "s465", f"{cause}, so the earth station has S.465's side lobes.", is_given)
+        yield Assumption("pattern", "s465", f"{cause}, so the earth station has S.465's side lobes.", is_own=is_given)

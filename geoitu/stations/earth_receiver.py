@@ -22,7 +22,7 @@ _LOWEST_DEG = 5.0
 
 
 class EarthReceiver(Receiver, Pointed):
-    """Its frequency, bandwidth and gain are those on which it receives."""
+    """A receiving earth station. Its frequency, bandwidth and gain are those on which it receives."""
 
     gain_dbi: float = limited("receive_gain_dbi")
     noise_temperature_k: float | None = limited("noise_temperature_k", None)
@@ -31,6 +31,7 @@ class EarthReceiver(Receiver, Pointed):
         return antenna_of(self, self.gain_dbi)
 
     def sky(self) -> Sky | None:
+        """Where its beam may point. With no pointing given, that is anywhere above 5°."""
         return super().sky() or Sky(self.lon, self.lat, lowest_deg=_LOWEST_DEG)
 
     def dish_assumptions(self) -> Iterator[Assumption]:
@@ -41,7 +42,10 @@ class EarthReceiver(Receiver, Pointed):
 
 
 class Radiator(EarthReceiver):
-    """A transmitting station at the centre of a sweep. Its limit is that on an isotropic antenna at each point."""
+    """A transmitting station that takes a receiver's place at the centre of a sweep, since a path is reciprocal.
+
+    Its `max_interference_dbw` is the power that may reach an isotropic antenna at each point.
+    """
 
     sending: Terminal = Field(exclude=True)
 
@@ -52,66 +56,92 @@ class Radiator(EarthReceiver):
         return Pointed.sky(self)
 
     def dish_assumptions(self) -> Iterator[Assumption]:
-        yield from of_envelope(self) if self.is_aimed else ()
+        if self.is_aimed:
+            yield from of_envelope(self)
 
 
-def _channel(given: Application, cells: Cells) -> Iterator[Assumption]:
-    """Where a row gives both directions, the receiving one takes the place of the other."""
-    if (frequency_ghz := given.receive_frequency_ghz) is not None and frequency_ghz != given.frequency_ghz:
-        cells |= {"frequency_ghz": frequency_ghz, "bandwidth_mhz": _LIKELY_BAND_MHZ, "widest_bandwidth_mhz": None}
+def _use_receiving_channel(given: Application, cells: Cells) -> list[Assumption]:
+    """Put the receiving frequency, bandwidth and gain into `cells` in place of the sending ones."""
+    assumed = []
+    frequency_ghz = given.receive_frequency_ghz
+    if frequency_ghz is not None and frequency_ghz != given.frequency_ghz:
+        cells.update(frequency_ghz=frequency_ghz, bandwidth_mhz=_LIKELY_BAND_MHZ, widest_bandwidth_mhz=None)
         if given.receive_bandwidth_mhz is None:
             reason = "Not given, so the earth station is taken to receive a whole band, of this width."
-            yield Assumption("receive_bandwidth_mhz", _LIKELY_BAND_MHZ, reason, True)
+            assumed.append(Assumption("receive_bandwidth_mhz", _LIKELY_BAND_MHZ, reason, is_own=True))
         if given.receive_gain_dbi is None and given.gain_dbi is not None:
             cells["gain_dbi"] = given.gain_dbi + 20 * math.log10(frequency_ghz / given.frequency_ghz)
-            yield Assumption("receive_gain_dbi", cells["gain_dbi"], "Not given, so it is that of the same dish.")
-    cells |= {name.removeprefix("receive_"): own for name in RECEIVE_COLUMNS if (own := getattr(given, name))}
-    width_mhz, widest_mhz = cells["bandwidth_mhz"] or 0, cells["widest_bandwidth_mhz"] or 0
-    if width_mhz > _WIDEST_CARRIER_MHZ and widest_mhz <= width_mhz:
-        is_again = (given.bandwidth_mhz, given.widest_bandwidth_mhz) == (1, width_mhz)  # as an output holds it
-        for name in ("max_interference_dbw", "max_short_term_dbw"):
-            if cells[name] is not None and not is_again:
-                cells[name] -= 10 * math.log10(width_mhz)
-        cells |= {"bandwidth_mhz": 1.0, "widest_bandwidth_mhz": width_mhz}
-        reason = (
-            "Not what the earth station sends or receives, but the width in which its interference limits apply, since"
-            " its receiving band holds many carriers. A sum counts all channels as one."
-        )
-        yield Assumption("bandwidth_mhz", 1.0, reason)
+            reason = "Not given, so it is that of the same dish."
+            assumed.append(Assumption("receive_gain_dbi", cells["gain_dbi"], reason))
+    for column in RECEIVE_COLUMNS:
+        if value := getattr(given, column):
+            cells[column.removeprefix("receive_")] = value
+    return assumed
 
 
-def _limits(given: Application, cells: Cells) -> Iterator[Assumption]:
-    usual, width_mhz = appendix7.unknown_station(cells["frequency_ghz"]), cells["bandwidth_mhz"]
-    if (noise_k := given.noise_temperature_k) is None and given.noise_figure_db:
+def _refer_wide_band_to_1_mhz(given: Application, cells: Cells) -> list[Assumption]:
+    """If the bandwidth in `cells` is too wide for one carrier, restate it and its limits for any 1 MHz within it."""
+    width_mhz = cells["bandwidth_mhz"] or 0
+    if width_mhz <= _WIDEST_CARRIER_MHZ or (cells["widest_bandwidth_mhz"] or 0) > width_mhz:
+        return []
+    # A row that is read back from an output has its limits in 1 MHz already.
+    is_restated = given.bandwidth_mhz == 1 and given.widest_bandwidth_mhz == width_mhz
+    for column in ("max_interference_dbw", "max_short_term_dbw"):
+        if cells[column] is not None and not is_restated:
+            cells[column] -= 10 * math.log10(width_mhz)
+    cells.update(bandwidth_mhz=1.0, widest_bandwidth_mhz=width_mhz)
+    reason = (
+        "Not what the earth station sends or receives, but the width in which its interference limits apply, since"
+        " its receiving band holds many carriers. A sum counts all channels as one."
+    )
+    return [Assumption("bandwidth_mhz", 1.0, reason)]
+
+
+def _fill_limits(given: Application, cells: Cells) -> list[Assumption]:
+    """Work out from the station's noise each limit on interference that its row leaves blank, into `cells`."""
+    assumed = []
+    typical = appendix7.unknown_station(cells["frequency_ghz"])
+    width_mhz = cells["bandwidth_mhz"]
+    noise_k = given.noise_temperature_k
+    if noise_k is None and given.noise_figure_db:
         noise_k = 290 * (10 ** (given.noise_figure_db / 10) - 1)
-        yield Assumption("noise_temperature_k", noise_k, "Not given, so it is the receiver's, with none from the sky.")
+        reason = "Not given, so it is the receiver's, with none from the sky."
+        assumed.append(Assumption("noise_temperature_k", noise_k, reason))
     elif noise_k is None:
-        noise_k = usual.noise_temperature_k
-        if None in (given.max_interference_dbw, given.max_short_term_dbw):
-            yield Assumption("noise_temperature_k", noise_k, "Not given, so it is Appendix 7's for the band.", True)
+        noise_k = typical.noise_temperature_k
+        if given.max_interference_dbw is None or given.max_short_term_dbw is None:
+            reason = "Not given, so it is Appendix 7's for the band."
+            assumed.append(Assumption("noise_temperature_k", noise_k, reason, is_own=True))
     if given.max_interference_dbw is None:
         cells["max_interference_dbw"] = appendix7.thermal_noise_dbw(noise_k, width_mhz) + sf1719.LONG_TERM_I_OVER_N_DB
         reason = "A tenth of the earth station's noise. That is common practice, and no rule's limit."
-        yield Assumption("max_interference_dbw", cells["max_interference_dbw"], reason)
+        assumed.append(Assumption("max_interference_dbw", cells["max_interference_dbw"], reason))
     if given.max_short_term_dbw is None:
-        limit_dbw = max(appendix7.permissible_dbw(noise_k, width_mhz, usual.margin_db), cells["max_interference_dbw"])
+        limit_dbw = max(appendix7.permissible_dbw(noise_k, width_mhz, typical.margin_db), cells["max_interference_dbw"])
         cells["max_short_term_dbw"] = limit_dbw
-        reason = f"Appendix 7's Pr(p), with the link margin of an unknown station: {usual.margin_db:g} dB."
-        yield Assumption("max_short_term_dbw", limit_dbw, reason)
+        reason = f"Appendix 7's Pr(p), with the link margin of an unknown station: {typical.margin_db:g} dB."
+        assumed.append(Assumption("max_short_term_dbw", limit_dbw, reason))
+    return assumed
 
 
 def receiver_of(given: Application) -> EarthReceiver | list[Fault]:
+    """The receiving side of an earth station, or the faults that keep it from being protected."""
     cells = {name: getattr(given, name) for name in EarthReceiver.model_fields}
-    assumed = [*(item for item in given.assumed if item.name not in ("terminal", "power_dbw")), *_channel(given, cells)]
-    faults = [
-        (name, "is missing, and an earth station needs it") for name in ("gain_dbi", "bandwidth_mhz") if not cells[name]
-    ]
-    if faults := [*faults, *given.pointing_faults(), *given.hidden_satellite()]:
+    assumed = [item for item in given.assumed if item.name not in ("terminal", "power_dbw")]
+    assumed += _use_receiving_channel(given, cells)
+    assumed += _refer_wide_band_to_1_mhz(given, cells)
+
+    missing = [column for column in ("gain_dbi", "bandwidth_mhz") if not cells[column]]
+    faults = [(column, "is missing, and an earth station needs it") for column in missing]
+    faults += given.pointing_faults()
+    faults += given.hidden_satellite()
+    if faults:
         return faults
-    assumed += _limits(given, cells)
-    own = (given.given or frozenset()) | {"bandwidth_mhz", "widest_bandwidth_mhz"}
-    pattern = envelope_name(given.pattern) or given.pattern if "pattern" in own else "s465"
-    cells |= {"system": "earth-station", "pattern": pattern, "given": own, "assumed": tuple(dict.fromkeys(assumed))}
+
+    assumed += _fill_limits(given, cells)
+    given_columns = (given.given or frozenset()) | {"bandwidth_mhz", "widest_bandwidth_mhz"}
+    pattern = (envelope_name(given.pattern) or given.pattern) if "pattern" in given_columns else "s465"
+    cells.update(system="earth-station", pattern=pattern, given=given_columns, assumed=tuple(dict.fromkeys(assumed)))
     try:
         return EarthReceiver.model_validate(cells)
     except ValidationError as error:
@@ -119,5 +149,8 @@ def receiver_of(given: Application) -> EarthReceiver | list[Fault]:
 
 
 def understand_earth_receiver(cells: Cells) -> Site | list[Fault]:
-    """A row of a register of sites whose `system` is earth-station."""
-    return given if isinstance(given := understand_application(cells), list) else receiver_of(given)
+    """Make a receiving earth station from a row's filled cells, or list its faults."""
+    application = understand_application(cells)
+    if isinstance(application, list):
+        return application
+    return receiver_of(application)

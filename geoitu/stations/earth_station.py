@@ -39,17 +39,19 @@ class Application(Pointed):
 
 
 class EarthStation(Application):
+    """A transmitting station whose power and bandwidth are known."""
+
     power_dbw: float = limited("power_dbw")
     bandwidth_mhz: float = limited("bandwidth_mhz")
 
     def input_dbw(self, within_mhz: float) -> float:
-        """The most power in so wide a band, if it is spread evenly."""
+        """The most power into the antenna within any `within_mhz`, if it is spread evenly over the carrier."""
         return self.power_dbw - 10 * math.log10(max(self.bandwidth_mhz / within_mhz, 1))
 
 
 @lru_cache(maxsize=4096)
 def _gain_fault(gain_dbi: float, back_lobe_dbi: float | None, is_aimed: bool) -> Fault | None:
-    """Why the pattern that this station needs does not hold for its gain, if it does not."""
+    """A fault if the gain is out of the range of the reference pattern that this station needs."""
     terminal = Terminal.model_construct(gain_dbi=gain_dbi, back_lobe_dbi=back_lobe_dbi)
     try:
         _ = terminal.off_axis_gain_dbi(180.0) if is_aimed else terminal.horizon_gain_dbi
@@ -59,6 +61,7 @@ def _gain_fault(gain_dbi: float, back_lobe_dbi: float | None, is_aimed: bool) ->
 
 
 def understand_application(cells: Cells) -> Application | list[Fault]:
+    """Make an `Application` from a row's filled cells, or list its faults. A pattern file may supply the gain."""
     words: Cells = {name: as_word(name, str(cells[name])) for name in ("role", "system") if name in cells}
     if (table := cells.get("pattern_table")) and table.gain_dbi is not None and "gain_dbi" not in cells:
         words["gain_dbi"] = table.gain_dbi
@@ -68,53 +71,83 @@ def understand_application(cells: Cells) -> Application | list[Fault]:
         return [(column, cause) for column, _, cause in faults_of(error)]
 
 
+def _inherit(terminal: Terminal, given: Application, equipment: Cells) -> list[Assumption]:
+    """Fill the blanks of `equipment` from a terminal."""
+    inherited = terminal.model_dump()
+    if given.gain_dbi is not None:  # another antenna has another back lobe
+        inherited["back_lobe_dbi"] = None
+    if given.eirp_density_dbw_mhz is not None:  # the power follows from the row's own density
+        inherited["power_dbw"] = None
+    taken = [name for name, value in equipment.items() if value is None and inherited[name] is not None]
+    if not taken:
+        return []
+    equipment.update({name: inherited[name] for name in taken})
+    assumed = [Assumption("terminal", terminal.name, f"The terminal gives {', '.join(taken)}.")]
+    if "power_dbw" in taken and equipment["bandwidth_mhz"] != terminal.bandwidth_mhz:
+        equipment["power_dbw"] += 10 * math.log10(max(equipment["bandwidth_mhz"] / terminal.bandwidth_mhz, 1))
+        reason = "Not given for this bandwidth, so the terminal keeps its power or its density, whichever is more."
+        assumed.append(Assumption("power_dbw", equipment["power_dbw"], reason, is_own=True))
+    return assumed
+
+
+def _meet_density(density_dbw_mhz: float | None, equipment: Cells) -> list[Assumption]:
+    """Set the power in `equipment` to what a stated e.i.r.p. density needs, if it is blank or less."""
+    if density_dbw_mhz is None or equipment["bandwidth_mhz"] is None or equipment["gain_dbi"] is None:
+        return []
+    # The density is the most in any 1 MHz, which contains the whole of a narrower carrier.
+    needed_dbw = density_dbw_mhz + 10 * math.log10(max(equipment["bandwidth_mhz"], 1)) - equipment["gain_dbi"]
+    if equipment["power_dbw"] is None:
+        equipment["power_dbw"] = needed_dbw
+    elif needed_dbw > equipment["power_dbw"] + _ROUNDING_DB:
+        equipment["power_dbw"] = needed_dbw
+        return [Assumption("power_dbw", needed_dbw, "The stated density needs more than the stated power.")]
+    return []
+
+
+def _equipment_faults(equipment: Cells, *, is_aimed: bool) -> list[Fault]:
+    """What is still missing from a station's equipment, or out of range."""
+    gain_dbi, back_lobe_dbi = equipment["gain_dbi"], equipment["back_lobe_dbi"]
+    needed = ["power_dbw", "bandwidth_mhz"]
+    if is_aimed or back_lobe_dbi is None:
+        needed.append("gain_dbi")
+    cause = "is missing: give it, a terminal preset or `terminal`"
+    faults = [(name, cause) for name in needed if equipment[name] is None]
+    if gain_dbi is not None and (fault := _gain_fault(gain_dbi, back_lobe_dbi, is_aimed)):
+        faults.append(fault)
+    return faults
+
+
 def understand_station(cells: Cells, default: Terminal | None) -> Site | list[Fault]:
-    """The row's own cells come first, then its own preset, then `default`."""
-    if isinstance(given := understand_application(cells), list):
+    """Make a transmitting station from a row's filled cells, or list its faults.
+
+    Blank equipment comes from the terminal that the row names, or else from `default`.
+    """
+    given = understand_application(cells)
+    if isinstance(given, list):
         return given
     try:
-        base = as_terminal(given.terminal) if given.terminal else default
+        terminal = as_terminal(given.terminal) if given.terminal else default
     except InputError as error:
         return [("terminal", str(error))]
-    values = {name: getattr(given, name) for name in ("power_dbw", "bandwidth_mhz", "gain_dbi", "back_lobe_dbi")}
-    density, assumed = given.eirp_density_dbw_mhz, list(given.assumed)
-    if base is not None:
-        inherited = base.model_dump()
-        if given.gain_dbi is not None:  # another antenna has another back lobe
-            inherited["back_lobe_dbi"] = None
-        if density is not None:
-            inherited["power_dbw"] = None
-        if taken := [name for name, value in values.items() if value is None and inherited[name] is not None]:
-            assumed.append(Assumption("terminal", base.name, f"The terminal gives {', '.join(taken)}."))
-        values |= {name: inherited[name] for name in taken}
-        if "power_dbw" in taken and values["bandwidth_mhz"] != base.bandwidth_mhz:
-            values["power_dbw"] += 10 * math.log10(max(values["bandwidth_mhz"] / base.bandwidth_mhz, 1))
-            reason = "Not given for this bandwidth, so the terminal keeps its power or its density, whichever is more."
-            assumed.append(Assumption("power_dbw", values["power_dbw"], reason, is_own=True))
-    if density is not None and None not in (values["bandwidth_mhz"], values["gain_dbi"]):
-        # The density is the most in any 1 MHz, and that holds the whole of a narrower carrier.
-        power_dbw = density + 10 * math.log10(max(values["bandwidth_mhz"], 1)) - values["gain_dbi"]
-        if values["power_dbw"] is None:
-            values["power_dbw"] = power_dbw
-        elif power_dbw > values["power_dbw"] + _ROUNDING_DB:
-            values["power_dbw"] = power_dbw
-            assumed.append(Assumption("power_dbw", power_dbw, "The stated density needs more than the stated power."))
 
+    equipment = {name: getattr(given, name) for name in ("power_dbw", "bandwidth_mhz", "gain_dbi", "back_lobe_dbi")}
+    assumed = list(given.assumed)
+    if terminal:
+        assumed += _inherit(terminal, given, equipment)
+    assumed += _meet_density(given.eirp_density_dbw_mhz, equipment)
     is_aimed = given.is_aimed
-    needed = ["power_dbw", "bandwidth_mhz"] + ["gain_dbi"] * (is_aimed or values["back_lobe_dbi"] is None)
-    faults = [(name, "is missing: give it, a terminal preset or `terminal`") for name in needed if values[name] is None]
-    if values["gain_dbi"] is not None and (fault := _gain_fault(values["gain_dbi"], values["back_lobe_dbi"], is_aimed)):
-        faults.append(fault)
-    faults += given.pointing_faults()
-    values |= {"terminal": base.name if base else None, "assumed": tuple(assumed)}
+    faults = [*_equipment_faults(equipment, is_aimed=is_aimed), *given.pointing_faults()]
     if faults:
         return faults
-    station = EarthStation.model_construct(**dict(given) | values)
-    return pointed_like(base, station) if base and not is_aimed else station
+
+    values: Cells = dict(given) | equipment
+    values.update(terminal=terminal.name if terminal else None, assumed=tuple(assumed))
+    station = EarthStation.model_construct(**values)
+    return pointed_like(terminal, station) if terminal and not is_aimed else station
 
 
 def pointed_like(terminal: Terminal, station: EarthStation) -> EarthStation:
-    """With the pointing of a fixed transmitter, if the terminal is one."""
+    """The station with the terminal's pointing, if that is a fixed transmitter; otherwise unchanged."""
     if terminal.aimed:
         return station.model_copy(update={"back_lobe_dbi": station.gain_dbi, "assumed": (*station.assumed, AIMED)})
     if terminal.azimuth_deg is None:
@@ -124,7 +157,7 @@ def pointed_like(terminal: Terminal, station: EarthStation) -> EarthStation:
 
 
 def terminal_of(station: EarthStation) -> Terminal:
-    """Its antenna. One that gives only its back lobe has that gain all round."""
+    """A station's antenna. One that gives only its back lobe has that gain all round."""
     if station.gain_dbi is None:
         return Terminal.model_construct(gain_dbi=station.back_lobe_dbi, back_lobe_dbi=station.back_lobe_dbi)
     return antenna_of(station, station.gain_dbi, station.back_lobe_dbi)

@@ -15,11 +15,12 @@ _noise_dbw = lru_cache(maxsize=4096)(appendix7.thermal_noise_dbw)
 
 
 def _over_noise_db(site: Site) -> float:
-    """0 where it cannot be told. With no noise figure, the noise is that of 290 K."""
+    """How far a site's long-term limit lies above its noise; 0 if that is not known. No noise figure means 290 K."""
     if (limit_dbw := site.max_interference_dbw) is None or site.role == "tx":
         return 0.0
     if isinstance(site, Application):
-        return 0.0 if isinstance(receiver := receiver_of(site), list) else _over_noise_db(receiver)
+        receiver = receiver_of(site)
+        return _over_noise_db(receiver) if isinstance(receiver, EarthReceiver) else 0.0
     if not site.bandwidth_mhz:
         return 0.0
     if type(site) is EarthReceiver and (site.noise_temperature_k or not site.noise_figure_db):
@@ -29,8 +30,14 @@ def _over_noise_db(site: Site) -> float:
 
 
 def warn_of_high_limits(source: str, sites: Iterable[Site]) -> None:
-    typed = (site for site in sites if "max_interference_dbw" in (site.given or ()))
-    if high := [f"{s.id!r} ({over:+.0f} dB)" for s in typed if (over := _over_noise_db(s)) > _MOST_OVER_NOISE_DB]:
+    """Warn of the sites whose given limit is so far above their noise that it is probably in dBm."""
+    high = []
+    for site in sites:
+        if "max_interference_dbw" in (site.given or ()):
+            over_db = _over_noise_db(site)
+            if over_db > _MOST_OVER_NOISE_DB:
+                high.append(f"{site.id!r} ({over_db:+.0f} dB)")
+    if high:
         warn(
             f"{source}: max_interference_dbw is more than {_MOST_OVER_NOISE_DB:g} dB over the noise in its bandwidth,"
             f" and is used as it stands, at {listed(high, 5)}. If it is in dBm, subtract 30"

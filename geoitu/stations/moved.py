@@ -14,10 +14,12 @@ _SAME_DEG = 1e-5
 
 
 def far_places(sites: Iterable[Site]) -> set[Place]:
+    """The places at which these sites aim."""
     return {(site.far_lon, site.far_lat) for site in sites if site.far_lon is not None and site.far_lat is not None}
 
 
 def has_left(site: Site, place: Place) -> bool:
+    """Whether a site now stands more than about a metre from a place."""
     return abs(site.lon - place[0]) > _SAME_DEG or abs(site.lat - place[1]) > _SAME_DEG
 
 
@@ -27,13 +29,18 @@ def _rounded(lon: float, lat: float) -> Place:
 
 
 def warn_of_moved(source: str, sites: Collection[Site], left: dict[Place, str]) -> None:
-    """`left` has the id of a site that left each place. Where another still stands, that may be the far end."""
+    """Warn of the sites that aim at a place where no site stands any more.
+
+    `left` maps each place to the id of the site that was moved from it.
+    """
     if not left:
         return
-    empty = {_rounded(*place): site_id for place, site_id in left.items()}
+    vacated = {_rounded(*place): site_id for place, site_id in left.items()}
     for site in sites:
-        empty.pop(_rounded(site.lon, site.lat), None)
-    behind = [f"{site.id!r} (at {empty[place]!r})" for site in sites if (place := _rounded(*site.far_place)) in empty]
+        vacated.pop(_rounded(site.lon, site.lat), None)
+    behind = [
+        f"{site.id!r} (at {vacated[place]!r})" for site in sites if (place := _rounded(*site.far_place)) in vacated
+    ]
     if behind:
         warn(
             f"{source}: these still aim at the old place of a site that was moved: {listed(behind)}."

@@ -34,22 +34,25 @@ class Building:
 
     @property
     def identity(self) -> tuple[object, ...]:
+        """All that a result depends on, for the fingerprint by which an update notices a change."""
         return self.id, self.geometry.wkb_hex, self.height_m, self.width_m, self.ground_elevation_m
 
 
 class Buildings:
-    """With an index of where they are."""
+    """Buildings with a spatial index, to find those near a site or a link."""
 
     def __init__(self, buildings: Sequence[Building]) -> None:
-        self._buildings, self._tree = buildings, shapely.STRtree([building.geometry for building in buildings])
+        self._buildings = buildings
+        self._tree = shapely.STRtree([building.geometry for building in buildings])
 
     def near(self, lon: float, lat: float, reach_km: float) -> list[Building]:
+        """The buildings in a box that reaches `reach_km` each way from a place."""
         wide_deg, tall_deg = half_box_deg(lat, reach_km)
         box = shapely.box(lon - wide_deg, lat - tall_deg, lon + wide_deg, lat + tall_deg)
         return [self._buildings[index] for index in sorted(self._tree.query(box))]
 
     def along(self, lons: Array, lats: Array, aside_km: float) -> list[Building]:
-        """Those that may lie so near a line."""
+        """The buildings within `aside_km` of a line, and perhaps a few just beyond."""
         aside_deg = half_box_deg(abs(lats).max(), aside_km)[0]
         near = self._tree.query(shapely.LineString(zip(lons, lats, strict=True)), "dwithin", aside_deg)
         return [self._buildings[index] for index in sorted(near)]

@@ -13,6 +13,11 @@ DIPOLE_DBI = 2.15
 _WIDEST_DISH_DEG = 10.0
 
 
+def _cut_db(cut: Array, angles_deg: Numbers) -> Array:
+    """Interpolate in a cut, which has a row of angles and a row of gains."""
+    return np.asarray(np.interp(angles_deg, cut[0], cut[1]))
+
+
 @dataclass(frozen=True)
 class PatternTable:
     """Horizontal angles count clockwise from the boresight, and vertical ones upward.
@@ -28,37 +33,50 @@ class PatternTable:
 
     @cached_property
     def digest(self) -> str:
-        held = self.horizontal, self.vertical, self.gain_dbi, self.band_ghz, self.has_back
-        return hashlib.sha256(repr(held).encode()).hexdigest()
+        contents = self.horizontal, self.vertical, self.gain_dbi, self.band_ghz, self.has_back
+        return hashlib.sha256(repr(contents).encode()).hexdigest()
 
     @cached_property
     def _cuts(self) -> tuple[Array, Array | None]:
-        level = np.array(self.horizontal).T.copy()
+        """The horizontal and the vertical cut, each as a row of angles and a row of gains.
+
+        A pencil beam with no vertical cut is taken to be round, with the higher of its two horizontal sides.
+        """
+        horizontal = np.array(self.horizontal).T.copy()
         if self.vertical is not None:
-            return level, np.array(self.vertical).T.copy()
-        # Only a pencil beam can be taken as round.
-        if np.interp([-_WIDEST_DISH_DEG / 2, _WIDEST_DISH_DEG / 2], level[0], level[1]).max() > -3:
-            return level, None
-        angles = np.union1d(level[0], -level[0])
-        return level, np.array([angles, np.maximum(*(np.interp(a, level[0], level[1]) for a in (angles, -angles)))])
+            return horizontal, np.array(self.vertical).T.copy()
+        is_wide = _cut_db(horizontal, np.array([-_WIDEST_DISH_DEG / 2, _WIDEST_DISH_DEG / 2])).max() > -3
+        if is_wide:
+            return horizontal, None
+        angles_deg = np.union1d(horizontal[0], -horizontal[0])
+        higher_db = np.maximum(_cut_db(horizontal, angles_deg), _cut_db(horizontal, -angles_deg))
+        return horizontal, np.array([angles_deg, higher_db])
 
     def relative_db(self, aside_deg: Numbers, elevation_deg: Numbers, raised_deg: float) -> Numbers:
-        """The higher of two estimates: the sum of the cuts, and their blend around the boresight."""
-        level, upright = self._cuts
+        """The gain relative to the peak, toward a direction, of an antenna whose boresight is `raised_deg` up.
+
+        It is the higher of two estimates: the sum of the cuts, and their blend around the boresight.
+        """
+        horizontal, vertical = self._cuts
+        # The direction as a unit vector in the antenna's own frame: ahead, right and up
         aside, elevation, raised = np.radians(aside_deg), np.radians(elevation_deg), np.radians(raised_deg)
-        forward, right = np.cos(elevation) * np.cos(aside), np.cos(elevation) * np.sin(aside)
+        forward = np.cos(elevation) * np.cos(aside)
+        right = np.cos(elevation) * np.sin(aside)
         ahead = forward * np.cos(raised) + np.sin(elevation) * np.sin(raised)
         up = np.sin(elevation) * np.cos(raised) - forward * np.sin(raised)
-        off_deg = np.degrees(np.arctan2(np.hypot(right, up), ahead))
-        sum_db = np.interp(np.degrees(np.arctan2(right, ahead)), level[0], level[1])
-        level_db = np.interp(np.copysign(off_deg, right), level[0], level[1])
-        if upright is None:
-            return np.maximum(sum_db, level_db)
+        off_axis_deg = np.degrees(np.arctan2(np.hypot(right, up), ahead))
+
+        azimuth_db = _cut_db(horizontal, np.degrees(np.arctan2(right, ahead)))
+        horizontal_db = _cut_db(horizontal, np.copysign(off_axis_deg, right))
+        if vertical is None:
+            return np.maximum(azimuth_db, horizontal_db)
+
         above_deg = np.degrees(np.arctan2(up, np.hypot(ahead, right)))
-        front_db, back_db, upright_db = (
-            np.interp(angle, upright[0], upright[1])
-            for angle in (above_deg, np.copysign(180, up) - above_deg, np.copysign(off_deg, up))
-        )
-        share = up**2 / (up**2 + right**2 + 1e-18)
-        blend_db = 10 * np.log10((1 - share) * 10 ** (level_db / 10) + share * 10 ** (upright_db / 10))
-        return np.maximum(sum_db + (np.maximum(front_db, back_db) if self.has_back else front_db), blend_db)
+        elevation_db = _cut_db(vertical, above_deg)
+        if self.has_back:
+            elevation_db = np.maximum(elevation_db, _cut_db(vertical, np.copysign(180, up) - above_deg))
+
+        vertical_db = _cut_db(vertical, np.copysign(off_axis_deg, up))
+        vertical_share = up**2 / (up**2 + right**2 + 1e-18)
+        blend = (1 - vertical_share) * 10 ** (horizontal_db / 10) + vertical_share * 10 ** (vertical_db / 10)
+        return np.maximum(azimuth_db + elevation_db, 10 * np.log10(blend))

@@ -51,9 +51,10 @@ TERMINALS = {
 
 
 def squeezed(name: str) -> str:
+    """A name in lower case with only its letters and digits, for comparing spellings."""
     return "".join(filter(str.isalnum, name.casefold()))
 
 
 def as_listed(name: str, names: "dict[str, ReceiverPreset] | dict[str, TerminalPreset] | tuple[str, ...]") -> str:
     """One of `names`, in whatever case and punctuation it was written; else `name` as it is."""
-    return name if name in names else next((own for own in names if squeezed(own) == squeezed(name)), name)
+    return name if name in names else next((listed for listed in names if squeezed(listed) == squeezed(name)), name)

@@ -32,16 +32,22 @@ def faults_of(error: ValidationError) -> Iterator[tuple[str, Any, str]]:
             yield key, None if isinstance(fault["input"], dict) else fault["input"], cause
 
 
-def _switches(given: Any, read: Any, key: str = "") -> Iterator[tuple[str, Any, str]]:
-    """Each true or false that was read as the number 1 or 0."""
+def _booleans_for_numbers(given: Any, read: Any, key: str = "") -> Iterator[tuple[str, Any, str]]:
+    """A fault for each true or false in `given` that validation let through as the number 1 or 0 in `read`."""
     if isinstance(given, bool) and type(read) in (int, float):
         yield key.lstrip("."), given, "must be a number"
     elif isinstance(given, dict):
         for name, value in given.items():
-            yield from _switches(value, getattr(read, name, None), f"{key}.{name}")
+            yield from _booleans_for_numbers(value, getattr(read, name, None), f"{key}.{name}")
     elif isinstance(given, list) and isinstance(read, list | tuple):
         for number, (value, item) in enumerate(zip(given, read, strict=False), 1):
-            yield from _switches(value, item, f"{key}.{number}")
+            yield from _booleans_for_numbers(value, item, f"{key}.{number}")
+
+
+def _fault_line(source: str, key: str, value: Any, cause: str) -> str:
+    """Such as "study.toml: gain_dbi = 'high': must be a valid number"."""
+    subject = key if value is None else f"{key} = {value!r}"
+    return f"{source}: {subject}: {cause}" if key else f"{source}: {subject}{cause}"
 
 
 class Record(BaseModel):
@@ -54,12 +60,9 @@ class Record(BaseModel):
         """Make a record, or refuse with a line for each fault that names `source`."""
         try:
             record = cls.model_validate(values)
-            if not (faults := list(_switches(values, record))):
+            faults = list(_booleans_for_numbers(values, record))
+            if not faults:
                 return record
         except ValidationError as error:
             faults = list(faults_of(error))
-        lines = (
-            f"{source}: {key}{'' if value is None else f' = {value!r}'}{': ' if key else ''}{cause}"
-            for key, value, cause in faults
-        )
-        raise InputError("\n".join(lines))
+        raise InputError("\n".join(_fault_line(source, *fault) for fault in faults))

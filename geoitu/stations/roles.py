@@ -28,7 +28,11 @@ def is_earth_station(cells: Cells) -> bool:
 
 @dataclass(frozen=True)
 class Role(Generic[_Made]):
-    """`side` is the value of the column `role` that it wants; rows of the other side need only be sites."""
+    """One purpose for which a register is read, such as its receivers.
+
+    `make` turns a row into a `record`, or lists its faults. `side` is the value of the column `role` that is wanted;
+    a row of the other side need only be a valid site. `noun` names the records in messages.
+    """
 
     noun: str
     record: type[_Made]
@@ -38,13 +42,14 @@ class Role(Generic[_Made]):
 
     @property
     def is_of_sites(self) -> bool:
-        """Rather than of applications for earth stations."""
+        """Whether the register lists fixed-service sites, rather than applications for earth stations."""
         return "terminal" not in self.columns
 
     def _wants(self, side: str) -> bool:
         return self.side is None or side in (self.side, "both")
 
     def understand(self, cells: Cells) -> Site | list[Fault]:
+        """Make the record that suits a row's system and side, or list its faults."""
         side = as_word("role", str(cells.get("role", "both")))
         if self.is_of_sites:
             if is_earth_station(cells):
@@ -55,9 +60,9 @@ class Role(Generic[_Made]):
         return self.make(cells) if self._wants(side) else understand(cells)
 
     def among(self, sites: Iterable[Site]) -> list[_Made]:
-        """The rules for transmitters are the fixed service's, and not for an earth station."""
-        own = (site for site in sites if self.side != "tx" or site.system != "earth-station")
-        return [site for site in own if isinstance(site, self.record) and self._wants(site.role)]
+        """The sites that have this role. No earth station counts as a transmitter, since those rules are for links."""
+        eligible = (site for site in sites if self.side != "tx" or site.system != "earth-station")
+        return [site for site in eligible if isinstance(site, self.record) and self._wants(site.role)]
 
 
 ANY_SITE = Role("sites", Site, understand)

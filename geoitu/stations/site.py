@@ -23,7 +23,10 @@ WIDE_DEG = 20.0
 
 @cache
 def _blank(record: type[Record]) -> dict[str, Any]:
-    """A plain object's dictionary, whose copies share one table of keys."""
+    """A record's fields, all None, in a dictionary whose copies share one table of keys, which saves memory.
+
+    Python shares keys only for the attributes of a plain object, so the dictionary is taken from one.
+    """
     holder = type("Holder", (), {})()
     for name in record.model_fields:
         setattr(holder, name, None)
@@ -33,11 +36,13 @@ def _blank(record: type[Record]) -> dict[str, Any]:
 
 @lru_cache(maxsize=1024)
 def _shared(names: frozenset[str] | None) -> frozenset[str] | None:
+    """The first equal set that was seen, so that sites with the same columns keep one copy."""
     return names
 
 
 @lru_cache(maxsize=1024)
 def _shared_set(names: frozenset[str] | None) -> set[str]:
+    """As `_shared`, but a plain set, which pydantic needs."""
     return set(names or ())
 
 
@@ -84,7 +89,7 @@ class Site(Record):
     assumed: Assumptions = Field(default=(), exclude=True, repr=False)
 
     def compacted(self) -> Self:
-        """Make it share with its like all that they have in common: a third of the memory, in a large register."""
+        """Share keys and sets with similar sites, in place. A large register then takes a third of the memory."""
         values = _blank(type(self)).copy()
         values.update(vars(self), given=_shared(self.given))
         object.__setattr__(self, "__dict__", values)
@@ -97,6 +102,7 @@ class Site(Record):
 
     @property
     def is_all_round(self) -> bool:
+        """Whether the antenna has its peak gain at every azimuth."""
         return self.pattern == "omni" or (self.pattern == "sector" and self.azimuth_deg is None)
 
     @property
@@ -111,13 +117,13 @@ class Site(Record):
 
     @property
     def total_eirp_dbw(self) -> float | None:
-        """On axis in clear sky. A density is taken to fill the whole channel."""
+        """The e.i.r.p. on axis in clear sky. If only a density is given, it is taken to fill the whole channel."""
         density = self.eirp_density_dbw_mhz
         if self.eirp_dbw is not None:
             return self.eirp_dbw if density is None else max(self.eirp_dbw, density)
-        return (
-            None if density is None or not self.occupied_mhz else density + 10 * math.log10(max(self.occupied_mhz, 1))
-        )
+        if density is None or not self.occupied_mhz:
+            return None
+        return density + 10 * math.log10(max(self.occupied_mhz, 1))
 
     @property
     def band_ghz(self) -> tuple[float, float]:
@@ -131,9 +137,10 @@ class Equipped(Site):
 
     @classmethod
     def of(cls, site: Site) -> Self:
-        """A site in this role, or a refusal that says what it lacks."""
+        """The site as this kind of record. Raises an `InputError` that names the values it lacks."""
         needed = [name for name, field in cls.model_fields.items() if field.is_required()]
-        needed += ["beamwidth_deg"] * (site.pattern == "sector")
+        if site.pattern == "sector":
+            needed.append("beamwidth_deg")
         if lacking := [name for name in needed if getattr(site, name) is None]:
             raise InputError(f"site {site.id!r} needs {' and '.join(lacking)}")
         return cls.model_construct(**dict(site))
@@ -152,14 +159,16 @@ class Equipped(Site):
 
     @property
     def other_pattern(self) -> str | None:
-        """What an antenna with no stated pattern may be besides a dish, by its width or its system."""
+        """The pattern, "omni" or "sector", that an antenna with none stated may have instead of a dish's."""
         if self.receiver or not self.is_filled_in("pattern"):
             return None
+        if range_error("sector", self.gain_dbi, self.frequency_ghz):
+            return None
         if self.beamwidth_deg is None:
-            other = "omni" if self.system == "p-mp-hub" else None
-        else:
-            other = "omni" if self.beamwidth_deg == 360 else "sector" if self.beamwidth_deg >= WIDE_DEG else None
-        return None if range_error("sector", self.gain_dbi, self.frequency_ghz) else other
+            return "omni" if self.system == "p-mp-hub" else None
+        if self.beamwidth_deg == 360:
+            return "omni"
+        return "sector" if self.beamwidth_deg >= WIDE_DEG else None
 
     def envelope(self, elevation_deg: float = 0.0) -> Antenna:
         """The antenna with its side lobes at their peaks, as a limit on one path needs it."""
@@ -174,7 +183,7 @@ class Receiver(Equipped):
     max_interference_dbw: float = limited("max_interference_dbw")
 
     def heard_mhz(self, centres_mhz: Numbers, widths_mhz: Numbers) -> Numbers:
-        """The most of each of these channels that it can receive."""
+        """How many megahertz of each of these channels can fall within the receiver's bandwidth."""
         overlap_mhz = sf1719.overlap_mhz(centres_mhz, widths_mhz, 1000 * self.frequency_ghz, self.occupied_mhz)
         return np.minimum(overlap_mhz, self.bandwidth_mhz)
 
@@ -186,7 +195,7 @@ class Transmitter(Equipped):
 
 
 def column_of(sites: Sequence[Site], name: str) -> Array:
-    """NaN where a site has none."""
+    """One column of the sites as an array, with NaN for a blank."""
     return np.array([getattr(site, name) for site in sites], dtype=float)
 
 

@@ -29,8 +29,12 @@ _WORDS: dict[str, dict[str, str]] = {
         "rx": "r receive receiver receiving",
         "both": "txrx rxtx tr trx duplex transceiver",
     },
-    "system": {"p-p": "ptp p2p pointtopoint", "p-mp-hub": "hub", "p-mp-outstation": "outstation"}
-    | {"earth-station": "es"},
+    "system": {
+        "p-p": "ptp p2p pointtopoint",
+        "p-mp-hub": "hub",
+        "p-mp-outstation": "outstation",
+        "earth-station": "es",
+    },
     "receiver": dict.fromkeys(RECEIVERS, ""),
     "pattern": dict.fromkeys(PATTERNS, "") | {"omni": "omnidirectional"},
 }
@@ -38,7 +42,7 @@ _WORDS: dict[str, dict[str, str]] = {
 
 @lru_cache(maxsize=4096)
 def as_word(column: str, text: str) -> str:
-    """In our spelling. Any other text stays, since a pattern's may name a file."""
+    """The standard spelling of a cell, such as "tx" for "Transmitter". An unknown pattern is kept: it may be a file."""
     words = _WORDS[column]
     others = (word for word, spellings in words.items() if squeezed(text) in spellings.split())
     word = next(others, as_listed(text.strip(), tuple(words)))
@@ -46,12 +50,14 @@ def as_word(column: str, text: str) -> str:
 
 
 def is_usable(cells: Cells, *names: str) -> bool:
+    """Whether each of these cells is a number within its column's range."""
     return all(
         isinstance(cells.get(name), int | float) and LIMITS[name][0] <= cells[name] <= LIMITS[name][1] for name in names
     )
 
 
 def _fill_from_preset(cells: Cells) -> Iterator[Fault]:
+    """Fill blank cells from the receiver preset that the row names, or yield a fault if there is no such preset."""
     preset = RECEIVERS.get(cells["receiver"])
     if preset is None:
         yield "receiver", f"is not a preset: {choices_hint(cells['receiver'], RECEIVERS)}"
@@ -66,6 +72,7 @@ def _fill_from_preset(cells: Cells) -> Iterator[Fault]:
 
 
 def _fill_from_table(cells: Cells) -> Iterator[Fault]:
+    """Fill a blank gain from the row's pattern file. Yield a fault if the pattern is unknown or for another band."""
     pattern, table = cells.get("pattern", "f699"), cells.get("pattern_table")
     if pattern in PATTERNS:
         cells.pop("pattern_table", None)  # left over from a file that the row no longer names
@@ -83,11 +90,12 @@ def _fill_from_table(cells: Cells) -> Iterator[Fault]:
 
 
 def density_dbw_mhz(total_dbw: float, bandwidth_mhz: float) -> float:
-    """No megahertz holds more than the whole of a narrower carrier."""
+    """The density of an evenly spread power. A carrier narrower than 1 MHz has all its power in one megahertz."""
     return total_dbw - 10 * math.log10(max(bandwidth_mhz, 1))
 
 
-def _derive(cells: Cells) -> Iterator[Fault]:
+def _derive_levels(cells: Cells) -> None:
+    """Fill a blank gain, limit on interference or e.i.r.p. density from the cells that imply it."""
     is_dish = cells.get("pattern", "f699") in DISHES
     if is_dish and "gain_dbi" not in cells and is_usable(cells, "beamwidth_deg"):
         cells["gain_dbi"] = antennas.gain_from_beamwidth_dbi(cells["beamwidth_deg"])
@@ -100,6 +108,10 @@ def _derive(cells: Cells) -> Iterator[Fault]:
         and is_usable(cells, "eirp_dbw", "bandwidth_mhz")
     ):
         cells["eirp_density_dbw_mhz"] = density_dbw_mhz(cells["eirp_dbw"], cells["bandwidth_mhz"])
+
+
+def _derive_geometry(cells: Cells) -> Iterator[Fault]:
+    """Fill a blank azimuth from the far end, and bring longitudes within ±180°. Yield the far end's faults."""
     for name, other in (("far_lat", "far_lon"), ("far_lon", "far_lat")):
         if name not in cells and other in cells:
             yield name, f"is missing, though {other} is given"
@@ -115,6 +127,7 @@ def _derive(cells: Cells) -> Iterator[Fault]:
 
 
 def antenna_faults(cells: Cells) -> Iterator[Fault]:
+    """What a row lacks, or has out of range, for its antenna's gain to be known in every direction."""
     pattern = cells.get("pattern", "f699")
     if "gain_dbi" not in cells:
         yield "gain_dbi", "is missing: give it, or a receiver preset"
@@ -131,6 +144,7 @@ def antenna_faults(cells: Cells) -> Iterator[Fault]:
 
 
 def receiver_faults(cells: Cells) -> Iterator[Fault]:
+    """What a row lacks to be protected as a receiver: an antenna, a bandwidth and a limit on interference."""
     yield from antenna_faults(cells)
     if "bandwidth_mhz" not in cells:
         yield "bandwidth_mhz", "is missing: give it, or a receiver preset"
@@ -153,13 +167,16 @@ def understand(
     table_faults = list(_fill_from_table(cells))  # first, so that the file's gain beats a preset's
     faults = list(_fill_from_preset(cells)) if "receiver" in cells else []
     preset_is_known = not faults
-    faults += [*table_faults, *_derive(cells)]
+    faults += table_faults
+    _derive_levels(cells)
+    faults += _derive_geometry(cells)
     if needs and preset_is_known:
         faults += needs(cells)
     try:
         site = record.model_validate(cells)
     except ValidationError as error:
         # What a role lacks has been said already, with its remedy, or follows from another fault.
-        own = [(name, cause) for name, _, cause in faults_of(error) if name in cells or name in REQUIRED]
-        return own + faults or [(name, cause) for name, _, cause in faults_of(error)]
+        invalid = [(name, cause) for name, _, cause in faults_of(error)]
+        not_yet_said = [(name, cause) for name, cause in invalid if name in cells or name in REQUIRED]
+        return (not_yet_said + faults) or invalid
     return faults or site.compacted()
