@@ -46,28 +46,27 @@ class HeoScenario(Record):
 
     @model_validator(mode="after")
     def _has_what_its_method_needs(self) -> Self:
-        down = self.direction == "downlink"
+        is_downlink = self.direction == "downlink"
         if self.method == "delta-t" and self.gso.noise_temperature_k is None:
             raise ValueError("gso.noise_temperature_k is missing")
-        needs_peak = self.method == "epfd" or (not down and self.gso.gain_dbi is None)
+        needs_peak = self.method == "epfd" or (not is_downlink and self.gso.gain_dbi is None)
         if needs_peak and self.gso.peak_gain_dbi is None:
             raise ValueError("gso.peak_gain_dbi is missing")
-        if down and self.gso.gain_dbi is not None:
+        if is_downlink and self.gso.gain_dbi is not None:
             raise ValueError("gso.gain_dbi is for an uplink; on a downlink give each system's off_axis_gain_dbi")
+        allowed = ("pfd_dbw_m2",) if is_downlink else ("power_dbw", "eirp_dbw")
         for number, system in enumerate(self.systems, 1):
             levels = [name for name in ("pfd_dbw_m2", "power_dbw", "eirp_dbw") if getattr(system, name) is not None]
-            if levels not in ([["pfd_dbw_m2"]] if down else [["power_dbw"], ["eirp_dbw"]]):
-                raise ValueError(
-                    f"systems.{number} needs {'pfd_dbw_m2' if down else 'power_dbw or eirp_dbw'}, and no other level"
-                )
-            if levels != ["eirp_dbw"] and system.separation_deg is None and system.off_axis_gain_dbi is None:
+            if len(levels) != 1 or levels[0] not in allowed:
+                raise ValueError(f"systems.{number} needs {' or '.join(allowed)}, and no other level")
+            if system.eirp_dbw is None and system.separation_deg is None and system.off_axis_gain_dbi is None:
                 raise ValueError(f"systems.{number} needs separation_deg or off_axis_gain_dbi")
         return self
 
 
 @dataclass(frozen=True)
 class Step:
-    """`system` is None for a step that concerns them all."""
+    """One line of the calculation. `system` is None for a line that concerns all the systems."""
 
     system: str | None
     name: str
@@ -77,7 +76,7 @@ class Step:
 
 @dataclass(frozen=True)
 class HeoResult:
-    """One of the first two is None, by the method. The epfd is in the reference bandwidth."""
+    """ΔT/T or the epfd, by the scenario's method; the other is None. The epfd is in the reference bandwidth."""
 
     delta_t_over_t_percent: float | None
     epfd_dbw_m2: float | None
@@ -87,10 +86,13 @@ class HeoResult:
 
 
 def _system_steps(scenario: HeoScenario, system: System) -> list[Step]:
-    """The last is the level of all its sources together."""
-    gso, band, steps = scenario.gso, f"{system.bandwidth_khz:g} kHz", []
+    """The calculation for one system, line by line. The last line is the level of all its sources together."""
+    gso = scenario.gso
+    band = f"{system.bandwidth_khz:g} kHz"
+    steps = []
 
     def step(name: str, value: float | None, unit: str) -> float:
+        """Record a line, and return its value for the next."""
         assert value is not None
         steps.append(Step(system.name, name, float(value), unit))
         return float(value)
@@ -118,12 +120,14 @@ def _system_steps(scenario: HeoScenario, system: System) -> list[Step]:
     if scenario.method == "delta-t":
         area = step("Effective area", s1673.effective_area_db_m2(gain_dbi, scenario.frequency_ghz), "dB(m²)")
         level = step("Interference (equations 1 and 5)", pfd + area, f"dB(W/{band})")
-        unit, wanted_khz = "dB(W/Hz)", 0.001
+        reference_khz = 0.001
+        unit = "dB(W/Hz)"
     else:
         peak_dbi = step("Receiver's peak gain", gso.peak_gain_dbi, "dBi")
         level = step("epfd (equations 14 and 17)", s1673.epfd_dbw_m2(pfd, gain_dbi, peak_dbi), f"dB(W/(m²·{band}))")
-        unit, wanted_khz = f"dB(W/(m²·{scenario.reference_bandwidth_khz:g} kHz))", scenario.reference_bandwidth_khz
-    level = step("From one source", level + 10 * math.log10(wanted_khz / system.bandwidth_khz), unit)
+        reference_khz = scenario.reference_bandwidth_khz
+        unit = f"dB(W/(m²·{reference_khz:g} kHz))"
+    level = step("From one source", level + 10 * math.log10(reference_khz / system.bandwidth_khz), unit)
     step(f"From {system.count} at once", s1673.power_sum_db(level, system.count), unit)
     return steps
 
@@ -137,14 +141,16 @@ def heo_interference(scenario: HeoScenario) -> HeoResult:
         As `read_heo_scenario` returns.
     """
     by_system = [_system_steps(scenario, system) for system in scenario.systems]
-    total = float(s1673.power_sum_db([steps[-1].value for steps in by_system]))
-    steps = [step for own in by_system for step in own]
-    steps.append(Step(None, "From all systems", total, steps[-1].unit))
+    total_db = float(s1673.power_sum_db([steps[-1].value for steps in by_system]))
+    steps = [step for system_steps in by_system for step in system_steps]
+    steps.append(Step(None, "From all systems", total_db, steps[-1].unit))
     if scenario.method == "epfd":
-        return HeoResult(None, total, scenario.reference_bandwidth_khz, tuple(steps))
+        return HeoResult(None, total_db, scenario.reference_bandwidth_khz, tuple(steps))
     assert scenario.gso.noise_temperature_k is not None
-    noise = float(s1673.noise_dbw_hz(scenario.gso.noise_temperature_k))
-    percent = float(s1673.delta_t_over_t_percent(total, noise))
-    steps.append(Step(None, f"Noise at {scenario.gso.noise_temperature_k:g} K (equations 2 and 6)", noise, "dB(W/Hz)"))
-    steps += [Step(None, "I0/N0", total - noise, "dB"), Step(None, "ΔT/T", percent, "%")]
+    noise_dbw_hz = float(s1673.noise_dbw_hz(scenario.gso.noise_temperature_k))
+    percent = float(s1673.delta_t_over_t_percent(total_db, noise_dbw_hz))
+    steps.append(
+        Step(None, f"Noise at {scenario.gso.noise_temperature_k:g} K (equations 2 and 6)", noise_dbw_hz, "dB(W/Hz)")
+    )
+    steps += [Step(None, "I0/N0", total_db - noise_dbw_hz, "dB"), Step(None, "ΔT/T", percent, "%")]
     return HeoResult(percent, None, None, tuple(steps))

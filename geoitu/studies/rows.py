@@ -15,7 +15,7 @@ Record = TypeVar("Record")
 
 @cache
 def fields_of(record: Any) -> dict[str, type]:
-    """A dataclass's fields, as a layer's, which holds assumptions as text."""
+    """The name and type of each field of a dataclass, as a layer stores it: what is no number or boolean is text."""
     kinds = {
         field.name: get_args(field.type)[0] if isinstance(field.type, UnionType) else field.type
         for field in fields(record)
@@ -25,11 +25,13 @@ def fields_of(record: Any) -> dict[str, type]:
 
 def record_of(record: Callable[..., Record], row: Mapping[str, Any]) -> Record:
     """A row as a dataclass, without its geometry."""
-    # Many rows share their words, which a layer gives anew for each.
-    values = {
-        name: sys.intern(own) if type(own := row[name]) is str and len(own) < 40 else own for name in fields_of(record)
-    }
-    return record(**values | {"assumptions": from_text(row["assumptions"])})
+    values = {}
+    for name in fields_of(record):
+        value = row[name]
+        # Many rows have the same short words, and one copy of each saves memory.
+        values[name] = sys.intern(value) if type(value) is str and len(value) < 40 else value
+    values["assumptions"] = from_text(row["assumptions"])
+    return record(**values)
 
 
 def urgency(verdict: str, margin: float | None) -> tuple[int, float]:

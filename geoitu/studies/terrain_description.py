@@ -1,8 +1,9 @@
 """What a terrain holds, and what it lacks for a register."""
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Collection, Iterator, Sequence
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 import pyproj
@@ -24,7 +25,8 @@ PLAIN_RADIUS_KM = 100.0
 _MOST_CELLS = 60_000_000  # read for the range of heights: a few seconds
 _WINDOW = 1024
 _AZIMUTHS_DEG = np.arange(0, 360, 0.5)
-_STEP_KM, _MOST_STEPS = 0.1, 256
+_STEP_KM = 0.1
+_MOST_STEPS = 256
 
 
 @dataclass(frozen=True)
@@ -73,7 +75,7 @@ class TerrainDescription:
 
 
 def _groups(terrain: Terrain) -> Iterator[tuple[list[Raster], Array]]:
-    """The rasters of each group, and the sides of their own cells, whatever coarsening the studies see."""
+    """Group the rasters by lattice and unit of height, each group with the sides of its uncoarsened cells."""
     for lattice in terrain.lattices:
         alike: dict[tuple[float, bool], list[Raster]] = {}
         for raster in lattice.rasters:
@@ -83,7 +85,7 @@ def _groups(terrain: Terrain) -> Iterator[tuple[list[Raster], Array]]:
 
 
 def _windows(rasters: Sequence[Raster], share: float) -> Iterator[tuple[Raster, tuple[int, int], tuple[int, int]]]:
-    """About this share of the windows that tile the rasters."""
+    """A random `share` of the windows that tile the rasters, each as its raster, its rows and its columns."""
     counts = [(math.ceil(raster.height / _WINDOW), math.ceil(raster.width / _WINDOW)) for raster in rasters]
     starts = np.cumsum([0, *(down * across for down, across in counts)])
     # Not a fixed stride, which could take the same corner of every tile
@@ -111,43 +113,75 @@ def _crs_name(crs: pyproj.CRS) -> str:
     return ":".join(authority) if authority else crs.name
 
 
+class _Heights(NamedTuple):
+    """What a sample of cells shows. The heights are None if all of it is void."""
+
+    lowest_m: float | None
+    highest_m: float | None
+    void_cells: int
+    cells_read: int
+
+
+def _sample_heights(
+    terrain: Terrain, rasters: Sequence[Raster], share: float, report_cells: Callable[[int], None]
+) -> _Heights:
+    """Read about this share of the rasters' cells, and report the number in each window as it is read."""
+    lowest_m, highest_m = math.inf, -math.inf
+    void_cells = cells_read = 0
+    deepest_cell = None
+    for raster, rows, cols in _windows(rasters, share):
+        # The terrain's own reader, so that what it finds suspect joins the terrain's warnings
+        heights_m = terrain.store.reader.heights_m(raster, rows, cols)
+        window_lowest_m = float(np.fmin.reduce(heights_m, axis=None))
+        if window_lowest_m < lowest_m:
+            lowest_m = window_lowest_m
+            row, col = np.unravel_index(np.nanargmin(heights_m), heights_m.shape)
+            deepest_cell = raster, cols[0] + col, rows[0] + row
+        highest_m = float(np.fmax.reduce(heights_m, axis=None, initial=highest_m))
+        void_cells += int(np.isnan(heights_m).sum())
+        cells_read += heights_m.size
+        report_cells(heights_m.size)
+    if deepest_cell is None:
+        return _Heights(None, None, void_cells, cells_read)
+    if lowest_m < 0:
+        # Read that cell as a study would, so that the terrain warns if it is sea floor rather than a pit.
+        raster, col, row = deepest_cell
+        terrain.heights_m(*Lattice(raster).positions(np.array([col]), np.array([row])))
+    return _Heights(lowest_m, highest_m, void_cells, cells_read)
+
+
 def _raster_groups(terrain: Terrain, progress: Progress) -> Iterator[RasterGroup]:
+    """Describe each group of rasters. A large terrain is only sampled."""
     groups = list(_groups(terrain))
     sizes = [sum(raster.width * raster.height for raster in rasters) for rasters, _ in groups]
     share = min(_MOST_CELLS / max(sum(sizes), 1), 1.0)
-    # The terrain's own reader, so that what it finds suspect joins the terrain's warnings
-    reader = terrain.store.reader
-    done = 0
+    cells_done = 0
+
+    def report_cells(count: int) -> None:
+        nonlocal cells_done
+        cells_done += count
+        progress(min(cells_done / (share * sum(sizes)), 1), 1)
+
     for (rasters, sides_m), cells in zip(groups, sizes, strict=True):
-        lowest_m, highest_m, voids, read = math.inf, -math.inf, 0, 0
-        deepest = None
-        for raster, rows, cols in _windows(rasters, share):
-            heights_m = reader.heights_m(raster, rows, cols)
-            if (low_m := float(np.fmin.reduce(heights_m, axis=None))) < lowest_m:
-                row, col = np.unravel_index(np.nanargmin(heights_m), heights_m.shape)
-                lowest_m, deepest = low_m, (raster, np.array([cols[0] + col]), np.array([rows[0] + row]))
-            highest_m = float(np.fmax.reduce(heights_m, axis=None, initial=highest_m))
-            voids, read = voids + int(np.isnan(heights_m).sum()), read + heights_m.size
-            progress(min((done + read) / (share * sum(sizes)), 1), 1)
-        done += read
-        if deepest and lowest_m < 0:  # reading it as a study would tells sea floor from a pit
-            terrain.heights_m(*Lattice(deepest[0]).positions(*deepest[1:]))
+        heights = _sample_heights(terrain, rasters, share, report_cells)
         crs = pyproj.CRS(rasters[0].crs_wkt)
+        height_unit, unit_declared = _unit(rasters[0], crs)
         yield RasterGroup(
-            tuple(raster.name for raster in rasters),
-            _crs_name(crs),
-            (float(sides_m[0]), float(sides_m[1])),
-            *_unit(rasters[0], crs),
-            lowest_m if deepest else None,
-            highest_m if deepest else None,
-            voids,
-            read,
-            cells,
+            names=tuple(raster.name for raster in rasters),
+            crs=_crs_name(crs),
+            resolution_m=(float(sides_m[0]), float(sides_m[1])),
+            height_unit=height_unit,
+            unit_declared=unit_declared,
+            lowest_m=heights.lowest_m,
+            highest_m=heights.highest_m,
+            void_cells=heights.void_cells,
+            cells_read=heights.cells_read,
+            cells=cells,
         )
 
 
 class _Unmapped(Terrain):
-    """Stands a site at a given height, among ground that may be of any height."""
+    """A stand-in terrain for a site that is off the real one: it has a given height, and the ground round it any."""
 
     @property
     def is_smooth(self) -> bool:
@@ -155,11 +189,12 @@ class _Unmapped(Terrain):
 
 
 def _reaches_km(site: Site, zoning: Zoning, ground_m: float) -> tuple[Array, Array]:
-    """Azimuths, and how far ground can matter along each."""
+    """Azimuths round a site, and how far its zone could reach along each. A site that is no receiver has a circle."""
     # Starting on the boresight puts a radial on the peak of the narrowest beam.
     azimuths_deg = (site.azimuth_deg or 0.0) + _AZIMUTHS_DEG
     cells = {name: value for name, value in site if value is not None and name != "given"}
-    if not isinstance(receiver := RECEIVING.understand(cells), RECEIVING.record):
+    receiver = RECEIVING.understand(cells)
+    if not isinstance(receiver, RECEIVING.record):
         return azimuths_deg, np.full(len(azimuths_deg), zoning.options.max_distance_km or PLAIN_RADIUS_KM)
     if math.isnan(ground_m):
         ground_m = geodesy.HIGHEST_LAND_M if site.ground_elevation_m is None else site.ground_elevation_m
@@ -168,41 +203,52 @@ def _reaches_km(site: Site, zoning: Zoning, ground_m: float) -> tuple[Array, Arr
     return azimuths_deg, around.radial_lengths_km(azimuths_deg)
 
 
+def _within_rasters(terrain: Terrain, rasters: Collection[Raster], lons: Array, lats: Array) -> Array:
+    """Whether each point lies within the bounds of one of these rasters of the terrain."""
+    is_within = np.zeros(len(lons), dtype=bool)
+    for lattice in terrain.lattices:
+        for raster, (west, south, east, north) in zip(lattice.rasters, lattice.boxes_deg, strict=True):
+            if raster in rasters:
+                is_within |= ((lons - west) % 360 <= east - west) & (south <= lats) & (lats <= north)
+    return is_within
+
+
 def _site_coverage(site: Site, zoning: Zoning) -> SiteCoverage:
+    """Sample the ground within a site's reach, and name the tiles in which some of it is unknown."""
     terrain = zoning.terrain
     ground_m = float(footing_m(terrain, site.lon, site.lat))
     azimuths_deg, reaches_km = _reaches_km(site, zoning, ground_m)
     reach_km = float(reaches_km.max())
     distances_km = np.linspace(0, reach_km, min(math.ceil(reach_km / _STEP_KM), _MOST_STEPS) + 1)
     counts = np.minimum(np.searchsorted(distances_km, reaches_km) + 1, len(distances_km))
-    unknown = np.isnan(terrain.profiles_m(site.lon, site.lat, azimuths_deg, distances_km, counts))
-    rows, cols = np.nonzero(unknown & (np.arange(len(distances_km)) < counts[:, None]))
+    is_unknown = np.isnan(terrain.profiles_m(site.lon, site.lat, azimuths_deg, distances_km, counts))
+    is_within_reach = np.arange(len(distances_km)) < counts[:, None]
+    radials, steps = np.nonzero(is_unknown & is_within_reach)
+
     missing: set[str] = set()
     void: set[str] = set()
-    if len(rows):
-        lons, lats, _ = map(np.atleast_1d, geodesy.travel(site.lon, site.lat, azimuths_deg[rows], distances_km[cols]))
-        mapped = np.zeros(len(rows), dtype=bool)
-        near = set(terrain.rasters_near(site.lon, site.lat, reach_km))
-        for lattice in terrain.lattices:
-            for raster, (west, south, east, north) in zip(lattice.rasters, lattice.boxes_deg, strict=True):
-                if raster in near:
-                    mapped |= ((lons - west) % 360 <= east - west) & (south <= lats) & (lats <= north)
-        missing = geodesy.tile_names(lons[~mapped], lats[~mapped])
-        void = geodesy.tile_names(lons[mapped], lats[mapped]) - missing
+    if len(radials):
+        places = geodesy.travel(site.lon, site.lat, azimuths_deg[radials], distances_km[steps])
+        lons, lats, _ = map(np.atleast_1d, places)
+        is_mapped = _within_rasters(terrain, set(terrain.rasters_near(site.lon, site.lat, reach_km)), lons, lats)
+        missing = geodesy.tile_names(lons[~is_mapped], lats[~is_mapped])
+        void = geodesy.tile_names(lons[is_mapped], lats[is_mapped]) - missing
     return SiteCoverage(site.id, not math.isnan(ground_m), reach_km, tuple(sorted(missing)), tuple(sorted(void)))
 
 
 def describe_for_sites(sites: Sequence[Site], zoning: Zoning, progress: Progress = no_progress) -> TerrainDescription:
-    terrain, fetched = zoning.terrain.without_downloads, zoning.terrain.is_fetched
+    """Describe the terrain's rasters, and what it lacks within the reach of each site. Nothing is downloaded."""
+    terrain = zoning.terrain.without_downloads
+    fetched = zoning.terrain.is_fetched
     bounds_deg = (-180, -90, 180, 90) if fetched else terrain.bounds_deg
     steps = 2 if sites else 1
     rasters = tuple(_raster_groups(terrain, lambda done, total: progress(done / total, steps)))
-    found = {}
+    coverage_of = {}
     for done, site in enumerate(by_place(sites), 1):
-        found[site.id] = _site_coverage(site, zoning._replace(terrain=terrain))
+        coverage_of[site.id] = _site_coverage(site, zoning._replace(terrain=terrain))
         progress(1 + done / len(sites), steps)
     terrain.warn_of_doubts()
-    missing = {tile for site in found.values() for tile in site.missing_tiles}
-    void = {tile for site in found.values() for tile in site.void_tiles} - missing
-    coverages = tuple(found[site.id] for site in sites)
+    missing = {tile for site in coverage_of.values() for tile in site.missing_tiles}
+    void = {tile for site in coverage_of.values() for tile in site.void_tiles} - missing
+    coverages = tuple(coverage_of[site.id] for site in sites)
     return TerrainDescription(bounds_deg, fetched, rasters, coverages, tuple(sorted(missing)), tuple(sorted(void)))

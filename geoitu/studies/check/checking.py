@@ -17,6 +17,7 @@ _BUILDING_REACH_KM = 20.0
 
 
 def check_positions_lists(positions: Mapping[str, Positions]) -> None:
+    """Refuse a user's list of satellite positions that is empty, out of range, or for a rule that has none."""
     for name, (_, longitudes_deg) in positions.items():
         if name not in POSITIONS:
             raise InputError(f"{name!r} has no list of positions: {choices_hint(name, POSITIONS)}")
@@ -28,6 +29,8 @@ def check_positions_lists(positions: Mapping[str, Positions]) -> None:
 
 @dataclass(frozen=True)
 class Checking:
+    """The options, the buildings, and any lists of satellite positions that replace the built-in ones."""
+
     options: CheckOptions
     obstacles: Sequence[Building]
     positions: Mapping[str, Positions]
@@ -36,6 +39,7 @@ class Checking:
         check_positions_lists(self.positions)
 
     def positions_of(self, recommendation: str) -> Positions:
+        """The satellite positions to protect: the user's list, or else the Recommendation's."""
         return self.positions.get(recommendation, POSITIONS[recommendation])
 
     @cached_property
@@ -46,7 +50,7 @@ class Checking:
         return self._buildings.near(lon, lat, _BUILDING_REACH_KM)
 
     def recorded(self) -> dict[str, Any]:
-        """For the record of a run, without the buildings."""
+        """The settings to store in the record of a run. The buildings are left out."""
         return self.options.recorded() | {"positions": {name: self.positions_of(name)._asdict() for name in POSITIONS}}
 
     @property

@@ -68,7 +68,7 @@ class ArcCheck:
 
 @dataclass(frozen=True)
 class Fix:
-    """Either would make the site pass. `azimuth_deg` is None where no azimuth does."""
+    """Two ways to make a failing site pass: less power, or another azimuth. `azimuth_deg` is None if none passes."""
 
     back_off_db: float
     azimuth_deg: float | None
@@ -106,9 +106,10 @@ class RuleCheck:
 
 @dataclass(frozen=True, kw_only=True)
 class SiteCheck:
-    """`conditions` lists what a licence must require for the verdict to hold.
+    """One site's verdict, which is the worst of its `rules`. `fix` makes it pass them all.
 
-    `reason` explains one with no margin, or "unassessed". The verdict is the worst of `rules`; `fix` meets all.
+    `conditions` lists what a licence must require for the verdict to hold. `reason` explains a verdict that has no
+    margin, or is "unassessed".
     """
 
     site_id: str
@@ -132,7 +133,7 @@ class SiteCheck:
 
     @property
     def remark(self) -> str | None:
-        """Where no listed position was checked, as with a list whose longitudes have the wrong sign."""
+        """A warning if every listed satellite is below the horizon, as when their longitudes have the wrong sign."""
         if self.positions and all(position.ray_deg is None for position in self.positions):
             return "Every listed satellite is below the horizon here. In a list of positions, west is negative."
         return None
@@ -144,7 +145,7 @@ class SiteCheck:
             "back_off_db": self.fix.back_off_db if self.fix else None,
             "passing_azimuth_deg": self.fix.azimuth_deg if self.fix else None,
             "conditions": "\n".join(self.conditions),
-            "rules": "\n".join(f"{own.rule}: {own.verdict}" for own in self.rules),
+            "rules": "\n".join(f"{check.rule}: {check.verdict}" for check in self.rules),
             "assumptions": as_text(self.assumptions),
             "geometry": shapely.Point(self.site.lon, self.site.lat),
         }

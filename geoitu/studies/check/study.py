@@ -33,7 +33,8 @@ def each_check(
 
 def site_views(check: SiteCheck, terrain: Terrain) -> tuple[Horizon, Clearance | None]:
     """A checked site's skyline, and its worst ray at the strongest refraction."""
-    origin, ray = site_origin(check.site, terrain), None
+    origin = site_origin(check.site, terrain)
+    ray = None
     if check.worst_ray_deg:
         ray, _ = skyward_clearance(origin, *check.worst_ray_deg, check.site.frequency_ghz, [], STRONGEST_AIR)
     return horizon_sketch(origin), ray

@@ -15,7 +15,10 @@ FIELDS |= {"least_height_m": float, "least_far_height_m": float, "reason": str, 
 
 @dataclass(frozen=True)
 class ClearanceTest:
-    """The worst point at one k, where `obstacle` is "terrain", "clutter" or a building. None where nothing is known."""
+    """The worst point at one k. Its values are None if none of the ground is known.
+
+    `_f1` is in radii of the first Fresnel zone. `obstacle` is "terrain", "clutter" or a building.
+    """
 
     k: float
     needed_f1: float
@@ -48,11 +51,14 @@ class LinkCheck:
 
     @property
     def spare_f1(self) -> float | None:
-        return min((t.clearance_f1 - t.needed_f1 for t in self.tests if t.clearance_f1 is not None), default=None)
+        """The least margin over the clearance that is needed, in radii of the first Fresnel zone."""
+        spares = (test.clearance_f1 - test.needed_f1 for test in self.tests if test.clearance_f1 is not None)
+        return min(spares, default=None)
 
     def row(self) -> dict[str, Any]:
         """As a row of the `links` layer."""
-        site, tests = self.site, zip(("median", "low"), self.tests, strict=True)
+        site = self.site
+        tests = zip(("median", "low"), self.tests, strict=True)
         row = {name: getattr(self, name, None) for name in FIELDS}
         row |= {f"{word}_{name}": getattr(test, name) for word, test in tests for name in _OF_A_TEST}
         shape = line_between(site.lon, site.lat, *site.far_place)

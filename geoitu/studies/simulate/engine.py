@@ -21,13 +21,15 @@ _PERCENTS = (50.0, 20.0, 1.0, 0.1, 0.01, 0.001)
 
 
 class Running(NamedTuple):
+    """How a simulation is run: its seed, where the work is done, and where progress is reported."""
+
     seed: int
     threads: int
     progress: Progress
     scheduler: str | None = None
 
     def stream(self, *key: int) -> np.random.Generator:
-        """Stream 0 places the deployment, and the streams under 1 run the batches."""
+        """The random stream with this key. Key 0 places the deployment, and key (1, n) runs batch n."""
         return np.random.default_rng(np.random.SeedSequence(self.seed, spawn_key=key))
 
 
@@ -36,6 +38,7 @@ def _batch(trials: Trials, job: tuple[np.random.Generator, int]) -> Tally:
 
 
 def run_trials(trials: Trials, count: int, victims: int, running: Running) -> Tally:
+    """Run `count` trials in batches that fit in memory, and tally the levels at each victim."""
     size = min(max(_LEVELS_AT_ONCE // victims, 1), 100_000)
     starts = range(0, count, size)
     jobs = ((running.stream(1, index), min(size, count - start)) for index, start in enumerate(starts))
@@ -55,9 +58,18 @@ def distribution(
     criteria: Sequence[tuple[float, float]] = (),
     predicted: tuple[float, float] | tuple[None, None] = (None, None),
 ) -> Distribution:
+    """One victim's statistics. A criterion is a level in dB and a percentage; `predicted` is a mean and a variance."""
     counts = tally.counts[victim]
-    mean, square = (tally.sums[victim] / counts.sum()).tolist()
-    percentiles = tuple(percentile(counts, percent) for percent in _PERCENTS)
-    judgements = tuple(judge(counts, *criterion) for criterion in criteria)
-    moments = (10 * math.log10(mean) if mean else None), mean, max(square - mean**2, 0.0)
-    return Distribution(name, kind, percentiles, judgements, *moments, predicted[0], predicted[1], counts)
+    mean, mean_square = (tally.sums[victim] / counts.sum()).tolist()
+    return Distribution(
+        id=name,
+        kind=kind,
+        percentiles=tuple(percentile(counts, percent) for percent in _PERCENTS),
+        criteria=tuple(judge(counts, level_db, percent) for level_db, percent in criteria),
+        mean_db=10 * math.log10(mean) if mean else None,
+        mean=mean,
+        variance=max(mean_square - mean**2, 0.0),
+        predicted_mean=predicted[0],
+        predicted_variance=predicted[1],
+        counts=counts,
+    )

@@ -50,22 +50,19 @@ class Terminals(Record):
 
     @model_validator(mode="after")
     def _is_consistent(self) -> Self:
-        faults = {
-            "give a layer, or a count with one of square_km and radius_km": (
-                [value is not None for value in (self.layer, self.count, self.square_km, self.radius_km)]
-                not in ([True, False, False, False], [False, True, True, False], [False, True, False, True])
-            ),
-            "inner_radius_km must not pass radius_km": self.inner_radius_km > (self.radius_km or 0),
-            "band_ghz must lie from 0.1 to 100 GHz, and hold from 1 to 100,000 channels": not (
-                0.1 <= self.band_ghz[0] < self.band_ghz[1] <= 100 and 1 <= self.channel_count <= 100_000
-            ),
-            "activity must be [least, most]": self.activity[0] > self.activity[1],
-            "give satellite_lon_deg or a constellation, not both": None
-            not in (self.satellite_lon_deg, self.constellation),
-            "atpc_range_db needs rain_fade": self.atpc_range_db > 0 and not self.rain_fade,
-        }
-        for fault in (fault for fault, holds in faults.items() if holds):
-            raise ValueError(fault)
+        given = {name for name in ("layer", "count", "square_km", "radius_km") if getattr(self, name) is not None}
+        if given not in ({"layer"}, {"count", "square_km"}, {"count", "radius_km"}):
+            raise ValueError("give a layer, or a count with one of square_km and radius_km")
+        if self.inner_radius_km > (self.radius_km or 0):
+            raise ValueError("inner_radius_km must not pass radius_km")
+        if not (0.1 <= self.band_ghz[0] < self.band_ghz[1] <= 100 and 1 <= self.channel_count <= 100_000):
+            raise ValueError("band_ghz must lie from 0.1 to 100 GHz, and hold from 1 to 100,000 channels")
+        if self.activity[0] > self.activity[1]:
+            raise ValueError("activity must be [least, most]")
+        if self.satellite_lon_deg is not None and self.constellation is not None:
+            raise ValueError("give satellite_lon_deg or a constellation, not both")
+        if self.atpc_range_db > 0 and not self.rain_fade:
+            raise ValueError("atpc_range_db needs rain_fade")
         return self
 
     @property

@@ -38,7 +38,10 @@ class Model(NamedTuple):
 
 @formula
 def _beam(frame: Array, sky: Array) -> tuple[float, float, float]:
-    """East, north and up toward the nearest satellite."""
+    """A terminal's beam toward its nearest satellite, as a unit vector: east, north and up.
+
+    `frame` is the terminal's entry in `Model.frames`, and `sky` has each satellite's position in km.
+    """
     nearest, best = 0, -math.inf
     for i in range(len(sky)):
         height = sky[i, 0] * frame[3, 0] + sky[i, 1] * frame[3, 1] + sky[i, 2] * frame[3, 2]
@@ -53,7 +56,11 @@ def _beam(frame: Array, sky: Array) -> tuple[float, float, float]:
 
 @kernel
 def terminal_trials(model: Model, rng: np.random.Generator, count: int) -> Array:
-    """I/N as a ratio, with a row for each trial and a column for each victim."""
+    """Draw `count` moments, and sum I/N as a ratio: a row for each trial, and a column for each victim.
+
+    A trial draws the share of terminals that are active, the rain, and the constellation's position. Each active
+    terminal then takes a channel at random, and adds to the victims that receive it.
+    """
     terminals, channels = len(model.coupling), len(model.starts) - 1
     ratios, sky = np.zeros((count, model.coupling.shape[1])), np.empty((len(model.satellites), 3))
     for trial in range(count):
@@ -68,7 +75,7 @@ def terminal_trials(model: Model, rng: np.random.Generator, count: int) -> Array
             sky[i, 0], sky[i, 1], sky[i, 2] = model.orbit_km * x, model.orbit_km * y, model.orbit_km * z
         terminal = -1
         while activity > 0:
-            # The gaps between active terminals are geometric.
+            # Skip to the next active terminal. The number of idle ones before it has a geometric distribution.
             gap = math.log(1.0 - rng.random()) / math.log1p(-activity) if activity < 1 else 0.0
             terminal += 1 + int(min(gap, terminals))
             if terminal >= terminals:
@@ -98,12 +105,13 @@ def predicted_moments(model: Model) -> tuple[Array, Array]:
     """
     victims, channels = model.coupling.shape[1], len(model.starts) - 1
     share, share_squared = (np.bincount(model.victims, model.shares**power, victims) / channels for power in (1, 2))
-    total, squares = model.coupling.sum(axis=0), (model.coupling**2).sum(axis=0)
+    coupling_sum, squares_sum = model.coupling.sum(axis=0), (model.coupling**2).sum(axis=0)
     low, high = model.activity
     active, active_squared = (low + high) / 2, (low**2 + low * high + high**2) / 3
-    square = active * share_squared * squares + active_squared * share**2 * (total**2 - squares)
+    mean_square = active * share_squared * squares_sum + active_squared * share**2 * (coupling_sum**2 - squares_sum)
 
+    # Average the boost of power control, and its square, over the share of time.
     edges = np.append(0, np.geomspace(1e-9, 1, 20_000))
     boosts = np.interp(np.log((edges[1:] + edges[:-1]) / 2), model.rain_times, model.rain_boosts)
-    mean = active * share * total * (boosts * np.diff(edges)).sum()
-    return mean, np.maximum(square * (boosts**2 * np.diff(edges)).sum() - mean**2, 0)
+    mean = active * share * coupling_sum * (boosts * np.diff(edges)).sum()
+    return mean, np.maximum(mean_square * (boosts**2 * np.diff(edges)).sum() - mean**2, 0)

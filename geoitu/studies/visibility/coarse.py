@@ -16,12 +16,19 @@ _BLOCKED, _UNASSESSED = STATUSES.index("blocked"), STATUSES.index("unassessed")
 
 def rays_per_side(terrain: Terrain, lon: float, lat: float, radius_km: float) -> tuple[int, int]:
     """How many fine cells a cell of the map holds, across and down."""
-    lattice, fine = (each.finest_lattice(lon, lat, radius_km) for each in (terrain, terrain.uncoarsened))
+    lattice = terrain.finest_lattice(lon, lat, radius_km)
+    fine = terrain.uncoarsened.finest_lattice(lon, lat, radius_km)
     if lattice is None or fine is None or lattice is fine:
         return 1, 1
     if isinstance(lattice, CoarseLattice) and lattice.is_wgs84 and lattice.fine is fine:
         return lattice.factors
-    return (math.ceil(lattice.cells_m.min() / fine.cells_m.min() - 1e-6),) * 2
+    count = math.ceil(lattice.cells_m.min() / fine.cells_m.min() - 1e-6)
+    return count, count
+
+
+def _fine_centres_deg(centres_deg: Array, size_deg: float, count: int) -> Array:
+    """The centres of the `count` equal parts of each cell, along one axis."""
+    return np.ravel(centres_deg[:, None] + size_deg * ((np.arange(count) + 0.5) / count - 0.5))
 
 
 def pooled_visibility(
@@ -32,20 +39,23 @@ def pooled_visibility(
     rays: tuple[int, int],
     link: tuple[float, float, float],
 ) -> tuple[Array, Array, set[str]]:
-    """As `block_visibility`. A cell that is blocked only in part is unassessed, and a loss is the cell's least."""
-    centre, centre_db, tiles = block_visibility(terrain.uncoarsened, lons, lats, *link)
+    """As `block_visibility`, but each cell is judged by its centre and by `rays` more, across and down.
+
+    A cell has its worst status and its least loss; one that is blocked only in part is unassessed. `link` is the
+    satellite's longitude, the antenna's height in metres and the frequency in GHz.
+    """
+    centre_status, centre_db, centre_tiles = block_visibility(terrain.uncoarsened, lons, lats, *link)
     if rays == (1, 1):
-        return centre, centre_db, tiles
-    fine_lons, fine_lats = (
-        (centres[:, None] + size * ((np.arange(count) + 0.5) / count - 0.5)).ravel()
-        for centres, size, count in zip((lons, lats), (transform.a, transform.e), rays, strict=True)
-    )
-    status, loss_db, lacking = block_visibility(terrain.uncoarsened, fine_lons, np.clip(fine_lats, -90, 90), *link)
-    status, loss_db = (grid.reshape(len(lats), rays[1], len(lons), rays[0]) for grid in (status, loss_db))
-    best, worst = np.minimum(status.min(axis=(1, 3)), centre), np.maximum(status.max(axis=(1, 3)), centre)
+        return centre_status, centre_db, centre_tiles
+    across, down = rays
+    fine_lons = _fine_centres_deg(lons, transform.a, across)
+    fine_lats = np.clip(_fine_centres_deg(lats, transform.e, down), -90, 90)
+    fine_status, fine_db, fine_tiles = block_visibility(terrain.uncoarsened, fine_lons, fine_lats, *link)
+
+    # In this shape, axes 1 and 3 run within a cell.
+    by_cell = len(lats), down, len(lons), across
+    best = np.minimum(fine_status.reshape(by_cell).min(axis=(1, 3)), centre_status)
+    worst = np.maximum(fine_status.reshape(by_cell).max(axis=(1, 3)), centre_status)
     worst[(worst == _BLOCKED) & (best != _BLOCKED)] = _UNASSESSED
-    return (
-        worst,
-        np.where(worst == _UNASSESSED, np.nan, np.minimum(loss_db.min(axis=(1, 3)), centre_db)),
-        tiles | lacking,
-    )
+    least_db = np.minimum(fine_db.reshape(by_cell).min(axis=(1, 3)), centre_db)
+    return worst, np.where(worst == _UNASSESSED, np.nan, least_db), centre_tiles | fine_tiles

@@ -69,8 +69,8 @@ class Visibility:
         return frame_of(rows, FIELDS)
 
 
-def plan_grid(terrain: Terrain, bounds_deg: Bounds | None) -> tuple[Affine, tuple[int, int]]:
-    """The terrain's own cells where it is in WGS 84, else square cells of its size."""
+def _checked_bounds_deg(terrain: Terrain, bounds_deg: Bounds | None) -> Bounds:
+    """The area to map: the one given, or else the terrain's. Across the antimeridian, east is over 180°."""
     if bounds_deg is None and terrain.is_smooth:
         raise InputError("a smooth Earth has no extent: give `bounds_deg`")
     if bounds_deg is None and terrain.is_fetched:
@@ -81,10 +81,16 @@ def plan_grid(terrain: Terrain, bounds_deg: Bounds | None) -> tuple[Affine, tupl
     if bounds_deg is not None:
         check_limits(lon=west, lat=south)
         check_limits(lon=east, lat=north)
-    east += 360 * (east < west)  # across the antimeridian
+    if east < west:
+        east += 360
     if south >= north or not 0 < east - west <= 361:
         raise InputError("`bounds_deg` must be west, south, east, north, and enclose some area")
+    return west, south, east, north
 
+
+def plan_grid(terrain: Terrain, bounds_deg: Bounds | None) -> tuple[Affine, tuple[int, int]]:
+    """A map's transform, and its rows and columns: the terrain's own cells in WGS 84, else squares of their size."""
+    west, south, east, north = _checked_bounds_deg(terrain, bounds_deg)
     lon, lat = (west + east) / 2, (south + north) / 2
     lattice = terrain.finest_lattice(
         lon, lat, geodesy.rough_distance_km(lon, lat, west, np.array([south, north])).max()
@@ -95,16 +101,20 @@ def plan_grid(terrain: Terrain, bounds_deg: Bounds | None) -> tuple[Affine, tupl
         wide_deg, tall_deg = (east - west) / _SMOOTH_CELLS, (north - south) / _SMOOTH_CELLS
     elif lattice.is_wgs84:
         wide_deg, tall_deg = abs(lattice.transform.a), abs(lattice.transform.e)
+        # Move the corner out to the edge of a terrain cell, unless it is within a thousandth of a cell of one.
         west -= (west - geodesy.near_lon(lattice.transform.c, west) + 1e-3 * wide_deg) % wide_deg - 1e-3 * wide_deg
         north += (lattice.transform.f - north + 1e-3 * tall_deg) % tall_deg - 1e-3 * tall_deg
     else:
         tall_deg = lattice.cells_m.min() / 1000 / geodesy.KM_PER_DEG
         wide_deg = tall_deg / math.cos(math.radians(lat))
-    shape = max(math.ceil((north - south) / tall_deg - 1e-3), 1), max(math.ceil((east - west) / wide_deg - 1e-3), 1)
-    if (cells := shape[0] * shape[1]) > _MOST_CELLS:
+    rows = max(math.ceil((north - south) / tall_deg - 1e-3), 1)
+    cols = max(math.ceil((east - west) / wide_deg - 1e-3), 1)
+    cells = rows * cols
+    if cells > _MOST_CELLS:
+        # A resolution that fits, with 30 % to spare
         fitting_m = math.ceil(1300 * geodesy.KM_PER_DEG * tall_deg * math.sqrt(cells / _MOST_CELLS))
         raise InputError(
             f"the map would have {cells:,} cells, and the most is {_MOST_CELLS:,}: "
             f"give smaller `bounds_deg`, or `resolution_m={fitting_m}`"
         )
-    return Affine(wide_deg, 0, west, 0, -tall_deg, north), shape
+    return Affine(wide_deg, 0, west, 0, -tall_deg, north), (rows, cols)
