@@ -66,6 +66,7 @@ def fresnel_radius_m(d1_km: Numbers, d2_km: Numbers, frequency_ghz: Numbers) -> 
 def knife_edge_loss_db(nu: Numbers) -> Numbers:
     """J(ν) of one knife edge, 0 where ν ≤ -0.78 (P.526 §4.1, equation 31)."""
     x = np.maximum(nu, LOSSLESS_NU) - 0.1
+    # A product, since an `if` would not take arrays, and np.where would allocate inside a kernel
     return (6.9 + 20.0 * np.log10(np.sqrt(x * x + 1.0) + x)) * (nu > LOSSLESS_NU)
 
 

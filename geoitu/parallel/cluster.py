@@ -44,22 +44,23 @@ _opening = threading.Lock()
 
 
 def _packed(function: Callable[[Any], Any], terrain: Terrain | None) -> bytes:
-    """The terrain's description, then the function with a blank wherever it holds the terrain."""
+    """Pickle the terrain's description, and then the function with a placeholder wherever it refers to the terrain."""
 
     class Packer(pickle.Pickler):
         def persistent_id(self, value: Any) -> str | None:
             return "terrain" if terrain is not None and value is terrain else None
 
     file = io.BytesIO()
-    pickle.dump(terrain and description_of(terrain), file)
+    pickle.dump(description_of(terrain) if terrain else None, file)
     Packer(file).dump(function)
     return file.getvalue()
 
 
 def _unpacked(packed: Array) -> _Job:
+    """On a worker: open the terrain, and unpickle the function with that terrain in place of the placeholder."""
     file = io.BytesIO(packed.tobytes())
     description = pickle.load(file)
-    terrain = description and reopen(description)
+    terrain = reopen(description) if description else None
 
     class Unpacker(pickle.Unpickler):
         def persistent_load(self, name: Any) -> Any:
@@ -69,7 +70,7 @@ def _unpacked(packed: Array) -> _Job:
 
 
 def run_batch(worker: str, run: str, packed: Array, batch: bytes) -> bytes:
-    """On a worker: the results of one batch, and what its terrain has to say so far."""
+    """On a worker: the pickled results of one batch, and the findings of its terrain so far."""
     try:
         with _opening:
             if (job := _jobs.get(run)) is None:
@@ -85,18 +86,21 @@ def run_batch(worker: str, run: str, packed: Array, batch: bytes) -> bytes:
 
 
 def _task() -> Callable[..., bytes | str]:
-    """A nested function travels by value, so it runs even where geoitu is absent or differs. Text is a refusal."""
+    """The function that workers run. It returns `run_batch`'s bytes, or a str that says why the worker is unfit.
+
+    It is nested so that Dask sends its code, and it runs even where geoitu is absent or of another version.
+    """
     version = __version__
 
     def geoitu_batch(run: str, packed: Any, batch: bytes) -> bytes | str:
         worker = import_module("distributed").get_worker()
         name = worker.address if worker.name == worker.address else f"{worker.name} ({worker.address})"
         try:
-            own = import_module("geoitu._version")
+            installed = import_module("geoitu._version")
         except ImportError:
             return f"worker {name} lacks geoitu. Install geoitu {version} there"
-        if own.__version__ != version:
-            return f"worker {name} runs geoitu {own.__version__} ({own.__file__}), not {version}"
+        if installed.__version__ != version:
+            return f"worker {name} runs geoitu {installed.__version__} ({installed.__file__}), not {version}"
         return bytes(import_module("geoitu.parallel.cluster").run_batch(name, run, packed, batch))
 
     return geoitu_batch
@@ -112,7 +116,8 @@ class _Cluster:
             raise InputError("`scheduler` needs Dask: pip install 'geoitu[cluster]'") from None
         if not address.strip():
             raise InputError("`scheduler` needs an address, such as tcp://HOST:8786")
-        self.address, self._counted = address, 0.0
+        self.address = address
+        self._counted_at_s = 0.0
         self.threads: list[str] = []  # a worker's address for each of its threads
         # Made in two steps so that a failed one can be closed. Its finaliser could deadlock the next connection.
         self.client = object.__new__(self._dask.Client)
@@ -128,6 +133,7 @@ class _Cluster:
         return ClusterError(f"lost the Dask scheduler at {self.address}")
 
     def count_workers(self, patience_s: float) -> None:
+        """Bring `threads` up to date, waiting up to `patience_s` for there to be a worker."""
         deadline = time.monotonic() + patience_s
         while True:
             try:
@@ -136,21 +142,21 @@ class _Cluster:
                 counts = self.client.nthreads()
             except OSError:
                 raise self._lost() from None
-            self._counted = time.monotonic()
+            self._counted_at_s = time.monotonic()
             if counts:
                 self.threads = [worker for worker, count in sorted(counts.items()) for _ in range(count)]
                 return
-            if self._counted > deadline:
+            if self._counted_at_s > deadline:
                 raise ClusterError(f"the Dask cluster at {self.address} has no workers")
             time.sleep(0.2)
 
     def submit(self, *call: Any, worker: str | None = None) -> Any:
         with warnings.catch_warnings():
             warnings.filterwarnings("ignore", "Sending large graph")
-            return self.client.submit(*call, pure=False, workers=worker and [worker])
+            return self.client.submit(*call, pure=False, workers=[worker] if worker else None)
 
     def result(self, future: Any, worker: str | None = None) -> Any:
-        """None if the task was meant for one worker, and that has left."""
+        """Wait for a task's result. None if the task was meant for one worker, and that has left."""
         fetched: Future[bytes | str] = Future()
 
         def fetch() -> None:
@@ -175,7 +181,7 @@ class _Cluster:
             ) from None
         except CancelledError:
             raise ClusterError(f"the Dask scheduler at {self.address} was lost, or cancelled the run") from None
-        if time.monotonic() - self._counted > 1:  # workers may have joined
+        if time.monotonic() - self._counted_at_s > 1:  # workers may have joined
             self.count_workers(_REPLACEMENT_S)
         if isinstance(answer, str):
             raise ClusterError(answer)
@@ -186,11 +192,13 @@ def cluster_map(
     function: Callable[[Any], Any], items: Iterable[Any], address: str, terrain: Terrain | None
 ) -> Iterator[Any]:
     """Results in order, with a few batches for each thread in flight. An iterator's items go one by one."""
-    packed, run, task = _packed(function, terrain), uuid.uuid4().hex, _task()
+    packed = _packed(function, terrain)
+    run = uuid.uuid4().hex
+    task = _task()
     cluster = _Cluster(address)
     pending: deque[Any] = deque()
 
-    def oldest() -> list[Any]:
+    def results_of_oldest_batch() -> list[Any]:
         results, findings = cluster.result(pending[0])
         pending.popleft()
         if terrain and findings:
@@ -208,14 +216,14 @@ def cluster_map(
             cluster.result(probe, worker)
 
         count = len(items) if isinstance(items, Sized) else 1
-        size = min(math.ceil(count / (4 * len(cluster.threads))), _LARGEST_BATCH)
+        batch_size = min(math.ceil(count / (4 * len(cluster.threads))), _LARGEST_BATCH)
         rest = iter(items)
-        while batch := list(islice(rest, size)):
+        while batch := list(islice(rest, batch_size)):
             pending.append(cluster.submit(task, run, shared, pickle.dumps(batch)))
             while len(pending) > _BATCHES_PER_THREAD * len(cluster.threads):
-                yield from oldest()
+                yield from results_of_oldest_batch()
         while pending:
-            yield from oldest()
+            yield from results_of_oldest_batch()
     finally:
         # The scheduler cancels all the futures of a client that leaves.
         cluster.client.close()

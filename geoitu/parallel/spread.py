@@ -34,7 +34,7 @@ def thread_count(threads: int | None) -> int:
 
 
 def ordered_map(function: Callable[[Item], Result], items: Iterable[Item], threads: int) -> Iterator[Result]:
-    """Like `map`, and only a few items ahead of its reader, so that memory stays flat."""
+    """`map` on several threads. It works only a few items ahead of its reader, so that memory stays flat."""
     if threads == 1:
         yield from map(function, items)
         return
@@ -58,7 +58,7 @@ def spread(
     scheduler: str | None,
     terrain: "Terrain | None" = None,
 ) -> Iterator[Result]:
-    """`ordered_map`, on a Dask cluster if a scheduler is given. `terrain` is the one that `function` holds."""
+    """`ordered_map`, on a Dask cluster if a scheduler is given. `terrain` is the one that `function` reads."""
     if scheduler is None:
         return ordered_map(function, items, threads)
     from geoitu.parallel.cluster import cluster_map
@@ -71,6 +71,7 @@ def by_place(places: Sequence[Place]) -> list[Place]:
 
     def z_order(place: Place) -> int:
         col, row = int((place.lon + 180) * 16), int((place.lat + 90) * 16)
+        # Binary digits read in base 4 are spaced apart, so the sum interleaves the two numbers' bits.
         return int(f"{col:b}", 4) + 2 * int(f"{row:b}", 4)
 
     return sorted(places, key=z_order)
@@ -84,7 +85,7 @@ def over_places(
     scheduler: str | None = None,
     progress: Progress = no_progress,
 ) -> Iterator[Result]:
-    """`spread` in order of place, with progress."""
+    """`spread` over places sorted by `by_place`, with progress. Results come in that order."""
     for done, result in enumerate(spread(function, by_place(places), thread_count(threads), scheduler, terrain), 1):
         progress(done, len(places))
         yield result

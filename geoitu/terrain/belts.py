@@ -22,11 +22,12 @@ _BELT_DEG = 5  # tiles change their width only at multiples of this
 
 
 def _corners(across: int, down: int, cols: range, rows: range) -> list[Corner]:
+    """The tiles under these columns and rows of a world grid of `across` by `down` points a degree."""
     wests = range(cols[0] // across - 180, cols[-1] // across - 179)
     return list(product(wests, range(max(89 - rows[-1] // down, -90), 90 - rows[0] // down)))
 
 
-def _between(values: Array, places: Array) -> Array:
+def _interpolated_rows(values: Array, places: Array) -> Array:
     """Interpolate between rows."""
     low, high = np.floor(places).astype(int), np.ceil(places).astype(int)
     return np.asarray(values[low] + (values[high] - values[low]) * (places - low)[:, None])
@@ -39,29 +40,33 @@ def _mosaic(
     window = np.full((len(rows), len(cols)), np.nan, dtype=np.float32)
     for (west, south), tile in tiles.get(_corners(across, down, cols, rows)).items():
         left, top = (west + 180) * across, (89 - south) * down
-        c0, c1 = max(left, cols.start), min(left + across, cols.stop)
-        r0, r1 = max(top, rows.start), min(top + down, rows.stop)
-        part = window[r0 - rows.start : r1 - rows.start, c0 - cols.start : c1 - cols.start]
+        col_start, col_stop = max(left, cols.start), min(left + across, cols.stop)
+        row_start, row_stop = max(top, rows.start), min(top + down, rows.stop)
+        part = window[row_start - rows.start : row_stop - rows.start, col_start - cols.start : col_stop - cols.start]
         if tile is None:
             part[:] = 0.0
         elif (tile.width, tile.height) == (across, down):
-            part[:] = reader.heights_m(tile, (r0 - top, r1 - top), (c0 - left, c1 - left))
+            part[:] = reader.heights_m(tile, (row_start - top, row_stop - top), (col_start - left, col_stop - left))
             used.append(tile)
         else:
-            # From GLO-90, or from the next belt. Its last cells lean on its neighbours to the east and south.
-            x, y = np.arange(c0, c1) * tile.width / across, np.arange(r0, r1) * tile.height / down
-            own_cols, own_rows = (range(math.floor(v[0]), math.ceil(v[-1]) + 1) for v in (x, y))
-            own_m = _mosaic(tiles, reader, tile.width, tile.height, own_cols, own_rows, used)
-            part[:] = _between(_between(own_m, y - own_rows.start).T, x - own_cols.start).T
+            # A tile on another grid (GLO-90, or the next belt) is resampled, which needs its neighbours too.
+            x, y = (
+                np.arange(col_start, col_stop) * tile.width / across,
+                np.arange(row_start, row_stop) * tile.height / down,
+            )
+            tile_cols, tile_rows = (range(math.floor(v[0]), math.ceil(v[-1]) + 1) for v in (x, y))
+            tile_m = _mosaic(tiles, reader, tile.width, tile.height, tile_cols, tile_rows, used)
+            part[:] = _interpolated_rows(_interpolated_rows(tile_m, y - tile_rows.start).T, x - tile_cols.start).T
     return window
 
 
 class Belt(Lattice):
-    """Its one raster has no file, and stands for all the tiles between two parallels."""
+    """All the tiles between two parallels. Its one raster has no file, and stands for them."""
 
     def __init__(self, tiles: Tiles, south: int, overlap_rows: int) -> None:
         best = tiles.products[0]
-        self.tiles, self._across, self._down = tiles, best.columns(south), best.rows
+        self.tiles = tiles
+        self._across, self._down = best.columns(south), best.rows
         # Tiles share no edge, so a belt takes in the first row of the next.
         top, bottom = (90 - south - _BELT_DEG) * best.rows - overlap_rows, (90 - south) * best.rows + 1 + overlap_rows
         rows = range(max(top, 0), min(bottom, 180 * best.rows))
@@ -74,25 +79,26 @@ class Belt(Lattice):
         self._origins = [(0, rows.start)]
         self.boxes_deg = np.array([[-180.0, 90 - rows.stop * tall, 180.0, 90 - rows.start * tall]])
 
-    def _own(self, row: int, height: int) -> range:
+    def _rows_within(self, row: int, height: int) -> range:
         return range(max(row, self._rows.start), min(row + height, self._rows.stop))
 
     def read(self, reader: WindowReader, col: int, row: int, width: int, height: int) -> tuple[Array, list[Raster]]:
         window = np.full((height, width), np.nan, dtype=np.float32)
-        if not (rows := self._own(row, height)):
+        if not (rows := self._rows_within(row, height)):
             return window, []
-        used, cols = list(self.rasters), range(col, col + width)
+        used = list(self.rasters)
+        cols = range(col, col + width)
         heights_m = _mosaic(self.tiles, reader, self._across, self._down, cols, rows, used)
         window[rows.start - row : rows.stop - row] = heights_m
         return window, used
 
     def corners_under(self, seen_as: Lattice, lons: Array, lats: Array) -> Iterable[Corner]:
         """The tiles under the chunks that hold these positions. `seen_as` is this lattice, or it coarsened."""
-        own = (lats >= self.boxes_deg[0, 1]) & (lats <= self.boxes_deg[0, 3])
+        in_belt = (lats >= self.boxes_deg[0, 1]) & (lats <= self.boxes_deg[0, 3])
         across, down = round(seen_as.transform.a * self._across), round(-seen_as.transform.e * self._down)
-        chunks = np.hstack(seen_as.pixels(lons[own, None], lats[own, None])) // CHUNK * CHUNK
+        chunks = np.hstack(seen_as.pixels(lons[in_belt, None], lats[in_belt, None])) // CHUNK * CHUNK
         for col, row in set(map(tuple, chunks.astype(int).tolist())):
-            if rows := self._own(row * down, (CHUNK + 1) * down):
+            if rows := self._rows_within(row * down, (CHUNK + 1) * down):
                 yield from _corners(self._across, self._down, range(col * across, (col + CHUNK + 1) * across), rows)
 
 

@@ -18,16 +18,22 @@ from geoitu.terrain.reader import WindowReader
 
 WIDEST_VOID_M = 500.0
 _KEPT_CHUNKS = 512  # 135 MB, and a quarter more with their summits
-_CHUNKS_AT_ONCE, _SURVEY_STRIDE = 128, 16
+_CHUNKS_AT_ONCE = 128
+_SURVEY_STRIDE = 16
 _MOST_NOTES_ALIKE = 5
 
 NO_TOPS = np.empty((0, 0), dtype=np.float32)
 
+# A chunk's lattice, and its column and row counted in chunks
 Key = tuple[Lattice, int, int]
 
 
 class PixelPaths(NamedTuple):
-    """Each row's knots in pixels. Its points lie at the first `counts` of `positions`, which count knots."""
+    """Paths across a lattice, one in each row of `cols` and `rows`, which are the pixel coordinates of its knots.
+
+    A path is straight between knots. `positions` are the points to sample, where 2.5 is halfway from knot 2 to knot 3.
+    Path i uses only the first `counts[i]` of them.
+    """
 
     cols: Array
     rows: Array
@@ -49,7 +55,7 @@ class _Chunk:
 
     @property
     def summits(self) -> tuple[Array, int]:
-        """With their address. Where two threads both find them, both are kept, since a kernel may be reading either."""
+        """Its `summit_corners` and their address. If two threads race, both are kept for their kernels."""
         if not self._summits:
             corners = np.ascontiguousarray(kernels.summit_corners(self.heights_m))
             self._summits.append((corners, corners.ctypes.data))
@@ -57,14 +63,14 @@ class _Chunk:
 
 
 class Reading(NamedTuple):
-    """What a store has met. Lattices go by their place in a list, so that another process can take it in."""
+    """A store's warnings and voids, for another process. `void_cells` is by a lattice's index, column and row."""
 
     notes: set[str]
     void_cells: dict[tuple[int, int, int], int]
 
 
 def _shortened(notes: set[str]) -> list[str]:
-    """A few of each kind, so that many spikes or tiles crowd out nothing else."""
+    """At most a few notes of each kind, so that many spikes or tiles crowd out nothing else."""
     kinds: dict[str, list[str]] = {}
     for note in sorted(notes):
         kinds.setdefault(re.sub("[^a-z]", "", note.rpartition(": ")[2]), []).append(note)
@@ -129,6 +135,7 @@ class ChunkStore:
         return any(self._void_cells[key] for key in self._voids_used.copy())
 
     def _read_raw(self, key: Key, halo: int) -> Array:
+        """A chunk as the lattice has it, with `halo` more cells on each side."""
         lattice, col, row = key
         side = CHUNK + 1 + 2 * halo
         window, rasters = lattice.read(self.reader, col * CHUNK - halo, row * CHUNK - halo, side, side)
@@ -138,23 +145,32 @@ class ChunkStore:
 
     @staticmethod
     def _sides_m(key: Key) -> list[float]:
-        middle = np.array([[(key[1] + 0.5) * CHUNK] * 2, [(key[2] + 0.5) * CHUNK] * 2])
-        return [float(np.nan_to_num(side[0], nan=np.inf)) for side in key[0].cell_sides_m(*middle)]
+        """The width and height of a cell in the middle of the chunk."""
+        lattice, col, row = key
+        middle = np.array([[(col + 0.5) * CHUNK] * 2, [(row + 0.5) * CHUNK] * 2])
+        return [float(np.nan_to_num(side[0], nan=np.inf)) for side in lattice.cell_sides_m(*middle)]
+
+    def _sea_floor_cells(self, key: Key, halo: int) -> tuple[Array, Array]:
+        """The rows and columns, in the chunk with its halo, that lie under the sea and not in a pit or a dry basin."""
+        lattice, col, row = key
+        margin = int(min(sea_floor.WIDEST_PIT_M / max(min(self._sides_m(key)), 0.5), 2 * CHUNK)) + 1
+        wide_m = self._read_raw(key, halo + margin)
+        unknown = np.isnan(wide_m)
+        beyond_rasters = np.logical_or.outer(unknown.all(axis=1), unknown.all(axis=0))
+        rows, cols = np.nonzero(sea_floor.open_to_the_sea(wide_m, beyond_rasters)[margin:-margin, margin:-margin])
+        lons, lats = lattice.positions(cols + (col * CHUNK - halo), rows + (row * CHUNK - halo))
+        at_sea = ~sea_floor.in_dry_basin(near_lon(lons, 0), lats)
+        return rows[at_sea], cols[at_sea]
 
     def _read(self, key: Key, halo: int) -> Array:
+        """A chunk with its halo. Any sea floor is raised to 0 m, or else warned of."""
         window = self._read_raw(key, halo)
         if not (window < (0 if self._level_sea else sea_floor.SURELY_DEPTH_M)).any():
             return window
-        more = int(min(sea_floor.WIDEST_PIT_M / max(min(self._sides_m(key)), 0.5), 2 * CHUNK)) + 1
-        wide_m = self._read_raw(key, halo + more)
-        unknown = np.isnan(wide_m)
-        beyond = np.logical_or.outer(unknown.all(axis=1), unknown.all(axis=0))
-        rows, cols = np.nonzero(sea_floor.open_to_the_sea(wide_m, beyond)[more:-more, more:-more])
-        lons, lats = key[0].positions(cols + (key[1] * CHUNK - halo), rows + (key[2] * CHUNK - halo))
-        at_sea = ~sea_floor.in_dry_basin(near_lon(lons, 0), lats)
+        at_sea = self._sea_floor_cells(key, halo)
         if self._level_sea:
-            window[rows[at_sea], cols[at_sea]] = 0
-        elif (window[rows[at_sea], cols[at_sea]] < sea_floor.SURELY_DEPTH_M).any():
+            window[at_sea] = 0
+        elif (window[at_sea] < sea_floor.SURELY_DEPTH_M).any():
             self.reader.notes.add(
                 "the terrain seems to hold sea-floor depths, which were taken as dry ground."
                 " Pass `sea_floor='surface'` to take the sea's surface"
@@ -176,7 +192,7 @@ class ChunkStore:
         return window[halo - 1 : halo - 1 + SIDE, halo - 1 : halo - 1 + SIDE].copy()
 
     def _chunk(self, key: Key, filled: bool) -> _Chunk | None:
-        """None where the chunk has no data."""
+        """A chunk from the cache, or else read; None if it has no data. With `filled`, its voids are interpolated."""
         with self._lock:
             self._count_as_used(key)
             if self._highest_m.get(key) == -np.inf:
@@ -190,7 +206,8 @@ class ChunkStore:
                         return None
             if filled:
                 self._voids_used.add(key)
-                self._this_thread.void_uses = self.void_uses + bool(self._void_cells[key])
+                if self._void_cells[key]:
+                    self._this_thread.void_uses = self.void_uses + 1
             self._kept[key, filled] = chunk
             if len(self._kept) > _KEPT_CHUNKS:
                 self._kept.popitem(last=False)
@@ -199,39 +216,45 @@ class ChunkStore:
     @staticmethod
     def _span(lattice: Lattice, cols: Array, rows: Array) -> tuple[int, int, int, int]:
         """Left, top, width and height, in chunks, of the part of the lattice that the points span."""
-        found, extent = [], lattice.pixel_extent.tolist()
-        for values, first, last in ((cols, extent[0], extent[2]), (rows, extent[1], extent[3])):
-            low = max(float(np.fmin.reduce(values, axis=None, initial=np.inf)), first - 1)
-            high = min(float(np.fmax.reduce(values, axis=None, initial=-np.inf)) + 1e-6, last)
-            if low > high:
-                return 0, 0, 0, 0
-            found += [int(low // CHUNK), int(high // CHUNK) - int(low // CHUNK) + 1]
-        return found[0], found[2], found[1], found[3]
+        left, top, right, bottom = lattice.pixel_extent.tolist()
+
+        def chunks_along(pixels: Array, first: int, last: int) -> range:
+            low = max(float(np.fmin.reduce(pixels, axis=None, initial=np.inf)), first - 1)
+            high = min(float(np.fmax.reduce(pixels, axis=None, initial=-np.inf)) + 1e-6, last)
+            return range(int(low // CHUNK), int(high // CHUNK) + 1) if low <= high else range(0)
+
+        across, down = chunks_along(cols, left, right), chunks_along(rows, top, bottom)
+        return (across.start, down.start, len(across), len(down)) if across and down else (0, 0, 0, 0)
 
     def sample(
         self, lattice: Lattice, paths: PixelPaths, heights_m: Array, *, filled: bool, tops_m: Array = NO_TOPS
     ) -> bool:
-        """Fill in the NaNs of `heights_m`, and `tops_m` as `sample_paths` does. Tells whether none may be left."""
+        """Fill in the NaNs of `heights_m`, and `tops_m`, as `sample_paths` does. True if no height is left unknown."""
         left, top, width, height = self._span(lattice, paths.cols, paths.rows)
         if not width:
             return False
         addresses = np.zeros((height, width, 2), dtype=np.int64)
-        own = addresses[..., 0]
-        sample = partial(kernels.sample_paths, *paths, (left, top), addresses, filled, heights_m, tops_m)
+        height_addresses, summit_addresses = addresses[..., 0], addresses[..., 1]
+        sample_every = partial(kernels.sample_paths, *paths, (left, top), addresses, filled, heights_m, tops_m)
         # A thin sample finds nearly all the chunks, and the full one then asks for any whose corner it clips.
         stride = 1 if filled else _SURVEY_STRIDE
-        unknown = sample(stride)
-        while (places := np.argwhere(own == kernels.WANTED)[:_CHUNKS_AT_ONCE].tolist()) or stride > 1:
-            own[own > 0], stride = kernels.SPENT, 1
-            chunks = [self._chunk((lattice, left + col, top + row), filled) for row, col in places]
-            for (row, col), chunk in zip(places, chunks, strict=True):
-                own[row, col] = chunk.address if chunk else kernels.SPENT
+        unknown = sample_every(stride)
+        while True:
+            wanted = np.argwhere(height_addresses == kernels.WANTED)[:_CHUNKS_AT_ONCE].tolist()
+            if not wanted and stride == 1:
+                return not unknown
+            # `chunks` keeps this round's arrays alive. The last round's may be freed, so their addresses must go.
+            height_addresses[height_addresses > 0] = kernels.SPENT
+            chunks = [self._chunk((lattice, left + col, top + row), filled) for row, col in wanted]
+            for (row, col), chunk in zip(wanted, chunks, strict=True):
+                height_addresses[row, col] = chunk.address if chunk else kernels.SPENT
                 if chunk and len(tops_m):
-                    addresses[row, col, 1] = chunk.summits[1]
-            unknown = sample(1)
-        return not unknown
+                    summit_addresses[row, col] = chunk.summits[1]
+            stride = 1
+            unknown = sample_every(stride)
 
     def _highest_table_m(self, lattice: Lattice, left: int, top: int, width: int, height: int) -> Array:
+        """The highest ground in each chunk of a block of them."""
         keys = [(lattice, col, row) for row in range(top, top + height) for col in range(left, left + width)]
         for key in keys:
             if key not in self._highest_m:
@@ -255,21 +278,26 @@ class ChunkStore:
         kernels.box_maxima(table_m, lefts, tops, rights, bottoms, highest_m)
 
     def reading(self, lattices: list[Lattice]) -> Reading:
-        places = {lattice.fine: place for place, lattice in enumerate(lattices)}
+        """The warnings and voids so far, for another process to `adopt`."""
+        indices = {lattice.fine: index for index, lattice in enumerate(lattices)}
         with self._lock:
-            voids = {(places[key[0].fine], *key[1:]): n for key in self._voids_used if (n := self._void_cells[key])}
-            return Reading(set(self.reader.notes), voids)
+            void_cells = {
+                (indices[lattice.fine], col, row): self._void_cells[lattice, col, row]
+                for lattice, col, row in self._voids_used
+                if self._void_cells[lattice, col, row]
+            }
+            return Reading(set(self.reader.notes), void_cells)
 
     def adopt(self, reading: Reading, lattices: list[Lattice]) -> None:
-        """Take in what another store has met. A void that both met counts once."""
+        """Add another store's warnings and voids to this one's. A void that both used counts once."""
         with self._lock:
             self.reader.notes |= reading.notes
-            for (place, col, row), count in reading.void_cells.items():
-                self._void_cells[lattices[place], col, row] = count
-                self._voids_used.add((lattices[place], col, row))
+            for (index, col, row), count in reading.void_cells.items():
+                self._void_cells[lattices[index], col, row] = count
+                self._voids_used.add((lattices[index], col, row))
 
     def take_notes(self) -> list[str]:
-        """What a result should say of the ground read. Voids are counted since the last call."""
+        """The warnings about all the ground read so far, and a count of the voids used since the last call."""
         with self._lock:
             used, self._voids_used = self._voids_used, set()
             notes = _shortened(self.reader.notes.copy())

@@ -18,7 +18,9 @@ from geoitu.terrain.geodesy import near_lon
 from geoitu.terrain.raster import GDAL_OPTIONS, Raster, apply_affine, from_wgs84, to_wgs84
 
 NO_CODE = -1
-_BITS, _KEPT_CHUNKS, _SURVEY_CELLS = 9, 192, 512
+_BITS = 9  # a chunk is 2⁹ cells a side
+_KEPT_CHUNKS = 192
+_SURVEY_CELLS = 512
 _ENDINGS = (".tif", ".tiff", ".vrt", ".img")
 
 
@@ -50,10 +52,11 @@ class ClassRaster:
         files = sorted(file for file in path.iterdir() if file.suffix.lower() in _ENDINGS) if path.is_dir() else [path]
         if not files:
             raise TerrainError(f"{path}: holds no raster")
-        self.name, self.rasters = str(path), [_described(file) for file in files]
-        self._start()
+        self.name = str(path)
+        self.rasters = [_described(file) for file in files]
+        self._start_cache()
 
-    def _start(self) -> None:
+    def _start_cache(self) -> None:
         self._chunks: OrderedDict[tuple[str, int], Array] = OrderedDict()
         self._lock = threading.Lock()
 
@@ -62,7 +65,7 @@ class ClassRaster:
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         vars(self).update(state)
-        self._start()
+        self._start_cache()
 
     def _read(self, raster: Raster, **how: Any) -> Array:
         try:
@@ -80,8 +83,10 @@ class ClassRaster:
         return *to_wgs84(raster.transform, raster.crs_wkt, cols, rows), self._read(raster, out_shape=shape).ravel()
 
     def _chunk(self, raster: Raster, number: int) -> Array:
+        """The codes in a chunk. Chunks are numbered row by row."""
         with self._lock:
-            if (key := (raster.uri, number)) not in self._chunks:
+            key = raster.uri, number
+            if key not in self._chunks:
                 top, left = (place << _BITS for place in divmod(number, (raster.width >> _BITS) + 1))
                 size = min(1 << _BITS, raster.width - left), min(1 << _BITS, raster.height - top)
                 self._chunks[key] = self._read(raster, window=Window(left, top, *size))
@@ -91,16 +96,21 @@ class ClassRaster:
             return self._chunks[key]
 
     def _fill(self, raster: Raster, cols: Array, rows: Array, codes: Array) -> None:
+        """Replace each NO_CODE in `codes` by the raster's code at that column and row, if it has one."""
         inside = (cols >= 0) & (cols < raster.width) & (rows >= 0) & (rows < raster.height)
         places = np.flatnonzero(inside & (codes == NO_CODE))
         cols, rows = cols[places].astype(np.int32), rows[places].astype(np.int32)
         numbers = (rows >> _BITS) * ((raster.width >> _BITS) + 1) + (cols >> _BITS)
-        order, last = np.argsort(numbers, kind="stable"), (1 << _BITS) - 1
-        for own in np.split(order, np.flatnonzero(np.diff(numbers[order])) + 1) if len(order) else ():
-            codes[places[own]] = self._chunk(raster, int(numbers[own[0]]))[rows[own] & last, cols[own] & last]
+        if not len(places):
+            return
+        order = np.argsort(numbers, kind="stable")
+        within_chunk = (1 << _BITS) - 1
+        for points in np.split(order, np.flatnonzero(np.diff(numbers[order])) + 1):
+            chunk = self._chunk(raster, int(numbers[points[0]]))
+            codes[places[points]] = chunk[rows[points] & within_chunk, cols[points] & within_chunk]
 
     def codes(self, lons: Array, lats: Array, positions: Array, counts: Array) -> Array:
-        """Along paths through a row of knots each, at fractional indices of them. NO_CODE where there is none."""
+        """The codes along paths, or NO_CODE. The arguments are as in `PixelPaths`, with knots in degrees."""
         codes = np.full(len(lons) * len(positions), NO_CODE, dtype=np.int16)
         for raster in self.rasters:
             transformer, turn = from_wgs84(raster.crs_wkt)
@@ -108,14 +118,16 @@ class ClassRaster:
             middle_x = raster.transform.c + raster.transform.a * raster.width / 2
             inverse = ~raster.transform
             # A raster of the whole world has a seam, which a path may cross.
-            for shift in (0, -turn, turn) if turn == 360 else (0,):
-                own_x = x + shift + (near_lon(x[:, :1], middle_x) - x[:, :1] if turn == 360 else 0)
-                cols, rows = apply_affine(inverse, own_x, y)
+            shifts = (0, -turn, turn) if turn == 360 else (0,)
+            for shift in shifts:
+                shifted_x = x + shift + (near_lon(x[:, :1], middle_x) - x[:, :1] if turn == 360 else 0)
+                cols, rows = apply_affine(inverse, shifted_x, y)
                 if cols.max() >= 0 and rows.max() >= 0 and cols.min() < raster.width and rows.min() < raster.height:
                     cols, rows = (kernels.between_knots(knots, positions, counts).ravel() for knots in (cols, rows))
                     self._fill(raster, cols, rows, codes)
         return codes.reshape(len(lons), len(positions))
 
     def codes_at(self, lons: Array, lats: Array) -> Array:
-        knots = (np.repeat(np.reshape(values, (-1, 1)), 2, axis=1) for values in (lons, lats))
-        return self.codes(next(knots), next(knots), np.zeros(1), np.ones(lons.size, dtype=int)).reshape(lons.shape)
+        """The codes at single positions, each taken as a path of no length."""
+        knot_lons, knot_lats = (np.repeat(np.reshape(values, (-1, 1)), 2, axis=1) for values in (lons, lats))
+        return self.codes(knot_lons, knot_lats, np.zeros(1), np.ones(lons.size, dtype=int)).reshape(lons.shape)

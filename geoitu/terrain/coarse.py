@@ -1,6 +1,7 @@
 """A fine lattice seen through larger cells."""
 
 import warnings
+from itertools import product
 from typing import Literal
 
 import numpy as np
@@ -28,8 +29,11 @@ class CoarseLattice(Lattice):
         across, down = factors
         a, b, c, d, e, f = tuple(fine.transform)[:6]
         self.transform = Affine(a * across, b * down, c, d * across, e * down, f)
-        self.rasters, self._inverse, self._centre_x = fine.rasters, ~self.transform, fine._centre_x
-        self.boxes_deg, self.pixel_extent = fine.boxes_deg, fine.pixel_extent // (*factors, *factors) + (0, 0, 1, 1)
+        self._inverse = ~self.transform
+        self.rasters = fine.rasters
+        self._centre_x = fine._centre_x
+        self.boxes_deg = fine.boxes_deg
+        self.pixel_extent = fine.pixel_extent // (*factors, *factors) + (0, 0, 1, 1)
         self.cells_m = np.minimum(*(fine.middle_sides_m * np.array(factors)[:, None]))
 
     @property
@@ -39,7 +43,8 @@ class CoarseLattice(Lattice):
     def _pooled(self, reader: WindowReader, col: int, row: int, width: int, height: int) -> tuple[Array, list[Raster]]:
         across, down = self.factors
         # Interpolation carries a cell's height as far as its neighbours' centres, so an envelope pools that far.
-        left, top = ((factor + 1) // 2 * (self._pooling in ("floor", "ceiling")) for factor in self.factors)
+        is_envelope = self._pooling in ("floor", "ceiling")
+        left, top = ((across + 1) // 2, (down + 1) // 2) if is_envelope else (0, 0)
         fine_m, rasters = self._fine.read(
             reader, col * across - left, row * down - top, width * across + 2 * left, height * down + 2 * top
         )
@@ -55,12 +60,13 @@ class CoarseLattice(Lattice):
 
     def read(self, reader: WindowReader, col: int, row: int, width: int, height: int) -> tuple[Array, list[Raster]]:
         across, down = self.factors
-        window, rasters = np.full((height, width), np.nan, dtype=np.float32), []
+        window = np.full((height, width), np.nan, dtype=np.float32)
+        rasters = []
         left, top = np.maximum(self.pixel_extent[:2], (col, row)).tolist()
         right, bottom = np.minimum(self.pixel_extent[2:], (col + width, row + height)).tolist()
         # Square pieces, so that memory stays bounded and each block of a tiled file is read about once
         side = max(int((_STRIP_CELLS / (across * down)) ** 0.5), 1)
-        for y, x in ((y, x) for y in range(top, bottom, side) for x in range(left, right, side)):
+        for y, x in product(range(top, bottom, side), range(left, right, side)):
             tall, wide = min(side, bottom - y), min(side, right - x)
             window[y - row : y - row + tall, x - col : x - col + wide], under = self._pooled(reader, x, y, wide, tall)
             rasters += under
@@ -68,6 +74,6 @@ class CoarseLattice(Lattice):
 
 
 def coarsened(lattice: Lattice, resolution_m: float, pooling: Pooling) -> Lattice:
-    """By whole numbers of cells, to the nearest size. A lattice that is coarse enough is returned as it is."""
+    """The lattice in cells of about `resolution_m`, each a whole number of fine ones; or itself, if coarse enough."""
     across, down = (max(round(resolution_m / sides_m.min()), 1) for sides_m in lattice.middle_sides_m)
     return lattice if across == down == 1 else CoarseLattice(lattice, (across, down), pooling)

@@ -31,11 +31,13 @@ class _Rim(NamedTuple):
 
 
 def _beside(mask: Array) -> Array:
+    """The cells that have one of their four neighbours in the mask."""
     padded = np.pad(mask, 1)
     return np.asarray(padded[:-2, 1:-1] | padded[2:, 1:-1] | padded[1:-1, :-2] | padded[1:-1, 2:])
 
 
 def _rim_in(heights_m: Array, fill_m: float) -> _Rim | None:
+    """How the land ends where it meets the fill in this window. None if there is too little to tell."""
     is_fill = heights_m == fill_m
     land_m = np.where(is_fill, np.nan, heights_m - fill_m)
     rim = _beside(is_fill) & ~np.isnan(land_m)
@@ -44,8 +46,10 @@ def _rim_in(heights_m: Array, fill_m: float) -> _Rim | None:
     if rim.sum() < 4 or not steps_m.any():  # perfectly level land is drawn, not measured
         return None
     places = np.argwhere(rim).astype(float)
+    # The spread of the rim's cells across and along its main direction
     narrow, long = np.sqrt(np.abs(np.linalg.eigvalsh(np.cov(places.T))))
-    cut_m, step_m = float(np.quantile(land_m[rim], 0.1)), float(np.median(steps_m))
+    cut_m = float(np.quantile(land_m[rim], 0.1))
+    step_m = float(np.median(steps_m))
     second = _beside(rim) & ~rim & ~np.isnan(land_m)
     third = _beside(second) & ~second & ~rim & ~np.isnan(land_m)
     if third.any():
@@ -83,8 +87,15 @@ class Survey:
                     yield (self._rows[i], self._cols[j]), (self._rows[k], self._cols[m])
 
     def _rim_between(self, fill: Cell, land: Cell, fill_m: float) -> _Rim | None:
-        while (middle := ((fill[0] + land[0]) // 2, (fill[1] + land[1]) // 2)) not in (fill, land):
-            fill, land = (middle, land) if self._at(middle) == fill_m else (fill, middle)
+        """The rim between a cell of fill and a cell of land, found by bisection."""
+        while True:
+            middle = (fill[0] + land[0]) // 2, (fill[1] + land[1]) // 2
+            if middle in (fill, land):
+                break
+            if self._at(middle) == fill_m:
+                fill = middle
+            else:
+                land = middle
         rows, cols = (
             (max(at - _RIM_CELLS, 0), min(at + _RIM_CELLS + 1, size))
             for at, size in zip(land, self._shape, strict=True)
@@ -97,11 +108,13 @@ class Survey:
             return "rare"
         crossings = list(self._crossings(is_fill))
         chosen = crossings[:: len(crossings) // _MOST_RIMS + 1]
-        if not (rims := [rim for ends in chosen if (rim := self._rim_between(*ends, fill_m))]):
+        candidates = (self._rim_between(fill, land, fill_m) for fill, land in chosen)
+        rims = [rim for rim in candidates if rim]
+        if not rims:
             return "ground"
         cuts_m = np.array([rim.cut_m for rim in rims])
         straight = sum(rim.is_straight and rim.cut_m > _STRAIGHT_CUT_M for rim in rims)
-        is_ringed = is_fill[[0, 0, -1, -1], [0, -1, 0, -1]].sum() >= 3
+        is_ringed = is_fill[[0, 0, -1, -1], [0, -1, 0, -1]].sum() >= 3  # of the raster's four corners
         crooked_m = _RINGED_CUT_M if is_ringed else _CROOKED_CUT_M
         least_m = _STRAIGHT_CUT_M if straight >= len(rims) / 3 else crooked_m
         if (cuts_m > least_m).mean() >= 0.9 and cuts_m.min() > _STRAIGHT_CUT_M / 2:

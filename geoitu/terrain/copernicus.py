@@ -15,7 +15,7 @@ import rasterio
 from rasterio.errors import RasterioError
 
 from geoitu._paths import cache_folder
-from geoitu.errors import InputError, TerrainError
+from geoitu.errors import InputError, TerrainError, counted
 from geoitu.terrain.download import download
 from geoitu.terrain.geodesy import tile_name
 from geoitu.terrain.raster import GDAL_OPTIONS, Raster, Undeclared, describe
@@ -61,6 +61,7 @@ def _names_in(path: Path) -> list[str]:
 
 
 def _list_fault(product: Product, path: Path) -> str | None:
+    """What is wrong with a downloaded list of tiles, if anything."""
     names, pattern = _names_in(path), re.compile(rf"{product.prefix}_[NS]\d\d_00_[EW]\d\d\d_00_DEM")
     return None if names and all(map(pattern.fullmatch, names)) else "it is not a list of tiles"
 
@@ -70,6 +71,7 @@ def _described(path: Path) -> Raster:
 
 
 def _tile_fault(corner: Corner, path: Path) -> str | None:
+    """What is wrong with a downloaded tile, if anything."""
     try:
         raster = _described(path)
         with rasterio.Env(**GDAL_OPTIONS), rasterio.open(path) as dataset:
@@ -100,7 +102,7 @@ class Tiles:
             raise InputError(f"{_MIRROR} must begin with http:// or https://")
         self._lock = threading.Lock()
         self._lists: dict[Product, frozenset[str]] = {}
-        self._held: dict[Corner, Raster | None] = {}
+        self._tiles: dict[Corner, Raster | None] = {}
 
     def __reduce__(self) -> tuple[object, ...]:
         return Tiles, (self._source,)
@@ -110,6 +112,7 @@ class Tiles:
         return f"{root}/{name}"
 
     def _listed(self, product: Product) -> frozenset[str]:
+        """The names of all the tiles that the product has."""
         if product not in self._lists:
             path = self._folder / product.bucket / "tileList.txt"
             if not path.exists() or _list_fault(product, path):
@@ -125,25 +128,26 @@ class Tiles:
         wrapped = {(west, south): ((west + 180) % 360 - 180, south) for west, south in corners}
         with self._lock:
             lacking: dict[Corner, Product] = {}
-            for corner in sorted({corner for corner in wrapped.values() if corner not in self._held}):
+            for corner in sorted({corner for corner in wrapped.values() if corner not in self._tiles}):
                 product = next((p for p in self.products if p.tile(corner) in self._listed(p)), None)
                 if product is None:
-                    self._held[corner] = None
+                    self._tiles[corner] = None
                     continue
                 with suppress(TerrainError):  # absent from the cache, or damaged there
-                    self._held[corner] = _described(self._path(product, corner))
+                    self._tiles[corner] = _described(self._path(product, corner))
                     continue
                 lacking[corner] = product
             if lacking:
                 self._download(lacking)
-            return {corner: self._held[own] for corner, own in wrapped.items()}
+            return {corner: self._tiles[on_globe] for corner, on_globe in wrapped.items()}
 
     def _download(self, lacking: dict[Corner, Product]) -> None:
         count = len(lacking)
         size_mb = sum(p.rows * p.columns(south) for (_, south), p in lacking.items()) * _BYTES_PER_CELL / 1e6
-        text = f"downloading {count:,} Copernicus tile{'s' * (count > 1)}, about {max(size_mb, 1):,.0f} MB"
+        text = f"downloading {counted(count, 'Copernicus tile')}, about {max(size_mb, 1):,.0f} MB"
         with self._watcher(f"{text}, to {self._folder}") as progress:
-            shares, stop = dict.fromkeys(lacking, 0.0), threading.Event()
+            shares = dict.fromkeys(lacking, 0.0)
+            stop = threading.Event()
 
             def advance(corner: Corner, share: float) -> None:
                 if stop.is_set():
@@ -151,11 +155,13 @@ class Tiles:
                 shares[corner] = share
 
             def fetch(corner: Corner) -> None:
-                path = self._path(product := lacking[corner], corner)
+                product = lacking[corner]
+                path = self._path(product, corner)
                 if not path.exists() or _tile_fault(corner, path):  # another run may have got it meanwhile
                     url = self._url(product, f"{path.stem}/{path.name}")
                     download(url, path, partial(_tile_fault, corner), partial(advance, corner))
-                self._held[corner], shares[corner] = _described(path), 1.0
+                self._tiles[corner] = _described(path)
+                shares[corner] = 1.0
 
             pool = ThreadPoolExecutor(_AT_ONCE)
             try:

@@ -18,11 +18,16 @@ from geoitu.terrain.raster import Raster
 _COASTAL_M, _COASTAL_KM = 100.0, 50.0
 # Water is sea if the terrain has it this low, or once a path has run this far over it.
 _SEA_LEVEL_M, _WIDE_WATER_KM = 10.0, 20.0
-_KNOT_KM, _CELLS_PER_DEG = 1.0, 25
+_KNOT_KM = 1.0
+_CELLS_PER_DEG = 25  # of the grid on which the distance to the sea is judged
+# Climatic zones by a raster's code, from 0 to 4
+_P452_CODES = np.array([0, COASTAL, INLAND, SEA, INLAND])
+_P2001_CODES = np.array([0, SEA, INLAND, COASTAL, INLAND])
+_BOTH_AS_SEA = np.array([0, SEA, INLAND, SEA, INLAND])
 
 
 class Covered(NamedTuple):
-    """For each point of some profiles. One that is empty means no clutter, or all inland."""
+    """The clutter height and climatic zone at each point of some profiles. Empty means no clutter, or all inland."""
 
     clutter_m: Array
     zones: Array
@@ -32,7 +37,10 @@ _BARE = Covered(np.empty((0, 0), dtype=np.float32), np.empty((0, 0), dtype=np.ui
 
 
 def _zone_of_code(raster: ClassRaster, terrain: Terrain) -> Array:
-    """P.452 numbers coast, inland and sea 1, 2 and 3. P.2001 and the world maps number them 3, 4 and 1."""
+    """The climatic zone for each of the raster's codes, by whichever numbering it seems to use.
+
+    P.452 numbers coast, inland and sea 1, 2 and 3. P.2001 and the world maps number them 3, 4 and 1.
+    """
     lons, lats, codes = raster.survey
     present = set(np.unique(codes).tolist()) - {NO_CODE, *BLANK_CODES}
     if present - {1, 2, 3} and present - {1, 3, 4}:
@@ -40,9 +48,8 @@ def _zone_of_code(raster: ClassRaster, terrain: Terrain) -> Array:
             f"{raster.name}: holds {listed(map(str, sorted(present)))}, but climatic zones are 1 (coast), 2 (inland)"
             " and 3 (sea), or 3, 4 and 1"
         )
-    own, other = np.array([0, COASTAL, INLAND, SEA, INLAND]), np.array([0, SEA, INLAND, COASTAL, INLAND])
     if present & {2, 4}:
-        return own if 2 in present else other
+        return _P452_CODES if 2 in present else _P2001_CODES
     # With no inland to tell the two apart, the sea is the one at 0 m; or else all of it is sea, which is the worse.
     warn(
         f"{raster.name}: has no inland, so 1 and 3 could each be the sea. The one that lies at 0 m was taken for it, or"
@@ -51,11 +58,13 @@ def _zone_of_code(raster: ClassRaster, terrain: Terrain) -> Array:
     heights_m = np.abs(terrain.without_downloads.heights_m(lons[::37], lats[::37]))
     known = [heights_m[(codes[::37] == code) & ~np.isnan(heights_m)] for code in (1, 3)]
     gap_m = float(np.median(known[0]) - np.median(known[1])) if all(map(len, known)) else 0.0
-    return own if gap_m > 0.5 else other if gap_m < -0.5 else np.array([0, SEA, INLAND, SEA, INLAND])
+    if abs(gap_m) <= 0.5:
+        return _BOTH_AS_SEA
+    return _P452_CODES if gap_m > 0 else _P2001_CODES
 
 
 class Cover:
-    """Where a raster has no data, ground has no clutter, and is sea or coast if it lies low enough to be."""
+    """Land cover and climatic zones. Where they have no data, there is no clutter, and low ground is sea or coast."""
 
     def __init__(
         self,
@@ -91,14 +100,15 @@ class Cover:
 
     @cached_property
     def _heights_m(self) -> Array:
-        """By code, which counts from the end if it is negative."""
+        """The clutter height for each code, or NaN if it is no class. A negative code indexes from the end."""
         heights_m = np.full(1 << 16, np.nan, dtype=np.float32)
         heights_m[[NO_CODE, *BLANK_CODES]] = 0
         heights_m[list(self.classes.heights_m)] = list(self.classes.heights_m.values())
         return heights_m
 
     def _clutter_m(self, codes: Array) -> Array:
-        if np.isnan(clutter_m := self._heights_m[codes]).any() and self.land:
+        clutter_m = self._heights_m[codes]
+        if np.isnan(clutter_m).any() and self.land:
             odd = listed(map(str, np.unique(codes[np.isnan(clutter_m)])), 6)
             raise TerrainError(
                 f"{self.land.name}: holds {odd}, which are not classes of {self.classes.name}. Name its own with"
@@ -107,7 +117,7 @@ class Cover:
         return np.asarray(clutter_m)
 
     def kinds(self, codes: Array) -> tuple[Array, Array]:
-        """Where they are water, and where they say nothing."""
+        """Two masks: where the codes mean water, and where they mean no data."""
         blanks = [code for code in (NO_CODE, *BLANK_CODES) if code not in self.classes.heights_m]
         return np.isin(codes, list(self.classes.water)), np.isin(codes, blanks)
 
@@ -130,46 +140,51 @@ class Cover:
             wide = min(int(geodesy.half_box_deg(abs(south) + 1, _COASTAL_KM)[0]) + 1, 3)
             around = [[self._sea_in(terrain, west + i, south + j) for i in range(-wide, wide + 1)] for j in (-1, 0, 1)]
             rows, cols = np.nonzero(np.block(around))
-            own = np.arange(_CELLS_PER_DEG)
-            east = (own[:, None] + wide * _CELLS_PER_DEG - cols) * np.cos(np.radians(south + 0.5))
-            squared = (own[:, None, None] + _CELLS_PER_DEG - rows) ** 2 + east**2
+            cells = np.arange(_CELLS_PER_DEG)
+            east = (cells[:, None] + wide * _CELLS_PER_DEG - cols) * np.cos(np.radians(south + 0.5))
+            squared = (cells[:, None, None] + _CELLS_PER_DEG - rows) ** 2 + east**2
             reach = _COASTAL_KM / geodesy.KM_PER_DEG * _CELLS_PER_DEG + 1
             self._coast_cells[west, south] = (squared <= reach**2).any(axis=-1)
         return self._coast_cells[west, south]
 
     def _is_near_sea(self, terrain: Terrain, lons: Array, lats: Array) -> Array:
         cols, rows = (np.floor(degrees * _CELLS_PER_DEG).astype(int) for degrees in (lons, lats))
-        tiles, is_near = cols // _CELLS_PER_DEG + 1j * (rows // _CELLS_PER_DEG), np.zeros(lons.shape, dtype=bool)
+        # Each point's tile as one complex number, which np.unique can sort
+        tiles = cols // _CELLS_PER_DEG + 1j * (rows // _CELLS_PER_DEG)
+        is_near = np.zeros(lons.shape, dtype=bool)
         for tile in np.unique(tiles):
-            own, cells = tiles == tile, self._coast_in(terrain, int(tile.real), int(tile.imag))
-            is_near[own] = cells[rows[own] % _CELLS_PER_DEG, cols[own] % _CELLS_PER_DEG]
+            in_tile = tiles == tile
+            cells = self._coast_in(terrain, int(tile.real), int(tile.imag))
+            is_near[in_tile] = cells[rows[in_tile] % _CELLS_PER_DEG, cols[in_tile] % _CELLS_PER_DEG]
         return is_near
 
     def along(
         self, terrain: Terrain, place: tuple[float, float], azimuths_deg: Array, distances_km: Array, ground_m: Array
     ) -> Covered:
-        """For the profiles `ground_m` from a longitude and latitude."""
+        """The clutter and climatic zones along the profiles `ground_m`, which start at `place` (lon, lat)."""
         if self.is_bare:
             return _BARE
         knots_km = _KNOT_KM * np.arange(distances_km[-1] // _KNOT_KM + 2)
         lons, lats = (np.asarray(values) for values in geodesy.travel(*place, azimuths_deg[:, None], knots_km)[:2])
         # Only known ground has a use for its cover.
         counts = ground_m.shape[1] - (~np.isnan(ground_m))[:, ::-1].argmax(axis=1)
-        where = lons, lats, distances_km / _KNOT_KM, counts
-        clutter_m, is_low = _BARE.clutter_m, ground_m <= _COASTAL_M
+        positions = distances_km / _KNOT_KM
+        clutter_m = _BARE.clutter_m
+        is_low = ground_m <= _COASTAL_M
         zones = np.where((ground_m <= 1) | terrain.is_smooth, SEA, np.where(is_low, COASTAL, INLAND)).astype(np.uint8)
         if self.land:
-            clutter_m = self._clutter_m(codes := self.land.codes(*where))
+            codes = self.land.codes(lons, lats, positions, counts)
+            clutter_m = self._clutter_m(codes)
             is_water, is_blank = self.kinds(codes)
-            since_km = np.maximum.accumulate(np.where(is_water, 0, distances_km), axis=1)
-            is_sea = is_water & ((ground_m <= _SEA_LEVEL_M) | (distances_km - since_km > _WIDE_WATER_KM))
+            last_land_km = np.maximum.accumulate(np.where(is_water, 0, distances_km), axis=1)
+            is_sea = is_water & ((ground_m <= _SEA_LEVEL_M) | (distances_km - last_land_km > _WIDE_WATER_KM))
             if is_low.any() and not self.climate:
-                is_low &= self._is_near_sea(terrain, lons, lats)[:, np.rint(where[2]).astype(int)]
+                is_low &= self._is_near_sea(terrain, lons, lats)[:, np.rint(positions).astype(int)]
             zones = np.where(is_blank, zones, np.where(is_sea, SEA, np.where(is_low, COASTAL, INLAND))).astype(np.uint8)
         if self.climate:
             if self._zone_of_code is None:
                 self._zone_of_code = _zone_of_code(self.climate, terrain).astype(np.uint8)
-            codes = self.climate.codes(*where)
+            codes = self.climate.codes(lons, lats, positions, counts)
             mapped = self._zone_of_code[np.where((codes > 0) & (codes <= 4), codes, 0)]
             zones = np.where(mapped > 0, mapped, zones)
         return Covered(clutter_m, zones)

@@ -12,6 +12,9 @@ _COPERNICUS = (
 
 def credit_for(rasters: Iterable[Raster]) -> str | None:
     """Copernicus tiles are known by their names, whether geoitu fetched them or not."""
-    names = [raster.name.partition("Copernicus_DSM_") for raster in rasters]
-    sizes = {"90" if rest.removeprefix("COG_").startswith("30") else "30" for _, found, rest in names if found}
+    sizes = set()
+    for raster in rasters:
+        _, prefix, rest = raster.name.partition("Copernicus_DSM_")
+        if prefix:  # a name gives the cell in tenths of an arc second, so 30 is the 90 m product
+            sizes.add("90" if rest.removeprefix("COG_").startswith("30") else "30")
     return _COPERNICUS.format(" and WorldDEM-".join(sorted(sizes))) if sizes else None

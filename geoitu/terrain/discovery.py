@@ -33,6 +33,7 @@ _COMPANION_ENDINGS = {".gif", ".hdr", ".jpeg", ".jpg", ".kml", ".kmz", ".pdf", "
 _ARCHIVE = re.compile(r"\.(zip|tar|tar\.gz|tgz)$", re.IGNORECASE)
 # Layers that ASTER, ALOS and Copernicus ship beside their heights
 _QUALITY_LAYER = re.compile(r"_(num|MSK|STK|HEM|EDM|FLM|WBM|QL|QL_ABS)$")
+# GDAL's name for a raster within a file, such as /vsizip/a.zip/b.tif or NETCDF:"a.nc":z. A group is the file.
 INNER_NAME = re.compile(r'/vsi(?:zip|gzip|tar)/(.+?\.(?:zip|gz|tar))|[A-Z0-9]{2,}:"?((?:\w:)?[^":]+)', re.IGNORECASE)
 
 
@@ -55,6 +56,7 @@ def _may_be_raster(path: PurePath, endings: set[str]) -> bool:
 
 
 def _if_raster(uri: str, name: str, container: Path, undeclared: Undeclared) -> Iterator[Raster]:
+    """The raster at `uri`, or nothing if it is a picture or was not meant as terrain."""
     try:
         yield _described(uri, name, container, undeclared)
     except PictureError as error:
@@ -94,17 +96,21 @@ def _in_folder(folder: Path, endings: set[str], undeclared: Undeclared) -> Itera
 
 
 def find_rasters(source: str, undeclared: Undeclared) -> list[Raster]:
+    """The headers of the rasters in a file, folder or archive."""
     path = Path(source)
     with rasterio.Env(**GDAL_OPTIONS):
         if not path.exists():
             # GDAL's names for a raster within a local file, as QGIS gives them
-            if (inner := INNER_NAME.match(source)) and (container := Path(inner[1] or inner[2])).is_file():
-                return [describe(source, source, container, undeclared)]
+            if inner := INNER_NAME.match(source):
+                container = Path(inner[1] or inner[2])
+                if container.is_file():
+                    return [describe(source, source, container, undeclared)]
             raise TerrainError(f"{path}: no such file or folder")
         if path.is_file() and not _ARCHIVE.search(path.name):
             return [_described(str(path.resolve()), str(path), path, undeclared)]
         endings = ({f".{ending}" for ending in raster_driver_extensions()} | _TERRAIN_ENDINGS) - _COMPANION_ENDINGS
-        rasters = list((_in_folder if path.is_dir() else _in_archive)(path, endings, undeclared))
+        search = _in_folder if path.is_dir() else _in_archive
+        rasters = list(search(path, endings, undeclared))
     if not rasters:
         raise TerrainError(f"{path}: holds no terrain raster")
     return rasters

@@ -18,6 +18,7 @@ UNKNOWN_RISE_M = 2000.0
 
 
 def _flat(*values: Numbers) -> tuple[tuple[int, ...], list[Numbers]]:
+    """The values' common shape, and each broadcast to it and flattened, as pyproj wants them."""
     shape = np.broadcast(*values).shape
     # pyproj mistakes an array of one element for a number.
     if math.prod(shape) == 1:
@@ -42,14 +43,15 @@ def travel(lon: Numbers, lat: Numbers, azimuth_deg: Numbers, distance_km: Number
 
 @lru_cache(maxsize=1024)
 def _cubic_weights(first: int, end: int) -> tuple[Array, Array]:
-    """Every few steps a node, and the weights by which its four nearest nodes give each step from `first` to `end`."""
+    """The steps that serve as nodes, and the weights of cubic (Lagrange) interpolation from them to every step."""
     steps = np.arange(first, end) / _NODE_STEPS
-    nodes = np.arange(start := int(steps[0]), max(int(np.ceil(steps[-1])), start + 3) + 1)
+    start = int(steps[0])
+    nodes = np.arange(start, max(int(np.ceil(steps[-1])), start + 3) + 1)
     weights = np.zeros((len(nodes), len(steps)))
     lowest = np.clip(steps.astype(int) - 1, start, nodes[-1] - 3)
-    for own in range(4):
-        terms = [(steps - lowest - other) / (own - other) for other in range(4) if other != own]
-        weights[lowest + own - start, np.arange(len(steps))] = np.prod(terms, axis=0)
+    for node in range(4):
+        terms = [(steps - lowest - other) / (node - other) for other in range(4) if other != node]
+        weights[lowest + node - start, np.arange(len(steps))] = np.prod(terms, axis=0)
     return nodes * _NODE_STEPS, weights
 
 
@@ -91,7 +93,7 @@ def half_box_deg(lat: Numbers, radius_km: Numbers) -> tuple[Numbers, Numbers]:
 def tile_name(west_deg: int, south_deg: int) -> str:
     """The 1° tile with this south-west corner, as SRTM names it: N50E015."""
     west_deg = (west_deg + 180) % 360 - 180
-    return f"{'NS'[south_deg < 0]}{abs(south_deg):02d}{'EW'[west_deg < 0]}{abs(west_deg):03d}"
+    return f"{'S' if south_deg < 0 else 'N'}{abs(south_deg):02d}{'W' if west_deg < 0 else 'E'}{abs(west_deg):03d}"
 
 
 def tile_corner(name: str) -> tuple[int, int]:

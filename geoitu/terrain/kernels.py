@@ -11,25 +11,31 @@ CHUNK_BITS = 8
 CHUNK = 1 << CHUNK_BITS
 # A chunk is stored with the next one's first row and column and a rim of one, so that it needs no neighbour.
 SIDE = CHUNK + 3
-# What stands for the address of a chunk that has none
+# In place of a chunk's address: not needed so far; needed; or already sampled, or without data
 UNREAD, WANTED, SPENT = 0, -1, -2
 
 
 @formula
 def bilinear(corners_m: tuple[float, float, float, float], across: float, down: float, to_edge: bool) -> float:
-    """Between four pixels, in reading order. With `to_edge`, a point is known if its nearest pixel is."""
+    """The height between four pixel centres, given as upper left, upper right, lower left and lower right.
+
+    If some are unknown the result is NaN, unless they have next to no weight. With `to_edge`, it is enough
+    that the nearest is known.
+    """
     a, b, c, d = corners_m
     upper = a + (b - a) * across
     height_m = upper + (c + (d - c) * across - upper) * down
     if not math.isnan(height_m):
         return height_m
-    if math.isnan(corners_m[2 * (down > 0.5) + (across > 0.5)]):
+    nearest = (2 if down > 0.5 else 0) + (1 if across > 0.5 else 0)
+    if math.isnan(corners_m[nearest]):
         return math.nan
     total = weights = 0.0
     for i in range(4):
         if not math.isnan(corners_m[i]):
             weight = (down if i > 1 else 1.0 - down) * (across if i % 2 else 1.0 - across)
-            total, weights = total + weight * corners_m[i], weights + weight
+            total += weight * corners_m[i]
+            weights += weight
     return total / weights if to_edge or weights > 0.999 else math.nan
 
 
@@ -49,11 +55,12 @@ def crossings(knots: Array, low: int, high: int) -> Array:
     """The fractional indices at which a path through `knots` passes each whole number from `low` to `high`."""
     starts, ends = knots[:-1], knots[1:]
     first = np.ceil(np.maximum(np.minimum(starts, ends), low))
-    counts = (np.floor(np.minimum(np.maximum(starts, ends), high)) - first + 1) * (starts != ends)
-    counts = np.fmax(counts, 0).astype(int)
-    own = np.repeat(np.arange(len(counts)), counts)
-    wholes = np.arange(len(own)) + (first - (counts.cumsum() - counts))[own]
-    return np.asarray(own + (wholes - starts[own]) / (ends - starts)[own])
+    last = np.floor(np.minimum(np.maximum(starts, ends), high))
+    counts = np.fmax(np.where(starts != ends, last - first + 1, 0), 0).astype(int)
+    # For each crossing: the segment that it lies on, and the whole number that it crosses
+    segments = np.repeat(np.arange(len(counts)), counts)
+    wholes = np.arange(len(segments)) + (first - (counts.cumsum() - counts))[segments]
+    return np.asarray(segments + (wholes - starts[segments]) / (ends - starts)[segments])
 
 
 @loop
@@ -69,21 +76,26 @@ def sample_paths(
     tops_m: Array,
     stride: int,
 ) -> int:
-    """Fill in unknown heights at fractional indices of each row's knots, and count those that stay unknown.
+    """Fill in the NaNs of `heights_m` at every `stride`th point of each path, and count those that stay unknown.
 
-    `addresses` tells where the heights and the summits of each chunk from `corner` on lie in memory, which spares
-    copying them together. One that is UNREAD and is needed becomes WANTED.
+    The first four arguments are those of `PixelPaths`. For each chunk from `corner` on, `addresses` gives where its
+    heights and its summits lie in memory. An UNREAD chunk that a point falls in is marked WANTED.
     `tops_m`, unless empty, gets the height of any summit within a cell of the point.
     """
-    unknown, last = 0, cols.shape[1] - 1
-    left, top, width, height = corner[0] * CHUNK, corner[1] * CHUNK, addresses.shape[1] * CHUNK, len(addresses) * CHUNK
+    unknown = 0
+    last = cols.shape[1] - 1
+    left, top = corner[0] * CHUNK, corner[1] * CHUNK
+    width, height = addresses.shape[1] * CHUNK, len(addresses) * CHUNK
+    # Unsigned indices spare numba the test for one that counts from the end.
     for i in range(len(cols)):
         for j in range(0, counts[i], stride):
             if not math.isnan(heights_m[i, np.uint64(j)]):
                 continue
-            unknown, position = unknown + 1, positions[np.uint64(j)]
+            unknown += 1
+            position = positions[np.uint64(j)]
             before = int(position)
-            near, far, share = np.uint64(before), np.uint64(min(before + 1, last)), position - before
+            near, far = np.uint64(before), np.uint64(min(before + 1, last))
+            share = position - before
             x = cols[i, near] + (cols[i, far] - cols[i, near]) * share - left
             y = rows[i, near] + (rows[i, far] - rows[i, near]) * share - top
             if not (0 <= x < width and 0 <= y < height):
@@ -94,13 +106,17 @@ def sample_paths(
             if address == UNREAD:
                 addresses[down, across, 0] = WANTED
             elif address > 0:
-                own_col, own_row = col & (CHUNK - 1), row & (CHUNK - 1)
-                chunk, first = values_at(address, np.float32), (own_row + 1) * SIDE + own_col + 1
+                col_in_chunk, row_in_chunk = col & (CHUNK - 1), row & (CHUNK - 1)
+                chunk = values_at(address, np.float32)
+                first = (row_in_chunk + 1) * SIDE + col_in_chunk + 1
                 corners_m = chunk[first], chunk[first + 1], chunk[first + SIDE], chunk[first + SIDE + 1]
                 height_m = bilinear(corners_m, x - col, y - row, to_edge)
-                heights_m[i, np.uint64(j)], unknown = height_m, unknown - (not math.isnan(height_m))
+                heights_m[i, np.uint64(j)] = height_m
+                if not math.isnan(height_m):
+                    unknown -= 1
                 if len(tops_m):
-                    summit = np.int64(values_at(addresses[down, across, 1], np.uint8)[own_row * CHUNK + own_col])
+                    summits = values_at(addresses[down, across, 1], np.uint8)
+                    summit = np.int64(summits[row_in_chunk * CHUNK + col_in_chunk])
                     if summit:
                         tops_m[i, j] = corners_m[summit - 1]
     return unknown

@@ -38,9 +38,9 @@ class Lattice:
         if raster.crs_wkt != self.crs_wkt:
             return False
         cols, rows = np.array([0, raster.width, 0]), np.array([0, 0, raster.height])
-        own_cols, own_rows = apply_affine(self._inverse, *apply_affine(raster.transform, cols, rows))
-        col, row = round(own_cols[0]), round(own_rows[0])
-        if np.hypot(own_cols - col - cols, own_rows - row - rows).max() > _ALIGNED_PIXELS:
+        lattice_cols, lattice_rows = apply_affine(self._inverse, *apply_affine(raster.transform, cols, rows))
+        col, row = round(lattice_cols[0]), round(lattice_rows[0])
+        if np.hypot(lattice_cols - col - cols, lattice_rows - row - rows).max() > _ALIGNED_PIXELS:
             return False
         self.rasters.append(raster)
         self._origins.append((col, row))
@@ -54,7 +54,7 @@ class Lattice:
 
     @cached_property
     def _placements(self) -> Array:
-        """A raster's index and box, again a turn to either side so that 180° E joins 180° W."""
+        """Rows of a raster's index and pixel box. Each is repeated 360° to either side, so that 180° E joins 180° W."""
         boxes = np.column_stack([np.arange(len(self.rasters)), self._pixel_boxes])
         turn = abs(self._turn / self.transform.a) if self.transform.b == 0 else 0.0
         if not turn or abs(turn - round(turn)) > _ALIGNED_PIXELS:
@@ -64,6 +64,7 @@ class Lattice:
 
     @cached_property
     def pixel_extent(self) -> Array:
+        """Left, top, right and bottom of all the rasters."""
         return np.hstack([self._placements[:, 1:3].min(axis=0), self._placements[:, 3:].max(axis=0)])
 
     @cached_property
@@ -77,6 +78,7 @@ class Lattice:
         if not (np.isfinite(x).all() and np.isfinite(y).all()):
             x, y = np.where(np.isfinite(x), x, np.nan), np.where(np.isfinite(y), y, np.nan)
         if self._turn and not np.abs(x - self._centre_x).max(initial=0) < self._turn / 4:
+            # Bring each path's start within half a turn of the rasters, and the rest within half a turn of its start.
             start = x[:, :1] - self._turn * np.round((x[:, :1] - self._centre_x) / self._turn)
             x = x - self._turn * np.round((x - start) / self._turn)
         cols, rows = apply_affine(self._inverse, x, y)
@@ -116,7 +118,7 @@ class Lattice:
 
     @cached_property
     def cells_m(self) -> Array:
-        """The shorter of them."""
+        """The shorter side of a cell, at the middle of each raster."""
         return np.asarray(self.middle_sides_m.min(axis=0))
 
     @property
@@ -130,9 +132,12 @@ class Lattice:
         touched = self._placements[(lefts < col + width) & (rights > col) & (tops < row + height) & (bottoms > row)]
         window = np.full((height, width), np.nan, dtype=np.float32)
         for index, left, top, right, bottom in touched.tolist():
-            c0, c1, r0, r1 = max(left, col), min(right, col + width), max(top, row), min(bottom, row + height)
-            part = window[r0 - row : r1 - row, c0 - col : c1 - col]
-            heights_m = reader.heights_m(self.rasters[index], (r0 - top, r1 - top), (c0 - left, c1 - left))
+            col_start, col_stop = max(left, col), min(right, col + width)
+            row_start, row_stop = max(top, row), min(bottom, row + height)
+            part = window[row_start - row : row_stop - row, col_start - col : col_stop - col]
+            heights_m = reader.heights_m(
+                self.rasters[index], (row_start - top, row_stop - top), (col_start - left, col_stop - left)
+            )
             np.copyto(part, heights_m, where=np.isnan(part))
         return window, [self.rasters[index] for index in touched[:, 0]]
 
@@ -143,5 +148,5 @@ def lattices_of(rasters: Iterable[Raster]) -> list[Lattice]:
     for raster in rasters:
         if not any(lattice.adopt(raster) for lattice in reversed(lattices)):
             lattices.append(Lattice(raster))
-    lattices = [lattice for lattice in lattices if lattice.boxes_deg.size]  # checks each position
+    lattices = [lattice for lattice in lattices if lattice.boxes_deg.size]  # finding the boxes refuses bad positions
     return sorted(lattices, key=lambda lattice: lattice.cells_m.min())

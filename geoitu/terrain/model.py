@@ -22,7 +22,7 @@ from geoitu.terrain.stepping import Span, ray_distances_km
 
 # A straight line in pixels between knots this far apart strays under 1 m from the geodesic at 50°.
 _KNOT_KM = 4.0
-# A tile's file laps over its neighbours by half a cell, which is no part of them to speak of.
+# A tile's file overlaps its neighbours by half a cell, which does not count as covering part of them.
 _LAP_DEG = 0.005
 _SURFACE_NAME = re.compile(
     r"dsm|surface|copernicus|cop\w?(30|90)|glo.?[39]0|srtm|aster|aw3d|nasadem|\.hgt|arc_v\d", re.I
@@ -58,9 +58,10 @@ class Terrain:
         opening: Opening | None = None,
         store: ChunkStore | None = None,
     ) -> None:
-        """`belts` gives the source of each lattice that is downloaded as it is read.
+        """`elsewhere_m` is the height where no raster has data, or None for unknown. `level_sea` raises the sea floor.
 
-        `recipe` holds the arguments of `open_terrain` that make this terrain again, from any folder.
+        `belts` gives the source of each lattice that is downloaded as it is read.
+        `recipe` is the arguments of `open_terrain` that make this terrain again, from any folder.
         """
         self.recipe = recipe
         self._opening = opening or Opening()
@@ -70,10 +71,11 @@ class Terrain:
         self._elsewhere_m = elsewhere_m
         self.store = store or ChunkStore(level_sea=level_sea)
         self._distances_km = lru_cache(maxsize=64)(self._measure_distances_km)
+        # These four have an entry for each raster.
         self._rasters = [raster for lattice in lattices for raster in lattice.rasters]
         self._boxes_deg = np.vstack([np.empty((0, 4)), *(lattice.boxes_deg for lattice in lattices)])
         self._cells_m = np.hstack([[], *(lattice.cells_m for lattice in lattices)])
-        self._owners = np.repeat(np.arange(len(lattices)), [len(lattice.rasters) for lattice in lattices])
+        self._lattice_index = np.repeat(np.arange(len(lattices)), [len(lattice.rasters) for lattice in lattices])
 
     def __getstate__(self) -> dict[str, Any]:
         return {name: value for name, value in vars(self).items() if name != "_distances_km"}
@@ -144,12 +146,12 @@ class Terrain:
 
     @cached_property
     def coarsest_cell_m(self) -> float:
-        """Of the files themselves, however they are pooled."""
+        """The largest cell size among the files, before any coarsening."""
         return max((float(lattice.fine.cells_m.max()) for lattice in self.lattices), default=0.0)
 
     @property
     def is_surface_model(self) -> bool:
-        """Whether its names show that its heights hold trees and buildings."""
+        """Whether its names show that its heights include trees and buildings."""
         return self.is_fetched or any(_SURFACE_NAME.search(Path(raster.name).name) for raster in self._rasters)
 
     @property
@@ -170,6 +172,7 @@ class Terrain:
         tiles.get(corner for seen_as, belt in self._belts.items() for corner in belt.corners_under(seen_as, lon, lat))
 
     def _measured(self, lattices: Iterable[Lattice], lons: Array, lats: Array) -> Array:
+        """For each position, whether one of these lattices has data there."""
         heights_m = np.full((len(lons), 1), np.nan, dtype=np.float32)
         for lattice in lattices:
             self.store.sample(lattice, PixelPaths.of_points(lattice, lons, lats), heights_m, filled=False)
@@ -183,7 +186,7 @@ class Terrain:
     def is_coarsened(self) -> bool:
         return any(isinstance(lattice, CoarseLattice) for lattice in self.lattices)
 
-    def _seen_through(self, lattices: Sequence[Lattice]) -> "Terrain":
+    def _with_lattices(self, lattices: Sequence[Lattice]) -> "Terrain":
         """The same rasters in other cells. What it reads counts as read by this terrain."""
         belts = {new: self._belts[old] for old, new in zip(self.lattices, lattices, strict=True) if old in self._belts}
         return Terrain(
@@ -197,7 +200,7 @@ class Terrain:
 
     @cached_property
     def _uncoarsened(self) -> "Terrain":
-        return self._seen_through([lattice.fine for lattice in self.lattices])
+        return self._with_lattices([lattice.fine for lattice in self.lattices])
 
     @property
     def uncoarsened(self) -> "Terrain":
@@ -206,10 +209,14 @@ class Terrain:
 
     @cached_property
     def _envelopes(self) -> list["Terrain"]:
+        """Two coarse terrains: one that lies nowhere above the fine ground, and one that lies nowhere under it."""
+
         def pooled(lattice: Lattice, side: Envelope) -> Lattice:
             return CoarseLattice(lattice.fine, lattice.factors, side) if isinstance(lattice, CoarseLattice) else lattice
 
-        return [self._seen_through([pooled(lattice, side) for lattice in self.lattices]) for side in get_args(Envelope)]
+        return [
+            self._with_lattices([pooled(lattice, side) for lattice in self.lattices]) for side in get_args(Envelope)
+        ]
 
     @property
     def takes_gaps_for_sea(self) -> bool:
@@ -237,14 +244,14 @@ class Terrain:
         if self.is_smooth:
             return -180.0, -90.0, 180.0, 90.0
         west, south, east, north = self._boxes_deg.T
-        turns = min((0 * west, geodesy.near_lon(west, 180) - west), key=lambda turns: np.ptp(west + turns))
-        turns = turns - 360 * ((west + turns).min() >= 180)
-        return (
-            float((west + turns).min()),
-            float(south.min()),
-            float((east + turns).max()),
-            float(north.max()),
-        )
+        # Longitudes from 0 to 360°, if that brings the rasters closer together
+        shifts_deg = geodesy.near_lon(west, 180) - west
+        if np.ptp(west + shifts_deg) >= np.ptp(west):
+            shifts_deg = np.zeros_like(west)
+        if (west + shifts_deg).min() >= 180:
+            shifts_deg = shifts_deg - 360
+        west, east = west + shifts_deg, east + shifts_deg
+        return float(west.min()), float(south.min()), float(east.max()), float(north.max())
 
     @property
     def extent_text(self) -> str:
@@ -275,9 +282,10 @@ class Terrain:
     def profiles_and_tops_m(
         self, lon: float, lat: float, azimuths_deg: Array, distances_km: Array, counts: Array
     ) -> tuple[Array, Array]:
-        """Profiles that invent no shielding; and where a mast near a point may stand higher, that ground, else -inf.
+        """Profiles that never overstate shielding, and the highest ground on which a mast near each point may stand.
 
-        A summit seldom lies on a profile, and a coarse cell holds both low ground and high.
+        The two differ because a summit seldom lies on a profile, and a coarse cell has both low ground and high.
+        The second is -inf where the profile's own height will do.
         """
         tops_m = np.full((len(azimuths_deg), len(distances_km)), -np.inf, dtype=np.float32)
         where = lon, lat, azimuths_deg, distances_km, counts
@@ -291,16 +299,18 @@ class Terrain:
     ) -> Array:
         near_km, far_km = self._distances_km(lon, lat)
         reached = near_km <= distances_km[-1]
-        lattices = [self.lattices[index] for index in sorted(set(self._owners[reached].tolist()))]
+        lattices = [self.lattices[index] for index in sorted(set(self._lattice_index[reached].tolist()))]
         end_km = min(far_km[reached].max(initial=0), distances_km[-1])
-        mapped, shape = int(distances_km.searchsorted(end_km, side="right")), (len(azimuths_deg), len(distances_km))
-        own_counts = np.full(shape[0], mapped) if counts is None else np.minimum(counts, mapped)
-        first = int(distances_km[0] // _KNOT_KM)
-        knots = geodesy.fan(lon, lat, azimuths_deg, _KNOT_KM, first, max(int(end_km // _KNOT_KM), first) + 2)
-        positions = distances_km / _KNOT_KM - first
+        shape = len(azimuths_deg), len(distances_km)
+        # Only this many points of a profile can lie on a raster.
+        mapped = int(distances_km.searchsorted(end_km, side="right"))
+        mapped_counts = np.full(shape[0], mapped) if counts is None else np.minimum(counts, mapped)
+        first_knot = int(distances_km[0] // _KNOT_KM)
+        knots = geodesy.fan(lon, lat, azimuths_deg, _KNOT_KM, first_knot, max(int(end_km // _KNOT_KM), first_knot) + 2)
+        positions = distances_km / _KNOT_KM - first_knot
         heights_m = self._sample(
             lattices if mapped else [],
-            lambda lattice: PixelPaths(*lattice.pixels(*knots), positions, own_counts),
+            lambda lattice: PixelPaths(*lattice.pixels(*knots), positions, mapped_counts),
             shape,
             tops_m,
         )
@@ -318,7 +328,7 @@ class Terrain:
         lons, lats, _ = geodesy.travel(lon, lat, np.array([[azimuth_deg]]), knots_km)
         pieces_km = [ray_distances_km(length_km)]
         near_km, _ = self._distances_km(lon, lat)
-        for index in np.unique(self._owners[near_km <= length_km]):
+        for index in np.unique(self._lattice_index[near_km <= length_km]):
             lattice = self.lattices[index]
             for (knots,), bounds in zip(lattice.pixels(lons, lats), lattice.pixel_extent.reshape(2, 2).T, strict=True):
                 pieces_km.append(_KNOT_KM * kernels.crossings(knots, *bounds))
@@ -328,8 +338,9 @@ class Terrain:
         return distances_km, self.profiles_m(lon, lat, np.array([azimuth_deg]), distances_km)[0].astype(float)
 
     def finest_lattice(self, lon: float, lat: float, radius_km: float) -> Lattice | None:
+        """The lattice of the finest raster within the radius, if there is one."""
         near = np.flatnonzero(self._distances_km(lon, lat)[0] <= radius_km)
-        return self.lattices[self._owners[near[self._cells_m[near].argmin()]]] if len(near) else None
+        return self.lattices[self._lattice_index[near[self._cells_m[near].argmin()]]] if len(near) else None
 
     def _sample(
         self,
@@ -338,7 +349,9 @@ class Terrain:
         shape: tuple[int, int],
         tops_m: Array = NO_TOPS,
     ) -> Array:
-        heights_m, paths = np.full(shape, np.nan, dtype=np.float32), dict[Lattice, PixelPaths]()
+        """The heights along paths, each from the first lattice that has data there."""
+        heights_m = np.full(shape, np.nan, dtype=np.float32)
+        paths: dict[Lattice, PixelPaths] = {}
         # Real data from any raster comes before a void's interpolation, or a raster's outer half pixel.
         for filled in (False, True):
             for lattice in lattices:
@@ -363,9 +376,9 @@ class Terrain:
         """For each lattice within reach of a site, how far off it lies and how fine it is."""
         near_km, far_km = self._distances_km(lon, lat)
         spans = []
-        for index in np.unique(self._owners[near_km <= reach_km]):
-            own = (self._owners == index) & (near_km <= reach_km)
-            spans.append(Span(near_km[own].min(), far_km[own].max(), self._cells_m[own].min() / 1000))
+        for index in np.unique(self._lattice_index[near_km <= reach_km]):
+            near = (self._lattice_index == index) & (near_km <= reach_km)
+            spans.append(Span(near_km[near].min(), far_km[near].max(), self._cells_m[near].min() / 1000))
         return spans
 
     def highest_m(self, lons: Array, lats: Array, radii_km: Array) -> Array:
@@ -374,6 +387,7 @@ class Terrain:
             return np.full(len(lons), geodesy.HIGHEST_LAND_M)
         highest_m = np.full(len(lons), -np.inf if self._elsewhere_m is None else self._elsewhere_m)
         wide_deg, tall_deg = geodesy.half_box_deg(lats, radii_km)
+        # The centre, corners and mid-sides of a box round each circle
         across, up = np.array([[0, -1, 0, 1, -1, 1, -1, 0, 1], [0, -1, -1, -1, 0, 0, 1, 1, 1]])
         box = (
             lons[:, None] + wide_deg[:, None] * across,
@@ -397,20 +411,22 @@ class Terrain:
         return Terrain([], elsewhere_m=ground_m) if self.is_smooth and ground_m is not None else self
 
     def _covers_some_of(self, tile: str) -> bool:
-        (west, south, east, north), (lon, lat) = self._boxes_deg.T, np.add(geodesy.tile_corner(tile), 0.5)
-        lons, half_deg = geodesy.near_lon(lon, (west + east) / 2), 0.5 - _LAP_DEG
+        west, south, east, north = self._boxes_deg.T
+        lon, lat = np.add(geodesy.tile_corner(tile), 0.5)
+        lons = geodesy.near_lon(lon, (west + east) / 2)
+        half_deg = 0.5 - _LAP_DEG
         is_across = (west < lons + half_deg) & (east > lons - half_deg)
         return bool((is_across & (south < lat + half_deg) & (north > lat - half_deg)).any())
 
     def request_for(self, missing_tiles: Iterable[str]) -> str:
-        """Words that ask for these tiles. One that is held in part is said to be, or its file would seem unread."""
+        """A sentence that asks for these tiles. It names those covered in part, lest their files seem to be ignored."""
         tiles = sorted(missing_tiles)
-        held = [tile for tile in tiles if self._covers_some_of(tile)]
-        seen = f"The terrain was read, but covers only part of {listed(held, 40)}. " if held else ""
-        return f"{seen}Get terrain for {listed(tiles, 40)}"
+        partial = [tile for tile in tiles if self._covers_some_of(tile)]
+        preface = f"The terrain was read, but covers only part of {listed(partial, 40)}. " if partial else ""
+        return f"{preface}Get terrain for {listed(tiles, 40)}"
 
     def warn_of_doubts(self, missing_tiles: Iterable[str] = ()) -> None:
-        """Warn of what a study could not read: the tiles that it lacked, and voids since the last call."""
+        """Warn of suspect ground, the voids interpolated since the last call, and the tiles that a study lacked."""
         for note in self.store.take_notes():
             warn(note)
         if tiles := set(missing_tiles):

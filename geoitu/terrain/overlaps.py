@@ -24,11 +24,19 @@ _MOST_WARNINGS = 10
 _ENDS = (np.floor, np.ceil)
 
 
-class _Comparison(NamedTuple):
-    """`derived` is the raster that is made from the other, its source, and what it is of that source."""
+class _Derived(NamedTuple):
+    """`raster` is the slope, hillshade, aspect or curvature (its `kind`) of `source`."""
 
-    derived: tuple[Raster, Raster, str] | None = None
-    apart_m: float = 0.0  # 0 if they agree
+    raster: Raster
+    source: Raster
+    kind: str
+
+
+class _Comparison(NamedTuple):
+    """How two rasters of the same ground are related. The defaults say that they agree."""
+
+    derived: _Derived | None = None
+    apart_m: float = 0.0  # their median difference, if it is too large
     may_both_be_ground: bool = True
 
 
@@ -59,6 +67,7 @@ def _derivation(values: Array, ground_m: Array, sides_m: Array) -> tuple[float, 
 
 
 def _interpolated_m(reader: WindowReader, lattice: Lattice, lons: Array, lats: Array) -> Array:
+    """The heights of a lattice's one raster at these positions, bilinear and with no check of them."""
     raster = lattice.rasters[0]
     cols, rows = lattice.pixels(lons, lats)
     inside = (cols > -0.5) & (cols < raster.width - 0.5) & (rows > -0.5) & (rows < raster.height - 0.5)
@@ -75,7 +84,8 @@ def _interpolated_m(reader: WindowReader, lattice: Lattice, lons: Array, lats: A
 
 def _patches_m(reader: WindowReader, fine: Lattice, coarse: Lattice, box_deg: Array) -> Iterator[tuple[Array, ...]]:
     """Both rasters on one grid of about the coarser's cells, and its cells' sides, at several places in the box."""
-    raster, (west, south, east, north) = fine.rasters[0], box_deg
+    raster = fine.rasters[0]
+    west, south, east, north = box_deg
     pool = int(np.clip(round(coarse.cells_m[0] / fine.cells_m[0]), 1, _MOST_FINE_CELLS // 8))
     pool = max(min(pool, raster.height // 4, raster.width // 4), 1)
     tall, wide = (min(_PATCH_CELLS, min(size, _MOST_FINE_CELLS) // pool) for size in (raster.height, raster.width))
@@ -92,42 +102,55 @@ def _patches_m(reader: WindowReader, fine: Lattice, coarse: Lattice, box_deg: Ar
 
 
 def _compare_patch(rasters: Sequence[Raster], patches_m: Sequence[Array], sides_m: Array) -> _Comparison | None:
-    """None where the patch cannot tell."""
+    """Compare two rasters on one patch of ground. None if the patch has too little in it to tell."""
     a_m, b_m = patches_m
     # One may hold a fill or the sea's surface where the other holds land or the sea's floor.
     usable = ~np.isnan(a_m + b_m) & (a_m != 0) & (b_m != 0) & (np.maximum(a_m, b_m) > 0)
     if usable.sum() < max(_LEAST_CELLS, a_m.size / 4) or not (np.ptp(a_m[usable]) or np.ptp(b_m[usable])):
         return None
-    apart_m, alike = float(np.median(np.abs(a_m - b_m)[usable])), _correlation(a_m[usable], b_m[usable])
-    if min(a_m.shape) > 2 and (alike < 0.9 or apart_m > 1):
+    apart_m = float(np.median(np.abs(a_m - b_m)[usable]))
+    correlation = _correlation(a_m[usable], b_m[usable])
+    if min(a_m.shape) > 2 and (correlation < 0.9 or apart_m > 1):
         fits = [_derivation(patches_m[i] / rasters[i].scale, patches_m[1 - i], sides_m) for i in (0, 1)]
-        made = int(fits[1] > fits[0])
-        if fits[made][0] > max(0.7, alike + 0.05):
-            return _Comparison((rasters[made], rasters[1 - made], fits[made][1]))
-    # Trees, roofs and a coarse cell's averaging part true models by this much.
+        derived = int(fits[1] > fits[0])
+        if fits[derived][0] > max(0.7, correlation + 0.05):
+            return _Comparison(_Derived(rasters[derived], rasters[1 - derived], fits[derived][1]))
+    # True models differ by this much, through trees, roofs and a coarse cell's averaging.
     slack_m = 20 + 0.15 * max(raster.cell_m for raster in rasters)
     low, high = sorted((a_m[usable].std(), b_m[usable].std()))
-    if alike > 0.98 and high > 3 * low and apart_m and usable.sum() >= _LEAST_CELLS_TO_FIT:  # a copy in another unit
+    if (
+        correlation > 0.98 and high > 3 * low and apart_m and usable.sum() >= _LEAST_CELLS_TO_FIT
+    ):  # a copy in another unit
         return _Comparison(None, apart_m, may_both_be_ground=False)
     if apart_m <= slack_m:
         return _Comparison()
-    is_shifted = (alike > 0.8 and high < 1.5 * low) or usable.sum() < _LEAST_CELLS_TO_FIT
-    return _Comparison(None, apart_m, apart_m < slack_m + _WIDEST_DATUM_SHIFT_M * is_shifted + slack_m * (alike > 0.5))
+    is_shifted = (correlation > 0.8 and high < 1.5 * low) or usable.sum() < _LEAST_CELLS_TO_FIT
+    plausible_m = slack_m
+    if is_shifted:  # as by another datum
+        plausible_m += _WIDEST_DATUM_SHIFT_M
+    if correlation > 0.5:
+        plausible_m += slack_m
+    return _Comparison(None, apart_m, may_both_be_ground=apart_m < plausible_m)
 
 
 def _compare(reader: WindowReader, pair: Sequence[Raster], box_deg: Array) -> _Comparison:
-    """A mismatch in one place may be a quarry, a lake or a collar, so others are tried before it counts."""
+    """Compare two rasters at several places, since a mismatch in one may be a quarry, a lake or a collar."""
     fine, coarse = sorted(map(Lattice, pair), key=lambda lattice: lattice.cells_m[0])
     mismatches = []
     for fine_m, coarse_m, sides_m in _patches_m(reader, fine, coarse, box_deg):
-        if found := _compare_patch(fine.rasters + coarse.rasters, (fine_m, coarse_m), sides_m):
-            if not found.apart_m:
-                return found
-            mismatches.append(found)
-    return min(mismatches, key=lambda found: (not found.may_both_be_ground, found.apart_m), default=_Comparison())
+        if comparison := _compare_patch(fine.rasters + coarse.rasters, (fine_m, coarse_m), sides_m):
+            if not comparison.apart_m:
+                return comparison
+            mismatches.append(comparison)
+    return min(
+        mismatches,
+        key=lambda comparison: (not comparison.may_both_be_ground, comparison.apart_m),
+        default=_Comparison(),
+    )
 
 
 def _overlapping(rasters: Sequence[Raster]) -> Iterator[tuple[Raster, Raster, Array]]:
+    """Each pair of rasters that share much ground, and the box that they share."""
     boxes_deg = {r: box for each in lattices_of(rasters) for r, box in zip(each.rasters, each.boxes_deg, strict=True)}
     boxes = shapely.box(*np.array([boxes_deg[raster] for raster in rasters]).T)
     pairs = shapely.STRtree(boxes).query(boxes)
@@ -139,15 +162,17 @@ def _overlapping(rasters: Sequence[Raster]) -> Iterator[tuple[Raster, Raster, Ar
 
 
 def _comparisons(rasters: Sequence[Raster]) -> Iterator[tuple[Raster, Raster, _Comparison]]:
-    """Of a large collection, a few pairs that agree vouch for all that are named like them."""
-    reader, agreed = WindowReader(), Counter[tuple[str, ...]]()
+    """Compare overlapping rasters. In a large collection, a few pairs that agree vouch for all named like them."""
+    reader = WindowReader()
+    agreed = Counter[tuple[str, ...]]()
     try:
         for count, (first, second, box_deg) in enumerate(_overlapping(rasters)):
             kind = tuple(re.sub(r"\d+", "", raster.name) for raster in (first, second))
             if first != second and (count < _ALWAYS_COMPARED or agreed[kind] < _COMPARED_OF_A_KIND):
-                found = _compare(reader, (first, second), box_deg)
-                agreed[kind] += found == _Comparison()
-                yield first, second, found
+                comparison = _compare(reader, (first, second), box_deg)
+                if comparison == _Comparison():
+                    agreed[kind] += 1
+                yield first, second, comparison
     finally:
         reader.close()
 
@@ -167,8 +192,9 @@ def without_derived(sources: list[list[Raster]]) -> tuple[list[list[Raster]], li
     if len(places) < 2:
         return sources, []
     compared = list(_comparisons(list(places)))
-    derived = [found.derived for _, _, found in compared if found.derived]
+    derived = [comparison.derived for _, _, comparison in compared if comparison.derived]
     left_out = {raster: (source, kind) for raster, source, kind in derived}
+    # Where A is made from B and B from C, prefer to name a source that is kept.
     left_out |= {raster: (source, kind) for raster, source, kind in derived if source not in left_out}
     omissions = _first_few(
         [
@@ -177,10 +203,10 @@ def without_derived(sources: list[list[Raster]]) -> tuple[list[list[Raster]], li
         ]
     )
     doubts = []
-    for first, second, found in compared:
-        if found.apart_m and first not in left_out and second not in left_out:
-            fact = f"{first.name} and {second.name} differ by about {found.apart_m:,.0f} m on the same ground"
-            if not found.may_both_be_ground and places[first] == places[second]:
+    for first, second, comparison in compared:
+        if comparison.apart_m and first not in left_out and second not in left_out:
+            fact = f"{first.name} and {second.name} differ by about {comparison.apart_m:,.0f} m on the same ground"
+            if not comparison.may_both_be_ground and places[first] == places[second]:
                 raise TerrainError(
                     f"{fact}, so one is not terrain or has another unit. Move it away, or give the right files to `dem`"
                 )

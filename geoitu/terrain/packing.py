@@ -31,14 +31,15 @@ def _roughness(windows: list[Array]) -> float:
     return float(sum(np.nansum(np.diff(window, axis=axis) ** 2) for window in windows for axis in (0, 1)))
 
 
-def packing_of(dataset: Any, told: str | None) -> str | None:
-    """The packing that makes ground of the colours. Unless it is the one `told`, the ground must be beyond doubt.
+def packing_of(dataset: Any, requested: str | None) -> str | None:
+    """The packing by which the colours decode to plausible ground, or None. One not `requested` needs more proof.
 
     At most one fits: red is at most 2 in Terrain-RGB, and at least 84 in Terrarium.
     """
     if dataset.count < 3 or dataset.dtypes[0] != "uint8":
         return None
-    fitting, windows = dict(PACKINGS), []
+    fitting = dict(PACKINGS)
+    windows = []
     for window in spread_windows(dataset.height, dataset.width, 64):
         numbers, known = read_packed(dataset, window)
         for name, (step_m, offset_m) in PACKINGS.items():
@@ -48,8 +49,8 @@ def packing_of(dataset: Any, told: str | None) -> str | None:
         if not fitting:
             return None
         windows.append(np.where(known, numbers, np.nan))
-    if told in fitting:
-        return told
+    if requested in fitting:
+        return requested
     name, (step_m, offset_m) = fitting.popitem()
     seen = np.unique(np.concatenate([window[~np.isnan(window)] for window in windows]))
     if len(seen) < 16 or np.median(seen) * step_m + offset_m < LOWEST_LAND_M:

@@ -27,7 +27,7 @@ GDAL_OPTIONS["CPL_VSIL_GZIP_WRITE_PROPERTIES"] = "NO"  # else GDAL leaves a file
 
 
 def _data_files(dataset: Any) -> tuple[Path, ...]:
-    """Without the statistics and overviews that QGIS writes beside a raster merely on showing it."""
+    """A dataset's files, without the statistics and overviews that QGIS writes merely on showing it."""
     return tuple(
         Path(name) for name in dataset.files if Path(name).is_file() and not name.endswith((".aux.xml", ".ovr"))
     )
@@ -79,7 +79,8 @@ def apply_affine(transform: Affine, x: Numbers, y: Numbers) -> tuple[Numbers, Nu
 
 def to_wgs84(transform: Affine, crs_wkt: str, cols: Numbers, rows: Numbers) -> tuple[Numbers, Numbers]:
     """Longitude and latitude of pixel coordinates, which count from the outer corner of the first cell."""
-    (x, y), transformer = apply_affine(transform, cols, rows), from_wgs84(crs_wkt)[0]
+    x, y = apply_affine(transform, cols, rows)
+    transformer, _ = from_wgs84(crs_wkt)
     return (x, y) if transformer is None else transformer.transform(x, y, direction="INVERSE")
 
 
@@ -126,12 +127,13 @@ class Raster:
     def cell_m(self) -> float:
         """The longer side of the cell in the middle."""
         col, row = self.width / 2 - 1, self.height / 2 - 1
-        here, others = self.position(col, row), (self.position(col + 1, row), self.position(col, row + 1))
+        here = self.position(col, row)
+        others = self.position(col + 1, row), self.position(col, row + 1)
         return 1000 * max(float(bearing(*here, *other)[1]) for other in others)
 
     @cached_property
     def sha256(self) -> str:
-        """Of the file's bytes; of all their bytes in turn where there are several."""
+        """The checksum of the file, or of all its files in turn."""
         return _sha256(self.files, _stamps(self.files))
 
     @cached_property
@@ -142,7 +144,7 @@ class Raster:
 
 
 class Undeclared(NamedTuple):
-    """What holds for a file that does not say."""
+    """What the user says of files that do not declare it themselves."""
 
     crs: pyproj.CRS | None = None
     metres_per_unit: float | None = None
@@ -164,13 +166,13 @@ def describe(uri: str, name: str, container: Path, undeclared: Undeclared) -> Ra
         if dataset.count == 0:
             raise TerrainError(f"{name}: holds several rasters. Name one: {listed(dataset.subdatasets, 4)}")
         crs = _parse_crs(dataset.crs.to_wkt()) if dataset.crs else undeclared.crs
-        metres = (crs and suspects.declared_metres_per_unit(dataset, crs)) or undeclared.metres_per_unit
+        metres_per_unit = (crs and suspects.declared_metres_per_unit(dataset, crs)) or undeclared.metres_per_unit
         try:
             packing = packing_of(dataset, undeclared.packing)
         except RasterioError as error:
             raise TerrainError(f"{name}: is truncated or damaged ({error.__cause__ or error})") from error
         if packing is None:
-            suspects.refuse_picture(dataset, name, metres is not None)
+            suspects.refuse_picture(dataset, name, metres_per_unit is not None)
         elif undeclared.packing not in (None, packing):
             raise TerrainError(f"{name}: its colours are not {undeclared.packing}. Pass `dem_units='{packing}'`")
         if dataset.transform.is_identity:
@@ -180,8 +182,11 @@ def describe(uri: str, name: str, container: Path, undeclared: Undeclared) -> Ra
         files = _data_files(dataset) or (container,)
         grid = (crs.srs, dataset.transform, dataset.width, dataset.height)
         if packing:
-            return Raster(name, uri, files, *grid, *PACKINGS[packing], undeclared.packing is not None, packing)
-        if metres is None:
+            step_m, offset_m = PACKINGS[packing]
+            has_unit = undeclared.packing is not None
+            return Raster(name, uri, files, *grid, step_m, offset_m, has_unit, packing)
+        if metres_per_unit is None:
             suspects.refuse_map_in_feet(crs, name)
-        scale, offset_m = dataset.scales[0] * (metres or 1), dataset.offsets[0] * (metres or 1)
-        return Raster(name, uri, files, *grid, scale, offset_m, metres is not None)
+        scale = dataset.scales[0] * (metres_per_unit or 1)
+        offset_m = dataset.offsets[0] * (metres_per_unit or 1)
+        return Raster(name, uri, files, *grid, scale, offset_m, has_unit=metres_per_unit is not None)

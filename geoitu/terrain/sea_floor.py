@@ -35,19 +35,24 @@ def _reached_from_outside(heights_m: Array) -> Array:
     """Cells below sea level that join the window's edge or unknown ground through others below it."""
     height, width = heights_m.shape
     reached = np.zeros((height, width), dtype=np.bool_)
-    stack, size = np.empty(height * width, dtype=np.int64), 0
+    stack = np.empty(height * width, dtype=np.int64)  # of a flood fill
+    size = 0
     for row in range(height):
         for col in range(width):
             on_edge = row == 0 or col == 0 or row == height - 1 or col == width - 1
             if np.isnan(heights_m[row, col]) or (on_edge and heights_m[row, col] < 0):
-                reached[row, col], stack[size], size = True, row * width + col, size + 1
+                reached[row, col] = True
+                stack[size] = row * width + col
+                size += 1
     while size:
         size -= 1
         row, col = stack[size] // width, stack[size] % width
         for i in range(max(row - 1, 0), min(row + 2, height)):
             for j in range(max(col - 1, 0), min(col + 2, width)):
                 if not reached[i, j] and heights_m[i, j] < 0:
-                    reached[i, j], stack[size], size = True, i * width + j, size + 1
+                    reached[i, j] = True
+                    stack[size] = i * width + j
+                    size += 1
     return reached & (heights_m < 0)
 
 

@@ -51,7 +51,7 @@ def for_map(shape: MultiPolygon) -> MultiPolygon:
 
 
 def simplified_outward(shape: MultiPolygon, tolerance_m: float) -> MultiPolygon:
-    """With fewer vertices, and all of its ground. It grows by a margin that no straightened edge cuts through."""
+    """A shape with fewer vertices that still covers all of `shape`. It is grown first, so that no edge cuts in."""
     if shape.is_empty:
         return shape
     _, south, _, north = shape.bounds
@@ -60,14 +60,14 @@ def simplified_outward(shape: MultiPolygon, tolerance_m: float) -> MultiPolygon:
     # Straightening first makes the growing quick.
     rough = shapely.simplify(flat, 0.05 * tolerance_m)
     grown = shapely.buffer(rough, 0.8 * tolerance_m, join_style="mitre", mitre_limit=1.2)
-    found = valid_multipolygon(
+    simplified = valid_multipolygon(
         shapely.transform(grown.simplify(0.72 * tolerance_m), lambda positions: positions / per_deg_m)
     )
-    shapely.prepare(found)
-    if found.covers(shape):
-        return found
-    missed = shapely.buffer(shape.difference(found), 0.05 * tolerance_m / per_deg_m[1], join_style="mitre")
-    return valid_multipolygon(shapely.union(found, missed))
+    shapely.prepare(simplified)
+    if simplified.covers(shape):
+        return simplified
+    missed = shapely.buffer(shape.difference(simplified), 0.05 * tolerance_m / per_deg_m[1], join_style="mitre")
+    return valid_multipolygon(shapely.union(simplified, missed))
 
 
 def area_km2(shape: MultiPolygon) -> float:
@@ -83,6 +83,7 @@ def area_km2(shape: MultiPolygon) -> float:
 
 
 def farthest_km(shape: MultiPolygon, lon: float, lat: float) -> float:
+    """The distance from a position to the shape's farthest vertex."""
     lons, lats = shapely.get_coordinates(shape).T
     rough_km = geodesy.rough_distance_km(lon, lat, lons, lats)
     near_top = rough_km >= 0.99 * rough_km.max()
@@ -90,10 +91,12 @@ def farthest_km(shape: MultiPolygon, lon: float, lat: float) -> float:
 
 
 def line_between(lon: float, lat: float, end_lon: float, end_lat: float) -> shapely.MultiLineString:
-    """Cut at the antimeridian."""
+    """A straight line in longitude and latitude, cut at the antimeridian."""
     far_lon = near_lon(end_lon, lon)
     if abs(far_lon) <= 180:
-        return shapely.MultiLineString([[(lon, lat), (far_lon + 1e-9 * ((lon, lat) == (far_lon, end_lat)), end_lat)]])
+        if (lon, lat) == (far_lon, end_lat):
+            far_lon += 1e-9  # a line of no length is invalid
+        return shapely.MultiLineString([[(lon, lat), (far_lon, end_lat)]])
     edge = np.copysign(180, far_lon)
     edge_lat = lat + (end_lat - lat) * (edge - lon) / (far_lon - lon)
     return shapely.MultiLineString([[(lon, lat), (edge, edge_lat)], [(-edge, edge_lat), (end_lon, end_lat)]])

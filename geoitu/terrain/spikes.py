@@ -31,7 +31,7 @@ def _largest_steps_m(heights_m: Array) -> tuple[Array, Array]:
 
 
 def _rises_m(heights_m: Array, suspects: Array, cell_m: float) -> Array:
-    """How far cells stand above a whole ring round a suspect, where that is too far for ground; elsewhere 0."""
+    """Each spike's height above the top of a ring of cells round it, and 0 elsewhere. `suspects` is a mask to try."""
     padded_m = np.pad(heights_m, _WIDEST_RING, constant_values=np.nan)
     rises_m = np.zeros_like(padded_m)
     rows, cols = (axis[:, None] + _WIDEST_RING for axis in np.nonzero(suspects))
@@ -43,14 +43,16 @@ def _rises_m(heights_m: Array, suspects: Array, cell_m: float) -> Array:
         # A pinnacle stands among rough ground, so the ring's own relief raises the bar.
         bar_m = top_m + np.maximum(max(_LEAST_RISE_M, _LEAST_SLOPE * radius * cell_m), top_m - foot_m)
         is_ringed = np.isnan(ring_m).mean(axis=1, keepdims=True) < 0.7
-        found = ((padded_m[rows, cols] > bar_m) & is_ringed).ravel()
-        within = rows[found] + down[~on_ring], cols[found] + across[~on_ring]
-        np.maximum.at(rises_m, within, np.where(padded_m[within] > bar_m[found], padded_m[within] - top_m[found], 0))
+        is_spike = ((padded_m[rows, cols] > bar_m) & is_ringed).ravel()
+        within = rows[is_spike] + down[~on_ring], cols[is_spike] + across[~on_ring]
+        np.maximum.at(
+            rises_m, within, np.where(padded_m[within] > bar_m[is_spike], padded_m[within] - top_m[is_spike], 0)
+        )
     return rises_m[_WIDEST_RING:-_WIDEST_RING, _WIDEST_RING:-_WIDEST_RING]
 
 
 def find_spikes(heights_m: Array, cell_m: float) -> Spikes | None:
-    """None where no two neighbours differ enough, which is the usual case and quick to tell."""
+    """The spikes, pits and walls; or None if no two neighbours differ enough, which is usual and quick to tell."""
     least_m = max(_LEAST_RISE_M, _LEAST_SLOPE * cell_m)
     if not any((np.abs(np.diff(heights_m, axis=axis)) > least_m).any() for axis in (0, 1)):
         return None

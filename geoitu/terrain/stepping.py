@@ -24,8 +24,10 @@ def _stretch_km(start_km: float, end_km: float, least_km: float, most_km: float)
     """Distances after `start_km`, to `end_km` or just past. A step is 0.5 % of its distance, within bounds."""
     least_km = min(least_km, most_km)
     distances = [np.array([start_km])]
+    # Three stages: the shortest steps, steps that grow (None), and the longest steps
     for until_km, step_km in ((least_km / _GROWTH, least_km), (most_km / _GROWTH, None), (end_km, most_km)):
-        here_km, until_km = distances[-1][-1], min(until_km, end_km)
+        here_km = distances[-1][-1]
+        until_km = min(until_km, end_km)
         if here_km >= until_km:
             continue
         if step_km is None:

@@ -47,7 +47,7 @@ def refuse_picture(dataset: Any, name: str, has_unit: bool) -> None:
 
 
 def refuse_shading(values: Array, name: str) -> None:
-    """A hillshade kept as floats: between 0 and 255, centred on level ground's grey, and far rougher than land."""
+    """Refuse a hillshade kept as floats: 0 to 255, centred on level ground's grey, and far rougher than land."""
     if min(values.shape) < 64 or not (
         np.fmin.reduce(values, axis=None) >= 0 and np.fmax.reduce(values, axis=None) <= 255
     ):
@@ -73,17 +73,20 @@ def derived_kind(windows: list[Array], name: str) -> str | None:
     highest = values.max()
     if _SLOPE_NAME.search(name) and values.min() >= 0 and highest <= 90:
         return "by its name and values a map of slope"
-    if not (turn := next((turn for turn in (1, 2 * np.pi, 360) if 0.7 * turn < highest <= 1.0001 * turn), None)):
+    # The top of the scale: 1 for a hillshade, and a turn in radians or degrees for an aspect
+    full_scale = next((top for top in (1, 2 * np.pi, 360) if 0.7 * top < highest <= 1.0001 * top), None)
+    if full_scale is None:
         return None
     steps = np.concatenate([np.abs(np.diff(window)).ravel() for window in windows])
-    if not len(steps := steps[~np.isnan(steps)]):
+    steps = steps[~np.isnan(steps)]
+    if not len(steps):
         return None
-    if turn == 1:
+    if full_scale == 1:
         is_rough = values.min() >= 0 and values.std() > 0.04 and np.median(steps) > 0.1 * values.std()
         return "by its values a hillshade" if is_rough and 0.4 < np.median(values) < 0.8 else None
     # An aspect takes every bearing, and leaps a whole turn wherever the ground faces north.
-    faces_all_ways = np.histogram(values, 4, (0, turn))[0].min() > 0.03 * len(values)
-    is_aspect = highest > 0.98 * turn and faces_all_ways and (steps > 0.75 * turn).mean() > 0.005
+    faces_all_ways = np.histogram(values, 4, (0, full_scale))[0].min() > 0.03 * len(values)
+    is_aspect = highest > 0.98 * full_scale and faces_all_ways and (steps > 0.75 * full_scale).mean() > 0.005
     return "by its values a map of aspect" if is_aspect else None
 
 
@@ -102,8 +105,9 @@ def is_too_steep(windows_m: list[Array], cell_m: float) -> bool:
 
 
 def refuse_map_in_feet(crs: pyproj.CRS, name: str) -> None:
-    """Such maps come with heights in feet and in metres, and nothing in the values tells which."""
-    if re.search("foot|feet", unit := crs.axis_info[0].unit_name.lower()):
+    """Refuse a map in feet. Such maps come with heights in feet and in metres, and the values do not tell which."""
+    unit = crs.axis_info[0].unit_name.lower()
+    if re.search("foot|feet", unit):
         feet = "us-ft" if "us" in unit else "ft"
         raise TerrainError(
             f"{name}: is mapped in feet, and does not say what its heights are in."

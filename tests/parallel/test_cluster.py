@@ -14,6 +14,7 @@ from functools import partial
 import numpy as np
 import pyogrio
 import pytest
+from rasterio.io import MemoryFile
 
 import geoitu
 from geoitu.errors import ClusterError, InputError, RangeError, TerrainError
@@ -126,6 +127,14 @@ def test_what_workers_read_reaches_the_client(address, tmp_path, monkeypatch):
         seen.append((levels, [str(w.message) for w in caught], terrain.rasters_read(), terrain.credit))
     assert seen[0] == seen[1]
     assert all(seen[1]) and "interpolated 4 void" in str(seen[1]) and "sea-floor" in str(seen[1])
+
+
+def test_a_dataset_in_memory_reaches_the_workers(address, tmp_path):
+    contents = write_raster(tmp_path / "a.tif", np.full((20, 20), 123)).read_bytes()
+    with MemoryFile(contents) as file, file.open() as dataset:
+        terrain = geoitu.open_terrain(dataset).for_new_job()
+    assert list(spread(partial(terrain.heights_m, 10.01), [49.99], 1, address, terrain)) == [123]
+    assert terrain.rasters_read() == terrain.rasters
 
 
 def test_errors_keep_their_type(address):

@@ -82,7 +82,9 @@ def _horizons(d_km: Array, h_m: Array, ends_m: tuple[float, float], radius_km: f
 
 
 def _longest_km(owned_km: Array, is_in: Array) -> float:
-    return float(np.bincount(np.cumsum(~is_in), owned_km * is_in).max())
+    """The longest unbroken run of points that are `is_in`, each standing for its `owned_km` of the path."""
+    run_numbers = np.cumsum(~is_in)
+    return float(np.bincount(run_numbers, np.where(is_in, owned_km, 0.0)).max())
 
 
 def _coast_km(owned_km: Array, is_sea: Array) -> float:

@@ -35,7 +35,7 @@ def scintillation_intensity_db(
     path_m = 2000 / (np.sqrt(sine**2 + 2.35e-4) + sine)
     x = 1.22 * within("effective_diameter_m", effective_diameter_m, 0) ** 2 * f / path_m
     squared = 3.86 * (x**2 + 1) ** (11 / 12) * np.sin(11 / 6 * np.arctan2(1, x)) - 7.08 * x ** (5 / 6)
-    averaging = np.sqrt(np.maximum(squared, 0)) * (x < 7)
+    averaging = np.where(x < 7, np.sqrt(np.maximum(squared, 0)), 0.0)
     return (
         (0.0036 + 0.0001 * within("wet_refractivity", wet_refractivity, 0, 300)) * f ** (7 / 12) * averaging / sine**1.2
     )
