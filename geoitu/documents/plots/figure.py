@@ -22,23 +22,25 @@ STYLE: Any = {"text.parse_math": False, "font.size": 9, "legend.fontsize": 8}
 
 @contextmanager
 def drawing(ax: Axes | None, width_in: float, height_in: float) -> Iterator[Axes]:
-    """The caller's axes, or those of a new figure that pyplot does not keep."""
+    """Yield the caller's axes, or those of a new figure that pyplot does not keep, with geoitu's fonts in force."""
     with matplotlib.rc_context(STYLE):
         yield ax or Figure(figsize=(width_in, height_in), dpi=130, layout="constrained").subplots()
 
 
 def figure_of(axes: Axes) -> Figure:
+    """The whole figure, even if the axes lie in a subfigure."""
     return axes.figure.figure
 
 
-def image_of(figure: Figure, kind: str) -> bytes:
+def image_of(figure: Figure, image_format: str) -> bytes:
     buffer = io.BytesIO()
     with matplotlib.rc_context(STYLE):
-        figure.savefig(buffer, format=kind)
+        figure.savefig(buffer, format=image_format)
     return buffer.getvalue()
 
 
 def save(figure: Figure, path: Location, credit: str | None = None) -> None:
+    """Write the figure in the format that the name ends in, with the terrain's `credit` in small print above it."""
     if credit:
         # At the top, since a legend below the axes ignores any strip left for it there
         strip = 0.25 / figure.get_figheight()
@@ -49,7 +51,7 @@ def save(figure: Figure, path: Location, credit: str | None = None) -> None:
 
 
 def legend_below(axes: Axes, columns: int, handles: Sequence[Artist] | None = None, gap_pt: float = 26) -> None:
-    """Clear of the axis's label, however tall the axes are."""
+    """Put the legend `gap_pt` under the axes, so that it clears their label however tall they are."""
     below = offset_copy(axes.transAxes, figure_of(axes), y=-gap_pt, units="points")
     axes.legend(
         handles=handles, loc="upper center", bbox_to_anchor=(0.5, 0), bbox_transform=below, ncols=columns, frameon=False

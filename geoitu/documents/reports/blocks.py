@@ -1,4 +1,4 @@
-"""The blocks that several reports hold."""
+"""The blocks that several reports share."""
 
 from collections.abc import Iterator
 from functools import partial
@@ -12,8 +12,9 @@ from geoitu.studies.explain import Explanation
 
 
 def described(site: Site) -> Text:
-    place = f"{site.lat:.5f}, {site.lon:.5f}; {site.antenna_height_m:g} m above ground; {site.frequency_ghz:g} GHz"
-    values = {
+    """A paragraph with a site's position, height and frequency, and whatever else is known of its radio."""
+    parts = [f"{site.lat:.5f}, {site.lon:.5f}; {site.antenna_height_m:g} m above ground; {site.frequency_ghz:g} GHz"]
+    optional = {
         "{:g} MHz wide": site.bandwidth_mhz,
         "{:.1f} dBi": site.gain_dbi,
         "azimuth {:.2f}°": site.azimuth_deg,
@@ -21,9 +22,11 @@ def described(site: Site) -> Text:
         "{:.1f} dB(W/MHz) on axis": site.eirp_density_dbw_mhz,
         "{:g} dB of power control": site.atpc_range_db,
     }
-    return Text("; ".join([place, *(form.format(value) for form, value in values.items() if value is not None)]) + ".")
+    parts += [wording.format(value) for wording, value in optional.items() if value is not None]
+    return Text("; ".join(parts) + ".")
 
 
-def budget_blocks(found: Explanation, sender: str = "Terminal") -> Iterator[Block]:
-    yield Table(*budget_table(found, sender))
-    yield picture("The path over the ground, with its Fresnel zone", partial(draw_explanation, found=found))
+def budget_blocks(explanation: Explanation, sender: str = "Terminal") -> Iterator[Block]:
+    """The table of an interference budget, and a picture of its path. `sender` is the word for the interferer."""
+    yield Table(*budget_table(explanation, sender))
+    yield picture("The path over the ground, with its Fresnel zone", partial(draw_explanation, explanation=explanation))

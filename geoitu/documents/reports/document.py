@@ -18,7 +18,7 @@ class Heading(NamedTuple):
 
 
 class Text(NamedTuple):
-    """`lead` is set in bold."""
+    """A paragraph. `lead` is its first words, which are set in bold."""
 
     text: str
     lead: str = ""
@@ -44,6 +44,7 @@ class Table(NamedTuple):
         return cls(dict(columns.values()), [[record[name] for name in columns] for record in records])
 
     def texts(self) -> Iterator[list[str]]:
+        """The cells of each row, formatted. A missing value is a dash."""
         for row in self.rows:
             cells = zip(row, self.columns.values(), strict=True)
             yield ["–" if value is None else format(value, spec) for value, spec in cells]
@@ -58,7 +59,10 @@ Block = Heading | Text | Bullets | Table | Picture
 
 
 class Page(NamedTuple):
-    """`blocks` does the drawing, so that a report is never held whole."""
+    """One result's page. `blocks` is called only when the page is written, so that not all pictures are in memory.
+
+    A page that `is_in_doubt` is printed whatever its verdict, even in a long report.
+    """
 
     name: str
     verdict: str | None
@@ -67,6 +71,8 @@ class Page(NamedTuple):
 
 
 class Report(NamedTuple):
+    """`opening` makes the first page, which sums up the rest."""
+
     title: str
     opening: Callable[[], Iterable[Block]]
     pages: Sequence[Page]
@@ -77,6 +83,7 @@ def in_words(verdict: str) -> str:
 
 
 def tally(noun: str, verdicts: Iterable[str]) -> Text:
+    """A count of verdicts, such as "Links: 12. 2 fail; 10 pass"."""
     counts = Counter(verdicts)
     words = {"fail": "fail", "unassessed": "are unassessed", "pass": "pass", "not_applicable": "are under no limit"}
     parts = [f"{counts[verdict]:,} {text}" for verdict, text in words.items() if counts[verdict]]
@@ -84,15 +91,18 @@ def tally(noun: str, verdicts: Iterable[str]) -> Text:
 
 
 def listing(heading: str, items: Iterable[Assumption | str]) -> Iterator[Block]:
+    """A heading with a bullet for each item, or nothing if there are no items."""
     if texts := list(map(str, items)):
         yield Heading(heading)
         yield Bullets(texts)
 
 
 def chosen_pages(pages: Sequence[Page]) -> tuple[list[Page], list[Block]]:
-    """Those to print, and a word on any that are left out."""
+    """The pages to print, and a remark for the first page if any may be left out."""
     if len(pages) <= ALL_PAGES_UP_TO:
         return list(pages), []
     urgent = [page for page in pages if page.verdict in ("fail", "unassessed") or page.is_in_doubt]
-    limit = f", and only the worst {MOST_PAGES:,} of those" * (len(urgent) > MOST_PAGES)
-    return urgent[:MOST_PAGES], [Text(f"Only those that fail or are in doubt have a page of their own{limit}.")]
+    remark = "Only those that fail or are in doubt have a page of their own"
+    if len(urgent) > MOST_PAGES:
+        remark += f", and only the worst {MOST_PAGES:,} of those"
+    return urgent[:MOST_PAGES], [Text(f"{remark}.")]

@@ -11,7 +11,7 @@ from geoitu.documents.reports.document import Page, in_words
 
 
 def template(path: Path) -> jinja2.Template:
-    """One that escapes all text."""
+    """The Jinja template in this file, set to escape all text."""
     environment = jinja2.Environment(
         loader=jinja2.FileSystemLoader(path.parent), autoescape=True, undefined=jinja2.StrictUndefined, trim_blocks=True
     )
@@ -23,7 +23,8 @@ def template(path: Path) -> jinja2.Template:
     return environment.get_template(path.name)
 
 
-def write_html(path: Path, title: str, pages: Iterable[Page], numbers: Mapping[str, int]) -> None:
-    """`numbers` gives the place of each page that a table may lead to."""
-    stream = template(Path(__file__).with_name("page.html")).stream
-    stream(title=title, pages=pages, numbers=numbers, colours=colours.VERDICTS).dump(str(path), "utf-8")
+def write_html(path: Path, title: str, pages: Iterable[Page], page_numbers: Mapping[str, int]) -> None:
+    """Write the pages as sections of one file. `page_numbers` says, by name, which page a table's row links to."""
+    layout = template(Path(__file__).with_name("page.html"))
+    document = layout.stream(title=title, pages=pages, numbers=page_numbers, colours=colours.VERDICTS)
+    document.dump(str(path), "utf-8")

@@ -3,6 +3,7 @@
 import io
 import threading
 from collections.abc import Callable
+from typing import NamedTuple
 
 import matplotlib
 from matplotlib.axes import Axes
@@ -13,15 +14,44 @@ from PIL import Image
 from geoitu.documents.plots.figure import STYLE
 from geoitu.documents.reports.document import Picture
 
-# Each thread draws all pictures of one description on one figure.
-_own = threading.local()
-_WIDTH_IN, _DPI = 8.0, 120
-# Left, bottom, width and height, for one picture and for a map beside a profile
-_PLACES = {1: [(0.08, 0.29, 0.9, 0.62)], 2: [(0.075, 0.09, 0.33, 0.86), (0.5, 0.33, 0.485, 0.58)]}
+_WIDTH_IN = 8.0
+_DPI = 120
+_STYLE = STYLE | {"font.size": 8, "legend.fontsize": 7, "axes.titlesize": 8.5, "axes.titley": 1.0}
 
 
-def _emptied(axes: Axes) -> Axes:
-    """With its ticks kept, which take longer to make than all the rest."""
+class Layout(NamedTuple):
+    """A picture's height, and the left, bottom, width and height of each of its axes, as shares of the picture."""
+
+    height_in: float
+    axes: tuple[tuple[float, float, float, float], ...]
+
+
+PLOT = Layout(2.9, ((0.08, 0.29, 0.9, 0.62),))
+SHORT_PLOT = Layout(2.5, PLOT.axes)
+MAP = Layout(4.1, ((0.08, 0.14, 0.9, 0.84),))
+MAP_BESIDE_PLOT = Layout(2.9, ((0.075, 0.09, 0.33, 0.86), (0.5, 0.33, 0.485, 0.58)))
+
+
+class _Canvases(threading.local):
+    """Each thread's figures. All pictures of one description and layout are drawn on the same one, for speed."""
+
+    def __init__(self) -> None:
+        self._made: dict[tuple[str, Layout], FigureCanvasAgg] = {}
+
+    def get(self, description: str, layout: Layout) -> FigureCanvasAgg:
+        if (description, layout) not in self._made:
+            figure = Figure(figsize=(_WIDTH_IN, layout.height_in), dpi=_DPI)
+            self._made[description, layout] = FigureCanvasAgg(figure)
+            for rectangle in layout.axes:
+                figure.add_axes(rectangle)
+        return self._made[description, layout]
+
+
+_CANVASES = _Canvases()
+
+
+def _erase(axes: Axes) -> None:
+    """Remove the last picture. `Axes.clear` would remove the ticks too, which take longer to make than all the rest."""
     for artist in (*axes.lines, *axes.collections, *axes.images, *axes.texts, *axes.patches, *axes.artists):
         artist.remove()
     if legend := axes.get_legend():
@@ -29,23 +59,17 @@ def _emptied(axes: Axes) -> Axes:
     axes.relim()
     axes.set_autoscale_on(True)
     axes.set_prop_cycle(None)
-    return axes
 
 
-def picture(description: str, *draws: Callable[[Axes], object], height_in: float = 2.9) -> Picture:
-    """One tall picture alone is a map, and fills the frame but for its legend."""
-    places = [(0.08, 0.14, 0.9, 0.84)] if height_in > 4 else _PLACES[len(draws)]
-    with matplotlib.rc_context(
-        STYLE | {"font.size": 8, "legend.fontsize": 7, "axes.titlesize": 8.5, "axes.titley": 1.0}
-    ):
-        canvases = vars(_own).setdefault("canvases", {})
-        if (canvas := canvases.get(kind := (description, len(draws), height_in))) is None:
-            canvas = canvases[kind] = FigureCanvasAgg(Figure(figsize=(_WIDTH_IN, height_in), dpi=_DPI))
-            for place in places:
-                canvas.figure.add_axes(place)
+def picture(description: str, *draws: Callable[[Axes], object], layout: Layout = PLOT) -> Picture:
+    """Draw a picture for a report. `draws` holds one function for each of the layout's axes."""
+    with matplotlib.rc_context(_STYLE):
+        canvas = _CANVASES.get(description, layout)
         for draw, axes in zip(draws, canvas.figure.axes, strict=True):
-            draw(_emptied(axes))
-        canvas.draw()
-    image = Image.frombuffer("RGBA", canvas.get_width_height(), canvas.buffer_rgba())
-    image.convert("RGB").save(buffer := io.BytesIO(), "png", compress_level=2)
-    return Picture(buffer.getvalue(), description)
+            _erase(axes)
+            draw(axes)
+        canvas.draw()  # type: ignore[no-untyped-call]
+    image = Image.frombuffer("RGBA", canvas.get_width_height(), canvas.buffer_rgba())  # type: ignore[no-untyped-call]
+    png = io.BytesIO()
+    image.convert("RGB").save(png, "png", compress_level=2)
+    return Picture(png.getvalue(), description)

@@ -4,6 +4,7 @@ import io
 import json
 from collections.abc import Sequence
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 import shapely
@@ -18,43 +19,56 @@ from geoitu.studies.zones.channels import Channel
 from geoitu.terrain.geodesy import KM_PER_DEG
 from geoitu.terrain.model import Terrain
 
-_FOLDER, _SHADE_PIXELS = Path(__file__).parent, 1600
+_FOLDER = Path(__file__).parent
+_EMBEDDED_FILES = ("leaflet/leaflet.js", "leaflet/leaflet.css", "leaflet/LICENSE", "map.js")
+_SHADE_PIXELS = 1600
+# Web maps end here, since Mercator's projection cannot show the poles.
+_MOST_LAT_DEG = 85
 
 
 def _shade_png(terrain: Terrain, bounds: Bounds) -> bytes:
-    """Its rows are evenly spaced in the map's Mercator projection."""
+    """The hillshade as a PNG, with its rows evenly spaced in Mercator's projection. Unknown ground is transparent."""
     west, south, east, north = bounds
     top, bottom = np.arcsinh(np.tan(np.radians([north, south])))
     lats = np.degrees(np.arctan(np.sinh(np.linspace(top, bottom, _SHADE_PIXELS))))
     shade = hillshade(terrain, np.linspace(west, east, _SHADE_PIXELS), lats)
-    pixels = np.dstack([4 * np.rint(63 * np.nan_to_num(shade)), 255 * ~np.isnan(shade)]).astype(np.uint8)
-    Image.fromarray(pixels).save(buffer := io.BytesIO(), "png")
-    return buffer.getvalue()
+    grey = 4 * np.rint(63 * np.nan_to_num(shade))  # 64 shades make a smaller file than 256
+    opacity = np.where(np.isnan(shade), 0, 255)
+    png = io.BytesIO()
+    Image.fromarray(np.dstack([grey, opacity]).astype(np.uint8)).save(png, "png")
+    return png.getvalue()
+
+
+def _first_view(excluded: Sequence[shapely.Geometry]) -> Bounds:
+    """What the map shows when it opens: the excluded ground, or else the world."""
+    west, south, east, north = frame(excluded) if excluded else (-180, -80, 180, 80)
+    return float(west), max(float(south), -_MOST_LAT_DEG), float(east), min(float(north), _MOST_LAT_DEG)
+
+
+def _geojson(shape: shapely.Geometry) -> Any:
+    """The shape as a GeoJSON object, rounded to about 0.1 m to keep the page small."""
+    return json.loads(shapely.to_geojson(shapely.transform(shape, lambda positions: positions.round(6))))
 
 
 def write_map(
     path: Path, plan: Sequence[Channel], rows: Sequence[Row], terrain: Terrain | None, notes: Sequence[str]
 ) -> None:
+    """Write the page. `rows` are those of the layer `channels`; the terrain's credit is added to the `notes`."""
     excluded = [row["geometry"] for row in rows if row["status"] == "excluded"]
-    west, south, east, north = frame(excluded) if excluded else (-180, -80, 180, 80)
-    bounds = float(west), max(float(south), -85), float(east), min(float(north), 85)
-    shapes = (shapely.transform(row["geometry"], lambda positions: positions.round(6)) for row in rows)
+    bounds = _first_view(excluded)
+    west, south, east, north = bounds
     data = {
         "channels": [channel._asdict() for channel in plan],
-        "zones": [
-            row | {"geometry": json.loads(shapely.to_geojson(shape))} for row, shape in zip(rows, shapes, strict=True)
-        ],
-        "bounds": [bounds[1::-1], bounds[:1:-1]],
+        "zones": [row | {"geometry": _geojson(row["geometry"])} for row in rows],
+        "bounds": [(south, west), (north, east)],
         "m_per_deg": 1000 * KM_PER_DEG,
         "colours": {"excluded": colours.EXCLUDED, "unassessed": colours.UNASSESSED},
     }
-    own = {
-        name: (_FOLDER / name).read_text("utf-8")
-        for name in ("leaflet/leaflet.js", "leaflet/leaflet.css", "leaflet/LICENSE", "map.js")
-    }
+    files = {name: (_FOLDER / name).read_text("utf-8") for name in _EMBEDDED_FILES}
     shade = _shade_png(terrain, bounds) if terrain and excluded else None
-    notes = [*notes, *([credit] if terrain and (credit := terrain.credit) and credit not in notes else [])]
+    credit = terrain.credit if terrain else None
+    if credit and credit not in notes:
+        notes = [*notes, credit]
     with replacing(path) as scratch:
-        template(_FOLDER / "map.html").stream(data=data, files=own, shade=shade, notes=notes).dump(
-            str(scratch), "utf-8"
-        )
+        page = template(_FOLDER / "map.html").stream(data=data, files=files, shade=shade, notes=notes)
+        page.dump(str(scratch), "utf-8")
