@@ -1,4 +1,7 @@
-"""Copy layers from one GeoPackage into another in a single transaction, which GDAL's Python bindings cannot."""
+"""Copy layers from one GeoPackage into another in a single transaction, which GDAL's Python bindings cannot.
+
+In the SQL, `main` is the user's file, and `staged` is the scratch file that has the new rows.
+"""
 
 import sqlite3
 import struct
@@ -6,56 +9,81 @@ from collections.abc import Sequence
 from contextlib import closing
 from functools import partial
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import shapely
 
-from geoitu.stores.layers import STAMP, Change, still_referred_to
+from geoitu.stores.layers import STAMP, Change, Row, still_referred_to
 
 _LOCK_WAIT_S = 5
+_ALL_ROWS = "1"  # as an SQL condition
 # The tables that list layers, each before those that refer to it
 _CATALOGUES = ("gpkg_contents", "gpkg_geometry_columns", "gpkg_extensions", "gpkg_ogr_contents")
+
+# A geometry is a header, an optional envelope, and WKB (GeoPackage 1.2 §2.1.3). One byte of the header has flags.
+_HEADER_BYTES = 8
+_FLAGS_BYTE = 3
+_IS_LITTLE_ENDIAN = 0b00001
+_ENVELOPE_KIND = 0b01110
+_IS_EMPTY = 0b10000
+# By kind of envelope: none, xy, xyz, xym and xyzm
 _ENVELOPE_BYTES = (0, 32, 48, 48, 64)
 
 
 def quoted(name: str) -> str:
+    """A name as an SQL identifier."""
     return '"' + name.replace('"', '""') + '"'
 
 
 def geometry_of(blob: Any) -> shapely.Geometry | None:
-    """Decode a geometry (GeoPackage 1.2 §2.1.3): eight bytes, an envelope, then WKB."""
-    return None if blob is None else shapely.from_wkb(blob[8 + _ENVELOPE_BYTES[blob[3] >> 1 & 7] :])
+    """Decode a GeoPackage geometry."""
+    if blob is None:
+        return None
+    envelope_kind = (blob[_FLAGS_BYTE] & _ENVELOPE_KIND) >> 1
+    return shapely.from_wkb(blob[_HEADER_BYTES + _ENVELOPE_BYTES[envelope_kind] :])
+
+
+def _is_empty(blob: bytes | None) -> bool:
+    return blob is None or bool(blob[_FLAGS_BYTE] & _IS_EMPTY)
 
 
 def _bound(index: int, blob: bytes) -> float:
-    """The least x, the greatest x, the least y or the greatest y."""
-    if blob[3] & 0b1110:
-        return float(struct.unpack_from("<d" if blob[3] & 1 else ">d", blob, 8 + 8 * index)[0])
-    return float(shapely.bounds(geometry_of(blob))[(0, 2, 1, 3)[index]])
+    """A geometry's least x, greatest x, least y or greatest y, for an `index` of 0 to 3."""
+    flags = blob[_FLAGS_BYTE]
+    if flags & _ENVELOPE_KIND:
+        double = "<d" if flags & _IS_LITTLE_ENDIAN else ">d"
+        return float(struct.unpack_from(double, blob, _HEADER_BYTES + 8 * index)[0])
+    west, south, east, north = shapely.bounds(geometry_of(blob))
+    return float((west, east, south, north)[index])
 
 
 def connect(path: Path) -> sqlite3.Connection:
-    """With the functions that the triggers of a spatial index call."""
+    """Open a GeoPackage, and define the SQL functions that the triggers of its spatial indexes call."""
     database = sqlite3.connect(path, timeout=_LOCK_WAIT_S, isolation_level=None)
-    database.create_function("ST_IsEmpty", 1, lambda blob: blob is None or bool(blob[3] & 0b10000))
+    database.create_function("ST_IsEmpty", 1, _is_empty)
     for index, name in enumerate(("ST_MinX", "ST_MaxX", "ST_MinY", "ST_MaxY")):
         database.create_function(name, 1, partial(_bound, index))
     return database
 
 
 def _columns(database: sqlite3.Connection, schema: str, table: str) -> dict[str, str]:
-    """The type of each column; nothing if there is no such table."""
+    """The SQL type of each column of a table. Empty if there is no such table."""
     return dict(database.execute("SELECT name, type FROM pragma_table_info(?, ?)", (table, schema)))
 
 
+def _has_table(database: sqlite3.Connection, schema: str, table: str) -> bool:
+    return bool(_columns(database, schema, table))
+
+
 def _drop(database: sqlite3.Connection, table: str) -> None:
+    """Remove a layer, its spatial index and its entries in the catalogues."""
     indexed = "SELECT table_name, column_name FROM main.gpkg_geometry_columns WHERE lower(table_name) = ?"
-    if _columns(database, "main", "gpkg_geometry_columns"):
+    if _has_table(database, "main", "gpkg_geometry_columns"):
         for name, column in database.execute(indexed, (table,)).fetchall():
             database.execute(f"DROP TABLE IF EXISTS main.{quoted(f'rtree_{name}_{column}')}")
     database.execute(f"DROP TABLE IF EXISTS main.{quoted(table)}")
     for catalogue in ("gpkg_metadata_reference", "gpkg_data_columns", *reversed(_CATALOGUES)):
-        if _columns(database, "main", catalogue):
+        if _has_table(database, "main", catalogue):
             database.execute(f"DELETE FROM main.{catalogue} WHERE lower(table_name) = ?", (table,))
 
 
@@ -68,10 +96,11 @@ def _create(database: sqlite3.Connection, table: str) -> None:
         " organization_coordsys_id, definition FROM staged.gpkg_spatial_ref_sys"
     )
     for catalogue in _CATALOGUES:
-        if not _columns(database, "staged", catalogue):
+        if not _has_table(database, "staged", catalogue):
             continue
-        if not _columns(database, "main", catalogue):
-            database.execute(database.execute(definitions, (catalogue, "")).fetchone()[0])
+        if not _has_table(database, "main", catalogue):
+            (create_catalogue,) = database.execute(definitions, (catalogue, "")).fetchone()
+            database.execute(create_catalogue)
         database.execute(
             f"INSERT INTO main.{catalogue} SELECT * FROM staged.{catalogue} WHERE table_name = ?", (table,)
         )
@@ -79,82 +108,134 @@ def _create(database: sqlite3.Connection, table: str) -> None:
         database.execute(sql)
 
 
-def _refresh_catalogues(database: sqlite3.Connection, table: str, shape: str) -> None:
+def _refresh_catalogues(database: sqlite3.Connection, table: str, geometry_column: str) -> None:
+    """Bring a layer's recorded time of change, extent and row count up to date."""
     database.execute(
         "UPDATE main.gpkg_contents SET last_change = strftime('%Y-%m-%dT%H:%M:%fZ') WHERE table_name = ?",
         (table,),
     )
-    if _columns(database, "main", index := f"rtree_{table}_{shape}"):
+    index = f"rtree_{table}_{geometry_column}"
+    if _has_table(database, "main", index):
         extent = f"SELECT min(minx), min(miny), max(maxx), max(maxy) FROM main.{quoted(index)}"
         database.execute(
             f"UPDATE main.gpkg_contents SET (min_x, min_y, max_x, max_y) = ({extent}) WHERE table_name = ?",
             (table,),
         )
-    if _columns(database, "main", "gpkg_ogr_contents"):
+    if _has_table(database, "main", "gpkg_ogr_contents"):
         count = f"SELECT count(*) FROM main.{quoted(table)}"
         database.execute(f"UPDATE main.gpkg_ogr_contents SET feature_count = ({count}) WHERE table_name = ?", (table,))
 
 
-def _check_unreferenced(database: sqlite3.Connection, label: str, layer: str, which: str) -> None:
-    """`which` selects the rows `t` that are to go. SQLite itself would leave orphans, or cascade."""
-    keys = "SELECT m.name, k.id, k.'from', k.'to' FROM main.sqlite_master m, pragma_foreign_key_list(m.name, 'main') k"
-    matches: dict[tuple[str, int], list[str]] = {}
-    for table, number, own, ours in database.execute(f"{keys} WHERE type = 'table' AND lower(k.'table') = ?", (layer,)):
-        matches.setdefault((table, number), []).append(f"r.{quoted(own)} = t.{quoted(ours) if ours else 'rowid'}")
-    for (table, _), match in matches.items():
-        joined = f"main.{quoted(layer)} t JOIN main.{quoted(table)} r ON {' AND '.join(match)}"
-        if database.execute(f"SELECT 1 FROM {joined} WHERE {which}").fetchone():
+def _check_unreferenced(database: sqlite3.Connection, label: str, layer: str, condition: str) -> None:
+    """Refuse to delete the rows `t` that meet the SQL `condition`, if a user's table has a foreign key to one.
+
+    SQLite itself would leave the user's rows as orphans, or delete them too.
+    """
+    references = database.execute(
+        "SELECT m.name, k.id, k.'from', k.'to' FROM main.sqlite_master m, pragma_foreign_key_list(m.name, 'main') k"
+        " WHERE type = 'table' AND lower(k.'table') = ?",
+        (layer,),
+    )
+    # A foreign key has one equality for each of its columns.
+    equalities_of: dict[tuple[str, int], list[str]] = {}
+    for table, key_id, their_column, our_column in references:
+        target = quoted(our_column) if our_column else "rowid"
+        equalities_of.setdefault((table, key_id), []).append(f"r.{quoted(their_column)} = t.{target}")
+    for (table, _), equalities in equalities_of.items():
+        joined = f"main.{quoted(layer)} t JOIN main.{quoted(table)} r ON {' AND '.join(equalities)}"
+        if database.execute(f"SELECT 1 FROM {joined} WHERE {condition}").fetchone():
             raise still_referred_to(label, layer, table)
 
 
-def _shape_table(database: sqlite3.Connection, label: str, change: Change) -> dict[str, str]:
-    """Make the table, or give it the columns that it lacks. Returns its column for each staged one."""
-    name = change.layer.name
-    held = {column.lower() for column in _columns(database, "main", name)}
-    if held and change.replace and not {*change.layer.identity, *STAMP} <= held:  # another's layer of this name
-        _check_unreferenced(database, label, name, "1")
-        _drop(database, name)
-    if not _columns(database, "main", name):
-        _create(database, name)
-    staged = {column: kind for column, kind in _columns(database, "staged", name).items() if column != "fid"}
-    columns = {column: column for column in staged}
-    if change.layer.geometry:
-        shapes = "SELECT column_name FROM main.gpkg_geometry_columns WHERE lower(table_name) = ?"
-        (columns["geom"],) = database.execute(shapes, (name,)).fetchone()
-    held = {column.lower() for column in _columns(database, "main", name)}
-    for column, kind in staged.items():
-        if columns[column].lower() not in held:
-            database.execute(f"ALTER TABLE main.{quoted(name)} ADD COLUMN {quoted(column)} {kind}")
-    return columns
+def _stored_column_names(database: sqlite3.Connection, table: str) -> set[str]:
+    """In lower case, since SQLite ignores case in names."""
+    return {column.lower() for column in _columns(database, "main", table)}
+
+
+def _prepare_table(database: sqlite3.Connection, label: str, change: Change) -> dict[str, str]:
+    """Create the layer's table, or add the columns that it lacks. Returns the stored name of each staged column."""
+    table = change.layer.name
+    stored = _stored_column_names(database, table)
+    is_another_programs = bool(stored) and not {*change.layer.identity, *STAMP} <= stored
+    if is_another_programs and change.replace:
+        _check_unreferenced(database, label, table, _ALL_ROWS)
+        _drop(database, table)
+    if not _has_table(database, "main", table):
+        _create(database, table)
+
+    staged_types = {column: kind for column, kind in _columns(database, "staged", table).items() if column != "fid"}
+    stored_name_of = {column: column for column in staged_types}
+    if change.layer.geometry:  # the user may have renamed its column
+        query = "SELECT column_name FROM main.gpkg_geometry_columns WHERE lower(table_name) = ?"
+        (stored_name_of["geom"],) = database.execute(query, (table,)).fetchone()
+    stored = _stored_column_names(database, table)
+    for column, sql_type in staged_types.items():
+        if stored_name_of[column].lower() not in stored:
+            database.execute(f"ALTER TABLE main.{quoted(table)} ADD COLUMN {quoted(column)} {sql_type}")
+    return stored_name_of
+
+
+class _Edits(NamedTuple):
+    """What a change does to a table, by SQLite's rowids."""
+
+    # The fields to set in a stored row that stays, and its rowid
+    patches: list[tuple[Row, int]]
+    # Stored rowids
+    deletions: list[int]
+    # The staged rowid, and that of the stored row which it overwrites
+    updates: list[tuple[int, int]]
+    # Staged rowids
+    insertions: list[int]
+
+
+def _edits(database: sqlite3.Connection, change: Change) -> _Edits:
+    """Match the staged rows to the stored ones by their identity, and decide what becomes of each."""
+    layer = change.layer
+    stale_keys = set(change.stale)
+
+    def identities(schema: str) -> sqlite3.Cursor:
+        columns = ", ".join(map(quoted, layer.identity))
+        return database.execute(f"SELECT rowid, {columns} FROM {schema}.{quoted(layer.name)} ORDER BY rowid")
+
+    unmatched = {record[1:]: record[0] for record in identities("staged")}
+    staged_identities = set(unmatched)
+    patches = []
+    deletions = []
+    updates = []
+    for record in identities("main"):
+        rowid, identity = record[0], record[1:]
+        key = identity[: len(layer.key)]
+        is_duplicate = identity in staged_identities and identity not in unmatched
+        if identity in unmatched:
+            updates.append((unmatched.pop(identity), rowid))
+        elif change.replace or key in stale_keys or is_duplicate:
+            deletions.append(rowid)
+        elif patch := change.patches.get(key):
+            patches.append((patch, rowid))
+    return _Edits(patches, deletions, updates, insertions=list(unmatched.values()))
 
 
 def _apply(database: sqlite3.Connection, label: str, change: Change) -> None:
-    layer, columns, stale = change.layer, _shape_table(database, label, change), set(change.stale)
-    table, staged = (f"{schema}.{quoted(layer.name)}" for schema in ("main", "staged"))
-    identity = f"SELECT rowid, {', '.join(map(quoted, layer.identity))}"
-    new = {row[1:]: row[0] for row in database.execute(f"{identity} FROM {staged} ORDER BY rowid")}
-    written, updates, gone = set(new), [], []
-    for row in database.execute(f"{identity} FROM {table} ORDER BY rowid").fetchall():
-        key = row[1 : 1 + len(layer.key)]
-        if row[1:] in new:
-            updates.append((new.pop(row[1:]), row[0]))
-        elif change.replace or key in stale or row[1:] in written:
-            gone.append(row[0])
-        elif patch := change.patches.get(key):
-            setting = ", ".join(f"{quoted(field)} = ?" for field in patch)
-            database.execute(f"UPDATE {table} SET {setting} WHERE rowid = ?", [*patch.values(), row[0]])
-    if gone:
-        _check_unreferenced(database, label, layer.name, f"t.rowid IN ({', '.join(map(str, gone))})")
-        database.executemany(f"DELETE FROM {table} WHERE rowid = ?", [(number,) for number in gone])
-    own, source = ", ".join(map(quoted, columns.values())), f"SELECT {', '.join(map(quoted, columns))} FROM {staged}"
-    database.executemany(f"UPDATE {table} SET ({own}) = ({source} WHERE rowid = ?) WHERE rowid = ?", updates)
-    database.executemany(
-        f"INSERT INTO {table} ({own}) {source} WHERE rowid = ?", [(number,) for number in new.values()]
-    )
-    _refresh_catalogues(database, layer.name, columns.get("geom", ""))
+    """Make one change. A row that is written again is updated in place, and keeps its id and the user's columns."""
+    name = change.layer.name
+    table = f"main.{quoted(name)}"
+    stored_name_of = _prepare_table(database, label, change)
+    edits = _edits(database, change)
+    for patch, rowid in edits.patches:
+        assignments = ", ".join(f"{quoted(field)} = ?" for field in patch)
+        database.execute(f"UPDATE {table} SET {assignments} WHERE rowid = ?", [*patch.values(), rowid])
+    if edits.deletions:
+        _check_unreferenced(database, label, name, f"t.rowid IN ({', '.join(map(str, edits.deletions))})")
+        database.executemany(f"DELETE FROM {table} WHERE rowid = ?", [(rowid,) for rowid in edits.deletions])
+    columns = ", ".join(map(quoted, stored_name_of.values()))
+    staged_row = f"SELECT {', '.join(map(quoted, stored_name_of))} FROM staged.{quoted(name)} WHERE rowid = ?"
+    database.executemany(f"UPDATE {table} SET ({columns}) = ({staged_row}) WHERE rowid = ?", edits.updates)
+    database.executemany(f"INSERT INTO {table} ({columns}) {staged_row}", [(rowid,) for rowid in edits.insertions])
+    _refresh_catalogues(database, name, stored_name_of.get("geom", ""))
 
 
 def merge(path: Path, staged: Path, changes: Sequence[Change]) -> None:
+    """Make the changes to the file at `path`, all or none. Their new rows are the layers of the file `staged`."""
     with closing(connect(path)) as database:  # closing without a commit rolls back
         database.execute("ATTACH ? AS staged", (str(staged),))
         database.execute("BEGIN IMMEDIATE")

@@ -1,7 +1,7 @@
 """Database URLs, and keeping their passwords out of sight."""
 
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from pathlib import Path
 from typing import Any, NamedTuple
 from urllib.parse import unquote
@@ -23,12 +23,12 @@ _MALFORMED = (
 
 
 class Address(NamedTuple):
-    """`label` is free of passwords."""
+    """A parsed database URL. `label` is the URL without its password, and `settings` are psycopg's keywords."""
 
     label: str
     schema: str
     settings: dict[str, Any]
-    # Of a register
+    # The table to read, if the URL names a register
     table: str | None = None
 
     def __repr__(self) -> str:
@@ -36,41 +36,68 @@ class Address(NamedTuple):
 
 
 def hide_passwords(message: str, arguments: Iterable[str]) -> str:
-    """A message that may quote a command's arguments, without any database URL among them."""
-    urls = {word.partition("=")[2] if word.startswith("--") else word.removeprefix("-o") for word in arguments}
-    for url in sorted(filter(is_database, urls), key=len, reverse=True):
+    """The message, with each database URL among a command's `arguments` replaced by `postgresql://...`."""
+    # A URL may be joined to its flag, as in --output=URL and -oURL.
+    values = {word.partition("=")[2] if word.startswith("--") else word.removeprefix("-o") for word in arguments}
+    # Longest first, since one may be the start of another
+    for url in sorted(filter(is_database, values), key=len, reverse=True):
+        # As typed, as `repr` escapes it, and as `Path` shortens its slashes
         for form in (url, repr(url)[1:-1], str(Path(url))):
             message = message.replace(form, "postgresql://...")
     return message
 
 
+def _schema_name(named: set[str]) -> str:
+    """The one schema that the URL and the option name between them, or else `public`."""
+    if len(named) > 1:
+        raise InputError("two different schemas are named; give either `schema` or ?schema= in the URL")
+    name = next(iter(named), "public")
+    if not name.isprintable() or not 0 < len(name.encode()) <= MOST_NAME_BYTES:
+        raise InputError(f"a schema's name must be printable, and from 1 to {MOST_NAME_BYTES} bytes long")
+    return name
+
+
+def _label(settings: Mapping[str, Any], schema: str, table: str | None) -> str:
+    """The URL for messages and records, rebuilt from only those parts that are no secret."""
+    label = "postgresql://"
+    for key, spelling in {"user": "{}@", "host": "{}", "port": ":{}", "dbname": "/{}"}.items():
+        if settings.get(key):
+            label += spelling.format(settings[key])
+    label += f"?schema={schema}"
+    if table is not None:
+        label += f"&table={table}"
+    if "service" in settings:
+        label += f"&service={settings['service']}"
+    return label
+
+
 def parse_address(url: str, schema: str | None = None) -> Address:
+    """Parse a postgresql:// URL. Its `schema=` and `table=` are geoitu's; all the rest goes to psycopg."""
     try:
         import psycopg
     except ImportError:
         raise InputError("PostGIS needs an extra package: pip install 'geoitu[postgis]'") from None
 
-    found = _URL.fullmatch(url)
-    if not found:
+    match = _URL.fullmatch(url)
+    if not match:
         raise InputError(_MALFORMED)
-    parts = [part for part in (found["query"] or "").split("&") if part]
-    schemas = {unquote(part.removeprefix("schema=")) for part in parts if part.startswith("schema=")}
-    table = next((unquote(part.removeprefix("table=")) for part in parts if part.startswith("table=")), None)
-    query = "&".join(part for part in parts if not part.startswith(("schema=", "table=")))
+    schemas = set() if schema is None else {schema}
+    tables = []
+    other_parameters = []
+    for parameter in (match["query"] or "").split("&"):
+        if parameter.startswith("schema="):
+            schemas.add(unquote(parameter.removeprefix("schema=")))
+        elif parameter.startswith("table="):
+            tables.append(unquote(parameter.removeprefix("table=")))
+        elif parameter:
+            other_parameters.append(parameter)
+    connection_url = f"postgresql://{match['place']}"
+    if other_parameters:
+        connection_url += "?" + "&".join(other_parameters)
     try:
-        settings = psycopg.conninfo.conninfo_to_dict(f"postgresql://{found['place']}{'?' * bool(query)}{query}")
+        settings = psycopg.conninfo.conninfo_to_dict(connection_url)
     except (psycopg.Error, UnicodeError):
         raise InputError(_MALFORMED) from None
-    schemas |= set() if schema is None else {schema}
-    if len(schemas) > 1:
-        raise InputError("two different schemas are named; give either `schema` or ?schema= in the URL")
-    name = schemas.pop() if schemas else "public"
-    if not name.isprintable() or not 0 < len(name.encode()) <= MOST_NAME_BYTES:
-        raise InputError(f"a schema's name must be printable, and from 1 to {MOST_NAME_BYTES} bytes long")
-    user, host, port, database = (
-        form.format(settings[key]) if settings.get(key) else ""
-        for key, form in {"user": "{}@", "host": "{}", "port": ":{}", "dbname": "/{}"}.items()
-    )
-    service = f"&service={settings['service']}" if "service" in settings else ""
-    query = f"schema={name}{'' if table is None else f'&table={table}'}{service}"
-    return Address(f"postgresql://{user}{host}{port}{database}?{query}", name, settings, table)
+    schema = _schema_name(schemas)
+    table = tables[0] if tables else None
+    return Address(_label(settings, schema, table), schema, settings, table)

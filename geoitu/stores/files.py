@@ -14,12 +14,12 @@ from pathlib import Path
 from geoitu._urls import is_database
 from geoitu.errors import InputError, OutputError
 
-# Without a lock, only its age shows that a scratch file is not another run's.
+# A scratch file this old is taken to be left by a killed run. A younger one may be in use.
 _ABANDONED_S = 3600
 
 
 def check_is_file(path: Path, *, may_be_pipe: bool = False) -> None:
-    """A pipe will do only for a reader that goes through it once."""
+    """Refuse a path that is missing or is not a file. A reader that reads it only once may allow a pipe."""
     try:
         mode = path.stat().st_mode
     except (FileNotFoundError, NotADirectoryError):
@@ -38,7 +38,7 @@ def check_ending(path: Path, endings: Collection[str]) -> None:
 
 
 def check_writable(path: Path, endings: Collection[str]) -> None:
-    """Refuse a destination before the work is done, not after."""
+    """Refuse a destination with the wrong ending, or that cannot be written. Call it before the work, not after."""
     if path.is_dir():
         raise InputError(f"{path}: is a folder; name a file in it")
     check_ending(path, endings)
@@ -54,7 +54,7 @@ def check_replaceable(path: str | os.PathLike[str], *, overwrite: bool) -> None:
 
 
 def is_same_file(one: str | os.PathLike[str], other: str | os.PathLike[str]) -> bool:
-    """Through any link, and in any letter case where that is ignored."""
+    """Whether two names lead to one existing file, also through a link or in another letter case."""
     try:
         return Path(one).samefile(other)
     except OSError:
@@ -69,6 +69,7 @@ def check_apart(source: str, target: str, label: str) -> None:
 
 
 def make_folder(path: Path) -> None:
+    """Create a folder if need be, and refuse one that cannot be written to."""
     try:
         path.mkdir(parents=True, exist_ok=True)
     except OSError as error:
@@ -87,7 +88,10 @@ def clear_parts(path: Path, older_than_s: float = 0) -> None:
 
 @contextmanager
 def scratch_beside(path: Path) -> Iterator[Path]:
-    """A hidden name beside `path`, removed afterwards. It lacks the ending, so it never passes for a result."""
+    """Yield a hidden file name beside `path`, and remove that file afterwards.
+
+    It ends in .part, so it never passes for a result. An `OSError` in the block becomes an `OutputError`.
+    """
     clear_parts(path, _ABANDONED_S)
     scratch = path.with_name(f".{path.name}.{secrets.token_hex(4)}.part")
     try:
@@ -103,7 +107,7 @@ def scratch_beside(path: Path) -> Iterator[Path]:
 
 @contextmanager
 def replacing(path: Path) -> Iterator[Path]:
-    """Write to the name yielded; it becomes `path` only if all goes well."""
+    """Yield a scratch name to write to. That file replaces `path` in one step, if the block raises no error."""
     path = path.resolve() if path.is_symlink() else path
     with scratch_beside(path) as scratch:
         yield scratch
@@ -113,6 +117,6 @@ def replacing(path: Path) -> Iterator[Path]:
 
 
 def safe_name(text: str) -> str:
-    """A file name for a user's text that no other text gets, even where letter case is ignored."""
+    """A file name made from a user's text. It ends in a hash, so that no other text gets the same name."""
     plain = re.sub(r"[^A-Za-z0-9_-]", "_", text)[:80].lstrip("-")
     return f"{plain}-{hashlib.sha256(text.encode()).hexdigest()[:8]}"

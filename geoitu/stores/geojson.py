@@ -1,4 +1,4 @@
-"""GeoJSON files (RFC 7946): one layer, with the runs as a foreign member."""
+"""GeoJSON files (RFC 7946): one layer, with the record of its runs in an extra member, `runs`."""
 
 import json
 import re
@@ -13,7 +13,7 @@ from shapely.geometry import shape
 
 from geoitu.errors import InputError
 from geoitu.stores.files import replacing
-from geoitu.stores.layers import Box, Change, Layer, Row, Styling
+from geoitu.stores.layers import Box, Change, Key, Layer, Row, Styling
 from geoitu.stores.runs import RUNS
 
 
@@ -21,15 +21,31 @@ def _dumps(value: Any) -> str:
     return json.dumps(value, ensure_ascii=False, allow_nan=False)
 
 
-def _kinds(features: Iterable[dict[str, Any]]) -> dict[str, type]:
-    seen: dict[str, set[type]] = {}
+def _common_kind(kinds: set[type]) -> type:
+    """The type of a field whose values have these types."""
+    if len(kinds) == 1:
+        return next(iter(kinds))
+    return float if kinds == {int, float} else str
+
+
+def _field_kinds(features: Iterable[dict[str, Any]]) -> dict[str, type]:
+    """The type of each field, judged by its values, since GeoJSON declares none."""
+    kinds_of: dict[str, set[type]] = {}
     for feature in features:
         for name, value in (feature.get("properties") or {}).items():
-            seen.setdefault(name, set()).update(() if value is None else [type(value)])
-    return {name: s.pop() if len(s) == 1 else float if s == {int, float} else str for name, s in seen.items()}
+            kinds = kinds_of.setdefault(name, set())
+            if value is not None:
+                kinds.add(type(value))
+    return {name: _common_kind(kinds) for name, kinds in kinds_of.items()}
+
+
+def _without_geometry(row: Row) -> Row:
+    return {name: value for name, value in row.items() if name != "geometry"}
 
 
 class GeoJson:
+    """A `Store` in a GeoJSON file, which need not exist yet. Each commit writes the whole file anew."""
+
     single_layer = True
 
     def __init__(self, path: Path, styling: Styling) -> None:
@@ -41,68 +57,95 @@ class GeoJson:
         return self._path.read_bytes()
 
     @cached_property
-    def _held(self) -> dict[str, list[dict[str, Any]]]:
-        """The features of each layer."""
+    def _features(self) -> dict[str, list[dict[str, Any]]]:
+        """The features of the file's layer, and its runs as features too, by layer name. The file is read once."""
         if not self._path.exists() or not self._path.stat().st_size:
             return {}
         text = self._read()
         try:
             document = json.loads(text)
-            if (crs := document.get("crs")) and not re.search("CRS84|4326", json.dumps(crs)):
+            crs = document.get("crs")
+            if crs and not re.search("CRS84|4326", json.dumps(crs)):
                 raise InputError(f"{self.label}: has been moved out of EPSG:4326; convert it back")
+            features = {str(document.get("name")): list(document["features"])}
             runs = [{"properties": run} for run in document.get(RUNS.name, [])]
-            return {str(document.get("name")): list(document["features"])} | ({RUNS.name: runs} if runs else {})
+            if runs:
+                features[RUNS.name] = runs
+            return features
         except InputError:
             raise
         except (ValueError, KeyError, TypeError, AttributeError) as error:
             raise InputError(f"{self.label}: exists, and is not a GeoJSON feature collection") from error
 
+    def _forget_features(self) -> None:
+        """Have the file read again when it is next needed."""
+        self.__dict__.pop("_features", None)
+
     def check_writable(self, names: Collection[str]) -> None:
-        """Reading it has refused another coordinate system."""
+        """Nothing to check: a file in another coordinate system is refused when it is read."""
 
     def locked(self) -> AbstractContextManager[object]:
-        """The journal's lock keeps other runs off, but one may have ended since the last look."""
-        self.__dict__.pop("_held", None)
+        """Takes no lock, since the run's journal has one. Another run may have written before that, so read again."""
+        self._forget_features()
         return nullcontext()
 
     def layers(self) -> dict[str, dict[str, type]]:
-        return {name: _kinds(features) for name, features in self._held.items()}
+        """The type of each field of each layer."""
+        return {name: _field_kinds(features) for name, features in self._features.items()}
 
     def rows(self, name: str, fields: Sequence[str] | None = None, at: Box | None = None) -> Iterator[Row]:
-        for feature in self._held[name]:
+        """A layer's rows: these `fields`, or else all and the geometry. There is no index, so `at` is ignored."""
+        for feature in self._features[name]:
             values = feature["properties"]
             if fields is not None:
                 yield {field: values.get(field) for field in fields}
+            elif feature.get("geometry"):
+                yield values | {"geometry": shape(feature["geometry"])}
             else:
-                yield values | ({"geometry": shape(feature["geometry"])} if feature.get("geometry") else {})
+                yield dict(values)
 
-    def _after(self, change: Change) -> Iterator[Row]:
-        layer, stale = change.layer, set(change.stale)
-        kept, added = [], {}
-        for row in self.rows(layer.name) if layer.name in self._held else ():
-            if not (change.replace or layer.key_of(row) in stale):
-                kept.append(row | change.patches.get(layer.key_of(row), {}))
-            elif own := {name: value for name, value in row.items() if name not in (*layer.fields, "geometry")}:
-                added[tuple(map(row.get, layer.identity))] = own
-        yield from kept
+    def _rows_after(self, change: Change) -> Iterator[Row]:
+        """The layer's rows once the change is made. A row that is written again keeps the fields that a user added."""
+        layer = change.layer
+        stale_keys = set(change.stale)
+        our_fields = (*layer.fields, "geometry")
+        stored_rows = self.rows(layer.name) if layer.name in self._features else ()
+
+        def identity(row: Row) -> Key:
+            return tuple(map(row.get, layer.identity))
+
+        kept_rows = []
+        users_fields: dict[Key, Row] = {}
+        for row in stored_rows:
+            if change.replace or layer.key_of(row) in stale_keys:
+                added = {name: value for name, value in row.items() if name not in our_fields}
+                if added:
+                    users_fields[identity(row)] = added
+            else:
+                kept_rows.append(row | change.patches.get(layer.key_of(row), {}))
+        yield from kept_rows
         for row in change.rows:
-            yield {name: row.get(name) for name in (*layer.fields, "geometry")} | added.get(
-                tuple(map(row.get, layer.identity)), {}
-            )
+            yield {name: row.get(name) for name in our_fields} | users_fields.get(identity(row), {})
 
     def commit(self, changes: Sequence[Change]) -> None:
-        runs = [row for change in changes if change.layer.name == RUNS.name for row in self._after(change)]
-        runs = [{name: value for name, value in run.items() if name != "geometry"} for run in runs]
+        """Make the first change, which is to the file's one layer, and any to the runs. Others are ignored."""
+        runs: list[Row] = []
+        for change in changes:
+            if change.layer.name == RUNS.name:
+                runs += map(_without_geometry, self._rows_after(change))
         with replacing(self._path) as scratch:
-            self._write(scratch, changes[0].layer, self._after(changes[0]), runs)
-        self.__dict__.pop("_held", None)
+            self._write(scratch, changes[0].layer, self._rows_after(changes[0]), runs)
+        self._forget_features()
 
     def _text(self, layer: Layer, rows: Iterable[Row], runs: Sequence[Row]) -> Iterator[str]:
+        """The GeoJSON document, piece by piece, with a line for each feature."""
         yield f'{{"type": "FeatureCollection", "name": {_dumps(layer.name)},\n"runs": {_dumps(runs)},\n"features": ['
-        for index, row in enumerate(rows):
-            values = {name: value for name, value in row.items() if name != "geometry"}
-            yield f'{"," * bool(index)}\n{{"type": "Feature", "properties": {_dumps(values)}, '
-            yield f'"geometry": {shapely.to_geojson(row.get("geometry")) or "null"}}}'
+        separator = "\n"
+        for row in rows:
+            properties = _dumps(_without_geometry(row))
+            geometry = shapely.to_geojson(row.get("geometry")) or "null"
+            yield f'{separator}{{"type": "Feature", "properties": {properties}, "geometry": {geometry}}}'
+            separator = ",\n"
         yield "\n]}\n"
 
     def _write(self, path: Path, layer: Layer, rows: Iterable[Row], runs: Sequence[Row]) -> None:

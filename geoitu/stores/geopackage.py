@@ -24,11 +24,16 @@ from geoitu.stores.crs import in_wgs84
 from geoitu.stores.files import replacing, scratch_beside
 from geoitu.stores.layers import STAMP, Box, Change, Layer, Row, Styling
 
+# Rows go to GDAL in batches of about so many vertices, so that a large layer is never in memory whole.
 _BATCH_POINTS = 500_000
+# A row's fields count as so many vertices.
+_POINTS_PER_ROW = 50
+# What fills an array in the place of a missing value. A mask makes it NULL.
 _BLANKS = {str: None, float: np.nan, int: 0, bool: False}
 _KINDS = {"REAL": float, "DOUBLE": float, "FLOAT": float, "INTEGER": int, "MEDIUMINT": int, "BOOLEAN": bool}
+_WGS84_SRS_ID = 4326
 
-
+# The table in which QGIS looks for a layer's style
 _STYLES = Layer(
     "layer_styles",
     None,
@@ -39,41 +44,49 @@ _STYLES = Layer(
 )
 
 
-class _Shape(NamedTuple):
-    """A layer's column of geometry, its coordinate system, and its spatial index."""
+class _GeometryColumn(NamedTuple):
+    """A layer's column of geometry, with its coordinate system and the table of its spatial index, if any."""
 
-    column: str
+    name: str
     srs_id: int
-    code: str
-    definition: str
+    crs_code: str  # such as EPSG:4326
+    crs_wkt: str
     rtree: str | None
 
 
 def _batches(rows: Iterable[Row]) -> Iterator[list[Row]]:
-    """At least one batch, so that an empty layer is made too."""
+    """Split rows into batches of about `_BATCH_POINTS`. There is always one, so that an empty layer is made too."""
     batch: list[Row] = []
     points = 0
     for row in rows:
         if points > _BATCH_POINTS:
             yield batch
-            batch, points = [], 0
+            batch = []
+            points = 0
         batch.append(row)
-        points += 50 + shapely.get_num_coordinates(row.get("geometry"))
+        points += _POINTS_PER_ROW + shapely.get_num_coordinates(row.get("geometry"))
     yield batch
 
 
+def _as_arrays(layer: Layer, rows: Sequence[Row]) -> tuple[list[Array], list[Array]]:
+    """For each field an array of its values, and a mask that is true where a value is missing."""
+    columns: list[Array] = []
+    masks = []
+    for name, kind in layer.fields.items():
+        values = [row.get(name) for row in rows]
+        filled = [_BLANKS[kind] if value is None else value for value in values]
+        columns.append(np.array(filled, dtype=object if kind is str else kind))
+        masks.append(np.array([value is None for value in values], dtype=bool))
+    return columns, masks
+
+
 def _write_layer(path: Path, layer: Layer, rows: Iterable[Row]) -> None:
+    """Have GDAL write the rows as a new layer of the file."""
     # Results are written last, so nothing needs its data frames afterward.
     pyogrio = import_lean("pyogrio", without=("geopandas", "pandas", "pyarrow"))
 
     for index, batch in enumerate(_batches(rows)):
-        columns: list[Array] = []
-        masks = []
-        for name, kind in layer.fields.items():
-            values = [row.get(name) for row in batch]
-            filled = [_BLANKS[kind] if value is None else value for value in values]
-            columns.append(np.array(filled, dtype=object if kind is str else kind))
-            masks.append(np.array([value is None for value in values], dtype=bool))
+        columns, masks = _as_arrays(layer, batch)
         shapes = np.array([row.get("geometry") for row in batch], dtype=object)
         try:
             with warnings.catch_warnings():
@@ -96,7 +109,31 @@ def _write_layer(path: Path, layer: Layer, rows: Iterable[Row]) -> None:
             raise OSError(str(error)) from error
 
 
+def _options_of_run(changes: Sequence[Change]) -> dict[str, Any]:
+    """The options of the last run that these changes record, or none."""
+    runs: list[Row] = []
+    for change in changes:
+        # Rows that are not a list can be read only once, and that is for writing them.
+        if change.layer.name == "runs" and isinstance(change.rows, list):
+            runs += change.rows
+    return json.loads(runs[-1]["options"]) if runs else {}
+
+
+def _style_row(layer_name: str, qml: str) -> Row:
+    """The row of `layer_styles` that makes `qml` a layer's default style."""
+    return dict.fromkeys(_STYLES.fields, "") | {
+        "f_table_name": layer_name,
+        "f_geometry_column": "geom",
+        "styleName": "geoitu",
+        "styleQML": qml,
+        "useAsDefault": True,
+        "update_time": None,
+    }
+
+
 class GeoPackage:
+    """A `Store` in a GeoPackage file, which need not exist yet."""
+
     single_layer = False
 
     def __init__(self, path: Path, styling: Styling) -> None:
@@ -113,96 +150,121 @@ class GeoPackage:
                 yield from database.execute(sql)
         except sqlite3.Error as error:
             if "locked" in str(error):
-                raise self._locked() from error
+                raise self._locked_error() from error
             raise InputError(f"{self.label}: is not a readable GeoPackage ({error})") from error
 
-    def _locked(self) -> OutputError:
+    def _locked_error(self) -> OutputError:
         return OutputError(f"{self.label}: is locked by another program. Save or close its edits there, and run again")
 
-    def _shapes(self) -> dict[str, _Shape]:
-        if not self._exists() or not list(
-            self._query("SELECT 1 FROM sqlite_master WHERE name = 'gpkg_geometry_columns'")
-        ):
+    def _geometry_columns(self) -> dict[str, _GeometryColumn]:
+        """The geometry column of each layer that has one."""
+        if not self._exists():
             return {}
-        found = self._query(
+        if not list(self._query("SELECT 1 FROM sqlite_master WHERE name = 'gpkg_geometry_columns'")):
+            return {}
+        records = self._query(
             "SELECT lower(table_name), column_name, srs_id, organization || ':' || organization_coordsys_id,"
             " definition, (SELECT name FROM sqlite_master WHERE name = 'rtree_' || table_name || '_' || column_name)"
             " FROM gpkg_geometry_columns LEFT JOIN gpkg_spatial_ref_sys USING (srs_id)"
         )
-        return {name: _Shape(*values) for name, *values in found}
+        return {table: _GeometryColumn(*values) for table, *values in records}
 
     def layers(self) -> dict[str, dict[str, type]]:
-        layers, shapes = dict[str, dict[str, type]](), self._shapes()
-        if self._exists():
-            for table, name, kind, is_key in self._query(
-                "SELECT lower(table_name), name, type, pk FROM gpkg_contents, pragma_table_info(table_name)"
-            ):
-                fields = layers.setdefault(table, {})
-                if not is_key and (table not in shapes or name != shapes[table].column):
-                    fields[name] = _KINDS.get(kind, str)
+        """The type of each field of each layer, apart from the feature id and the geometry."""
+        if not self._exists():
+            return {}
+        geometry_columns = self._geometry_columns()
+        layers: dict[str, dict[str, type]] = {}
+        for table, column, sql_type, is_primary_key in self._query(
+            "SELECT lower(table_name), name, type, pk FROM gpkg_contents, pragma_table_info(table_name)"
+        ):
+            fields = layers.setdefault(table, {})
+            is_geometry = table in geometry_columns and column == geometry_columns[table].name
+            if not (is_primary_key or is_geometry):
+                fields[column] = _KINDS.get(sql_type, str)
         return layers
 
     def rows(self, name: str, fields: Sequence[str] | None = None, at: Box | None = None) -> Iterator[Row]:
-        kinds, shape = self.layers()[name], self._shapes().get(name)
-        names, where = list(kinds if fields is None else fields), ""
-        if shape and at and shape.rtree and shape.srs_id == 4326:
-            box = "maxx >= {!r} AND maxy >= {!r} AND minx <= {!r} AND miny <= {!r}".format(*map(float, at))
-            where = f"WHERE rowid IN (SELECT id FROM {quoted(shape.rtree)} WHERE {box})"
-        shape = shape if fields is None else None
-        columns = ", ".join(map(quoted, [*names, shape.column] if shape else names))
-        switches = [key for key in names if kinds[key] is bool]
+        """A layer's rows: these `fields`, or else all and the geometry. A spatial index skips those outside `at`."""
+        kinds = self.layers()[name]
+        geometry_column = self._geometry_columns().get(name)
+        where = ""
+        if at and geometry_column and geometry_column.rtree and geometry_column.srs_id == _WGS84_SRS_ID:
+            west, south, east, north = map(float, at)
+            overlaps = f"maxx >= {west!r} AND maxy >= {south!r} AND minx <= {east!r} AND miny <= {north!r}"
+            where = f"WHERE rowid IN (SELECT id FROM {quoted(geometry_column.rtree)} WHERE {overlaps})"
+        names = list(kinds if fields is None else fields)
+        wanted_geometry = geometry_column if fields is None else None
+        columns = ", ".join(map(quoted, [*names, wanted_geometry.name] if wanted_geometry else names))
+        boolean_fields = [field for field in names if kinds[field] is bool]
         for values in self._query(f"SELECT {columns} FROM {quoted(name)} {where} ORDER BY rowid"):
             row: Row = dict(zip(names, values, strict=False))
-            row |= {key: bool(row[key]) for key in switches if row[key] is not None}
-            yield row | {"geometry": self._in_wgs84(name, shape, values[-1])} if shape else row
+            for field in boolean_fields:  # SQLite stores them as 0 and 1
+                if row[field] is not None:
+                    row[field] = bool(row[field])
+            if wanted_geometry:
+                row["geometry"] = self._geometry_in_wgs84(name, wanted_geometry, values[-1])
+            yield row
 
-    def _in_wgs84(self, name: str, shape: _Shape, blob: bytes | None) -> shapely.Geometry | None:
-        if (geometry := _gpkg_sql.geometry_of(blob)) is None or shape.srs_id == 4326:
+    def _geometry_in_wgs84(self, name: str, column: _GeometryColumn, blob: bytes | None) -> shapely.Geometry | None:
+        """Decode a geometry of the layer `name`, which a user may have reprojected."""
+        geometry = _gpkg_sql.geometry_of(blob)
+        if geometry is None or column.srs_id == _WGS84_SRS_ID:
             return geometry
+        crs = column.crs_code if column.crs_code.upper().startswith("EPSG:") else column.crs_wkt
         try:
-            return in_wgs84(geometry, shape.code if shape.code.upper().startswith("EPSG:") else shape.definition)
+            return in_wgs84(geometry, crs)
         except InputError:
             raise InputError(f"{self.label}: its layer {name!r} has no known coordinate system") from None
 
     def check_writable(self, names: Collection[str]) -> None:
-        for name, shape in self._shapes().items():
-            if name in names and shape.srs_id != 4326 and STAMP.keys() <= self.layers()[name].keys():
+        """Refuse if one of these layers was written by geoitu and has since been reprojected."""
+        for name, column in self._geometry_columns().items():
+            is_reprojected = name in names and column.srs_id != _WGS84_SRS_ID
+            if is_reprojected and STAMP.keys() <= self.layers()[name].keys():
                 raise InputError(
-                    f"{self.label}: its layer {name!r} has been moved to {shape.code}, and geoitu writes EPSG:4326."
-                    " Export it to a new file, which converts it back, and write to that"
+                    f"{self.label}: its layer {name!r} has been moved to {column.crs_code}, and geoitu writes"
+                    " EPSG:4326. Export it to a new file, which converts it back, and write to that"
                 )
 
     def locked(self) -> AbstractContextManager[object]:
-        """A run's journal lies beside the file, and its lock keeps other runs off."""
+        """Takes no lock: that of the run's journal, which lies beside the file, already keeps other runs off."""
         return nullcontext()
 
-    def _styles_for(self, changes: Sequence[Change]) -> Iterator[Change]:
-        """QGIS opens a layer with the style that its file holds. One that is there already may be the user's."""
-        held = self.rows(_STYLES.name, ["f_table_name"]) if _STYLES.name in self.layers() else ()
-        names = {change.layer.name for change in changes} - {row["f_table_name"] for row in held}
-        runs = [row for own in changes if own.layer.name == "runs" and isinstance(own.rows, list) for row in own.rows]
-        options = json.loads(runs[-1]["options"]) if runs else {}
-        rows = [
-            dict.fromkeys(_STYLES.fields, "")
-            | {"f_table_name": name, "f_geometry_column": "geom", "styleName": "geoitu", "update_time": None}
-            | {"styleQML": style, "useAsDefault": True}
-            for name in sorted(names)
-            if (style := self._styling.qml(name, options))
-        ]
+    def _missing_styles(self, changes: Sequence[Change]) -> Iterator[Change]:
+        """The change that gives each written layer its QGIS style. A stored style stays, as it may be the user's."""
+        unstyled = {change.layer.name for change in changes}
+        if _STYLES.name in self.layers():
+            unstyled -= {row["f_table_name"] for row in self.rows(_STYLES.name, ["f_table_name"])}
+        options = _options_of_run(changes)
+        styles = {name: self._styling.qml(name, options) for name in sorted(unstyled)}
+        rows = [_style_row(name, qml) for name, qml in styles.items() if qml]
         if rows:
             yield Change(_STYLES, rows)
 
     def commit(self, changes: Sequence[Change]) -> None:
-        is_new, changes = not self._exists(), [*changes, *self._styles_for(changes)]
-        with (replacing if is_new else scratch_beside)(self._path) as scratch:
+        """Make all the changes, or none."""
+        changes = [*changes, *self._missing_styles(changes)]
+        if self._exists():
+            self._update(changes)
+        else:
+            self._create(changes)
+
+    def _create(self, changes: Sequence[Change]) -> None:
+        with replacing(self._path) as scratch:
             for change in changes:
                 _write_layer(scratch, change.layer, change.rows)
-            if is_new:
-                # SQLite would take those of a deleted namesake for the new file's own.
-                for ending in ("-wal", "-shm", "-journal"):
-                    Path(f"{self._path}{ending}").unlink(missing_ok=True)
-                return
+            # A deleted file of this name may have left its journals, which SQLite would apply to the new one.
+            for ending in ("-wal", "-shm", "-journal"):
+                Path(f"{self._path}{ending}").unlink(missing_ok=True)
+
+    def _update(self, changes: Sequence[Change]) -> None:
+        with scratch_beside(self._path) as scratch:
+            for change in changes:
+                _write_layer(scratch, change.layer, change.rows)
             try:
                 _gpkg_sql.merge(self._path, scratch, changes)
             except sqlite3.Error as error:
-                raise (self._locked() if "locked" in str(error) else OSError(str(error))) from error
+                if "locked" in str(error):
+                    raise self._locked_error() from error
+                raise OSError(str(error)) from error

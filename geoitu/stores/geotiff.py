@@ -14,17 +14,20 @@ ENDINGS = (".tif", ".tiff")
 
 
 def check_geotiff(path: Path, overwrite: bool) -> None:
+    """Refuse a name that is not a GeoTIFF's, that cannot be written, or that exists without `overwrite`."""
     check_writable(path, ENDINGS)
     check_replaceable(path, overwrite=overwrite)
 
 
 def grid_transform(bounds_deg: tuple[float, float, float, float], shape: tuple[int, ...]) -> Affine:
+    """From column and row to longitude and latitude, for a grid of `shape` whose first row is its northern one."""
     west, south, east, north = bounds_deg
-    return Affine((east - west) / shape[1], 0, west, 0, (south - north) / shape[0], north)
+    rows, columns = shape[:2]
+    return Affine((east - west) / columns, 0, west, 0, (south - north) / rows, north)
 
 
 def write_geotiff(path: Path, bands: Mapping[str, Array], transform: Affine, tags: Mapping[str, str]) -> None:
-    """Named float bands in WGS 84, with NaN for no data."""
+    """Write named float bands in WGS 84, with NaN for no data."""
     height, width = next(iter(bands.values())).shape
     layout = {"driver": "GTiff", "dtype": "float32", "nodata": np.nan, "compress": "deflate", "zlevel": 1}
     grid = {"width": width, "height": height, "crs": "EPSG:4326", "transform": transform}

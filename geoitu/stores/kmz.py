@@ -12,20 +12,23 @@ from geoitu.errors import InputError
 from geoitu.stores.geojson import GeoJson
 from geoitu.stores.layers import STAMP, Layer, Row
 
-_ROWS = "geoitu.json"
+_ROWS_FILE = "geoitu.json"
 _NOT_XML = re.compile("[^\t\n\r\x20-\ud7ff\ue000-\ufffd\U00010000-\U0010ffff]")
 
 
 def _xml(value: Any) -> str:
+    """A value as XML text. A character that XML forbids becomes the replacement character."""
     return html.escape(_NOT_XML.sub("\ufffd", str(value)))
 
 
 def _html(value: Any) -> str:
+    """A value as text for a balloon, the table that Google Earth shows on a click."""
     # In a balloon, $[name] would be expanded.
     return _xml(value).replace("$", "&#36;")
 
 
 def _style(colour: str) -> str:
+    """The KML style for a colour given as #rrggbb. KML writes colours as aabbggrr, where aa is the opacity."""
     bgr = colour[5:7] + colour[3:5] + colour[1:3]
     # The default balloon would show the name as HTML.
     return (
@@ -36,6 +39,7 @@ def _style(colour: str) -> str:
 
 
 def _geometry(shape: Any) -> str:
+    """A shapely geometry as KML."""
     if shape is None or shape.is_empty:
         return ""
     if hasattr(shape, "geoms"):
@@ -48,30 +52,42 @@ def _geometry(shape: Any) -> str:
     return f"<{shape.geom_type}>{draped}<coordinates>{points}</coordinates></{shape.geom_type}>"
 
 
+def _placemark(layer: Layer, row: Row, colour: str) -> str:
+    """One row as KML, with its fields both in a balloon for people and as data for programs."""
+    values = {name: value for name, value in row.items() if name != "geometry" and value is not None}
+    title = " ".join(str(row[name]) for name in layer.identity if row.get(name))
+    table_rows = "".join(
+        f"<tr><td>{_html(name)}</td><td>{_html(value)}</td></tr>" for name, value in values.items() if name not in STAMP
+    )
+    balloon = f"<table>{table_rows}</table>"
+    data = "".join(f'<Data name="{_xml(name)}"><value>{_xml(value)}</value></Data>' for name, value in values.items())
+    return (
+        f"<Placemark><name>{_xml(title)}</name><description>{_xml(balloon)}</description>"
+        f"<styleUrl>#c{colour[1:]}</styleUrl><ExtendedData>{data}</ExtendedData>"
+        f"{_geometry(row.get('geometry'))}</Placemark>\n"
+    )
+
+
 def _kml(layer: Layer, rows: Sequence[Row], colours: Sequence[str]) -> Iterator[str]:
+    """The KML document, piece by piece. `colours` has one for each row."""
     yield '<?xml version="1.0" encoding="UTF-8"?>\n<kml xmlns="http://www.opengis.net/kml/2.2">'
     yield f"<Document><name>{_xml(layer.name)}</name>\n"
     yield from map(_style, sorted(set(colours)))
     for row, colour in zip(rows, colours, strict=True):
-        values = {name: value for name, value in row.items() if name != "geometry" and value is not None}
-        title = " ".join(str(row[name]) for name in layer.key + layer.part if row.get(name))
-        cells = (f"<tr><td>{_html(k)}</td><td>{_html(v)}</td></tr>" for k, v in values.items() if k not in STAMP)
-        balloon = f"<table>{''.join(cells)}</table>"
-        data = "".join(f'<Data name="{_xml(k)}"><value>{_xml(v)}</value></Data>' for k, v in values.items())
-        yield (
-            f"<Placemark><name>{_xml(title)}</name><description>{_xml(balloon)}</description>"
-            f"<styleUrl>#c{colour[1:]}</styleUrl><ExtendedData>{data}</ExtendedData>"
-            f"{_geometry(row.get('geometry'))}</Placemark>\n"
-        )
+        yield _placemark(layer, row, colour)
     yield "</Document></kml>\n"
 
 
 class Kmz(GeoJson):
+    """A `Store` in a KMZ file. It is a GeoJSON store, zipped together with KML for Google Earth."""
+
     def _read(self) -> bytes:
         try:
             with zipfile.ZipFile(self._path) as archive:
+                if _ROWS_FILE in archive.namelist():
+                    return archive.read(_ROWS_FILE)
                 # Another program's KMZ counts as one layer that is not ours.
-                return archive.read(_ROWS) if _ROWS in archive.namelist() else b'{"name": "doc.kml", "features": []}'
+                return b'{"name": "doc.kml", "features": []}'
         except zipfile.BadZipFile as error:
             raise InputError(f"{self.label}: exists, and is not a KMZ file") from error
 
@@ -79,6 +95,6 @@ class Kmz(GeoJson):
         rows = list(rows)
         kml = _kml(layer, rows, self._styling.colours(rows))
         with zipfile.ZipFile(path, "w", zipfile.ZIP_DEFLATED) as archive:
-            for name, text in (("doc.kml", kml), (_ROWS, self._text(layer, rows, runs))):
+            for name, text in (("doc.kml", kml), (_ROWS_FILE, self._text(layer, rows, runs))):
                 with TextIOWrapper(archive.open(name, "w"), encoding="utf-8") as file:
                     file.writelines(text)
