@@ -37,6 +37,7 @@ docs: $(VENV)/.dev
 	$(BIN)/mkdocs build --strict
 
 reference: $(VENV)/.dev
+	$(BIN)/python tools/write_stubs.py
 	$(BIN)/python tools/write_reference.py
 
 pictures: $(VENV)/.run

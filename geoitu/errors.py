@@ -73,6 +73,10 @@ class RegisterError(InputError):
         return "\n".join(f"{self.source}: {problem}" for problem in self.problems)
 
 
+class NoSitesError(InputError):
+    """A register holds no site of the kind that the job studies."""
+
+
 class TerrainError(InputError):
     """A terrain file is unusable, or does not cover a site."""
 

@@ -1,6 +1,7 @@
 """A picture of each study's result.
 
-Each function draws on `ax`, or else on a new figure, and returns the figure: `plots.horizon(found).savefig("a.png")`.
+Each function draws on `ax`, or else on a new figure, and returns the figure.
+A job's result does the same with its own method `plot`.
 """
 
 from typing import TYPE_CHECKING
@@ -42,6 +43,6 @@ def zones(
         With a frame of zones, the ground to shade.
     """
     if isinstance(result, ZonesResult):
-        return zones_figure(ax, *result.mapped())
+        return result.plot(ax)
     receivers = [] if sites is None else sites_of(sites, RECEIVING)
     return zones_figure(ax, result.to_crs("EPSG:4326").to_dict("records"), receivers, terrain)

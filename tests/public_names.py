@@ -20,6 +20,7 @@ from geoitu.stations.earth_station import STATION_COLUMNS
 from geoitu.stations.presets import RECEIVERS, TERMINALS
 from geoitu.studies.heo import HeoScenario
 from geoitu.studies.simulate.scenario import SCENARIOS
+from tools.write_reference import public_form
 
 RECORD = Path(__file__).with_name("public_names.txt")
 
@@ -43,7 +44,7 @@ def _fields(owner, kind):
 
 def _python(module):
     for name in module.__all__:
-        thing, label = inspect.unwrap(getattr(module, name)), f"python {module.__name__}.{name}"
+        thing, label = public_form(getattr(module, name)), f"python {module.__name__}.{name}"
         yield label
         if inspect.isfunction(thing):
             signature = inspect.signature(thing)

@@ -57,7 +57,8 @@ def test_python_examples(demo_folder, capsys):
         names = {}
         for code in blocks(page, "python"):
             exec(code, names)
-    assert "lake-summit fail" in capsys.readouterr().out
+    printed = capsys.readouterr().out
+    assert "lake-summit fail" in printed and "At the gateway: excluded" in printed
 
 
 @pytest.mark.parametrize(

@@ -5,8 +5,8 @@ import inspect
 import pytest
 
 from geoitu import jobs
+from geoitu.options.commands import REQUESTS
 from geoitu.options.record import options_of
-from geoitu.options.requests import REQUESTS
 from geoitu.options.units import unit_of
 from tools.write_reference import (
     FOLDER,
@@ -18,6 +18,7 @@ from tools.write_reference import (
     functions_of,
     pages,
 )
+from tools.write_stubs import stubs
 
 FUNCTIONS, FORMULAS = (
     {f"{module.__name__}.{name}": own for module in modules for name, own in functions_of(module).items()}
@@ -68,3 +69,8 @@ def test_every_quantity_has_a_unit():
 
 def test_the_reference_is_current():
     assert {path.name: path.read_text() for path in FOLDER.iterdir()} == pages(), "run make reference"
+
+
+def test_the_stubs_are_current():
+    written = stubs()
+    assert {path: path.read_text() for path in written} == written, "run make reference"

@@ -14,8 +14,8 @@ import geoitu
 import geoitu.itu
 from geoitu._limits import LIMITS
 from geoitu.licensing.schema import LAYERS, SITES
+from geoitu.options.commands import REQUESTS
 from geoitu.options.record import options_of, parameters_of
-from geoitu.options.requests import REQUESTS
 from geoitu.options.spelling import as_flag, respelt
 from geoitu.options.units import unit_of
 from geoitu.stations.earth_station import STATION_COLUMNS
@@ -35,8 +35,13 @@ _TYPES = {str: "text", float: "number", int: "whole number", bool: "true or fals
 Meanings = dict[str, tuple[str, str]]
 
 
+def public_form(thing: Any) -> Any:
+    """A function without its cache. One that `takes` a record keeps the signature that users see."""
+    return inspect.unwrap(thing, stop=lambda wrapper: hasattr(wrapper, "__signature__"))
+
+
 def functions_of(module: ModuleType) -> dict[str, Callable[..., Any]]:
-    found = {name: inspect.unwrap(getattr(module, name)) for name in sorted(module.__all__)}
+    found = {name: public_form(getattr(module, name)) for name in sorted(module.__all__)}
     return {name: thing for name, thing in found.items() if inspect.isfunction(thing)}
 
 

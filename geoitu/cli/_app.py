@@ -13,18 +13,21 @@ import typer
 
 from geoitu._version import __version__
 from geoitu.cli import _console
+from geoitu.cli._commands import command_for
 from geoitu.errors import GeoituError, GeoituWarning, InputError, RangeError
+from geoitu.options.commands import REQUESTS
 from geoitu.options.record import options_of
-from geoitu.options.requests import REQUESTS
 from geoitu.stores.address import hide_passwords
 
 INTERRUPTED = "interrupted; no unfinished result was written"
+# The option in which a latitude or a longitude stands, for a command that has none of that name
 _PART_OF = {"lon": "bounds_deg", "lat": "bounds_deg"}
+# Units that users give a thousand times too large
 _THOUSANDS = {"GHZ": "GHz, not MHz", "KM": "kilometres, not metres"}
 
 app = typer.Typer(add_completion=False, rich_markup_mode=None, context_settings={"help_option_names": ["-h", "--help"]})
 for _name in REQUESTS:
-    app.command()(import_module(f"geoitu.cli.{_name}").COMMAND)
+    app.command()(command_for(_name, import_module(f"geoitu.cli.{_name}")))
 
 
 @app.callback(invoke_without_command=True)

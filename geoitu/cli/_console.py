@@ -8,7 +8,8 @@ import threading
 import time
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager, suppress
-from dataclasses import fields, is_dataclass
+from dataclasses import Field, fields, is_dataclass
+from itertools import chain
 from typing import Any, Protocol
 
 from geoitu._urls import without_passwords
@@ -59,16 +60,17 @@ def say(kind: str, message: str) -> None:
                 print(f"{kind}: {printable(line)}", file=sys.stderr)
 
 
+def _is_printed(record: Any, field: Field[Any]) -> bool:
+    """A field that is hidden from the repr is not. Nor is an empty `rejected`, unless it is marked "always"."""
+    if field.name == "rejected" and getattr(record, field.name) == ():
+        return "always" in field.metadata
+    return field.repr
+
+
 def plain(value: Any) -> Any:
-    """As JSON holds it. A record's fields that are hidden from its repr are left out, and NaN is null."""
+    """A value as JSON holds it. NaN is null."""
     if is_dataclass(value):
-        shown = {field.name: plain(getattr(value, field.name)) for field in fields(value) if field.repr}
-        sparse = {
-            field.name
-            for field in fields(value)
-            if field.name == "rejected" and shown[field.name] == [] and not field.metadata
-        }
-        return {name: item for name, item in shown.items() if item or name not in sparse}
+        return {field.name: plain(getattr(value, field.name)) for field in fields(value) if _is_printed(value, field)}
     if isinstance(value, Problem):
         return value._asdict()
     if isinstance(value, Mapping):
@@ -144,18 +146,30 @@ class Notes(logging.Handler):
         say("note", record.getMessage())
 
 
+def write_section(heading: str, lines: Sequence[str]) -> None:
+    """A blank line, the heading and the lines under it. Nothing, if there are no lines."""
+    if lines:
+        write("")
+        write(heading)
+    for line in lines:
+        write(f"  {line}")
+
+
 def write_counts(output: str, computed: int, kept: int) -> None:
     write(f"{output}: {counted(computed, 'site')} computed, {kept:,} kept")
 
 
 def write_assumptions(of_each: Sequence[Iterable[Assumption]], noun: str) -> None:
-    """Each once, with the count of results that rest on it."""
-    values: dict[tuple[str, str], list[Assumption]] = {}
-    for assumption in (assumption for assumptions in of_each for assumption in assumptions):
-        values.setdefault((assumption.name, assumption.reason), []).append(assumption)
-    if values:
-        write("")
-        write(f"Assumed, and for how many of the {len(of_each):,} {noun}:" if len(of_each) > 1 else "Assumed:")
-    for (name, reason), alike in values.items():
-        text = str(alike[0]) if len(set(alike)) == 1 else f"{name}: {reason}"
-        write(f"  {text}" + f" ({len(alike):,})" * (len(of_each) > 1))
+    """Print the assumptions of some results: each once, with the number of results that rest on it."""
+    groups: dict[tuple[str, str], list[Assumption]] = {}
+    for assumption in chain.from_iterable(of_each):
+        groups.setdefault((assumption.name, assumption.reason), []).append(assumption)
+    if not groups:
+        return
+    are_several = len(of_each) > 1
+    write("")
+    write(f"Assumed, and for how many of the {len(of_each):,} {noun}:" if are_several else "Assumed:")
+    for (name, reason), group in groups.items():
+        has_one_value = len(set(group)) == 1
+        text = str(group[0]) if has_one_value else f"{name}: {reason}"
+        write(f"  {text} ({len(group):,})" if are_several else f"  {text}")

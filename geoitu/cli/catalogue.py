@@ -6,8 +6,8 @@ from typing import Any
 
 from geoitu._version import __version__
 from geoitu.documents.styles import plain_styles, zones_template
+from geoitu.options.commands import REQUESTS
 from geoitu.options.record import Options, options_of, parameters_of
-from geoitu.options.requests import REQUESTS
 from geoitu.options.spelling import as_label, respelt
 from geoitu.stations.presets import RECEIVERS, TERMINALS
 
@@ -17,12 +17,12 @@ def _described(request: type[Options]) -> dict[str, dict[str, Any]]:
     for name, option in options_of(request).items():
         default = parameters_of(request)[name].default
         is_needed = default is inspect.Parameter.empty
-        own = {
+        for_plugin = {
             "help": respelt(option.help, as_label),
             "default": None if is_needed else default,
             "is_needed": is_needed,
         }
-        found[name] = option._asdict() | own
+        found[name] = option._asdict() | for_plugin
     return found
 
 

@@ -3,14 +3,13 @@
 from typing import TYPE_CHECKING
 
 from geoitu.cli import _console
-from geoitu.cli._commands import command
 from geoitu.stations.assumption import from_text
 from geoitu.studies.rows import urgency
 
 if TYPE_CHECKING:
     from geoitu.jobs import CheckResult
 
-_HELP = """Check transmitters against the rules that protect satellites, with credit for terrain."""
+HELP = """Check transmitters against the rules that protect satellites, with credit for terrain."""
 _MOST_DETAILS = 10
 
 
@@ -27,13 +26,13 @@ def show(result: "CheckResult") -> None:
     failing_first = sorted(result.rows, key=lambda row: urgency(row["verdict"], row["margin_db"]))
     _console.write_table(columns, [[row[name] for name in names] for row in failing_first])
     for check in sorted(result.sites, key=lambda check: urgency(check.verdict, check.margin_db))[:_MOST_DETAILS]:
-        notes = filter(None, [check.reason, check.remark, check.fix and f"To pass, {check.fix.text}"])
-        lines = [f"  {note}" for note in (*notes, *check.conditions)]
-        for line in ["", f"{check.site_id}:", *lines] if lines else ():
-            _console.write(line)
+        notes = filter(None, [check.reason, check.remark, f"To pass, {check.fix.text}" if check.fix else None])
+        _console.write_section(f"{check.site_id}:", [*notes, *check.conditions])
     _console.write_assumptions([from_text(row["assumptions"]) for row in result.rows], "checks")
     if result.output:
         _console.write_counts(result.output, result.computed, result.kept)
 
 
-COMMAND = command("check", _HELP, show, lambda as_json: {"explain_kept": as_json})
+def keywords(as_json: bool) -> dict[str, object]:
+    """The table is made from the layer's rows, so only JSON needs the kept sites worked out again."""
+    return {"explain_kept": as_json}

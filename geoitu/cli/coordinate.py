@@ -3,12 +3,11 @@
 from typing import TYPE_CHECKING
 
 from geoitu.cli import _console
-from geoitu.cli._commands import command
 
 if TYPE_CHECKING:
     from geoitu.jobs import CoordinateResult
 
-_HELP = """Coordinate earth stations with a register's links, in both directions."""
+HELP = """Coordinate earth stations with a register's links, in both directions."""
 _MARGINS = {"margin_db": ("Margin (dB)", "+.1f"), "short_term_margin_db": ("Short-term", "+.1f")}
 _NAMES = {"station_id": ("Station", ""), "site_id": ("Site", ""), "direction": ("Direction", "")}
 _VERDICT = {"verdict": ("Verdict", "")}
@@ -31,8 +30,5 @@ def show(result: "CoordinateResult") -> None:
             _console.write("")
     _console.write(f"Sites on a station's channels: {result.on_channel:,}. In reach: {result.in_reach:,}.")
     _console.write_assumptions(
-        [case.assumptions for case in result.cases] + [own.assumptions for own in result.limits], "cases and limits"
+        [case.assumptions for case in result.cases] + [limit.assumptions for limit in result.limits], "cases and limits"
     )
-
-
-COMMAND = command("coordinate", _HELP, show)

@@ -4,12 +4,12 @@ from collections.abc import Callable
 from typing import TYPE_CHECKING, Any
 
 from geoitu.cli import _console, check, clearance, coordinate, zones
-from geoitu.cli._commands import command, command_line
+from geoitu.cli._commands import command_line
 
 if TYPE_CHECKING:
     from geoitu.jobs import DemoResult
 
-_HELP = """Run the commands on sample terrain and a made-up register."""
+HELP = """Run the commands on sample terrain and a made-up register."""
 _SHOWS: dict[str, Callable[[Any], None]] = {"zones": zones.show, "clearance": clearance.show, "check": check.show}
 _SHOWS["coordinate"] = coordinate.show
 
@@ -27,4 +27,5 @@ def show(result: "DemoResult") -> None:
     _console.write_table({"File": "", "Holds": ""}, list(result.files.items()))
 
 
-COMMAND = command("demo", _HELP, show, lambda as_json: {"on_step": None if as_json else _announce})
+def keywords(as_json: bool) -> dict[str, object]:
+    return {"on_step": None if as_json else _announce}

@@ -3,12 +3,11 @@
 from typing import TYPE_CHECKING
 
 from geoitu.cli import _console
-from geoitu.cli._commands import command
 
 if TYPE_CHECKING:
     from geoitu.studies.explain import Explanation
 
-_HELP = """Show why a point is inside a receiver's zone, or outside it."""
+HELP = """Show why a point is inside a receiver's zone, or outside it."""
 
 
 def show(found: "Explanation") -> None:
@@ -18,6 +17,3 @@ def show(found: "Explanation") -> None:
     _console.write("")
     _console.write_table(*budget_table(found))
     _console.write_assumptions([found.assumptions], "points")
-
-
-COMMAND = command("explain", _HELP, show)

@@ -3,14 +3,15 @@
 from typing import TYPE_CHECKING
 
 from geoitu.cli import _console
-from geoitu.cli._commands import command
 from geoitu.errors import counted, listed
 from geoitu.options.spelling import as_flag, respelt
 
 if TYPE_CHECKING:
     from geoitu.jobs import Inspection
 
-_HELP = """Show how a register is understood, before any study is run on it."""
+HELP = """Show how a register is understood, before any study is run on it."""
+# It only tells of rejected rows, so they do not make its exit status 1.
+ONLY_TELLS = True
 
 
 def show(found: "Inspection") -> None:
@@ -25,17 +26,9 @@ def show(found: "Inspection") -> None:
         else f"The whole file: {group.cause}"
         for group in found.rejected
     ]
-    unused = [", ".join(found.unused)] if found.unused else []
-    for heading, lines in {
-        "Not used:": unused,
-        "Assumed, and for how many sites:": assumed,
-        "Rejected:": rejected,
-    }.items():
-        for line in ["", heading, *(f"  {respelt(line, as_flag)}" for line in lines)] if lines else []:
-            _console.write(line)
+    _console.write_section("Not used:", [", ".join(found.unused)] if found.unused else [])
+    _console.write_section("Assumed, and for how many sites:", [respelt(line, as_flag) for line in assumed])
+    _console.write_section("Rejected:", [respelt(line, as_flag) for line in rejected])
     if not found.sites:
         _console.write("")
         _console.write("Not usable: no site was understood, and a study would refuse this register.")
-
-
-COMMAND = command("inspect", _HELP, show)

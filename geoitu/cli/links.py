@@ -3,14 +3,13 @@
 from typing import TYPE_CHECKING
 
 from geoitu.cli import _console
-from geoitu.cli._commands import command
 from geoitu.stations.assumption import from_text
 from geoitu.studies.rows import urgency
 
 if TYPE_CHECKING:
     from geoitu.jobs import LinksResult
 
-_HELP = """Test each link of a register for Fresnel clearance (P.530)."""
+HELP = """Test each link of a register for Fresnel clearance (P.530)."""
 _COLUMNS = {
     "site_id": ("Link", ""),
     "verdict": ("Verdict", ""),
@@ -32,4 +31,6 @@ def show(result: "LinksResult") -> None:
         _console.write_counts(result.output, result.computed, result.kept)
 
 
-COMMAND = command("links", _HELP, show, lambda as_json: {"explain_kept": as_json})
+def keywords(as_json: bool) -> dict[str, object]:
+    """The table is made from the layer's rows, so only JSON needs the kept sites worked out again."""
+    return {"explain_kept": as_json}

@@ -3,12 +3,11 @@
 from typing import TYPE_CHECKING
 
 from geoitu.cli import _console
-from geoitu.cli._commands import command
 
 if TYPE_CHECKING:
     from geoitu.jobs import LossResult
 
-_HELP = """Itemise the loss from a site to a satellite (P.619)."""
+HELP = """Itemise the loss from a site to a satellite (P.619)."""
 _TERMS = {
     "free_space_db": "Free space (dB)",
     "polarisation_db": "Polarisation (dB)",
@@ -31,6 +30,3 @@ def show(found: "LossResult") -> None:
     _console.write_table({"Not exceeded for": ""} | dict.fromkeys(by_heading, ".2f"), rows)
     for note in found.notes:
         _console.write(note)
-
-
-COMMAND = command("loss", _HELP, show)

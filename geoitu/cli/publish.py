@@ -3,12 +3,11 @@
 from typing import TYPE_CHECKING
 
 from geoitu.cli import _console
-from geoitu.cli._commands import command
 
 if TYPE_CHECKING:
     from geoitu.jobs import PublishResult
 
-_HELP = """Dissolve zones by channel, without the receivers' ids, into a layer or a web map."""
+HELP = """Dissolve zones by channel, without the receivers' ids, into a layer or a web map."""
 
 
 def show(result: "PublishResult") -> None:
@@ -24,7 +23,5 @@ def show(result: "PublishResult") -> None:
             {"Channel with no zone": "", "Terminal": "", "Receivers": ",d"},
             [(row.name, row.terminal, row.receivers) for row in result.without_zones],
         )
-    _console.write(f"Written to {result.output}")
-
-
-COMMAND = command("publish", _HELP, show)
+    if result.output:
+        _console.write(f"Written to {result.output}")

@@ -3,13 +3,12 @@
 from typing import TYPE_CHECKING
 
 from geoitu.cli import _console
-from geoitu.cli._commands import command
 
 if TYPE_CHECKING:
     from geoitu.jobs import ScreenResult
     from geoitu.studies.screen.receiver import Pair, ReceiverTotal
 
-_HELP = """Screen proposed earth stations against the receivers of a register."""
+HELP = """Screen proposed earth stations against the receivers of a register."""
 
 
 def show(result: "ScreenResult") -> None:
@@ -17,7 +16,8 @@ def show(result: "ScreenResult") -> None:
     level = {"Interference (dBW)": ".1f", "Margin (dB)": "+.1f"} | ({"Short-term margin": "+.1f"} if has_short else {})
 
     def levels(row: "Pair | ReceiverTotal") -> tuple[object, ...]:
-        return row.interference_dbw, row.margin_db, *[row.short_term_margin_db] * has_short, row.verdict
+        short_term = [row.short_term_margin_db] if has_short else []
+        return row.interference_dbw, row.margin_db, *short_term, row.verdict
 
     _console.write_table(
         {"Station": "", "Site": "", "Distance (km)": ".2f", "Path loss (dB)": ".1f"} | level | {"Verdict": ""},
@@ -32,6 +32,3 @@ def show(result: "ScreenResult") -> None:
         _console.write_assumptions([pair.assumptions for pair in result.pairs], "pairs")
     else:
         _console.write_assumptions([total.assumptions for total in result.receivers], "receivers")
-
-
-COMMAND = command("screen", _HELP, show)

@@ -3,12 +3,11 @@
 from typing import TYPE_CHECKING
 
 from geoitu.cli import _console
-from geoitu.cli._commands import command
 
 if TYPE_CHECKING:
     from geoitu.studies.simulate.results import MapResults, TrialResults
 
-_HELP = """Simulate what many transmitters do together (SF.1719, F.1247, F.1249).
+HELP = """Simulate what many transmitters do together (SF.1719, F.1247, F.1249).
 
 Without --dem, the Earth is smooth.
 """
@@ -67,6 +66,3 @@ def show(results: "TrialResults | MapResults") -> None:
         _write_map(results)
     else:
         _write_trials(results)
-
-
-COMMAND = command("simulate", _HELP, show)

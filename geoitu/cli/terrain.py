@@ -4,13 +4,12 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from geoitu.cli import _console
-from geoitu.cli._commands import command
 from geoitu.errors import listed
 
 if TYPE_CHECKING:
     from geoitu.studies.terrain_description import TerrainDescription
 
-_HELP = """Show what the terrain holds, and which tiles it lacks for a register.
+HELP = """Show what the terrain holds, and which tiles it lacks for a register.
 
 A receiver needs ground as far as its zone for --terminal could reach.
 """
@@ -68,6 +67,3 @@ def show(found: "TerrainDescription") -> None:
     _write_rasters(found)
     if found.sites:
         _write_sites(found)
-
-
-COMMAND = command("terrain", _HELP, show)

@@ -9,8 +9,9 @@ from typing import Any
 
 from geoitu._paths import sample_data_folder
 from geoitu.jobs._check import check
+from geoitu.jobs._clearance import clearance
 from geoitu.jobs._coordinate import coordinate
-from geoitu.jobs._rays import clearance
+from geoitu.jobs._results import Result
 from geoitu.jobs._zones import zones
 from geoitu.options.files import DemoRequest
 from geoitu.options.record import takes
@@ -26,10 +27,24 @@ _INPUTS = {
 }
 _DEM = {"dem": "jacksboro.tif"}
 _STEPS: dict[Callable[..., Any], dict[str, Any]] = {
-    zones: {"sites": "jacksboro-links.csv", **_DEM, "terminal": "leosat-1", "bands_db": (10, 20)}
-    | {"output": "demo-zones.gpkg", "overwrite": True, "plot": "demo-zones.png"},
-    clearance: {**_DEM, "lat": 36.601, "lon": -84.185, "height_m": 15, "frequency_ghz": 28}
-    | {"satellite_lon_deg": -160, "plot": "demo-clearance.png"},
+    zones: {
+        "sites": "jacksboro-links.csv",
+        **_DEM,
+        "terminal": "leosat-1",
+        "bands_db": (10, 20),
+        "output": "demo-zones.gpkg",
+        "overwrite": True,
+        "plot": "demo-zones.png",
+    },
+    clearance: {
+        **_DEM,
+        "lat": 36.601,
+        "lon": -84.185,
+        "height_m": 15,
+        "frequency_ghz": 28,
+        "satellite_lon_deg": -160,
+        "plot": "demo-clearance.png",
+    },
     check: {"sites": "jacksboro-transmitters.csv", **_DEM, "report": "demo-check.html"},
     # These paths are short, so the quicker model serves.
     coordinate: {"stations": "jacksboro-gateway.csv", "sites": "jacksboro-links.csv", **_DEM, "model": "sf1719"},
@@ -42,11 +57,25 @@ _RESULTS = {
 }
 
 
-@dataclass(frozen=True)
-class DemoResult:
+@dataclass(frozen=True, repr=False)
+class DemoResult(Result):
     """What each file holds, by its path."""
 
     files: dict[str, str]
+
+
+def _copy_samples(folder: Path) -> None:
+    """A file that is there already stays, since a user may have edited it."""
+    samples = sample_data_folder()
+    for name in _INPUTS:
+        source = samples / name
+        files = source.iterdir() if source.is_dir() else [source]
+        for file in files:
+            copy = folder / file.relative_to(samples)
+            if not copy.exists():
+                make_folder(copy.parent)
+                with replacing(copy) as scratch:
+                    shutil.copyfile(file, scratch)
 
 
 @takes(DemoRequest)
@@ -60,14 +89,7 @@ def demo(request: DemoRequest) -> DemoResult:
     """
     folder = Path(request.folder)
     make_folder(folder)
-    for name in _INPUTS:
-        source = sample_data_folder() / name
-        for file in source.iterdir() if source.is_dir() else [source]:
-            copy = folder / file.relative_to(sample_data_folder())
-            if not copy.exists():  # a user may have edited it
-                make_folder(copy.parent)
-                with replacing(copy) as scratch:
-                    shutil.copyfile(file, scratch)
+    _copy_samples(folder)
     with chdir(folder):
         for job, keywords in _STEPS.items():
             on_result = request.on_step and request.on_step(job.__name__, keywords)

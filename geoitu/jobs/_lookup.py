@@ -3,42 +3,31 @@
 from collections.abc import Collection
 from dataclasses import dataclass
 from datetime import UTC, date, datetime, time
-from typing import Literal
 
 import numpy as np
-import shapely
 
-from geoitu.errors import InputError, choices_hint, warn
+from geoitu.errors import InputError, warn
 from geoitu.inputs.terminals import read_terminal
-from geoitu.licensing.history import check_remembers, rows_then
-from geoitu.licensing.reading import open_zones
+from geoitu.jobs._results import Result, field_values, store_of
+from geoitu.licensing.lookup import Answer, HeldZones, Place
+from geoitu.licensing.reading import check_holds_zones
 from geoitu.licensing.recorded import recorded_terminal
-from geoitu.licensing.rejected import rejected_rows, rejection_text
-from geoitu.licensing.schema import ZONES
+from geoitu.licensing.rejected import rejection_text
 from geoitu.options.outputs import LookupRequest
 from geoitu.options.record import takes
 from geoitu.options.shared import AnyTerminal
-from geoitu.stations.presets import as_listed
-from geoitu.stores.layers import Row, Store
+from geoitu.stores.layers import Store
 from geoitu.stores.runs import as_stamp, runs_of
-from geoitu.studies.zones.channels import WIDEST_EDGE_M, Channel, box_round, count_receivers, is_near, is_sure
 from geoitu.terrain.geodesy import near_lon, rough_distance_km
-
-Place = tuple[float, float]  # longitude and latitude
 
 # Beyond _FAR_KM from every site, a place is outside the studied region. From _NEAR_KM on it is doubted
 # only if a slip would bring it so many times nearer, as a lost minus does close to Greenwich.
 _NEAR_KM, _FAR_KM, _NEARER_TIMES = 100.0, 500.0, 5
 
 
-@dataclass(frozen=True)
-class Lookup:
+@dataclass(frozen=True, repr=False)
+class Lookup(Result, Answer):
     """`sites` decide the verdict. `receivers` were studied on the channel; `rejected` rows were not."""
-
-    verdict: Literal["excluded", "unassessed", "clear"]
-    sites: tuple[str, ...]
-    receivers: int
-    rejected: int
 
 
 def _stamp(on: str | date) -> str:
@@ -80,7 +69,9 @@ def _warn_if_astray(place: Place, sites: Collection[Place]) -> None:
     meant_km, slip, (lon, lat) = min((nearest_km(own), slip, own) for slip, own in _slips(*place).items())
     is_slip = meant_km < min(distance_km / _NEARER_TIMES, _FAR_KM)
     if is_slip or distance_km > _FAR_KM:
-        hint = f". Perhaps {slip}: `lat={lat:.10g}` `lon={lon:.10g}` lies {meant_km:,.0f} km from one" * is_slip
+        hint = (
+            f". Perhaps {slip}: `lat={lat:.10g}` `lon={lon:.10g}` lies {meant_km:,.0f} km from one" if is_slip else ""
+        )
         warn(f"the place is clear, but lies about {round(distance_km, -1):,.0f} km from the nearest studied site{hint}")
 
 
@@ -95,52 +86,13 @@ def _terminal_name(store: Store, terminal: "AnyTerminal") -> str:
     return given.name
 
 
-class HeldZones:
-    """What an output says, read once. Given a `place`, it answers only for that one."""
-
-    def __init__(self, store: Store, stamp: str | None = None, place: Place | None = None) -> None:
-        if stamp:
-            check_remembers(store, stamp)
-        self._label, self._rejected = store.label, rejected_rows(store, stamp)
-        self._bands = list(rows_then(store, stamp, [*ZONES.key, "low_ghz", "high_ghz", "site_lon", "site_lat"]))
-        self._rows = list(rows_then(store, stamp, at=place and box_round(*place, WIDEST_EDGE_M)))
-        self._terminals = tuple(sorted({row["terminal"] for row in self._bands}))
-
-    def places(self) -> set[Place]:
-        """Of the sites, on any channel. A file of format 1 and one layer has only their zones to go by."""
-        places = {(row["site_lon"], row["site_lat"]) for row in self._bands if row.get("site_lon") is not None}
-        return places or {(x, y) for row in self._rows for x, y in shapely.get_coordinates(row["geometry"])[:1]}
-
-    def _named(self, terminal: str | None) -> tuple[str, ...]:
-        if terminal is None:
-            return self._terminals
-        if (name := as_listed(terminal, self._terminals)) not in self._terminals:
-            hint = choices_hint(name, self._terminals)
-            raise InputError(f"{self._label}: has no zones for the terminal {name!r}: {hint}")
-        return (name,)
-
-    def ask(self, place: Place, frequency_ghz: float, bandwidth_mhz: float, terminal: str | None = None) -> Lookup:
-        channel = Channel("", frequency_ghz - bandwidth_mhz / 2000, frequency_ghz + bandwidth_mhz / 2000)
-        terminals = self._named(terminal)
-
-        def on_channel(rows: list[Row]) -> list[Row]:
-            return [row for row in rows if row["terminal"] in terminals and channel.meets(row)]
-
-        here = [row for row in on_channel(self._rows) if is_near(row, *place)]
-        sure = [row for row in here if is_sure(row) and shapely.intersects_xy(row["geometry"], *place)]
-        return Lookup(
-            "excluded" if sure else "unassessed" if here else "clear",
-            tuple(sorted({row["site_id"] for row in sure or here})),
-            count_receivers(on_channel(self._bands)),
-            self._rejected,
-        )
-
-
 @takes(LookupRequest)
 def lookup(request: LookupRequest) -> Lookup:
     """Tell from stored zones whether a terminal may transmit at a place, on a channel. It needs no terrain."""
     place = float(near_lon(request.lon, 0)), request.lat
-    store, stamp = open_zones(request.source), _stamp(request.on) if request.on else None
+    store = store_of(request.source)
+    check_holds_zones(store)
+    stamp = _stamp(request.on) if request.on else None
     terminal = None if request.terminal is None else _terminal_name(store, request.terminal)
     held = HeldZones(store, stamp, place)
     found = held.ask(place, request.frequency_ghz, request.bandwidth_mhz, terminal)
@@ -149,4 +101,4 @@ def lookup(request: LookupRequest) -> Lookup:
         if found.rejected:
             which = rejection_text(store, found.rejected, stamp)
             warn(f"a receiver that was not studied may exclude this place. {which}")
-    return found
+    return Lookup(**field_values(found))

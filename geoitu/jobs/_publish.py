@@ -1,28 +1,27 @@
 """The job `publish`."""
 
 import json
-from collections.abc import Iterator
-from dataclasses import dataclass, field
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field, replace
 from itertools import product
 from pathlib import Path
 
 from geoitu._progress import stage
 from geoitu._urls import is_database
-from geoitu.documents.styling import STYLING
 from geoitu.errors import counted, listed_ids, note, warn
 from geoitu.inputs.plans import read_plan
-from geoitu.jobs._setup import check_outputs
+from geoitu.jobs._outputs import Outputs, Product
+from geoitu.jobs._results import LayeredResult, store_of
 from geoitu.licensing.destination import Destination
 from geoitu.licensing.history import rows_then
-from geoitu.licensing.reading import open_zones
+from geoitu.licensing.reading import check_holds_zones
 from geoitu.licensing.recorded import recorded_options
 from geoitu.licensing.rejected import rejected_rows, rejection_text
-from geoitu.licensing.schema import CHANNELS
 from geoitu.options.outputs import PublishRequest
 from geoitu.options.record import takes
 from geoitu.options.shared import TerrainOptions
 from geoitu.stores.files import check_apart, check_replaceable, check_writable
-from geoitu.stores.layers import Change, Row, Store
+from geoitu.stores.layers import Row
 from geoitu.stores.runs import Run, runs_of
 from geoitu.studies.zones.channels import FIELDS, Channel, count_receivers, dissolved, own_channels
 from geoitu.terrain.model import Terrain
@@ -56,13 +55,13 @@ class BareChannel:
     receivers: int
 
 
-@dataclass(frozen=True)
-class PublishResult:
+@dataclass(frozen=True, repr=False)
+class PublishResult(LayeredResult):
     """`channels` are the rows that were written. The rest of the plan is in `without_zones`."""
 
     channels: tuple[ChannelRow, ...]
     # The output's name, free of passwords
-    output: str = field(repr=False, compare=False)
+    output: str | None = field(repr=False, compare=False)
     without_zones: tuple[BareChannel, ...] = ()
 
 
@@ -74,12 +73,22 @@ def _without_zones(plan: list[Channel], zones: list[Row], rows: list[Row]) -> It
             yield BareChannel(channel.name, channel.low_ghz, channel.high_ghz, terminal, count_receivers(studied))
 
 
-def _shaded_terrain(request: PublishRequest, store: Store) -> Terrain | None:
-    if request.dem:
-        return open_terrain(request.dem)
-    for run in runs_of(store, ["options"], "zones")[::-1]:
+def _is_page(target: str | None) -> bool:
+    return bool(target and not is_database(target) and target.lower().endswith(_PAGES))
+
+
+def _check_page(target: str, *, overwrite: bool) -> None:
+    check_writable(Path(target), _PAGES)
+    check_replaceable(target, overwrite=overwrite)
+
+
+def _terrain_of_zones(runs: Sequence[Row], store_folder: Path) -> Terrain | None:
+    """The terrain of the latest of these runs whose files are still there."""
+    for run in reversed(runs):
         reading = recorded_options(run, TerrainOptions)
-        for folder in (Path(), Path(store.label).parent) if reading.get("dem") else ():
+        if not reading.get("dem"):
+            continue
+        for folder in (Path(), store_folder):
             paths = [folder / name for name in reading["dem"]]
             if all(path.exists() for path in paths):
                 return open_terrain(paths, dem_crs=reading.get("dem_crs"), dem_units=reading.get("dem_units"))
@@ -87,45 +96,92 @@ def _shaded_terrain(request: PublishRequest, store: Store) -> Terrain | None:
     return None
 
 
+@dataclass
+class _Published(Product):
+    """It is written as a layer, or as a web map."""
+
+    plan: list[Channel]
+    rows: list[Row]
+    rejected_rows: int
+    zone_runs: list[Row]
+    source_label: str
+    terrain: Terrain | None
+
+    def _write(self, destination: Destination, run: Run) -> None:
+        # Only its own options, and no paths, since it is for the public
+        record = replace(run, options=self.run.options).row([]) | {"rejected_rows": self.rejected_rows}
+        destination.write_whole([self.rows], None, record)
+
+    def write_page(self, target: str) -> None:
+        from geoitu.documents.webmap import write_map
+
+        notes = [f"Zones of {run['time'][:10]}." for run in self.zone_runs[-1:]]
+        if self.rejected_rows:
+            notes.append(f"{counted(self.rejected_rows, 'row')} of the register could not be studied.")
+        terrain = self.terrain or _terrain_of_zones(self.zone_runs, Path(self.source_label).parent)
+        write_map(Path(target), self.plan, self.rows, terrain, notes + self.run.options["credits"])
+
+    def save(self, target: str, *, overwrite: bool, update: bool) -> None:
+        if _is_page(target):
+            _check_page(target, overwrite=overwrite)
+            self.write_page(target)
+        else:
+            _check_spares_zones(self.source_label, target)
+            super().save(target, overwrite=overwrite, update=update)
+
+
+def _check_spares_zones(source: str, target: str) -> None:
+    """A file of one layer cannot hold both the zones and the channels."""
+    if not is_database(target) and not target.lower().endswith(".gpkg"):
+        check_apart(source, target, target)
+
+
+def _warn_of_unplanned(plan: Sequence[Channel], zones: Sequence[Row]) -> None:
+    bands = {(row["site_id"], row["low_ghz"], row["high_ghz"]): row for row in zones}.values()
+    if ids := listed_ids(row["site_id"] for row in bands if not any(channel.meets(row) for channel in plan)):
+        warn(f"these lie on no channel of the plan, and are left out: {ids}")
+
+
+def _public_run(zone_runs: Sequence[Row], simplify_m: float | None) -> Run:
+    rasters = (raster for run in zone_runs for raster in json.loads(run["terrain"] or "[]"))
+    credits = sorted({raster["credit"] for raster in rasters if "credit" in raster})
+    latest: Row = zone_runs[-1] if zone_runs else {"time": None, "editions": "{}"}
+    options = {"simplify_m": simplify_m, "credits": credits, "zones_of": latest["time"]}
+    return Run("publish", options, json.loads(latest["editions"]))
+
+
 @takes(PublishRequest)
 def publish(request: PublishRequest) -> PublishResult:
     """Dissolve stored zones by channel, without the receivers' ids, into a layer or a web map that works offline."""
-    check_outputs(request)
-    output, store, destination = str(request.output), open_zones(request.source), None
-    if is_database(output) or not output.lower().endswith(_PAGES):
-        destination = Destination(output, [CHANNELS], STYLING, overwrite=request.overwrite)
-        if destination.store.single_layer:
-            check_apart(str(request.source), output, output)
-    else:
-        check_writable(Path(output), _PAGES)
-        check_replaceable(output, overwrite=request.overwrite)
+    outputs = Outputs(request)
+    store = store_of(request.source)
+    check_holds_zones(store)
+    page = outputs.target if _is_page(outputs.target) else None
+    destination = None if page else outputs.destination()
+    if page:
+        _check_page(page, overwrite=request.overwrite)
+    elif outputs.target:
+        _check_spares_zones(store.label, outputs.target)
+
     zones = list(rows_then(store, None))
-    plan, rows = read_plan(request.channels) if request.channels else own_channels(zones), list[Row]()
+    plan = own_channels(zones) if request.channels is None else read_plan(request.channels)
+    rows: list[Row] = []
     with stage(request.progress, "Channels") as progress:
         for done, channel in enumerate(plan, 1):
             rows += dissolved(zones, channel, request.simplify_m)
             progress(done, len(plan))
     if rejected := rejected_rows(store):
         warn(f"what is published protects only the receivers that were studied. {rejection_text(store, rejected)}")
-    bands = {(row["site_id"], row["low_ghz"], row["high_ghz"]): row for row in zones} if request.channels else {}
-    if left := listed_ids(key[0] for key, row in bands.items() if not any(own.meets(row) for own in plan)):
-        warn(f"these lie on no channel of the plan, and are left out: {left}")
-    runs = runs_of(store, ["editions", "terrain"], "zones")
-    credits = sorted({own["credit"] for run in runs for own in json.loads(run["terrain"] or "[]") if "credit" in own})
-    if destination:
-        # Not the paths, since it is for the public
-        options = {"simplify_m": request.simplify_m, "credits": credits, "zones_of": runs[-1]["time"] if runs else None}
-        run = Run("publish", options, json.loads(runs[-1]["editions"]) if runs else {})
-        stamped = [row | {"run_id": run.id, "fingerprint": run.id} for row in rows]
-        destination.commit(
-            [Change(CHANNELS, stamped, replace=request.overwrite)], run.row([]) | {"rejected_rows": rejected}
-        )
-    else:
-        from geoitu.documents.webmap import write_map
+    if request.channels is not None:
+        _warn_of_unplanned(plan, zones)
 
-        notes = [f"Zones of {run['time'][:10]}." for run in runs[-1:]]
-        notes += [f"{counted(rejected, 'row')} of the register could not be studied."] * bool(rejected)
-        write_map(Path(output), plan, rows, _shaded_terrain(request, store), notes + credits)
-    label = destination.store.label if destination else output
+    zone_runs = runs_of(store, ["options", "editions", "terrain"], "zones")
+    terrain = request.dem if request.dem is None or isinstance(request.dem, Terrain) else open_terrain(request.dem)
+    run = _public_run(zone_runs, request.simplify_m)
+    product = _Published(outputs, run, [], plan, rows, rejected, zone_runs, store.label, terrain)
+    product.write(destination)
+    if page:
+        product.write_page(page)
+    label = destination.store.label if destination else page
     written = tuple(ChannelRow(*(row[name] for name in FIELDS)) for row in rows)
-    return PublishResult(written, label, tuple(_without_zones(plan, zones, rows)))
+    return PublishResult(written, label, tuple(_without_zones(plan, zones, rows)))._holding(_product=product)

@@ -1,10 +1,11 @@
 """Writing a job's report, once its output is safe."""
 
+from collections.abc import Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 from geoitu._progress import stage
-from geoitu.inputs.registers.sites import Register
+from geoitu.errors import Problem
 from geoitu.jobs._batch import after_saving
 from geoitu.licensing.destination import Destination
 from geoitu.options.option import Location
@@ -19,7 +20,7 @@ if TYPE_CHECKING:
 def write_report(
     path: Location,
     report: "Report",
-    register: Register,
+    rejected: Sequence[Problem],
     run: Run,
     terrain: Terrain,
     destination: Destination | None,
@@ -27,8 +28,10 @@ def write_report(
 ) -> None:
     from geoitu.documents.reports.writing import write
 
+    if destination:
+        run = run.with_options(output=destination.store.label)
     with (
         after_saving(destination if isinstance(request, Updating) else None, "report"),
         stage(request.progress, "Report") as progress,
     ):
-        write(Path(path), report, register.rejected, lambda: run.row(terrain.rasters_read()), progress)
+        write(Path(path), report, rejected, lambda: run.row(terrain.rasters_read()), progress)

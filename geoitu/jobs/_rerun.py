@@ -3,10 +3,10 @@
 import json
 import math
 import tempfile
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Collection, Iterable, Iterator
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import pandas
 import shapely
@@ -17,6 +17,7 @@ from geoitu.errors import InputError, listed, warn
 from geoitu.inputs.patterns import read_pattern
 from geoitu.jobs._check import check
 from geoitu.jobs._links import links
+from geoitu.jobs._results import LayeredResult, store_of
 from geoitu.jobs._setup import terrain_of
 from geoitu.jobs._zones import zones
 from geoitu.licensing.recorded import recorded_options, recorded_terminal
@@ -24,22 +25,34 @@ from geoitu.licensing.schema import CHECKS, LINKS, SITES, ZONES
 from geoitu.options.check import CheckOptions
 from geoitu.options.links import LinkOptions
 from geoitu.options.models import CoverOptions, SeaOptions
+from geoitu.options.option import FRAME_LABEL, IN_MEMORY, is_location
 from geoitu.options.outputs import RerunRequest
-from geoitu.options.record import Options, takes
+from geoitu.options.record import Options, options_of, takes
 from geoitu.options.shared import TerrainOptions
 from geoitu.options.zones import ZoneOptions
+from geoitu.rules.rule import Positions
 from geoitu.stations.earth_station import EARTH_COLUMNS
 from geoitu.stores.files import check_apart
 from geoitu.stores.layers import STAMP, Layer, Row, Store
-from geoitu.stores.opening import open_source
 from geoitu.stores.runs import RUNS, runs_of
 from geoitu.terrain.classes import ClassRaster
+from geoitu.terrain.model import Terrain
 
-_JOBS: dict[str, tuple[Callable[..., Any], Layer, list[type[Options]]]] = {
-    "zones": (zones, ZONES, [ZoneOptions, SeaOptions]),
-    "check": (check, CHECKS, [CheckOptions]),
-    "links": (links, LINKS, [LinkOptions, CoverOptions]),
+
+class _Repeatable(NamedTuple):
+    job: Callable[..., LayeredResult]
+    layer: Layer
+    # The records whose options are given again, besides those of the terrain
+    options: tuple[type[Options], ...]
+
+
+_JOBS = {
+    "zones": _Repeatable(zones, ZONES, (ZoneOptions, SeaOptions)),
+    "check": _Repeatable(check, CHECKS, (CheckOptions,)),
+    "links": _Repeatable(links, LINKS, (LinkOptions, CoverOptions)),
 }
+# An earlier format lacked these, so a blank that is now filled is no difference.
+_LATER_FIELDS = ("site_fingerprint", "reach_km")
 
 
 @dataclass(frozen=True)
@@ -52,8 +65,8 @@ class Difference:
     after: Any
 
 
-@dataclass(frozen=True)
-class RerunResult:
+@dataclass(frozen=True, repr=False)
+class RerunResult(LayeredResult):
     """`sites` counts those that were computed again. Those in `replaced` have changed or gone since, and were not."""
 
     run_id: str
@@ -64,58 +77,69 @@ class RerunResult:
 
 
 def _chosen_run(store: Store, wanted: str | None) -> tuple[Row, list[Row]]:
-    """The run, and those of its rows that are still held."""
+    """The run whose id starts with `wanted`, else the latest that still has rows; and those rows."""
     runs = [run for run in runs_of(store, list(RUNS.fields)) if run["run_id"].startswith(wanted or "")]
     if wanted and len(runs) != 1:
         raise InputError(f"{store.label}: has {'several runs' if runs else 'no run'} whose id starts with {wanted!r}")
-    for run in runs[::-1]:
-        layer = _JOBS[run["command"]][1].name if run["command"] in _JOBS else None
+    for run in reversed(runs):
+        if run["command"] not in _JOBS:
+            continue
+        layer = _JOBS[run["command"]].layer.name
         rows = [row for row in store.rows(layer) if row["run_id"] == run["run_id"]] if layer in store.layers() else []
-        if layer and (rows or wanted):
+        if rows or wanted:
             return run, rows
     raise InputError(f"{store.label}: holds no such run of {', '.join(_JOBS)}, which are those that can be repeated")
 
 
-def _keywords(request: RerunRequest, run: Row, scratch: Path) -> dict[str, Any]:
-    held, keywords = json.loads(run["options"]), dict[str, Any]()
+def _patterns_folder(request: RerunRequest, recorded: dict[str, Any]) -> Path:
+    """Where the run's pattern files lie now. Refuses one that has changed."""
+    register_folder = Path() if is_database(recorded["sites"]) else Path(recorded["sites"]).parent
+    folder = Path(request.patterns or recorded.get("patterns") or register_folder)
+    for name, digest in recorded.get("pattern_digests", {}).items():
+        path = folder / name.replace("\\", "/")
+        if read_pattern(path).digest != digest:
+            raise InputError(f"{path}: is not the pattern that the run used; give its folder with `patterns`")
+    return folder
+
+
+def _keywords(request: RerunRequest, run: Row) -> dict[str, Any]:
+    """Those with which to call the run's job again."""
+    recorded = json.loads(run["options"])
+    keywords: dict[str, Any] = {"patterns": _patterns_folder(request, recorded)}
     keywords |= recorded_options(run, TerrainOptions)
-    for record in _JOBS[run["command"]][2]:
+    for record in _JOBS[run["command"]].options:
         keywords |= recorded_options(run, record)
-    keywords |= {
-        name: moved
-        for name in ("dem", "land_cover", "climatic_zones")
-        if (moved := getattr(request, name)) and keywords.get(name)
-    }
-    keywords |= {"obstacles": held["obstacles"]} if held.get("obstacles") else {}
+    for name in ("dem", "land_cover", "climatic_zones"):
+        if keywords.get(name) and getattr(request, name) is not None:
+            keywords[name] = getattr(request, name)
+    if isinstance(keywords.get("dem"), Terrain):  # which was told how to read its rasters as it was opened
+        keywords = {
+            name: value for name, value in keywords.items() if name == "dem" or name not in options_of(TerrainOptions)
+        }
+    if obstacles := recorded.get("obstacles"):
+        if obstacles == FRAME_LABEL or obstacles.endswith(IN_MEMORY):
+            raise InputError("the run's buildings were in no file, so it cannot be repeated")
+        keywords["obstacles"] = obstacles
     if run["command"] == "zones":
         keywords["terminal"] = recorded_terminal(run)
     if run["command"] == "check":
-        tables = (
-            f"[{name.replace('.', '').lower()}]\n"
-            + "".join(f"{key} = {json.dumps(value)}\n" for key, value in own.items())
-            for name, own in held["positions"].items()
-        )
-        keywords["positions"] = scratch / "positions.toml"
-        keywords["positions"].write_text("".join(tables), "utf-8")
-    beside = Path() if is_database(held["sites"]) else Path(held["sites"]).parent
-    keywords["patterns"] = folder = Path(request.patterns or held.get("patterns") or beside)
-    for name, digest in held.get("pattern_digests", {}).items():
-        if read_pattern(path := folder / name.replace("\\", "/")).digest != digest:
-            raise InputError(f"{path}: is not the pattern that the run used; give its folder with `patterns`")
+        keywords["positions"] = {
+            name: Positions(values["edition"], tuple(values["longitudes_deg"]))
+            for name, values in recorded["positions"].items()
+        }
     return keywords
 
 
 def _check_rasters(request: RerunRequest, run: Row, keywords: dict[str, Any]) -> None:
-    terrain = terrain_of(
-        TerrainOptions(**{n: keywords[n] for n in recorded_options(run, TerrainOptions)}),
-        request.progress,
-        is_mapped=True,
-    )
-    covers = [ClassRaster(Path(keywords[name])) for name in ("land_cover", "climatic_zones") if keywords.get(name)]
-    at_hand = {
-        raster.sha256 for raster in (*terrain.rasters, *(r for cover in covers for r in cover.rasters)) if raster.files
-    }
-    lacking = [own["name"] for own in json.loads(run["terrain"]) if own["sha256"] and own["sha256"] not in at_hand]
+    """Refuse to go on unless every raster that the run used is at hand, unchanged."""
+    reading = TerrainOptions(**{name: keywords[name] for name in options_of(TerrainOptions) if name in keywords})
+    terrain = terrain_of(reading, request.progress, is_mapped=True)
+    rasters = terrain.rasters
+    for name in ("land_cover", "climatic_zones"):
+        if keywords.get(name):
+            rasters += ClassRaster(Path(keywords[name])).rasters
+    at_hand = {raster.sha256 for raster in rasters if raster.files}
+    lacking = [used["name"] for used in json.loads(run["terrain"]) if used["sha256"] and used["sha256"] not in at_hand]
     if lacking and not terrain.is_fetched:
         raise InputError(
             f"the run used {listed(lacking)}, and no raster given has the same SHA-256;"
@@ -123,25 +147,37 @@ def _check_rasters(request: RerunRequest, run: Row, keywords: dict[str, Any]) ->
         )
 
 
-def _differences(layer: Layer, before: list[Row], after: list[Row]) -> Iterator[Difference]:
-    old, new = ({tuple(row[name] for name in layer.identity): row for row in rows} for rows in (before, after))
-    for key in sorted(old.keys() | new.keys()):
-        if key not in old or key not in new:
-            yield Difference(
-                key[0], "row", *(" ".join(map(str, key[1:])) or "held" if key in own else None for own in (old, new))
-            )
+def _write_sites(store: Store, ids: Collection[str], path: Path) -> None:
+    """The stored sites of these ids, as a register without the columns that were only carried."""
+    fields = [name for name in store.layers()[SITES.name] if name not in STAMP]
+    sites = pandas.DataFrame([row for row in store.rows(SITES.name, fields) if row["id"] in ids], dtype=object)
+    has_stations = (sites["system"] == "earth-station").any()
+    used = [name for name in fields if name in SITES.fields or (has_stations and name in EARTH_COLUMNS)]
+    sites[used].to_csv(path, index=False)
+
+
+def _is_same(name: str, before: Any, after: Any) -> bool:
+    if isinstance(before, float) and isinstance(after, float):
+        return math.isclose(before, after, rel_tol=1e-6, abs_tol=1e-6)
+    return bool(before == after) or (before is None and name in _LATER_FIELDS)
+
+
+def _differences(layer: Layer, rows_before: Iterable[Row], rows_after: Iterable[Row]) -> Iterator[Difference]:
+    old = {tuple(row[name] for name in layer.identity): row for row in rows_before}
+    new = {tuple(row[name] for name in layer.identity): row for row in rows_after}
+    for identity in sorted(old.keys() | new.keys()):
+        before, after = old.get(identity), new.get(identity)
+        site_id = (before or new[identity])["site_id"]
+        if before is None or after is None:
+            which = " ".join(map(str, identity[1:])) or "held"
+            yield Difference(site_id, "row", which if before else None, which if after else None)
             continue
-        for name in (name for name in layer.fields if name in old[key] and name not in STAMP):
-            was, now = old[key][name], new[key].get(name)
-            is_close = (
-                isinstance(was, float) and isinstance(now, float) and math.isclose(was, now, rel_tol=1e-6, abs_tol=1e-6)
-            )
-            if was != now and not is_close and not (was is None and name in ("site_fingerprint", "reach_km")):
-                yield Difference(key[0], name, was, now)
-        if not shapely.equals_exact(old[key]["geometry"], new[key]["geometry"], 1e-7, normalize=True):
-            yield Difference(
-                key[0], "geometry", *(int(shapely.get_num_coordinates(own[key]["geometry"])) for own in (old, new))
-            )
+        for name in layer.fields:
+            if name in before and name not in STAMP and not _is_same(name, before[name], after.get(name)):
+                yield Difference(site_id, name, before[name], after.get(name))
+        if not shapely.equals_exact(before["geometry"], after["geometry"], 1e-7, normalize=True):
+            vertices = shapely.get_num_coordinates([before["geometry"], after["geometry"]]).tolist()
+            yield Difference(site_id, "geometry", *vertices)
 
 
 @takes(RerunRequest)
@@ -150,28 +186,26 @@ def rerun(request: RerunRequest) -> RerunResult:
 
     The terrain and the pattern files are checked by their hashes.
     """
-    store = open_source(str(request.source))
+    store = store_of(request.source)
     if SITES.name not in store.layers():
         raise InputError(f"{store.label}: holds no sites; only a GeoPackage or a database keeps what a run needs")
-    check_apart(str(request.source), str(request.output), store.label)
+    if request.output and is_location(request.source):
+        check_apart(str(request.source), str(request.output), store.label)
     run, rows = _chosen_run(store, request.run)
     job, layer, _ = _JOBS[run["command"]]
     ids = {row["site_id"] for row in rows if not row.get("stale")}
-    replaced = sorted({*json.loads(run["site_ids"] or "[]"), *(row["site_id"] for row in rows)} - ids)
+    replaced = tuple(sorted({*json.loads(run["site_ids"] or "[]"), *(row["site_id"] for row in rows)} - ids))
     if run["geoitu_version"] != __version__:
         warn(f"the run was made by geoitu {run['geoitu_version']}, and this is {__version__}")
     if not ids:
-        return RerunResult(run["run_id"], run["command"], 0, (), tuple(replaced))
-    fields = [name for name in store.layers()[SITES.name] if name not in STAMP]
-    sites = pandas.DataFrame([row for row in store.rows(SITES.name, fields) if row["id"] in ids], dtype=object)
+        return RerunResult(run["run_id"], run["command"], 0, (), replaced)
+
+    keywords = _keywords(request, run)
+    _check_rasters(request, run, keywords)
     with tempfile.TemporaryDirectory() as scratch:
-        keywords = _keywords(request, run, Path(scratch))
-        _check_rasters(request, run, keywords)
-        has_stations = (sites["system"] == "earth-station").any()
-        sites[[name for name in fields if name in SITES.fields or (has_stations and name in EARTH_COLUMNS)]].to_csv(
-            register := Path(scratch, "sites.csv"), index=False
-        )
-        job(
+        register = Path(scratch, "sites.csv")
+        _write_sites(store, ids, register)
+        again = job(
             register,
             output=request.output,
             overwrite=request.overwrite,
@@ -179,6 +213,6 @@ def rerun(request: RerunRequest) -> RerunResult:
             progress=request.progress,
             **keywords,
         )
-    again = list(open_source(str(request.output)).rows(layer.name))
-    differences = _differences(layer, [row for row in rows if row["site_id"] in ids], again)
-    return RerunResult(run["run_id"], run["command"], len(ids), tuple(differences), tuple(replaced))
+    rows_before = (row for row in rows if row["site_id"] in ids)
+    differences = tuple(_differences(layer, rows_before, store_of(again).rows(layer.name)))
+    return RerunResult(run["run_id"], run["command"], len(ids), differences, replaced)._holding(_product=again._product)

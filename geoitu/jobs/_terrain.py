@@ -6,6 +6,7 @@ from geoitu._progress import stage
 from geoitu.errors import Problem
 from geoitu.inputs.registers.sites import read_register
 from geoitu.inputs.terminals import read_terminal
+from geoitu.jobs._results import Result
 from geoitu.jobs._setup import terrain_of
 from geoitu.options.files import TerrainRequest
 from geoitu.options.record import takes
@@ -16,19 +17,20 @@ from geoitu.studies.terrain_description import TerrainDescription, describe_for_
 from geoitu.studies.zones.surroundings import Zoning
 
 
-@dataclass(frozen=True)
-class TerrainResult(TerrainDescription):
+@dataclass(frozen=True, repr=False)
+class TerrainResult(Result, TerrainDescription):
     rejected: tuple[Problem, ...]
 
 
 @takes(TerrainRequest)
 def terrain(request: TerrainRequest) -> TerrainResult:
     """Tell what the terrain holds, and which tiles it lacks for a register."""
-    terminal, path = read_terminal(request.terminal), request.register_path or request.sites
+    terminal = read_terminal(request.terminal)
+    source = request.sites if request.register_path is None else request.register_path
     sites: list[Site] = []
     rejected: list[Problem] = []
-    if path:
-        register = read_register(path, ANY_SITE, request, request.progress)
+    if source is not None:
+        register = read_register(source, ANY_SITE, request, request.progress)
         register.warn_of_rejected()
         sites, rejected = register.sites, register.rejected
     zoning = Zoning(

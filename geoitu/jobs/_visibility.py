@@ -1,59 +1,79 @@
 """The job `visibility`."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from geoitu._progress import stage
-from geoitu.documents.styling import STYLING
-from geoitu.jobs._setup import check_outputs, terrain_of
+from geoitu.jobs._outputs import Outputs, Product
+from geoitu.jobs._results import LayeredResult
+from geoitu.jobs._setup import new_run, terrain_of
 from geoitu.licensing.destination import Destination
-from geoitu.licensing.schema import VISIBILITY
-from geoitu.options.rays import VisibilityOptions, VisibilityRequest
+from geoitu.options.rays import VisibilityRequest
 from geoitu.options.record import takes
 from geoitu.stations.assumption import Assumptions, as_text
 from geoitu.stores.geotiff import ENDINGS, check_geotiff, write_geotiff
-from geoitu.stores.layers import Change
 from geoitu.stores.runs import Run
-from geoitu.studies.visibility.grid import STATUSES
-from geoitu.studies.visibility.study import EDITIONS, satellite_visibility
+from geoitu.studies.visibility.grid import STATUSES, Visibility
+from geoitu.studies.visibility.study import EDITIONS, map_visibility
 
 
-@dataclass(frozen=True)
-class VisibilityResult:
+def _is_geotiff(target: str | None) -> bool:
+    return bool(target and target.lower().endswith(ENDINGS))
+
+
+@dataclass
+class _Map(Product):
+    """It is written as polygons, or as a GeoTIFF."""
+
+    grid: Visibility
+
+    def _write(self, destination: Destination, run: Run) -> None:
+        destination.write_whole([self.grid.rows()], None, run.row(self.rasters))
+
+    def write_geotiff(self, target: str) -> None:
+        tags = self.run.with_options(output=target).row(self.rasters)
+        tags["status"] = ", ".join(f"{code} {name}" for code, name in enumerate(STATUSES))
+        tags["assumptions"] = as_text(self.grid.assumptions)
+        bands = {"diffraction_loss_db": self.grid.diffraction_loss_db, "status": self.grid.status}
+        write_geotiff(Path(target), bands, self.grid.transform, tags)
+
+    def save(self, target: str, *, overwrite: bool, update: bool) -> None:
+        if not _is_geotiff(target):
+            super().save(target, overwrite=overwrite, update=update)
+            return
+        self.outputs.check_spares_inputs(target)
+        check_geotiff(Path(target), overwrite)
+        self.write_geotiff(target)
+
+
+@dataclass(frozen=True, repr=False)
+class VisibilityResult(LayeredResult):
     """How many cells have each status."""
 
     cells: dict[str, int]
     assumptions: Assumptions
+    if TYPE_CHECKING:
+        _product: _Map = field(init=False)
 
 
 @takes(VisibilityRequest)
 def visibility(request: VisibilityRequest) -> VisibilityResult:
-    """Write to `output` where a geostationary satellite clears the terrain."""
-    check_outputs(request)
-    output, destination = str(request.output), None
-    if output.lower().endswith(ENDINGS):
-        check_geotiff(Path(output), request.overwrite)
-    else:
-        destination = Destination(output, [VISIBILITY], STYLING, overwrite=request.overwrite)
-    run = Run(
-        "visibility", request.recorded() | {"output": destination.store.label if destination else output}, EDITIONS
-    )
+    """Map where a geostationary satellite clears the terrain."""
+    outputs = Outputs(request)
+    geotiff = outputs.target if _is_geotiff(outputs.target) else None
+    if geotiff:
+        check_geotiff(Path(geotiff), request.overwrite)
+    destination = None if geotiff else outputs.destination()
     terrain = terrain_of(request, request.progress, is_mapped=True)
     with stage(request.progress, "Visibility") as progress:
-        found = satellite_visibility(
-            terrain, **request.keywords(VisibilityOptions), threads=request.threads, progress=progress
-        )
+        grid = map_visibility(request, terrain, request.threads, progress)
 
-    record = run.row(terrain.rasters_read())
-    if destination:
-        rows = [row | {"run_id": run.id, "fingerprint": run.id} for row in found.rows()]
-        destination.commit([Change(VISIBILITY, rows, replace=request.overwrite)], record)
-    else:
-        tags = record | {"status": ", ".join(f"{code} {name}" for code, name in enumerate(STATUSES))}
-        tags["assumptions"] = as_text(found.assumptions)
-        bands = {"diffraction_loss_db": found.diffraction_loss_db, "status": found.status}
-        write_geotiff(Path(output), bands, found.transform, tags)
-    cells = {name: int(np.count_nonzero(found.status == code)) for code, name in enumerate(STATUSES)}
-    return VisibilityResult(cells, found.assumptions)
+    product = _Map(outputs, new_run(request, EDITIONS), terrain.rasters_read(), grid)
+    product.write(destination)
+    if geotiff:
+        product.write_geotiff(geotiff)
+    cells = {name: int(np.count_nonzero(grid.status == code)) for code, name in enumerate(STATUSES)}
+    return VisibilityResult(cells, grid.assumptions)._holding(_product=product)

@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import cast
 
 from geoitu._urls import is_database
-from geoitu.errors import InputError
+from geoitu.errors import InputError, Problem
 from geoitu.inputs.registers.sites import Register
 from geoitu.licensing.losses import warn_of_undone_edits
 from geoitu.licensing.migration import migrating
@@ -15,8 +15,9 @@ from geoitu.licensing.schema import CUT_OFF, HISTORY, LAYERS, REJECTED, SITES, Z
 from geoitu.licensing.unmended import Incoming, Unmended, unmended, unmended_in_place
 from geoitu.stores.files import clear_parts, make_folder
 from geoitu.stores.journal import Journal, journal_path, open_journal
-from geoitu.stores.layers import STAMP, Change, Key, Layer, Row, Store, Styling, fingerprint
-from geoitu.stores.opening import check_format_version, open_target
+from geoitu.stores.layers import STAMP, Change, Key, Layer, Row, Store, fingerprint
+from geoitu.stores.memory import MemoryStore
+from geoitu.stores.opening import check_format_version
 from geoitu.stores.runs import RUNS, Run, runs_of
 
 
@@ -71,8 +72,8 @@ def _stamp(site_row: Row) -> str:
     return fingerprint({name: value for name, value in site_row.items() if name != "geometry"})
 
 
-def _faults(register: Register, run_id: str) -> list[Row]:
-    problems = dict.fromkeys(register.rejected)
+def _faults(rejected: Iterable[Problem], run_id: str) -> list[Row]:
+    problems = dict.fromkeys(rejected)
     return [problem._asdict() | {"run_id": run_id, "fingerprint": fingerprint(problem)} for problem in problems]
 
 
@@ -84,29 +85,31 @@ class Destination:
 
     def __init__(
         self,
-        target: str,
+        store: Store,
         layers: Sequence[Layer],
-        styling: Styling,
         *,
         overwrite: bool,
         update: bool = False,
         holds_register: bool = False,
     ) -> None:
         check_mode(overwrite=overwrite, update=update)
-        self.store = open_target(target, styling)
-        self._journal_path = journal_path(target, self.store.label)
-        self.layer, self.overwrite, self.update = layers[0], overwrite, update
-        self._layers, self._path = layers, None if is_database(target) else Path(target)
+        self.store = store
+        self.layer = layers[0]
+        self.overwrite = overwrite
+        self.update = update
+        self._layers = layers
+        is_file = not (is_database(store.label) or isinstance(store, MemoryStore))
+        self._path = Path(store.label) if is_file else None
         self.holds_register = holds_register
         self._check()
 
     def _check(self) -> None:
         check_format_version(self.store)
         label, held, layers, overwrite = self.store.label, self.store.layers(), self._layers, self.overwrite
-        beside = [SITES.name] * (SITES in layers) + [CUT_OFF.name, HISTORY.name] * (ZONES in layers)
-        self.store.check_writable([layer.name for layer in layers] + beside)
+        beside = [layer.name for layer in layers if layer in (SITES, CUT_OFF, HISTORY)]
+        self.store.check_writable([layer.name for layer in layers])
         for name, fields in held.items():
-            is_result = name in [layer.name for layer in layers if layer != SITES] or self.store.single_layer
+            is_result = name in [layer.name for layer in layers if layer.name not in beside] or self.store.single_layer
             if name == RUNS.name:
                 is_usable = is_ours(name, fields)
             elif is_result and not overwrite and not self.update:
@@ -124,8 +127,10 @@ class Destination:
 
     @contextmanager
     def journal(self, *, resume: bool = True) -> Iterator[Journal]:
-        make_folder(self._journal_path.parent)
-        with open_journal(self._journal_path, self.store.label, resume=resume) as journal:
+        path = None if isinstance(self.store, MemoryStore) else journal_path(self.store.label)
+        if path:
+            make_folder(path.parent)
+        with open_journal(path, self.store.label, resume=resume) as journal:
             if self._path:
                 clear_parts(self._path)
             yield journal
@@ -167,7 +172,7 @@ class Destination:
 
     def unmended(self, register: Register, run: Run, *, prune: bool) -> Unmended:
         """The earlier rejections that outlast this run of `zones`."""
-        faults = _faults(register, run.id)
+        faults = _faults(register.rejected, run.id)
         if self.holds_register:
             held = fingerprints(self.store, SITES)
             edited = {row["id"] for row in register.rows() if held.get((row["id"],)) != _stamp(row)}
@@ -175,24 +180,29 @@ class Destination:
         incoming = Incoming({site.id for site in register.sites}, faults, [run.options["sites"]])
         return unmended(self.store, incoming, keeps_others=not (prune or self.overwrite))
 
-    def rejected_change(self, register: Register, run_id: str, kept: Sequence[Row] = ()) -> list[Change]:
+    def rejected_change(self, rejected: Sequence[Problem], run_id: str, kept: Sequence[Row] = ()) -> list[Change]:
         """Replace `rejected` with this run's faults and the `kept` ones, where there is such a table or a need."""
         fields = self.store.layers().get(REJECTED.name)
         is_held = fields is not None and is_ours(REJECTED.name, fields)
-        if self.store.single_layer or not (register.rejected or is_held):
+        if self.store.single_layer or not (rejected or is_held):
             return []
         if fields is not None and not is_held:
             raise InputError(f"{self.store.label}: its layer 'rejected' is not geoitu's; choose another output")
-        return [Change(REJECTED, [*kept, *_faults(register, run_id)], replace=True)]
+        return [Change(REJECTED, [*kept, *_faults(rejected, run_id)], replace=True)]
 
-    def write_whole(self, rows: Sequence[Iterable[Row]], register: Register, run: Row) -> None:
-        """For a command that has no `update`: the rows of each of its layers, and the rejected ones."""
+    def write_whole(self, rows: Sequence[Iterable[Row]], rejected: Sequence[Problem] | None, run: Row) -> None:
+        """For a command that has no `update`: the rows of each of its layers, and the rejected ones.
+
+        `rejected` is None for a command that reads no register, and so leaves that layer alone.
+        """
         stamp = {"run_id": run["run_id"], "fingerprint": run["run_id"]}
         changes = [
             Change(layer, [row | stamp for row in own], replace=self.overwrite)
             for layer, own in zip(self._layers[: 1 if self.store.single_layer else None], rows, strict=False)
         ]
-        self.commit(changes + self.rejected_change(register, run["run_id"]), run)
+        if rejected is not None:
+            changes += self.rejected_change(rejected, run["run_id"])
+        self.commit(changes, run)
 
     def commit(self, changes: Iterable[Change], run: Row) -> None:
         run = run | {"sequence": len(runs_of(self.store, ["run_id"])) + 1}

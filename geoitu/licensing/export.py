@@ -23,7 +23,7 @@ from geoitu.options.files import ExportRequest
 from geoitu.stores.csv_file import write_csv
 from geoitu.stores.files import check_apart, check_writable
 from geoitu.stores.layers import STAMP, Change, Key, Layer, Row, Store, Styling
-from geoitu.stores.opening import FORMATS, check_format_version, open_source, open_target
+from geoitu.stores.opening import FORMATS, check_format_version, open_target
 from geoitu.stores.runs import RUNS, Run, runs_of
 from geoitu.terrain.shapes import farthest_km
 
@@ -138,9 +138,9 @@ def _export_csv(source: Store, layer: Layer, path: Path, overwrite: bool) -> int
     return sum(1 for _ in _all_rows(source, layer))
 
 
-def copy_layers(request: ExportRequest, styling: Styling) -> dict[str, int]:
+def copy_layers(origin: Store, request: ExportRequest, styling: Styling) -> dict[str, int]:
     """Returns how many rows were written to each layer."""
-    source, target = os.fspath(request.source), os.fspath(request.target)
+    target = os.fspath(request.target)
     layer, schema = request.layer, request.schema
     overwrite, update, own_only = request.overwrite, request.update, request.own_only
     is_file = not is_database(target)
@@ -149,8 +149,7 @@ def copy_layers(request: ExportRequest, styling: Styling) -> dict[str, int]:
         check_writable(Path(target), [*FORMATS, ".csv"])
         if schema is not None:
             raise InputError("`schema` goes with a postgresql:// URL")
-        check_apart(source, target, target)
-    origin = open_source(source)
+        check_apart(origin.label, target, target)
     layers = _layers_of(origin)
     if not layers:
         raise InputError(f"{origin.label}: holds no layer that geoitu wrote")

@@ -4,7 +4,7 @@ from geoitu.stations.filled_in import FILLED_IN
 from geoitu.stations.site import COLUMNS
 from geoitu.stores.layers import STAMP, Layer
 from geoitu.stores.runs import RUNS
-from geoitu.studies import contour
+from geoitu.studies import contour, site_rays
 from geoitu.studies.check import results
 from geoitu.studies.coordinate import results as case_results
 from geoitu.studies.links import results as link_results
@@ -29,6 +29,7 @@ HISTORY = Layer(
 )
 CHANNELS = Layer("channels", "MultiPolygon", ("name", "terminal"), channels.FIELDS | STAMP, ("status",))
 CHECKS = Layer("checks", "Point", ("site_id",), results.FIELDS | STAMP)
+RAYS = Layer("rays", "Point", ("site_id",), site_rays.FIELDS | STAMP)
 LINKS = Layer("links", "MultiLineString", ("site_id",), link_results.FIELDS | STAMP)
 VISIBILITY = Layer("visibility", "MultiPolygon", ("status",), grid.FIELDS | STAMP)
 PAIRS = Layer("pairs", "MultiLineString", ("station_id", "site_id"), receiver.PAIR_FIELDS | STAMP)
@@ -40,17 +41,5 @@ REJECTED = Layer(
 )
 SITES = Layer("sites", "Point", ("id",), COLUMNS | {FILLED_IN: str} | STAMP)
 
-_RESULTS = ZONES, CHECKS, LINKS, CHANNELS, VISIBILITY, PAIRS, RECEIVERS, CASES, CONTOURS
+_RESULTS = ZONES, CHECKS, LINKS, CHANNELS, VISIBILITY, PAIRS, RECEIVERS, CASES, CONTOURS, RAYS
 LAYERS = {layer.name: layer for layer in (*_RESULTS, CUT_OFF, HISTORY, REJECTED, SITES, RUNS)}
-# What each command writes, apart from `rejected` and `runs`
-WRITTEN_BY = {
-    "zones": (ZONES, CUT_OFF, HISTORY, SITES),
-    "check": (CHECKS, SITES),
-    "links": (LINKS, SITES),
-    "inspect": (SITES,),
-    "screen": (PAIRS, RECEIVERS),
-    "coordinate": (CASES,),
-    "contour": (CONTOURS,),
-    "visibility": (VISIBILITY,),
-    "publish": (CHANNELS,),
-}

@@ -1,11 +1,11 @@
 """The options of `check`."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from dataclasses import field
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated, TypeAlias
 
 from geoitu.options import shared
-from geoitu.options.option import Location, Option, number, path, register
+from geoitu.options.option import Location, Option, TableSource, number, path, register
 from geoitu.options.record import Options
 from geoitu.options.shared import (
     RegisterOptions,
@@ -16,10 +16,17 @@ from geoitu.options.shared import (
     Updating,
 )
 
+if TYPE_CHECKING:
+    from geoitu.rules.rule import Positions
+    from geoitu.stations.obstacle import Building
+
 # Every rule: the name of its module in `geoitu.rules`, which is also its name as an option, and its title
 RULE_NAMES = {"f1249": "F.1249", "f1247": "F.1247", "sf406": "SF.406", "fcc": "47 CFR 101.145"}
 DEFAULT_RULES = ("f1249", "f1247")
-OBSTACLES = register("--obstacles", "FILE", "Buildings", "Buildings, as a vector layer or a table.")
+OBSTACLES = register("--obstacles", "FILE", "Buildings", "Buildings, as a vector layer or a table.")._replace(
+    takes_objects=True
+)
+AnyObstacles: TypeAlias = "TableSource | Iterable[Building]"
 
 
 class CheckOptions(Options):
@@ -38,11 +45,13 @@ class CheckOptions(Options):
 
 
 class CheckRequest(CheckOptions, TerrainOptions, RegisterOptions, Reported, Strict, Updating, Spread):
-    sites: Annotated[Location, shared.SITES] = field(kw_only=False)
+    sites: Annotated[TableSource, shared.SITES] = field(kw_only=False)
     output: Annotated[Location | None, shared.OUTPUT] = None
-    obstacles: Annotated[Location | None, OBSTACLES] = None
+    obstacles: Annotated["AnyObstacles | None", OBSTACLES] = None
     positions: Annotated[
-        Location | None,
-        path("--positions", "FILE.toml", "Newer list of positions", "A newer list of satellite positions."),
+        "Location | Mapping[str, Positions] | None",
+        path("--positions", "FILE.toml", "Newer list of positions", "A newer list of satellite positions.")._replace(
+            takes_objects=True
+        ),
     ] = None
     explain_kept: bool = True

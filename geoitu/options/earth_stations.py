@@ -6,7 +6,7 @@ from typing import Annotated
 from geoitu.errors import InputError
 from geoitu.options import shared
 from geoitu.options.models import MODEL, PERCENT, AirOptions, PointingOptions, SeaOptions
-from geoitu.options.option import Location, Option, number, path
+from geoitu.options.option import Location, Option, TableSource, number, path
 from geoitu.options.path_models import FULL_MODEL, ModelName
 from geoitu.options.screen import STATIONS, ScreenRequest
 from geoitu.options.shared import (
@@ -43,14 +43,14 @@ class ContourOptions(AirOptions):
 class ContourRequest(
     ContourOptions, PointingOptions, SeaOptions, TerrainOptions, Plotted, RegisterOptions, Strict, Overwriting, Spread
 ):
-    stations: Annotated[Location, STATIONS] = field(kw_only=False)
+    stations: Annotated[TableSource, STATIONS] = field(kw_only=False)
     terminal: Annotated["AnyTerminal | None", shared.TERMINAL] = None
     output: Annotated[Location | None, shared.OUTPUT] = None
     population: Annotated[
-        Location | None,
+        "TableSource | None",
         path(
             "--population", "FILE", "Population", "A raster of people in each cell, or a layer of polygons or points."
-        ),
+        )._replace(takes_objects=True),
     ] = None
     population_field: Annotated[
         str | None, Option("text", "--population-field", "NAME", "Population's field", "The layer's count of people.")
@@ -58,5 +58,5 @@ class ContourRequest(
 
     def check(self) -> None:
         super().check()
-        if self.population_field and not self.population:
+        if self.population_field and self.population is None:
             raise InputError("`population_field` goes with `population`")

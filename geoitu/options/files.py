@@ -6,7 +6,8 @@ from typing import Annotated, Any, Literal
 
 from geoitu.errors import InputError
 from geoitu.options import shared
-from geoitu.options.option import Location, Option, choice, path, register, switch
+from geoitu.options.option import Location, Option, TableSource, choice, path, register, switch
+from geoitu.options.outputs import SOURCE, AnyResults
 from geoitu.options.record import Options
 from geoitu.options.shared import (
     AnyTerminal,
@@ -17,7 +18,7 @@ from geoitu.options.shared import (
 
 
 class InspectRequest(RegisterOptions, Watched):
-    sites: Annotated[Location, shared.SITES._replace(unit="REGISTER")] = field(kw_only=False)
+    sites: Annotated[TableSource, shared.SITES._replace(unit="REGISTER")] = field(kw_only=False)
     command: Annotated[
         Literal["zones", "check", "screen"] | None,
         choice(
@@ -38,10 +39,10 @@ class InspectRequest(RegisterOptions, Watched):
 
 
 class TerrainRequest(TerrainOptions, RegisterOptions, Watched):
-    register_path: Annotated[Location | None, register("", "[SITES]", "Sites", "A register to list tiles for.")] = (
-        field(default=None, kw_only=False)
-    )
-    sites: Annotated[Location | None, register("--sites", "SITES", "Sites", "The same as the argument.")] = None
+    register_path: Annotated[
+        "TableSource | None", register("", "[SITES]", "Sites", "A register to list tiles for.")
+    ] = field(default=None, kw_only=False)
+    sites: Annotated["TableSource | None", register("--sites", "SITES", "Sites", "The same as the argument.")] = None
     terminal: Annotated[AnyTerminal, shared.TERMINAL] = "leosat-1"
     max_distance_km: Annotated[
         float | None, shared.MAX_DISTANCE._replace(help="Look no farther. Round a transmitter, 100 km by default.")
@@ -49,16 +50,16 @@ class TerrainRequest(TerrainOptions, RegisterOptions, Watched):
 
     def check(self) -> None:
         super().check()
-        if self.register_path and self.sites:
+        if self.register_path is not None and self.sites is not None:
             raise InputError("give the register once: as the argument or with `sites`")
-        if not self.dem:
+        if self.dem is None:
             raise InputError("give `dem`: the terrain to describe")
 
 
 class ExportRequest(Options):
-    source: Annotated[Location, Option("address", "", "IN.gpkg", "Source", "Results that geoitu wrote.")] = field(
-        kw_only=False
-    )
+    source: Annotated[
+        AnyResults, SOURCE._replace(unit="IN.gpkg", label="Source", help="Results that geoitu wrote.")
+    ] = field(kw_only=False)
     target: Annotated[
         Location, Option("address", "", "OUT", "Target", "A postgresql:// URL, or .gpkg, .geojson, .kmz or .csv.")
     ] = field(kw_only=False)

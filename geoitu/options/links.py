@@ -4,9 +4,9 @@ from dataclasses import field
 from typing import Annotated
 
 from geoitu.options import shared
-from geoitu.options.check import OBSTACLES
+from geoitu.options.check import OBSTACLES, AnyObstacles
 from geoitu.options.models import CoverOptions
-from geoitu.options.option import Location
+from geoitu.options.option import Location, TableSource
 from geoitu.options.record import Options, options_of
 from geoitu.options.shared import RegisterOptions, Reported, Spread, Strict, TerrainOptions, Updating
 
@@ -18,8 +18,8 @@ class LinkOptions(Options):
 
 
 class LinksRequest(LinkOptions, CoverOptions, TerrainOptions, RegisterOptions, Reported, Strict, Updating, Spread):
-    sites: Annotated[Location, shared.SITES] = field(kw_only=False)
+    sites: Annotated[TableSource, shared.SITES] = field(kw_only=False)
     output: Annotated[Location | None, shared.OUTPUT] = None
-    obstacles: Annotated[Location | None, OBSTACLES] = None
+    obstacles: Annotated["AnyObstacles | None", OBSTACLES] = None
     plot: Annotated[Location | None, _PLOT] = None
     explain_kept: bool = True

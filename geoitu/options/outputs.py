@@ -1,20 +1,30 @@
 """The options of the jobs that read an output: `lookup`, `publish` and `rerun`."""
 
-from collections.abc import Iterable
 from dataclasses import field
 from datetime import date
-from typing import Annotated
+from typing import Annotated, Any, Protocol, TypeAlias
 
 from geoitu.options import shared
-from geoitu.options.option import Location, Option, number, path, register
+from geoitu.options.option import Location, Option, TableSource, number, path, register
 from geoitu.options.record import Options
-from geoitu.options.shared import AnyTerminal, Overwriting, Threaded, Watched
+from geoitu.options.shared import AnyTerminal, AnyTerrain, Overwriting, Threaded, Watched
 
-SOURCE = Option("address", "", "IN", "Results", "Results that geoitu wrote: a file, or a postgresql:// URL.")
+
+class HasLayers(Protocol):
+    """The result of a job that writes layers."""
+
+    def to_frame(self, layer: str | None = None) -> Any: ...
+
+
+AnyResults: TypeAlias = Location | HasLayers
+
+SOURCE = Option(
+    "address", "", "IN", "Results", "Results that geoitu wrote: a file, or a postgresql:// URL.", takes_objects=True
+)
 
 
 class LookupRequest(Options):
-    source: Annotated[Location, SOURCE] = field(kw_only=False)
+    source: Annotated[AnyResults, SOURCE] = field(kw_only=False)
     lat: Annotated[float, shared.LAT]
     lon: Annotated[float, shared.LON]
     frequency_ghz: Annotated[float, shared.FREQUENCY._replace(help="The centre of the terminal's channel.")]
@@ -36,10 +46,12 @@ class LookupRequest(Options):
 
 
 class PublishRequest(Overwriting, Watched):
-    source: Annotated[Location, SOURCE] = field(kw_only=False)
-    output: Annotated[Location, shared.OUTPUT._replace(help="A layer, as for zones; or a web map, .html.")]
+    source: Annotated[AnyResults, SOURCE] = field(kw_only=False)
+    output: Annotated[Location | None, shared.OUTPUT._replace(help="A layer, as for zones; or a web map, .html.")] = (
+        None
+    )
     channels: Annotated[
-        Location | None,
+        "TableSource | None",
         register(
             "--channels",
             "PLAN.csv",
@@ -49,21 +61,19 @@ class PublishRequest(Overwriting, Watched):
     ] = None
     simplify_m: Annotated[float | None, shared.SIMPLIFY] = None
     dem: Annotated[
-        Location | Iterable[Location] | None,
+        "AnyTerrain | None",
         shared.DEM._replace(help="For a web map's hillshade. By default, that of the zones, if it is still there."),
     ] = None
 
 
 class RerunRequest(Overwriting, Threaded):
-    source: Annotated[Location, SOURCE] = field(kw_only=False)
-    output: Annotated[Location, shared.OUTPUT]
+    source: Annotated[AnyResults, SOURCE] = field(kw_only=False)
+    output: Annotated[Location | None, shared.OUTPUT] = None
     run: Annotated[
         str | None,
         Option("text", "--run", "ID", "Run", "Its id, or how that starts. By default, the last that has rows."),
     ] = None
-    dem: Annotated[
-        Location | Iterable[Location] | None, shared.DEM._replace(help="The run's terrain, if it has been moved.")
-    ] = None
+    dem: Annotated["AnyTerrain | None", shared.DEM._replace(help="The run's terrain, if it has been moved.")] = None
     patterns: Annotated[Location | None, shared.PATTERNS] = None
     land_cover: Annotated[
         Location | None, path("--land-cover", "RASTER", "Land cover", "The run's, if it has been moved.")

@@ -6,16 +6,24 @@ from typing import Annotated
 from geoitu import _defaults
 from geoitu.errors import InputError
 from geoitu.options import shared
-from geoitu.options.option import Location, Option, number, switch
-from geoitu.options.record import Options
+from geoitu.options.option import Location, Option, TableSource, number, switch
+from geoitu.options.record import Options, parameters_of
 from geoitu.options.shared import (
     Overwriting,
     Plotted,
+    RegisterOptions,
     TerrainOptions,
     Threaded,
     Watched,
 )
 
+_GROUND_ELEVATION = number(
+    "--ground-elevation",
+    "M",
+    "Ground elevation",
+    "Surveyed ground height. The antenna stands on this or the terrain, whichever is higher.",
+)
+_WAYS_TO_AIM = (("satellite_lon_deg",), ("azimuth_deg", "elevation_deg"), ("far_lat", "far_lon", "far_height_m"))
 _NOT_GEOSTATIONARY = "For one that is not geostationary."
 
 
@@ -23,19 +31,12 @@ class Mast(Options):
     lat: Annotated[float, shared.LAT]
     lon: Annotated[float, shared.LON]
     height_m: Annotated[float, shared.HEIGHT]
-    ground_elevation_m: Annotated[
-        float | None,
-        number(
-            "--ground-elevation",
-            "M",
-            "Ground elevation",
-            "Surveyed ground height. The antenna stands on this or the terrain, whichever is higher.",
-        ),
-    ] = None
+    ground_elevation_m: Annotated[float | None, _GROUND_ELEVATION] = None
 
 
-class ClearanceOptions(Mast):
-    frequency_ghz: Annotated[float, shared.FREQUENCY]
+class RayTarget(Options):
+    """Where a ray is aimed, and how it bends."""
+
     satellite_lon_deg: Annotated[float | None, shared.SATELLITE] = None
     azimuth_deg: Annotated[float | None, number("--azimuth", "DEG", "Azimuth", "Clockwise from true north.")] = None
     elevation_deg: Annotated[float | None, number("--elevation", "DEG", "Elevation", "Apparent elevation.")] = None
@@ -50,9 +51,66 @@ class ClearanceOptions(Mast):
     ] = None
     k: Annotated[float | None, shared.K] = None
 
+    @property
+    def given_targets(self) -> tuple[str, ...]:
+        """The names of those options that aim the ray, and have a value."""
+        return tuple(name for name, value in self.keywords(RayTarget).items() if value is not None and name != "k")
 
-class ClearanceRequest(ClearanceOptions, TerrainOptions, Plotted, Watched):
-    pass
+    def check(self) -> None:
+        super().check()
+        if self.given_targets not in _WAYS_TO_AIM and not (self.may_lack_target and not self.given_targets):
+            raise InputError(
+                "give one target: a satellite's longitude; an azimuth and an elevation;"
+                " or the far end's latitude, longitude and height"
+            )
+
+    @property
+    def may_lack_target(self) -> bool:
+        return False
+
+
+class ClearanceOptions(Mast, RayTarget):
+    frequency_ghz: Annotated[float, shared.FREQUENCY]
+
+
+class ClearanceRequest(RayTarget, TerrainOptions, Plotted, RegisterOptions, Overwriting, Threaded):
+    """For one mast, or for every site of a register."""
+
+    lat: Annotated[float | None, shared.LAT] = None
+    lon: Annotated[float | None, shared.LON] = None
+    height_m: Annotated[
+        float | None, shared.HEIGHT._replace(help="Above ground. With `sites`, in place of each one's own.")
+    ] = None
+    frequency_ghz: Annotated[
+        float | None, shared.FREQUENCY._replace(help="From 0.1 to 100 GHz. With `sites`, in place of each one's own.")
+    ] = None
+    ground_elevation_m: Annotated[float | None, _GROUND_ELEVATION] = None
+    sites: Annotated[
+        "TableSource | None",
+        shared.SITES._replace(
+            flag="--sites",
+            help="Test the ray from every site of this register. With no target, each goes to its own far end.",
+        ),
+    ] = None
+    output: Annotated[Location | None, shared.OUTPUT._replace(help="With `sites`, where the layer rays goes.")] = None
+
+    @property
+    def may_lack_target(self) -> bool:
+        return self.sites is not None
+
+    def check(self) -> None:
+        if self.sites is None:
+            for name in ("lat", "lon", "height_m", "frequency_ghz"):
+                if getattr(self, name) is None:
+                    raise InputError(f"`{name}` is needed, unless `sites` gives a register")
+            for name in ("output", *parameters_of(RegisterOptions)):
+                if getattr(self, name):
+                    raise InputError(f"`{name}` goes with `sites`")
+        else:
+            for name in ("lat", "lon", "ground_elevation_m"):
+                if getattr(self, name) is not None:
+                    raise InputError(f"give `sites` or `{name}`, not both")
+        super().check()
 
 
 class HorizonOptions(Mast):
@@ -83,7 +141,9 @@ class VisibilityOptions(Options):
 
 
 class VisibilityRequest(VisibilityOptions, TerrainOptions, Overwriting, Threaded):
-    output: Annotated[Location, shared.OUTPUT._replace(help="A .tif of the loss, or a layer of polygons.")]
+    output: Annotated[Location | None, shared.OUTPUT._replace(help="A .tif of the loss, or a layer of polygons.")] = (
+        None
+    )
 
 
 class LossOptions(Mast):

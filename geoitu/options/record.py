@@ -4,7 +4,7 @@ import inspect
 import textwrap
 from collections.abc import Callable
 from dataclasses import MISSING, Field, field
-from functools import cache
+from functools import cache, update_wrapper
 from typing import Any, ParamSpec, TypeVar, cast, dataclass_transform
 
 from geoitu.errors import InputError
@@ -17,7 +17,7 @@ Result = TypeVar("Result")
 
 # Keywords of Python alone, which mean the same wherever they stand
 _COMMON = {
-    "terrain": "As `open_terrain` or `smooth_earth` returns.",
+    "terrain": "As `open_terrain` or `smooth_earth` returns, or whatever `open_terrain` takes.",
     "progress": "Called now and then with the work done so far, and the whole.",
 }
 
@@ -29,17 +29,19 @@ def _once_a_record(function: Callable[[type["Options"]], Result]) -> Callable[[t
 
 @_once_a_record
 def parameters_of(record: type["Options"]) -> dict[str, inspect.Parameter]:
-    """Those that go by their place first, and then the record's own before those of its bases."""
-    found: dict[str, inspect.Parameter] = {}
+    """A record's fields as a function's parameters: positional ones first, then its own before its bases'."""
+    parameters: dict[str, inspect.Parameter] = {}
     for owner in record.__mro__:
         for name, annotation in inspect.get_annotations(owner).items():
             default = vars(owner).get(name, MISSING)
-            by_place = isinstance(default, Field)
-            default = default.default if by_place else default
-            kind = inspect.Parameter.POSITIONAL_OR_KEYWORD if by_place else inspect.Parameter.KEYWORD_ONLY
-            default = inspect.Parameter.empty if default is MISSING else default
-            found.setdefault(name, inspect.Parameter(name, kind, default=default, annotation=annotation))
-    return dict(sorted(found.items(), key=lambda item: item[1].kind))
+            kind: Any = inspect.Parameter.KEYWORD_ONLY
+            if isinstance(default, Field):  # declared with field(kw_only=False)
+                kind = inspect.Parameter.POSITIONAL_OR_KEYWORD
+                default = default.default
+            if default is MISSING:
+                default = inspect.Parameter.empty
+            parameters.setdefault(name, inspect.Parameter(name, kind, default=default, annotation=annotation))
+    return dict(sorted(parameters.items(), key=lambda item: item[1].kind))
 
 
 @_once_a_record
@@ -97,23 +99,30 @@ class Options:
         return {name: option.recorded(getattr(self, name)) for name, option in options.items() if option.is_recorded}
 
 
-def _documented(text: str, record: type[Options]) -> str:
-    """A docstring with a line for each option and its unit, after any parameters that it explains itself."""
-    text, returns, result = inspect.cleandoc(text).partition("\n\nReturns\n")
-    text += "" if "\nParameters\n" in text else "\n\nParameters\n----------"
+def _documented(docstring: str, record: type[Options]) -> str:
+    """The docstring, with an entry for each option after the parameters that it explains itself."""
+    text, returns_heading, returns = inspect.cleandoc(docstring).partition("\n\nReturns\n")
+    if "\nParameters\n" not in text:
+        text += "\n\nParameters\n----------"
     for name, option in options_of(record).items():
         text += f"\n{name} : {unit_of(name)}\n" if unit_of(name) else f"\n{name}\n"
         text += textwrap.indent(textwrap.fill(f"{option.label}. {option.help}", 100), "    ")
     for name, meaning in _COMMON.items():
         if name in parameters_of(record) and f"\n{name}\n" not in text:
             text += f"\n{name}\n    {meaning}"
-    return text + returns + result
+    return text + returns_heading + returns
 
 
 def takes(record: Callable[Keywords, Record]) -> Callable[[Callable[[Record], Result]], Callable[Keywords, Result]]:
-    """Give a function of one record that record's signature, for callers, type checkers and `help`."""
+    """Turn a function of one record into a function whose keywords are that record's fields.
+
+    Editors do not run this, and read the keywords from the stubs that `make reference` writes.
+    """
+    record_class: Any = record
 
     def decorate(function: Callable[[Record], Result]) -> Callable[Keywords, Result]:
+        signature = _signature(record_class).replace(return_annotation=inspect.signature(function).return_annotation)
+
         def call(*arguments: Keywords.args, **keywords: Keywords.kwargs) -> Result:
             try:
                 signature.bind(*arguments, **keywords)
@@ -121,13 +130,11 @@ def takes(record: Callable[Keywords, Record]) -> Callable[[Callable[[Record], Re
                 raise TypeError(f"{function.__name__}() {error}") from None
             return function(record(*arguments, **keywords))
 
-        kind: Any = record
-        signature = _signature(kind).replace(return_annotation=inspect.signature(function).return_annotation)
+        update_wrapper(call, function)
         vars(call)["__signature__"] = signature
-        call.__annotations__ = {name: p.annotation for name, p in signature.parameters.items()}
+        call.__annotations__ = {name: parameter.annotation for name, parameter in signature.parameters.items()}
         call.__annotations__["return"] = signature.return_annotation
-        call.__name__, call.__qualname__ = function.__name__, function.__qualname__
-        call.__module__, call.__doc__ = function.__module__, _documented(function.__doc__ or "", kind)
+        call.__doc__ = _documented(function.__doc__ or "", record_class)
         return call
 
     return decorate

@@ -13,14 +13,16 @@ from geoitu.options.shared import (
     TerrainOptions,
 )
 
+_SCENARIO = path("", "SCENARIO.toml", "Scenario", "The scenario file.")._replace(takes_objects=True)
 _OVERRIDES = "In place of the scenario's."
 
 
 class HeoRequest(Options):
-    scenario: Annotated[Location, path("", "SCENARIO.toml", "Scenario", "The scenario file.")] = field(kw_only=False)
+    scenario: Annotated[Location | object, _SCENARIO] = field(kw_only=False)
 
 
-class SimulateRequest(HeoRequest, TerrainOptions, Plotted, Overwriting, Spread):
+class SimulateRequest(TerrainOptions, Plotted, Overwriting, Spread):
+    scenario: Annotated[Location | object, _SCENARIO] = field(kw_only=False)
     seed: Annotated[int | None, Option("count", "--seed", "N", "Seed", _OVERRIDES)] = None
     trials: Annotated[int | None, Option("count", "--trials", "N", "Trials", _OVERRIDES)] = None
     output: Annotated[Location | None, shared.OUTPUT._replace(unit="OUT.tif", help="A low orbit's map.")] = None

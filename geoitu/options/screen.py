@@ -6,7 +6,7 @@ from typing import Annotated
 from geoitu import _defaults
 from geoitu.options import shared
 from geoitu.options.models import ScreenOptions, SeaOptions
-from geoitu.options.option import Location, Option, path, register
+from geoitu.options.option import Location, Option, TableSource, path, register
 from geoitu.options.shared import (
     AnyTerminal,
     Overwriting,
@@ -23,8 +23,8 @@ STATIONS = register("", "STATIONS", "Stations", "The proposed earth stations.")
 
 
 class ScreenRequest(ScreenOptions, SeaOptions, TerrainOptions, RegisterOptions, Strict, Overwriting, Spread):
-    stations: Annotated[Location, STATIONS] = field(kw_only=False)
-    sites: Annotated[Location, shared.SITES._replace(flag="--sites")]
+    stations: Annotated[TableSource, STATIONS] = field(kw_only=False)
+    sites: Annotated[TableSource, shared.SITES._replace(flag="--sites")]
     terminal: Annotated["AnyTerminal | None", shared.TERMINAL] = None
     output: Annotated[Location | None, shared.OUTPUT] = None
     stations_mapping: Annotated[
@@ -33,7 +33,7 @@ class ScreenRequest(ScreenOptions, SeaOptions, TerrainOptions, RegisterOptions, 
 
 
 class ExplainRequest(ScreenOptions, SeaOptions, TerrainOptions, Plotted, RegisterOptions, Watched):
-    sites: Annotated[Location, shared.SITES] = field(kw_only=False)
+    sites: Annotated[TableSource, shared.SITES] = field(kw_only=False)
     site: Annotated[str, Option("text", "--site", "ID", "Receiver", "The receiver's id.")]
     lat: Annotated[float, shared.LAT]
     lon: Annotated[float, shared.LON]

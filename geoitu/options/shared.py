@@ -12,9 +12,13 @@ from geoitu.options.record import Options
 from geoitu.stations.presets import TERMINALS
 
 if TYPE_CHECKING:
+    from rasterio.io import DatasetReader
+
     from geoitu.stations.terminal import Terminal
+    from geoitu.terrain.model import Terrain
 
 AnyTerminal: TypeAlias = "Location | Terminal"
+AnyTerrain: TypeAlias = "Location | DatasetReader | Iterable[Location | DatasetReader] | Terrain"
 
 SITES = register("", "SITES", "Sites", "The register of fixed-service sites: a file, or postgresql://...?table=NAME.")
 TERMINAL = Option(
@@ -119,10 +123,7 @@ class Updating(Overwriting):
 
 
 class TerrainOptions(Options):
-    dem: Annotated[
-        Location | Iterable[Location] | None,
-        DEM,
-    ] = None
+    dem: Annotated["AnyTerrain | None", DEM] = None
     smooth_earth: Annotated[
         bool, switch("--smooth-earth", "No terrain: a smooth Earth", "No terrain: level ground at the site's height.")
     ] = False

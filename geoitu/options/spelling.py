@@ -8,9 +8,9 @@ import re
 from collections.abc import Callable
 from functools import cache
 
+from geoitu.options.commands import REQUESTS
 from geoitu.options.option import Option
 from geoitu.options.record import options_of
-from geoitu.options.requests import REQUESTS
 
 # Takes an option, and the text of its value if the message gives one
 Spelling = Callable[[Option, str | None], str]
@@ -20,6 +20,7 @@ _MENTION = re.compile(r"`(\w+)(?:=([^`]+))?`")
 
 @cache
 def _known() -> dict[str, Option]:
+    """Every option that has a flag, by its keyword. Where commands differ, the first one's is taken."""
     return {
         name: option
         for request in reversed(REQUESTS.values())
@@ -33,12 +34,14 @@ def as_flag(option: Option, value: str | None) -> str:
 
 
 def as_label(option: Option, value: str | None) -> str:
-    if own := option.choices.get(value or ""):
-        return f"“{own}”"
+    if choice_label := option.choices.get(value or ""):
+        return f"“{choice_label}”"
     return f"“{option.label}” as {value}" if value else f"“{option.label}”"
 
 
 def respelt(message: str, spelling: Spelling) -> str:
+    """The message, with each option that it mentions in another door's spelling."""
+
     def spell(mention: re.Match[str]) -> str:
         if (option := _known().get(mention[1])) is None:
             return mention[0]

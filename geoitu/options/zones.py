@@ -5,9 +5,10 @@ from dataclasses import field
 from typing import Annotated, Any
 
 from geoitu import _defaults
+from geoitu.errors import InputError
 from geoitu.options import shared
 from geoitu.options.models import ScreenOptions, SeaOptions
-from geoitu.options.option import Location, Option, number, path, switch
+from geoitu.options.option import Location, Option, TableSource, number, path, switch
 from geoitu.options.shared import (
     AnyTerminal,
     Plotted,
@@ -45,12 +46,17 @@ class ZoneOptions(ScreenOptions):
 class ZonesRequest(
     ZoneOptions, SeaOptions, TerrainOptions, Plotted, Reported, RegisterOptions, Strict, Updating, Spread
 ):
-    sites: Annotated[Location, shared.SITES] = field(kw_only=False)
+    sites: Annotated[TableSource, shared.SITES] = field(kw_only=False)
     terminal: Annotated[AnyTerminal, shared.TERMINAL]
-    output: Annotated[Location, shared.OUTPUT]
+    output: Annotated[Location | None, shared.OUTPUT] = None
     keep_history: Annotated[
         bool, switch("--keep-history", "Keep history", "From now on, keep replaced zones in the layer zone_history.")
     ] = False
     raster: Annotated[
         Location | None, path("--raster", "FOLDER", "Margin rasters", "Write each site's margin as a GeoTIFF.")
     ] = None
+
+    def check(self) -> None:
+        super().check()
+        if self.keep_history and not self.output:
+            raise InputError("`keep_history` goes with `output`")

@@ -84,7 +84,7 @@ def _fill_from_table(cells: Cells) -> Iterator[Fault]:
             if not low <= cells["frequency_ghz"] <= high:
                 yield "pattern", f"holds from {low:g} to {high:g} GHz, not at {cells['frequency_ghz']:g} GHz"
     elif "." in pattern:
-        yield "pattern", "names a file that has not been read: read the register with read_sites"
+        yield "pattern", "names a file that has not been read"
     else:
         yield "pattern", f"is not known: {choices_hint(pattern, PATTERNS)}, or a pattern file"
 

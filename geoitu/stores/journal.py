@@ -44,19 +44,23 @@ class Journal:
             yield json.loads(attributes) | {"geometry": shapely.from_wkb(wkb), "fingerprint": fingerprint}
 
 
-def journal_path(target: str, label: str) -> Path:
-    """Beside a file. That of a database lies in the cache, under its `label`."""
-    if is_database(target):
+def journal_path(label: str) -> Path:
+    """For the store of this label: beside a file, or in the cache for a database."""
+    if is_database(label):
         return cache_folder() / "journals" / f"{fingerprint(label)}.unfinished"
-    return Path(target).with_name(f".{Path(target).name}.unfinished")
+    return Path(label).with_name(f".{Path(label).name}.unfinished")
 
 
 @contextmanager
-def open_journal(path: Path, label: str, *, resume: bool = True) -> Iterator[Journal]:
-    """Removed when the block ends well, or holds no work. Its lock keeps a second run off the same output."""
-    database, spent = None, False
+def open_journal(path: Path | None, label: str, *, resume: bool = True) -> Iterator[Journal]:
+    """Removed when the block ends well, or holds no work. Its lock keeps a second run off the same output.
+
+    Without a `path`, it lies in memory.
+    """
+    database: sqlite3.Connection | None = None
+    spent = False
     try:
-        database = sqlite3.connect(path, timeout=0)
+        database = sqlite3.connect(path or ":memory:", timeout=0)
         database.executescript(
             "PRAGMA locking_mode = EXCLUSIVE; PRAGMA synchronous = OFF; BEGIN EXCLUSIVE; COMMIT;" + _TABLES
         )
@@ -76,5 +80,5 @@ def open_journal(path: Path, label: str, *, resume: bool = True) -> Iterator[Jou
     finally:
         if database is not None:
             database.close()
-        if spent:
+        if spent and path:
             path.unlink(missing_ok=True)

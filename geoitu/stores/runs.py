@@ -65,6 +65,12 @@ class Run:
         """A run counts from when it writes, so that the order of runs is that of their results."""
         return replace(self, time=as_stamp(datetime.now(UTC)))
 
+    def with_options(self, **options: Any) -> "Run":
+        return replace(self, options={**self.options, **options})
+
+    def with_new_id(self) -> "Run":
+        return replace(self, id=str(uuid.uuid4()))
+
     def row(self, rasters: Iterable[Raster]) -> Row:
         # A source that is downloaded has no file of its own, and one entry for all its belts.
         distinct = {raster if raster.files else raster.name: raster for raster in (*rasters, *self.covers)}

@@ -9,14 +9,13 @@ from geoitu._arrays import Array
 from geoitu.errors import InputError
 from geoitu.itu import p526, p530, p619
 from geoitu.itu.p619 import LOWEST_ELEVATION_DEG, STANDARD_AIR, Air
-from geoitu.options.rays import ClearanceOptions
-from geoitu.options.record import takes
+from geoitu.options.rays import ClearanceOptions, RayTarget
 from geoitu.propagation import assumed, rays
 from geoitu.propagation.ground import mast_origin, standing_m
 from geoitu.propagation.rays import Origin, Profile, Status
 from geoitu.stations.assumption import Assumptions
-from geoitu.studies.calls import OverTerrain
 from geoitu.terrain import geodesy
+from geoitu.terrain.model import Terrain
 
 _BELOW_HORIZON = "The satellite is below the horizon. If it should be above, check its longitude: west is negative."
 
@@ -67,6 +66,12 @@ def _refraction_notes(free_space_elevation_deg: float, altitude_m: float) -> lis
     return notes
 
 
+def _obstacle_at(origin: Origin, azimuth_deg: float, profile: Profile, index: int) -> Obstacle:
+    distance_km, ground_m, ray_m, _ = (float(values[index]) for values in profile)
+    lon, lat, _ = geodesy.travel(origin.lon, origin.lat, azimuth_deg, distance_km)
+    return Obstacle(distance_km, float(lat), float(geodesy.near_lon(lon, 0)), ground_m, ray_m - ground_m)
+
+
 def _judge(
     origin: Origin,
     azimuth_deg: float,
@@ -76,32 +81,45 @@ def _judge(
     doubtful: Array,
     notes: list[str],
 ) -> tuple[Clearance, set[str]]:
+    """The answer that the diffraction parameter `nu` along a profile gives, and the tiles that it lacked.
+
+    `doubtful` marks the points of unknown ground that could block the ray.
+    """
     worst = int(nu.argmax())
-    unknown = np.isnan(profile.ground_m)
-    sinks = nu[worst] < 0 and profile.ray_m[unknown].min(initial=np.inf) < geodesy.LOWEST_LAND_M
-    status: Status = "grazing" if nu[worst] > rays.GRAZING_NU else "clear"
-    if nu[worst] >= 0 or sinks:
+    is_unknown = np.isnan(profile.ground_m)
+    sinks_unseen = nu[worst] < 0 and profile.ray_m[is_unknown].min(initial=np.inf) < geodesy.LOWEST_LAND_M
+    status: Status
+    if nu[worst] >= 0 or sinks_unseen:
         status = "blocked"
     elif doubtful.any():
         status = "unassessed"
-    if sinks:
-        notes = [
-            *notes,
-            "Beyond the known ground the ray sinks below all land, so the Earth itself blocks it.",
-        ]
+    else:
+        status = "grazing" if nu[worst] > rays.GRAZING_NU else "clear"
+    if sinks_unseen:
+        notes = [*notes, "Beyond the known ground the ray sinks below all land, so the Earth itself blocks it."]
 
     worst_nu = loss_db = obstacle = None
-    if np.isfinite(nu[worst]) and not sinks:
-        worst_nu, loss_db = float(nu[worst]), float(p526.knife_edge_loss_db(nu[worst]))
-        distance_km, ground_m, ray_m, _ = (float(values[worst]) for values in profile)
-        lon, lat, _ = geodesy.travel(origin.lon, origin.lat, azimuth_deg, distance_km)
-        obstacle = Obstacle(distance_km, float(lat), float(geodesy.near_lon(lon, 0)), ground_m, ray_m - ground_m)
-    checked_km = float(profile.distance_km[max(int(unknown.argmax()) - 1, 0) if unknown.any() else -1])
-    tiles = rays.tiles_under(origin, azimuth_deg, profile.distance_km[doubtful]) if status == "unassessed" else set()
-    is_open = bool(unknown.any()) and status in ("clear", "grazing")
-    assumptions = assumed.of_rays(origin.terrain, crosses_unknown=is_open)
-    answer = (worst_nu, loss_db, obstacle, checked_km, tuple(notes), assumptions, profile)
-    return Clearance(status, azimuth_deg, elevation_deg, *answer), tiles
+    if np.isfinite(nu[worst]) and not sinks_unseen:
+        worst_nu = float(nu[worst])
+        loss_db = float(p526.knife_edge_loss_db(nu[worst]))
+        obstacle = _obstacle_at(origin, azimuth_deg, profile, worst)
+    last_known = max(int(is_unknown.argmax()) - 1, 0) if is_unknown.any() else -1
+    passes_unknown_ground = bool(is_unknown.any()) and status in ("clear", "grazing")
+    clearance = Clearance(
+        status,
+        azimuth_deg,
+        elevation_deg,
+        worst_nu,
+        loss_db,
+        obstacle,
+        checked_km=float(profile.distance_km[last_known]),
+        notes=tuple(notes),
+        assumptions=assumed.of_rays(origin.terrain, crosses_unknown=passes_unknown_ground),
+        profile=profile,
+    )
+    if status != "unassessed":
+        return clearance, set()
+    return clearance, rays.tiles_under(origin, azimuth_deg, profile.distance_km[doubtful])
 
 
 def skyward_clearance(
@@ -117,8 +135,9 @@ def skyward_clearance(
     profile = rays.skyward_profile(origin, azimuth_deg, elevation_deg, frequency_ghz, air, k)
     nu, doubtful = rays.skyward_nu(profile, frequency_ghz), rays.doubtful_points(origin, profile)
     ray, tiles = _judge(origin, azimuth_deg, elevation_deg, profile, nu, doubtful, notes)
-    is_below = ray.status == "blocked" and profile.ray_m[-1] < geodesy.LOWEST_LAND_M
-    return replace(ray, below_horizon=True) if is_below else ray, tiles
+    if ray.status == "blocked" and profile.ray_m[-1] < geodesy.LOWEST_LAND_M:
+        ray = replace(ray, below_horizon=True)
+    return ray, tiles
 
 
 def satellite_clearance(
@@ -128,18 +147,24 @@ def satellite_clearance(
     apparent_deg = float(p619.apparent_elevation_deg(look.elevation_deg, origin.altitude_m / 1000))
     notes = _refraction_notes(look.elevation_deg, origin.altitude_m)
     ray, tiles = skyward_clearance(origin, float(look.azimuth_deg), apparent_deg, frequency_ghz, notes, k=k)
-    return replace(ray, notes=(*ray.notes, _BELOW_HORIZON)) if ray.below_horizon else ray, tiles
+    if ray.below_horizon:
+        ray = replace(ray, notes=(*ray.notes, _BELOW_HORIZON))
+    return ray, tiles
 
 
-def _link_clearance(
-    origin: Origin, far_lon: float, far_lat: float, far_height_m: float, frequency_ghz: float, k: float | None
-) -> tuple[Clearance, set[str]]:
-    azimuth_deg, length_km = map(float, geodesy.bearing(origin.lon, origin.lat, far_lon, far_lat))
+def _check_link_length(origin: Origin, far_lon: float, far_lat: float) -> None:
+    length_km = float(geodesy.bearing(origin.lon, origin.lat, far_lon, far_lat)[1])
     if not 0.005 <= length_km <= rays.LONGEST_LINK_KM:
         raise InputError(
             f"the far end is {length_km:,.3f} km away; a link is from 5 m to {rays.LONGEST_LINK_KM:g} km long"
         )
-    far_altitude_m = standing_m(origin.terrain, far_lon, far_lat, None, "the far end") + far_height_m
+
+
+def _link_clearance(
+    origin: Origin, far_lon: float, far_lat: float, far_altitude_m: float, frequency_ghz: float, k: float | None
+) -> tuple[Clearance, set[str]]:
+    """The answer for a ray that ends at another antenna, and the tiles that it lacked."""
+    azimuth_deg, length_km = map(float, geodesy.bearing(origin.lon, origin.lat, far_lon, far_lat))
     elevation_deg = rays.link_elevation_deg(origin.altitude_m, far_altitude_m, length_km)
     distances_km, ground_m = rays.ground_along(origin, azimuth_deg, length_km)
     ray_m = p619.ray_altitude_m(distances_km, altitude_m=origin.altitude_m, elevation_deg=elevation_deg)
@@ -156,37 +181,32 @@ def _link_clearance(
     return _judge(origin, azimuth_deg, elevation_deg, profile, nu, np.isnan(ground_m), [])
 
 
-class _Call(ClearanceOptions, OverTerrain):
-    pass
+def aimed_clearance(
+    origin: Origin, target: RayTarget, frequency_ghz: float, far_ground_m: float | None = None
+) -> tuple[Clearance, set[str]]:
+    """The answer for whichever target is given, and the tiles that it lacked. `far_ground_m` is a surveyed height."""
+    if target.satellite_lon_deg is not None:
+        look = p619.look_angles(
+            lon=origin.lon,
+            lat=origin.lat,
+            altitude_km=origin.altitude_m / 1000,
+            satellite_lon_deg=target.satellite_lon_deg,
+        )
+        return satellite_clearance(origin, look, frequency_ghz, target.k)
+    if target.azimuth_deg is not None and target.elevation_deg is not None:
+        return skyward_clearance(origin, target.azimuth_deg, target.elevation_deg, frequency_ghz, [], k=target.k)
+    assert target.far_lon is not None and target.far_lat is not None and target.far_height_m is not None
+    _check_link_length(origin, target.far_lon, target.far_lat)
+    far_altitude_m = target.far_height_m + standing_m(
+        origin.terrain, target.far_lon, target.far_lat, far_ground_m, "the far end"
+    )
+    return _link_clearance(origin, target.far_lon, target.far_lat, far_altitude_m, frequency_ghz, target.k)
 
 
-@takes(_Call)
-def ray_clearance(call: _Call) -> Clearance:
-    """Trace a ray over the terrain by P.619 Annex E, and find its worst obstacle by equation 12.
-
-    Give one target: a geostationary `satellite_lon_deg`; an `azimuth_deg` and apparent
-    `elevation_deg`; or the far end of a link. Heights are above ground. The loss is that of the
-    worst obstacle as one knife edge (P.526 §4.1).
-    """
-    aim = call.satellite_lon_deg, call.azimuth_deg, call.elevation_deg, call.far_lon, call.far_lat, call.far_height_m
-    given, origin = sum(value is not None for value in aim), mast_origin(call, call.terrain)
-    if given == 1 and call.satellite_lon_deg is not None:
-        place = {"lon": call.lon, "lat": call.lat, "altitude_km": origin.altitude_m / 1000}
-        look = p619.look_angles(**place, satellite_lon_deg=call.satellite_lon_deg)
-        answer, tiles = satellite_clearance(origin, look, call.frequency_ghz, call.k)
-    elif given == 2 and call.azimuth_deg is not None and call.elevation_deg is not None:
-        answer, tiles = skyward_clearance(
-            origin, call.azimuth_deg, call.elevation_deg, call.frequency_ghz, [], k=call.k
-        )
-    elif given == 3 and call.far_lon is not None and call.far_lat is not None and call.far_height_m is not None:
-        answer, tiles = _link_clearance(
-            origin, call.far_lon, call.far_lat, call.far_height_m, call.frequency_ghz, call.k
-        )
-    else:
-        raise InputError(
-            "give one target: a satellite's longitude; an azimuth and an elevation;"
-            " or the far end's latitude, longitude and height"
-        )
-    more = assumed.of_mast(call, origin)
-    call.terrain.warn_of_doubts(tiles)
-    return replace(answer, assumptions=answer.assumptions + more)
+def mast_clearance(options: ClearanceOptions, terrain: Terrain) -> Clearance:
+    """Trace one mast's ray by P.619 Annex E, and find its worst obstacle by equation 12."""
+    origin = mast_origin(options, terrain)
+    ray, missing_tiles = aimed_clearance(origin, options, options.frequency_ghz)
+    assumptions = ray.assumptions + assumed.of_mast(options, origin)
+    terrain.warn_of_doubts(missing_tiles)
+    return replace(ray, assumptions=assumptions)

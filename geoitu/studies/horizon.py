@@ -8,16 +8,14 @@ from geoitu._arrays import Array
 from geoitu._progress import Progress, no_progress
 from geoitu.itu import p619
 from geoitu.options.rays import HorizonOptions
-from geoitu.options.record import takes
-from geoitu.options.shared import Watched
 from geoitu.propagation import assumed
 from geoitu.propagation.ground import mast_origin
 from geoitu.propagation.rays import Origin
 from geoitu.propagation.skyline import HorizonPoint, horizon_point, sketched_horizon
 from geoitu.stations.assumption import Assumptions
-from geoitu.studies.calls import OverTerrain
 from geoitu.studies.clearance import skyward_clearance
 from geoitu.terrain.geodesy import near_lon
+from geoitu.terrain.model import Terrain
 
 _THIN_RAY_GHZ = 100.0
 
@@ -45,6 +43,7 @@ class Horizon:
 
 
 def _arc(origin: Origin, points: list[HorizonPoint], *, is_traced: bool = True) -> tuple[ArcPoint, ...]:
+    """The geostationary arc against a skyline. Unless `is_traced`, no satellite gets a ray of its own."""
     lons = round(origin.lon) + np.arange(-90.0, 91.0)
     altitude_km = origin.altitude_m / 1000
     look = p619.look_angles(lon=origin.lon, lat=origin.lat, altitude_km=altitude_km, satellite_lon_deg=lons)
@@ -74,7 +73,8 @@ def _arc(origin: Origin, points: list[HorizonPoint], *, is_traced: bool = True) 
 
 def horizon_sketch(origin: Origin) -> Horizon:
     """Quick, and good only for a picture."""
-    arc = _arc(origin, points := sketched_horizon(origin), is_traced=False)
+    points = sketched_horizon(origin)
+    arc = _arc(origin, points, is_traced=False)
     return Horizon(tuple(points), arc, (), origin.lon, origin.lat, origin.altitude_m)
 
 
@@ -91,14 +91,10 @@ def horizon_of(origin: Origin, step_deg: float, progress: Progress = no_progress
     return Horizon(tuple(points), _arc(origin, points), assumptions, origin.lon, origin.lat, origin.altitude_m), tiles
 
 
-class _Call(HorizonOptions, Watched, OverTerrain):
-    pass
-
-
-@takes(_Call)
-def radio_horizon(call: _Call) -> Horizon:
+def mast_horizon(options: HorizonOptions, terrain: Terrain, progress: Progress) -> Horizon:
     """At each azimuth from 0° up to 360°, the lowest P.619 Annex E ray that clears. It may point below level."""
-    horizon, tiles = horizon_of(origin := mast_origin(call, call.terrain), call.step_deg, call.progress)
-    more = assumed.of_mast(call, origin)
-    call.terrain.warn_of_doubts(tiles)
-    return replace(horizon, assumptions=horizon.assumptions + more)
+    origin = mast_origin(options, terrain)
+    horizon, missing_tiles = horizon_of(origin, options.step_deg, progress)
+    assumptions = horizon.assumptions + assumed.of_mast(options, origin)
+    terrain.warn_of_doubts(missing_tiles)
+    return replace(horizon, assumptions=assumptions)

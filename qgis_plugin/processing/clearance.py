@@ -16,6 +16,9 @@ class Clearance(PerSiteAlgorithm):
     """
 
     title = "Ray clearance"
+    # The layer of sites is read here, so the engine's options for reading a register do not apply.
+    own_flags = (*PerSiteAlgorithm.own_flags, "--mapping", "--set", "--layer", "--encoding", "--format", "--crs")
+    own_flags += ("--patterns", "--skip-invalid", "--threads")
     result_fields = (
         "status:string",
         *(f"{name}:double" for name in ("azimuth_deg", "elevation_deg", "nu", "diffraction_loss_db", "checked_km")),

@@ -84,12 +84,8 @@ def test_frames_with_different_headers_can_be_concatenated():
     assert [site.antenna_height_m for site in sites(both)] == [30, pytest.approx(30.48)]
 
 
-def test_a_row_of_one_site_is_split_only_if_a_mapping_asks(tmp_path):
-    frame = site_frame(return_frequency_ghz=27.85)
-    with pytest.warns(GeoituWarning, match="'return_frequency_ghz' looks like a frequency"):
-        assert len(sites(frame)) == 1
-    (mapping := tmp_path / "m.toml").write_text('[columns]\nreturn_frequency_ghz = "return_frequency_ghz"')
-    assert [site.frequency_ghz for site in sites(frame, mapping=mapping)] == [28.85, 27.85]
+def test_a_duplex_row_gives_both_of_its_frequencies():
+    assert [site.frequency_ghz for site in sites(site_frame(return_frequency_ghz=27.85))] == [28.85, 27.85]
 
 
 def test_other_tables_are_read_from_frames():

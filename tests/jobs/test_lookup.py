@@ -10,9 +10,9 @@ import pytest
 
 import geoitu
 from geoitu import jobs
-from geoitu.jobs._lookup import HeldZones
-from geoitu.licensing.reading import open_zones
+from geoitu.licensing.lookup import HeldZones
 from geoitu.stores import runs
+from geoitu.stores.opening import open_source
 from tests.postgres import postgres  # noqa: F401
 from tests.support import ROOT, SAMPLE_SITES, away, site_frame, tool, write_csv
 
@@ -92,7 +92,7 @@ def test_three_ways_to_ask_agree_with_each_other_and_with_screen(studied, jacksb
         (float(lon), float(lat), float(ghz), 3.1) for lon, lat, ghz in zip(lons, lats, frequencies_ghz, strict=True)
     ]
     names = ("lon", "lat", "frequency_ghz", "bandwidth_mhz")
-    held = HeldZones(open_zones(studied))
+    held = HeldZones(open_source(studied))
     found = [held.ask(own[:2], *own[2:]) for own in asked]
     assert [jobs.lookup(studied, **dict(zip(names, own, strict=True))) for own in asked[:100]] == found[:100]
     expected = [(own.verdict, list(own.sites), own.receivers, own.rejected) for own in found]

@@ -1,8 +1,8 @@
 import pytest
 
 from geoitu.errors import InputError
+from geoitu.options.commands import REQUESTS
 from geoitu.options.record import options_of
-from geoitu.options.requests import REQUESTS
 from geoitu.options.spelling import as_flag, as_label, respelt
 from geoitu.options.zones import ZoneOptions
 

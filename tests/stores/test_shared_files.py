@@ -9,7 +9,7 @@ import geopandas
 import pyogrio
 import pytest
 
-from geoitu.licensing.schema import WRITTEN_BY
+from geoitu.options.commands import COMMANDS
 from tests.support import site_frame, write_csv
 
 ZONES = "zones x.gpkg --terminal leosat-1 --smooth-earth --max-distance 1"
@@ -51,7 +51,7 @@ def test_results_may_stand_beside_a_register_whose_copy_is_not_taken_for_it(cli)
     before = pyogrio.read_dataframe("x.gpkg", layer="links")
     assert cli(ZONES, "-o x.gpkg --keep-history").status == 0
     written = {*pyogrio.list_layers("x.gpkg")[:, 0]} - {"links", "runs", "layer_styles"}
-    assert written == {layer.name for layer in WRITTEN_BY["zones"]}
+    assert written == set(COMMANDS["zones"].layers)
     assert cli(ZONES, "-o x.gpkg --update").err.count("and not 'links'") == 1
     Path("m.toml").write_text('layer = "links"')
     for choice in ("--layer links", "--mapping m.toml"):

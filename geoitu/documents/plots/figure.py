@@ -20,11 +20,18 @@ from geoitu.stores.files import replacing
 STYLE: Any = {"text.parse_math": False, "font.size": 9, "legend.fontsize": 8}
 
 
+class _Picture(Figure):
+    """Jupyter shows it even where pyplot was never loaded."""
+
+    def _repr_png_(self) -> bytes:
+        return image_of(self, "png")
+
+
 @contextmanager
 def drawing(ax: Axes | None, width_in: float, height_in: float) -> Iterator[Axes]:
     """Yield the caller's axes, or those of a new figure that pyplot does not keep, with geoitu's fonts in force."""
     with matplotlib.rc_context(STYLE):
-        yield ax or Figure(figsize=(width_in, height_in), dpi=130, layout="constrained").subplots()
+        yield ax or _Picture(figsize=(width_in, height_in), dpi=130, layout="constrained").subplots()
 
 
 def figure_of(axes: Axes) -> Figure:
@@ -39,13 +46,17 @@ def image_of(figure: Figure, image_format: str) -> bytes:
     return buffer.getvalue()
 
 
-def save(figure: Figure, path: Location, credit: str | None = None) -> None:
-    """Write the figure in the format that the name ends in, with the terrain's `credit` in small print above it."""
-    if credit:
-        # At the top, since a legend below the axes ignores any strip left for it there
-        strip = 0.25 / figure.get_figheight()
+def add_credit(figure: Figure, credit: str, *, make_room: bool) -> None:
+    """Put the terrain's credit in small print above the axes. A caller's own figure keeps its layout."""
+    # At the top, since a legend below the axes ignores any strip left for it there
+    strip = 0.25 / figure.get_figheight()
+    if make_room:
         figure.set_layout_engine("constrained", rect=(0, 0, 1, 1 - strip))
-        figure.text(0.5, 1 - strip / 2, textwrap.fill(credit, 140), ha="center", va="center", fontsize=6)
+    figure.text(0.5, 1 - strip / 2, textwrap.fill(credit, 140), ha="center", va="center", fontsize=6)
+
+
+def save(figure: Figure, path: Location) -> None:
+    """Write the figure in the format that the name ends in."""
     with replacing(Path(path)) as scratch:
         scratch.write_bytes(image_of(figure, Path(path).suffix[1:].lower()))
 

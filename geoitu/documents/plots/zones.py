@@ -81,6 +81,6 @@ def zones_figure(ax: Axes | None, rows: Sequence[Row], sites: Sequence[Site], te
     return _figure(ax, rows, sites, terrain, title, _WORDS)
 
 
-def contours_figure(rows: Sequence[Row], stations: Sequence[Site], terrain: Terrain) -> Figure:
+def contours_figure(ax: Axes | None, rows: Sequence[Row], stations: Sequence[Site], terrain: Terrain) -> Figure:
     level = f"{rows[0]['flux_dbm_m2_mhz']:g} dBm/m²/MHz or more"
-    return _figure(None, rows, stations, terrain, f"flux at {rows[0]['height_m']:g} m", (level, "Earth station"))
+    return _figure(ax, rows, stations, terrain, f"flux at {rows[0]['height_m']:g} m", (level, "Earth station"))

@@ -33,6 +33,9 @@ def _has_one_site_a_row(opened: Opened, meanings: Collection[Meaning]) -> bool:
     shapes = list(opened.table.shapes.values())
     if opened.layout.format or any(shapely.get_dimensions(shapes) > 0):
         return False
+    # A duplex row has a second receiver, which must not be left out.
+    if FILLED_IN not in opened.names and any(meaning.column == "return_frequency_ghz" for meaning in meanings):
+        return False
     columns = {meaning.column for meaning in meanings if meaning.unit and not meaning.end}
     if shapes:
         columns |= {"lat", "lon"}
