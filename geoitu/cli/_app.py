@@ -20,9 +20,9 @@ from geoitu.options.record import options_of
 from geoitu.stores.address import hide_passwords
 
 INTERRUPTED = "interrupted; no unfinished result was written"
-# The option in which a latitude or a longitude stands, for a command that has none of that name
+# The option to blame for a bad latitude or longitude, in a command that has no `lat` or `lon`
 _PART_OF = {"lon": "bounds_deg", "lat": "bounds_deg"}
-# Units that users give a thousand times too large
+# Units in which users often give a number 1000 times too large, with the hint for each
 _THOUSANDS = {"GHZ": "GHz, not MHz", "KM": "kilometres, not metres"}
 
 app = typer.Typer(add_completion=False, rich_markup_mode=None, context_settings={"help_option_names": ["-h", "--help"]})
@@ -52,21 +52,23 @@ def serve() -> None:
 
 
 def _range_text(error: RangeError, command: str) -> str:
-    """Call the number by the option that the user gave, and notice the wrong unit."""
+    """The message for a number out of range. It names the user's option, and hints at a likely mistake of unit."""
     options = options_of(REQUESTS[command]) if command in REQUESTS else {}
     name = error.name if error.name in options else _PART_OF.get(error.name, "")
     if name not in options:
         return str(error)
-    text, unit = str(RangeError(f"`{name}`", error.value, error.low, error.high)), options[name].unit
+    text = str(RangeError(f"`{name}`", error.value, error.low, error.high))
+    unit = options[name].unit
     if unit in _THOUSANDS and error.low <= error.value / 1000 <= error.high:
         text += f". It takes {_THOUSANDS[unit]}: did you mean {error.value / 1000:g}?"
     return text
 
 
 @contextmanager
-def _relayed() -> Iterator[None]:
+def _messages_to_console() -> Iterator[None]:
     """Send the engine's warnings and notes to the console."""
-    logger, handler = logging.getLogger("geoitu"), _console.Notes()
+    logger = logging.getLogger("geoitu")
+    handler = _console.Notes()
     level = logger.level
     logger.addHandler(handler)
     logger.setLevel(logging.INFO)
@@ -82,13 +84,13 @@ def _relayed() -> Iterator[None]:
 
 @cache
 def _commands() -> Any:
-    """Built once: for the plugin's warm engine, building them takes as long as a zone."""
+    """The command-line parser. It is built once, since in `serve` that would take as long as computing a zone."""
     return typer.main.get_command(app)
 
 
 def run(arguments: Sequence[str]) -> int:
-    """Run one command, and return its exit status."""
-    with _relayed():
+    """Run one command, and return its exit status: 2 for bad input, and 1 for any other failure."""
+    with _messages_to_console():
         try:
             status = int(_commands().main(list(arguments), prog_name="geoitu", standalone_mode=False) or 0)
             sys.stdout.flush()

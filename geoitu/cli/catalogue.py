@@ -12,8 +12,9 @@ from geoitu.options.spelling import as_label, respelt
 from geoitu.stations.presets import RECEIVERS, TERMINALS
 
 
-def _described(request: type[Options]) -> dict[str, dict[str, Any]]:
-    found = {}
+def _describe_options(request: type[Options]) -> dict[str, dict[str, Any]]:
+    """Each option of a command by its name, with its default, and its help reworded with the plugin's labels."""
+    descriptions = {}
     for name, option in options_of(request).items():
         default = parameters_of(request)[name].default
         is_needed = default is inspect.Parameter.empty
@@ -22,12 +23,12 @@ def _described(request: type[Options]) -> dict[str, dict[str, Any]]:
             "default": None if is_needed else default,
             "is_needed": is_needed,
         }
-        found[name] = option._asdict() | for_plugin
-    return found
+        descriptions[name] = option._asdict() | for_plugin
+    return descriptions
 
 
 def catalogue() -> dict[str, Any]:
-    commands = {name: _described(request) for name, request in REQUESTS.items()}
+    commands = {name: _describe_options(request) for name, request in REQUESTS.items()}
     most_bands = options_of(REQUESTS["zones"])["bands_db"].most or 0
     return {
         "version": __version__,

@@ -1,4 +1,4 @@
-"""geoitu serve: a warm engine for the QGIS plugin, speaking JSON lines.
+"""geoitu serve: one lasting process that runs the QGIS plugin's commands, and speaks JSON lines.
 
 In: {"id", "arguments"} runs a command, and {"cancel": id} stops it.
 Out: {"version"} once; then for each command any {"progress"} and {"kind", "text"}, and last {"status", "output"}.
@@ -19,10 +19,13 @@ from geoitu.cli import _console
 
 
 class _Listener:
+    """Sends a command's messages and progress to the plugin, and stops the command once it is cancelled."""
+
     def __init__(self) -> None:
-        # Whatever a library prints must not land in the protocol.
+        # Keep standard output for the protocol, and send whatever a library prints to standard error.
         self._pipe = os.fdopen(os.dup(1), "w", encoding="utf-8", buffering=1)
         os.dup2(2, 1)
+        # The ids of commands. At first, `cancelled` is something that equals no id.
         self.running: Any = None
         self.cancelled: Any = object()
 
@@ -42,13 +45,14 @@ def serve_commands(run: Callable[[Sequence[str]], int]) -> None:
     _console.listener = listener = _Listener()
     requests: queue.SimpleQueue[dict[str, Any] | None] = queue.SimpleQueue()
 
+    # Requests are read from a copy of standard input, which itself is pointed at the null device.
     # On Windows, a library that touches standard input as it loads waits for any thread that is reading it.
-    private = os.dup(0)
+    requests_fd = os.dup(0)
     os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
     import_module("numpy")
 
-    def read() -> None:
-        with os.fdopen(private, encoding="utf-8") as pipe:
+    def read_requests() -> None:
+        with os.fdopen(requests_fd, encoding="utf-8") as pipe:
             for request in map(json.loads, pipe):
                 if "cancel" in request:
                     listener.cancelled = request["cancel"]
@@ -57,7 +61,7 @@ def serve_commands(run: Callable[[Sequence[str]], int]) -> None:
         listener.cancelled = listener.running  # the plugin has gone
         requests.put(None)
 
-    threading.Thread(target=read, daemon=True).start()
+    threading.Thread(target=read_requests, daemon=True).start()
     listener.send(version=__version__)
     while request := requests.get():
         listener.running = request["id"]

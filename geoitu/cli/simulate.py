@@ -5,7 +5,8 @@ from typing import TYPE_CHECKING
 from geoitu.cli import _console
 
 if TYPE_CHECKING:
-    from geoitu.studies.simulate.results import MapResults, TrialResults
+    from geoitu.studies.simulate.results import Distribution, MapResults, TrialResults
+    from geoitu.studies.simulate.statistics import Judgement
 
 HELP = """Simulate what many transmitters do together (SF.1719, F.1247, F.1249).
 
@@ -13,34 +14,49 @@ Without --dem, the Earth is smooth.
 """
 
 
-def _write_trials(results: "TrialResults") -> None:
+def _severity(victim: "Distribution") -> tuple[list[float], float]:
+    """Ranks victims by how often they exceed the last criterion, then each earlier one, and then by mean level."""
+    return [criterion.exceeded_percent for criterion in reversed(victim.criteria)], victim.mean
+
+
+def _criterion_line(criterion: "Judgement", verdicts: list[str]) -> str:
+    """How the worst victim fares against a criterion, with a count of the `verdicts` of all victims of its kind."""
     from geoitu.studies.simulate.statistics import least_trials
 
+    heading = f"{criterion.level_db:g} dB for {criterion.percent:g} %"
+    if criterion.verdict == "too_short":
+        return f"{heading}: no verdict: the run is too short, and needs {least_trials(criterion.percent):,} trials"
+    interval = f"{criterion.low_percent:.3g} to {criterion.high_percent:.3g}"
+    tally = ", ".join(f"{verdicts.count(verdict)} {verdict}" for verdict in sorted(set(verdicts)))
+    return f"{heading}: over it for {criterion.exceeded_percent:.3g} % ({interval}); {tally}"
+
+
+def _write_worst(victims: list["Distribution"], quantity: str) -> None:
+    """Write the percentiles, criteria and moments of the worst of some victims of one kind."""
+    worst = max(victims, key=_severity)
+    _console.write("")
+    _console.write(f"{worst.id}, the worst of {len(victims)}" if len(victims) > 1 else worst.id)
+    _console.write_table(
+        {"Time (%)": "g", f"{quantity} (dB)": ".1f", "From": ".1f", "To": ".1f", "": ""},
+        [
+            (row.percent, row.level_db, row.low_db, row.high_db, "run too short" if row.too_short else "")
+            for row in worst.percentiles
+        ],
+    )
+    for index, criterion in enumerate(worst.criteria):
+        _console.write(_criterion_line(criterion, [victim.criteria[index].verdict for victim in victims]))
+    if worst.predicted_mean is not None:
+        _console.write(
+            f"Mean {worst.mean:.4g} and variance {worst.variance:.4g} as ratios;"
+            f" from cumulants, {worst.predicted_mean:.4g} and {worst.predicted_variance:.4g}"
+        )
+
+
+def _write_trials(results: "TrialResults") -> None:
     kept_out = f", and {results.kept_out:,} kept out of the zones" if results.kept_out else ""
     _console.write(f"{results.trials:,} trials of {results.sources:,} sources{kept_out}. Intervals are for 95 %.")
     for kind in dict.fromkeys(victim.kind for victim in results.victims):
-        alike = [victim for victim in results.victims if victim.kind == kind]
-        worst = max(alike, key=lambda victim: ([c.exceeded_percent for c in reversed(victim.criteria)], victim.mean))
-        _console.write("")
-        _console.write(f"{worst.id}, the worst of {len(alike)}" if len(alike) > 1 else worst.id)
-        _console.write_table(
-            {"Time (%)": "g", f"{results.quantity} (dB)": ".1f", "From": ".1f", "To": ".1f", "": ""},
-            [
-                (p.percent, p.level_db, p.low_db, p.high_db, "run too short" if p.too_short else "")
-                for p in worst.percentiles
-            ],
-        )
-        for index, c in enumerate(worst.criteria):
-            verdicts = [victim.criteria[index].verdict for victim in alike]
-            tally = ", ".join(f"{verdicts.count(verdict)} {verdict}" for verdict in sorted(set(verdicts)))
-            found = f"over it for {c.exceeded_percent:.3g} % ({c.low_percent:.3g} to {c.high_percent:.3g}); {tally}"
-            short = f"no verdict: the run is too short, and needs {least_trials(c.percent):,} trials"
-            _console.write(f"{c.level_db:g} dB for {c.percent:g} %: {short if c.verdict == 'too_short' else found}")
-        if worst.predicted_mean is not None:
-            _console.write(
-                f"Mean {worst.mean:.4g} and variance {worst.variance:.4g} as ratios;"
-                f" from cumulants, {worst.predicted_mean:.4g} and {worst.predicted_variance:.4g}"
-            )
+        _write_worst([victim for victim in results.victims if victim.kind == kind], results.quantity)
 
 
 def _write_map(results: "MapResults") -> None:

@@ -15,12 +15,12 @@ A receiver needs ground as far as its zone for --terminal could reach.
 """
 
 
-def _write_rasters(found: "TerrainDescription") -> None:
-    west, south, east, north = found.bounds_deg
+def _write_rasters(terrain: "TerrainDescription") -> None:
+    west, south, east, north = terrain.bounds_deg
     _console.write(f"Latitude {south:.3f} to {north:.3f}, longitude {west:.3f} to {east:.3f}")
-    if found.fetched:
+    if terrain.fetched:
         _console.write("Copernicus is not read here. A study downloads the missing tiles, unless cached or open sea")
-    if not found.rasters:
+    if not terrain.rasters:
         return
     _console.write_table(
         {"Rasters": "", "CRS": "", "Cell (m)": "", "Heights": ""}
@@ -35,15 +35,16 @@ def _write_rasters(found: "TerrainDescription") -> None:
                 group.highest_m,
                 group.void_cells,
             )
-            for group in found.rasters
+            for group in terrain.rasters
         ],
     )
-    read, cells = (sum(getattr(group, name) for group in found.rasters) for name in ("cells_read", "cells"))
-    if read < cells:
-        _console.write(f"Heights and voids are from a sample: {read:,} of {cells:,} cells")
+    cells_read = sum(group.cells_read for group in terrain.rasters)
+    cells = sum(group.cells for group in terrain.rasters)
+    if cells_read < cells:
+        _console.write(f"Heights and voids are from a sample: {cells_read:,} of {cells:,} cells")
 
 
-def _write_sites(found: "TerrainDescription") -> None:
+def _write_sites(terrain: "TerrainDescription") -> None:
     _console.write("")
     _console.write_table(
         {"Site": "", "Ground": "", "Reach (km)": ".1f", "Missing tiles": "", "Void tiles": ""},
@@ -55,15 +56,15 @@ def _write_sites(found: "TerrainDescription") -> None:
                 listed(site.missing_tiles, 4) or None,
                 listed(site.void_tiles, 4) or None,
             )
-            for site in found.sites
+            for site in terrain.sites
         ],
     )
-    _console.write(f"Missing tiles: {' '.join(found.missing_tiles) or 'none'}")
-    if found.void_tiles:
-        _console.write(f"Void tiles: {' '.join(found.void_tiles)}")
+    _console.write(f"Missing tiles: {' '.join(terrain.missing_tiles) or 'none'}")
+    if terrain.void_tiles:
+        _console.write(f"Void tiles: {' '.join(terrain.void_tiles)}")
 
 
-def show(found: "TerrainDescription") -> None:
-    _write_rasters(found)
-    if found.sites:
-        _write_sites(found)
+def show(terrain: "TerrainDescription") -> None:
+    _write_rasters(terrain)
+    if terrain.sites:
+        _write_sites(terrain)

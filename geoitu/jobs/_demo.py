@@ -17,6 +17,7 @@ from geoitu.options.files import DemoRequest
 from geoitu.options.record import takes
 from geoitu.stores.files import make_folder, replacing
 
+# The sample files and folders that are copied, and what each contains
 _INPUTS = {
     "jacksboro.tif": "the terrain",
     "jacksboro-links.csv": "receivers, made up",
@@ -26,6 +27,7 @@ _INPUTS = {
     "scenarios": "the Recommendations' own studies",
 }
 _DEM = {"dem": "jacksboro.tif"}
+# The jobs, in the order in which they run, with their keywords
 _STEPS: dict[Callable[..., Any], dict[str, Any]] = {
     zones: {
         "sites": "jacksboro-links.csv",
@@ -59,13 +61,13 @@ _RESULTS = {
 
 @dataclass(frozen=True, repr=False)
 class DemoResult(Result):
-    """What each file holds, by its path."""
+    """`files` describes each file that the demo copied or wrote, by its path."""
 
     files: dict[str, str]
 
 
 def _copy_samples(folder: Path) -> None:
-    """A file that is there already stays, since a user may have edited it."""
+    """Copy the sample inputs to a folder. A file that is there already stays, since a user may have edited it."""
     samples = sample_data_folder()
     for name in _INPUTS:
         source = samples / name
@@ -92,7 +94,7 @@ def demo(request: DemoRequest) -> DemoResult:
     _copy_samples(folder)
     with chdir(folder):
         for job, keywords in _STEPS.items():
-            on_result = request.on_step and request.on_step(job.__name__, keywords)
+            on_result = request.on_step(job.__name__, keywords) if request.on_step else None
             result = job(**keywords, progress=request.progress)
             if on_result:
                 on_result(result)

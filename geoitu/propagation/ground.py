@@ -13,7 +13,9 @@ from geoitu.stations.site import Site, column_of
 from geoitu.terrain.geodesy import near_lon
 from geoitu.terrain.model import Terrain
 
+# A surveyed ground height that is farther than this from the terrain gets a warning.
 MISMATCH_M = 20.0
+_FOOT_M = 0.3048
 _APART = f"is more than {MISMATCH_M:g} m from the terrain"
 
 
@@ -35,7 +37,10 @@ def off_terrain(terrain: Terrain, lon: float, lat: float) -> str:
 
 
 def footing_m(terrain: Terrain, lon: Numbers, lat: Numbers) -> Numbers:
-    """The terrain under antennas. A coarse cell would sink one on a summit, and lift one in a valley."""
+    """The terrain's height under antennas, at full resolution.
+
+    A coarse cell would sink an antenna on a summit, and lift one in a valley.
+    """
     return terrain.uncoarsened.heights_m(lon, lat)
 
 
@@ -48,20 +53,22 @@ def standing_m(terrain: Terrain, lon: float, lat: float, surveyed_m: float | Non
 
 
 def origin_at(terrain: Terrain, lon: float, lat: float, height_m: float, ground_elevation_m: float | None) -> Origin:
-    """Single paths are cheap, so they run over the rasters' own cells."""
+    """An antenna `height_m` above the ground. Its terrain is at full resolution, since single paths are cheap."""
     lon = float(near_lon(lon, 0))
     ground_m = standing_m(terrain, lon, lat, ground_elevation_m, "the site")
     return Origin(terrain.uncoarsened.levelled(ground_elevation_m), lon, lat, ground_m + height_m)
 
 
 def mast_origin(mast: Mast, terrain: Terrain) -> Origin:
-    """With a warning where its surveyed ground is far from the terrain."""
-    origin = origin_at(terrain, mast.lon, mast.lat, mast.height_m, surveyed_m := mast.ground_elevation_m)
+    """The origin at a mast's antenna. Warns if its surveyed ground is far from the terrain."""
+    surveyed_m = mast.ground_elevation_m
+    origin = origin_at(terrain, mast.lon, mast.lat, mast.height_m, surveyed_m)
     if surveyed_m is not None and not terrain.is_smooth:
         terrain_m = float(footing_m(terrain, origin.lon, origin.lat))
-        if abs(gap_m := surveyed_m - terrain_m) > MISMATCH_M:
-            in_feet = "; it may be in feet" * (abs(0.3048 * surveyed_m - terrain_m) <= MISMATCH_M)
-            warn(f"`ground_elevation_m` {_APART} ({gap_m:+.0f} m), and the higher is used{in_feet}")
+        gap_m = surveyed_m - terrain_m
+        if abs(gap_m) > MISMATCH_M:
+            hint = "; it may be in feet" if abs(_FOOT_M * surveyed_m - terrain_m) <= MISMATCH_M else ""
+            warn(f"`ground_elevation_m` {_APART} ({gap_m:+.0f} m), and the higher is used{hint}")
     return origin
 
 
@@ -84,21 +91,30 @@ def off_terrain_problems(terrain: Terrain, stations: Sequence[Station]) -> list[
 
 
 def _warn_of_datum(surveyed_m: Array, terrain_m: Array) -> None:
-    """Disagreement in one direction nearly everywhere is a fault of the terrain or the register, not of a site."""
-    surveyed_m, terrain_m = np.unique(np.array([surveyed_m, terrain_m])[:, ~np.isnan(surveyed_m + terrain_m)], axis=1)
+    """Warn if the terrain is above the survey at nearly all sites, or below it, and name the likeliest cause.
+
+    That is a fault of the terrain or of the register as a whole, not of a site.
+    """
+    is_known = ~np.isnan(surveyed_m + terrain_m)
+    # Antennas that share a site count once.
+    surveyed_m, terrain_m = np.unique(np.array([surveyed_m, terrain_m])[:, is_known], axis=1)
     gaps_m = terrain_m - surveyed_m
-    if len(gaps_m) < 2 or max((gaps_m > MISMATCH_M / 2).mean(), (gaps_m < -MISMATCH_M / 2).mean()) < 0.8:
+    if len(gaps_m) < 2:
+        return
+    one_sided_share = max((gaps_m > MISMATCH_M / 2).mean(), (gaps_m < -MISMATCH_M / 2).mean())
+    if one_sided_share < 0.8:
         return
     typical_m = float(np.median(gaps_m))
-    causes = {
-        "its heights may be in feet (`dem_units='ft'`)": 0.3048 * terrain_m - surveyed_m,
-        "the register's may be in feet": terrain_m - 0.3048 * surveyed_m,
-        # The geoid lies within 110 m of the ellipsoid.
+    # The gaps that would remain if each cause were corrected
+    residuals_m = {
+        "its heights may be in feet (`dem_units='ft'`)": _FOOT_M * terrain_m - surveyed_m,
+        "the register's may be in feet": terrain_m - _FOOT_M * surveyed_m,
+        # The geoid lies within 110 m of the ellipsoid. The added metre lets feet win a near tie.
         "one of them may have an ellipsoidal datum, where heights above sea level are needed": (
             np.abs(gaps_m - np.clip(typical_m, -110, 110)) + 1
         ),
     }
-    cause = min(causes, key=lambda name: float(np.abs(causes[name]).mean()))
+    cause = min(residuals_m, key=lambda name: float(np.abs(residuals_m[name]).mean()))
     warn(f"the terrain disagrees with ground_elevation_m throughout, by {typical_m:+.0f} m as a rule: {cause}")
 
 
@@ -114,22 +130,29 @@ def check_ground(terrain: Terrain, stations: Sequence[Station], source: str = "s
 
 
 def _apart(stations: Sequence[Station], gaps_m: Array) -> str:
+    """List the stations whose survey and terrain disagree, each with its gap."""
     return listed(f"{s.id!r} ({gap:+.0f} m)" for s, gap in zip(stations, gaps_m, strict=True) if abs(gap) > MISMATCH_M)
 
 
 def _warn_of_far_ends(terrain: Terrain, stations: Sequence[Station]) -> None:
-    """Their ground tilts the beam. One that is itself among the stations is named as that."""
+    """Warn where the survey and the terrain disagree at a link's far end, since its ground sets the beam's tilt.
+
+    A far end that is itself one of the stations is left out, because it gets a warning of its own.
+    """
     links = [s for s in stations if isinstance(s, Site) and None not in (s.far_lat, s.far_ground_elevation_m)]
-    named = {(s.lon, s.lat, s.ground_elevation_m) for s in stations} if links else set()
-    if not (links := [s for s in links if (*s.far_place, s.far_ground_elevation_m) not in named]):
+    station_places = {(s.lon, s.lat, s.ground_elevation_m) for s in stations} if links else set()
+    links = [s for s in links if (*s.far_place, s.far_ground_elevation_m) not in station_places]
+    if not links:
         return
-    terrain.fetch(lons := column_of(links, "far_lon"), lats := column_of(links, "far_lat"))
+    lons, lats = column_of(links, "far_lon"), column_of(links, "far_lat")
+    terrain.fetch(lons, lats)
     gaps_m = column_of(links, "far_ground_elevation_m") - footing_m(terrain, lons, lats)
     if apart := _apart(links, gaps_m):
         warn(f"far_ground_elevation_m {_APART}, at the far end of {apart}")
 
 
 def warn_of_survey(terrain: Terrain, stations: Sequence[Station], used: str) -> None:
+    """Warn where surveyed ground heights disagree with the terrain. `used` says which of the two the study takes."""
     surveyed_m = np.array([s.ground_elevation_m for s in stations], dtype=float)
     terrain_m = _terrain_heights_m(terrain, stations)
     _warn_of_datum(surveyed_m, terrain_m)

@@ -12,12 +12,16 @@ from geoitu.propagation.rays import Origin, tiles_under
 from geoitu.terrain import geodesy
 from geoitu.terrain.stepping import Span, path_distances_km
 
+# How many profile points are worked on at once
 _BLOCK_POINTS = 120_000
 _STEP_KM = 0.06
 
 
 class Paths(NamedTuple):
-    """Where a path is not `complete`, its loss is the least that the known ground allows."""
+    """The loss of each path, and the ray's slope at each end.
+
+    A path over unknown ground is not `complete`, and its loss is the least that the known ground allows.
+    """
 
     terms: Terms
     site_slope: Array
@@ -32,9 +36,10 @@ def profile_distances_km(spans: list[Span], reach_km: float) -> Array:
 
 
 def steps_to(origin: Origin, lengths_km: Array) -> tuple[Array, Array]:
-    """The distances that paths share, and how many of them each has, the last being its own length instead.
+    """The sample distances that all paths share, and how many samples each path has.
 
-    They are the same whatever the other paths are, so that a pair's loss does not depend on its company.
+    A path's last sample lies at its own length, in place of the shared distance. The distances do not depend on
+    which other paths are asked for, so neither does a path's loss.
     """
     reach_km = max(float(lengths_km.max()) + 1, 3.0)
     distances_km = profile_distances_km(origin.terrain.spans(origin.lon, origin.lat, reach_km), reach_km)
@@ -50,11 +55,12 @@ def paths_to(
     altitudes_m: Array,
     gains: Callable[[Array, Array, Array], Numbers] = lambda *_: 0.0,
 ) -> Paths:
-    """`ground_m` and `altitudes_m` are those of the ground and the antenna at each far end.
+    """The loss from the origin to each far end, whose ground is at `ground_m` and whose antenna is at `altitudes_m`.
 
-    `gains` gives both antennas' together, from the indices of some paths and their slopes at each end.
+    `gains` gives the sum of both antennas' gains, from the indices of some paths and their slopes at each end.
     """
     terrain, lon, lat, altitude_m = origin
+    # A row for each term of the loss, and one for the slope at each end. `paths` has views of these rows.
     values = np.zeros((len(Terms._fields) + 2, len(lengths_km)))
     paths = Paths(Terms(*values[:-2]), values[-2], values[-1], np.ones(len(lengths_km), dtype=bool), set())
     if not len(lengths_km):
@@ -63,11 +69,13 @@ def paths_to(
         along_km = np.minimum(np.arange(0, lengths_km.max(), 4), lengths_km[:, None])
         terrain.fetch(*geodesy.travel(lon, lat, azimuths_deg[:, None], along_km)[:2])
     distances_km, all_counts = steps_to(origin, lengths_km)
+    # Longest first, so that the paths in a block are of similar length
     waiting = np.argsort(-all_counts, kind="stable")
     while len(waiting):
         longest = int(all_counts[waiting[0]])
         block, waiting = np.split(waiting, [max(_BLOCK_POINTS // longest, 1)])
-        counts, block_km = all_counts[block], distances_km[:longest]
+        counts = all_counts[block]
+        block_km = distances_km[:longest]
         profiles_m = terrain.profiles_m(lon, lat, azimuths_deg[block], block_km, counts)
         profiles_m[np.arange(len(block)), counts - 1] = ground_m[block]
         # The sweep looks for unknown ground from the second point on.
@@ -81,7 +89,10 @@ def paths_to(
             azimuths_deg=azimuths_deg[block],
         )
         terms, (_, first_unknown, *slopes) = model.to_ends(profiles, lengths_km[block], partial(gains, block))
-        values[:, block], paths.complete[block] = [*terms.as_table(), *slopes], first_unknown == counts
-        if (gaps := first_unknown < counts).any():
-            paths.missing_tiles.update(tiles_under(origin, azimuths_deg[block][gaps], block_km[first_unknown[gaps]]))
+        values[:, block] = [*terms.as_table(), *slopes]
+        paths.complete[block] = first_unknown == counts
+        has_gap = first_unknown < counts
+        if has_gap.any():
+            gaps_km = block_km[first_unknown[has_gap]]
+            paths.missing_tiles.update(tiles_under(origin, azimuths_deg[block][has_gap], gaps_km))
     return paths

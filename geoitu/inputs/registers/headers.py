@@ -19,6 +19,8 @@ class Unit(NamedTuple):
     over: float = 1
     plus: float = 0
     is_linear: bool = False
+    # Whether it is a density per hertz or kilohertz. This tells dBm/kHz from dBW/MHz, which convert alike.
+    is_spectral: bool = False
 
     def convert(self, size: float) -> float:
         if not self.is_linear:
@@ -41,13 +43,11 @@ _METRES = dict.fromkeys(["m", "", "metres", "meters"], SAME) | dict.fromkeys(["f
 _WATTS = {"dBW": SAME, "dBm": Unit(plus=-30), "W": Unit(is_linear=True), "watts": Unit(is_linear=True)}
 _WATTS |= {"mW": Unit(plus=-30, is_linear=True), "kW": Unit(plus=30, is_linear=True)}
 _SPECTRAL = {
-    f"{name}/{width}": unit._replace(plus=unit.plus + 10 * math.log10(1e6 / hertz))
+    f"{name}/{width}": unit._replace(plus=unit.plus + 10 * math.log10(1e6 / hertz), is_spectral=True)
     for width, hertz in {"Hz": 1, "kHz": 1e3, "4 kHz": 4e3, "40 kHz": 4e4}.items()
     for name, unit in _WATTS.items()
     if not unit.is_linear
 }
-# dBm/kHz converts just as dBW/MHz does, yet must be told from it. So these units are marked by a factor of 2/2.
-_SPECTRAL = {name: unit._replace(times=2, over=2) for name, unit in _SPECTRAL.items()}
 PER_HERTZ = set(_SPECTRAL.values())
 # Of a tilt that counts downward, or a coordinate that counts to the south or the west
 BACKWARD = Unit(times=-1)
@@ -104,7 +104,7 @@ _ALIASES = {
     "noise_figure_db": "nf",
     "atpc_range_db": "atpc",
 }
-# Less certain names. One that has no unit, or a rival, is passed over with a warning and refuses nothing.
+# Less certain names. If such a header lacks its unit, or another means the same column, it is ignored with a warning.
 _WEAK_ALIASES = {
     "antenna_height_m": "heightaboveground antennaheightaboveground antennacentreline antennacenterline centerline",
     "frequency_ghz": "gofrequency gofreq frequencygo freqgo forwardfrequency assignedfrequency carrierfrequency",
@@ -144,29 +144,34 @@ _PART_NAMES = {"min": "min", "minutes": "min", "sec": "sec", "seconds": "sec"}
 _PART_NAMES |= dict.fromkeys(["ns", "ew", "dir", "direction", "hem", "hemisphere"], "hemisphere")
 # A shapefile keeps only so many letters of a field's name.
 _CUT_TO = 10
-# Ranks: how surely a header means its column. The lowest wins. A header that lacks its unit ranks one higher.
-MAPPED_WITH_UNIT = -2
-MAPPED = -1
+# Ranks: how surely a header means its column. Where two headers mean one column, the lower rank wins.
+# A header that lacks its unit has 1 added to its rank.
+MAPPED_WITH_UNIT = -2  # the user mapped it to the column, and named its unit
+MAPPED = -1  # the user mapped it to the column
 EXACT = 0  # our own name
 RESPELT = 1  # our own name, with other punctuation
-ALIAS = 2
+ALIAS = 2  # another usual name
 CUT = 2.5  # our own name cut short, or with another unit in brackets
-WEAK = 4
+WEAK = 4  # a less certain name
 # A prime in brackets stands for feet or for minutes of arc.
 _PRIME = re.compile(r"[(\[] ?['\u2032] ?[)\]]")
+# The columns that describe only a link's transmitter, and only its receiver
 TRANSMITTED = ("eirp_dbw", "eirp_density_dbw_mhz", "power_dbw", "atpc_range_db")
 RECEIVED = ("noise_figure_db", "max_interference_dbw", "max_short_term_dbw", "receiver")
 
 
 class Meaning(NamedTuple):
-    """What a header stands for. `unit` is None where one is needed and not known."""
+    """What a header stands for. `unit` is None where one is needed and not known.
+
+    `end` is one of `ENDS`, or empty. `part` is one of `PARTS`, and matters only for a coordinate.
+    """
 
     column: str
     unit: Unit | None = SAME
     end: str = ""
     part: str = "deg"
     rank: float = EXACT
-    # The place of the column that gives each row's unit
+    # The index of the column that gives each row's unit
     unit_place: int | None = None
 
 
@@ -179,6 +184,7 @@ _UNITS = {end: {squeeze(name): unit for name, unit in units.items()} for end, un
 
 
 def _ending(column: str) -> str:
+    """The ending of a column's name that decides its units, such as `_ghz`. Empty if it has none."""
     return next((ending for ending in _UNITS if column.endswith(ending)), "")
 
 
@@ -196,6 +202,7 @@ def named_unit(column: str, text: str) -> Unit | None:
 def unit_names(column: str) -> dict[Unit, str]:
     """The usual name of each unit that a column may have."""
     named = _NAMED_UNITS.get(_ending(column), {})
+    # Going backward lets the first name of a unit overwrite its later ones.
     first_names = {unit: name for name, unit in reversed(named.items()) if name}
     return dict(reversed(first_names.items()))
 
@@ -205,6 +212,7 @@ def is_unit(text: str) -> bool:
 
 
 def hemispheres_of(column: str) -> str | None:
+    """The letters of a coordinate's two hemispheres. None if the column is not a coordinate."""
     return {"lat": "NS", "lon": "EW"}.get(column.removeprefix("far_"))
 
 
@@ -222,30 +230,35 @@ class Vocabulary:
     """All the headers that stand for a set of columns."""
 
     def __init__(self, columns: Mapping[str, type], weak: Collection[str] = ()) -> None:
-        """Every header of a `weak` column is weak, but for its exact name."""
+        """`columns` gives each column's type. Any header of a column in `weak` ranks as WEAK, except its exact name."""
         self.columns = columns
-        # By squeezed header: those that are complete, and the names of numbers without their units
+        # Both are by squeezed header. A stem is the name of a number without its unit.
         self._known: dict[str, Meaning] = {}
         self._stems: dict[str, Meaning] = {}
+        self._learn_aliases(weak)
+        if "elevation_deg" in columns:
+            downward = Meaning("elevation_deg", BACKWARD, rank=WEAK)
+            self._known |= {name + unit: downward for name in _DOWNTILTS for unit in _DEGREES}
+        self._known.pop("elevation", None)  # without a unit, it could be an angle or a height
         for column in columns:
+            self._known[squeeze(column)] = Meaning(column, rank=WEAK if column in weak else RESPELT)
+        self._cut = {column[:_CUT_TO]: column for column in columns if len(column) > _CUT_TO and column not in weak}
+
+    def _learn_aliases(self, weak: Collection[str]) -> None:
+        """Add the other names of each column. Where two columns share a name, the first to be added keeps it."""
+        for column in self.columns:
             near_column = column.removeprefix("far_")
             without_unit = re.sub(r"(_dbw_mhz|_[gm]hz|_db[wi]?|_m|_deg|_k)$", "", near_column).replace("_", "")
             for name in (without_unit, *_ALIASES.get(near_column, "").split()):
                 self._learn(column, name, WEAK if column in weak else ALIAS)
-        for column in columns:
+        for column in self.columns:
             for name in _WEAK_ALIASES.get(column.removeprefix("far_"), "").split():
                 self._learn(column, name, WEAK)
-        if "terminal" in columns:
+        is_of_earth_stations = "terminal" in self.columns
+        if is_of_earth_stations:
             for column, names in _STATION_ALIASES.items():
                 for name in names.split():
                     self._learn(column, name, ALIAS)
-        if "elevation_deg" in columns:
-            downward = Meaning("elevation_deg", BACKWARD, rank=WEAK)
-            self._known |= {name + unit: downward for name in _DOWNTILTS for unit in _DEGREES}
-        self._known.pop("elevation", None)  # an angle or a height
-        for column in columns:
-            self._known[squeeze(column)] = Meaning(column, rank=WEAK if column in weak else RESPELT)
-        self._cut = {column[:_CUT_TO]: column for column in columns if len(column) > _CUT_TO and column not in weak}
 
     def _learn(self, column: str, name: str, rank: int) -> None:
         """Add a name of a column: alone, with each unit, and with each part of a coordinate."""
@@ -254,7 +267,8 @@ class Vocabulary:
         if self.columns[column] is float:
             self._stems.setdefault(stem, Meaning(column, None, rank=rank + 1))
         for word, unit in units_of(column).items():
-            if not (is_coordinate and len(word) == 1):  # "latitudes" are not south
+            # A lone N, S, E or W is left out, or "latitudes" would be read as "latitude S".
+            if not (is_coordinate and len(word) == 1):
                 self._known.setdefault(stem + word, Meaning(column, unit, rank=rank))
         # xmin and ymin are the bounds of a shape, not minutes of arc.
         if is_coordinate and len(name) > 1:
@@ -278,6 +292,7 @@ class Vocabulary:
             return None
         if len(ends) == 1:
             return meaning._replace(end=ends[0], rank=max(meaning.rank, ALIAS))
+        # With two words, one must name the site (a or b), and the other the direction (tx or rx).
         sides = [end for end in ends if end in ("a", "b")]
         if len(sides) != 1:
             return None
@@ -285,7 +300,14 @@ class Vocabulary:
             return meaning._replace(end=sides[0], rank=max(meaning.rank, ALIAS))
         if meaning.column != "frequency_ghz" or "return_frequency_ghz" not in self.columns:
             return None
-        # What A sends, B receives. Of two such headers, the one with a unit wins, and then the sender's.
+        return self._directed_frequency(meaning, ends)
+
+    @staticmethod
+    def _directed_frequency(meaning: Meaning, ends: list[str]) -> Meaning:
+        """`A Tx` and `B Rx` both give a link's frequency, and `B Tx` and `A Rx` both give its return frequency.
+
+        Of two headers for one frequency, the one with a unit wins, and then the sender's.
+        """
         is_outward = set(ends) in ({"a", "tx"}, {"b", "rx"})
         rank: float = WEAK if meaning.unit else WEAK + 1
         if "rx" in ends:
@@ -293,11 +315,11 @@ class Vocabulary:
         return meaning._replace(column="frequency_ghz" if is_outward else "return_frequency_ghz", rank=rank)
 
     def is_bare(self, header: str) -> bool:
-        """Whether it names a number, and no unit."""
+        """Whether a header names a numeric column without saying its unit."""
         return squeeze(header) in self._stems
 
     def meaning(self, header: str) -> Meaning | None:
-        """None for a header that stands for none of the columns."""
+        """The column, unit and end that a header stands for. None if it stands for none of the columns."""
         header = plain(header)
         if _PRIME.search(header):
             readings = (self.meaning(_PRIME.sub(unit, header)) for unit in ("(ft)", "(min)"))

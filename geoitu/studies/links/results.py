@@ -7,17 +7,20 @@ from geoitu.stations.assumption import Assumptions, as_text
 from geoitu.stations.site import Site
 from geoitu.terrain.shapes import line_between
 
-_OF_A_TEST = ("k", "clearance_f1", "clearance_m", "distance_km", "lat", "lon", "diffraction_db")
+# A row has these fields of each test, after the test's prefix: `median_clearance_m`, `low_clearance_m` and so on.
+_TEST_PREFIXES = ("median", "low")
+_TEST_FIELDS = ("k", "clearance_f1", "clearance_m", "distance_km", "lat", "lon", "diffraction_db")
 FIELDS: dict[str, type] = {"site_id": str, "verdict": str, "distance_km": float, "frequency_ghz": float}
-FIELDS |= {f"{test}_{name}": float for test in ("median", "low") for name in _OF_A_TEST}
+FIELDS |= {f"{prefix}_{name}": float for prefix in _TEST_PREFIXES for name in _TEST_FIELDS}
 FIELDS |= {"least_height_m": float, "least_far_height_m": float, "reason": str, "assumptions": str}
 
 
 @dataclass(frozen=True)
 class ClearanceTest:
-    """The worst point at one k. Its values are None if none of the ground is known.
+    """The point of least clearance at one effective Earth radius factor, `k`.
 
-    `_f1` is in radii of the first Fresnel zone. `obstacle` is "terrain", "clutter" or a building.
+    Its values are None if none of the ground is known. Names that end in `_f1` are in radii of the first Fresnel zone.
+    `obstacle` is "terrain", "clutter" or a building.
     """
 
     k: float
@@ -37,7 +40,11 @@ class ClearanceTest:
 
 @dataclass(frozen=True, kw_only=True)
 class LinkCheck:
-    """`tests` are at the median k and at k_e. A least height passes both while the other end stays as it is."""
+    """Whether a link's path is clear.
+
+    `tests` are at the median k, and at the low k of sub-refraction (P.530's k_e). `least_height_m` and
+    `least_far_height_m` are the lowest antennas that pass both tests, each while the other end stays as it is.
+    """
 
     site_id: str
     verdict: Literal["pass", "fail", "unassessed"]
@@ -58,8 +65,8 @@ class LinkCheck:
     def row(self) -> dict[str, Any]:
         """As a row of the `links` layer."""
         site = self.site
-        tests = zip(("median", "low"), self.tests, strict=True)
         row = {name: getattr(self, name, None) for name in FIELDS}
-        row |= {f"{word}_{name}": getattr(test, name) for word, test in tests for name in _OF_A_TEST}
+        for prefix, test in zip(_TEST_PREFIXES, self.tests, strict=True):
+            row |= {f"{prefix}_{name}": getattr(test, name) for name in _TEST_FIELDS}
         shape = line_between(site.lon, site.lat, *site.far_place)
         return row | {"frequency_ghz": site.frequency_ghz, "assumptions": as_text(self.assumptions), "geometry": shape}
