@@ -1,5 +1,6 @@
-"""Sites that were moved after geoitu wrote them, and the far ends that stayed behind."""
+"""Sites that were moved, raised or lowered after geoitu wrote them, and the far ends that stayed behind."""
 
+from collections import defaultdict
 from collections.abc import Collection, Iterable
 
 from geoitu.errors import listed, warn
@@ -11,6 +12,7 @@ Place = tuple[float, float]  # longitude, latitude
 STOOD_AT = "stood_at"
 # About a metre
 _SAME_DEG = 1e-5
+_SAME_HEIGHT_M = 0.1
 
 
 def far_places(sites: Iterable[Site]) -> set[Place]:
@@ -45,4 +47,41 @@ def warn_of_moved(source: str, sites: Collection[Site], left: dict[Place, str]) 
         warn(
             f"{source}: these still aim at the old place of a site that was moved: {listed(behind)}."
             " Change their far_lat and far_lon"
+        )
+
+
+def _are_one_link(site: Site, other: Site) -> bool:
+    """Whether two sites that face each other belong together. Two masts may carry several links between them."""
+    if site.frequency_ghz == other.frequency_ghz or site.role == other.role == "both":
+        return True
+    link_id = site.id.rpartition("-")[0]
+    return bool(link_id) and link_id == other.id.rpartition("-")[0]
+
+
+def _has_heights_of(site: Site, partner: Site) -> bool:
+    """Whether a site's far end is as high as this partner. A blank says nothing against it."""
+    heights_m = (
+        (site.far_antenna_height_m, partner.antenna_height_m),
+        (site.far_ground_elevation_m, partner.ground_elevation_m),
+    )
+    return all(far_m is None or real_m is None or abs(far_m - real_m) <= _SAME_HEIGHT_M for far_m, real_m in heights_m)
+
+
+def warn_of_far_heights(source: str, sites: Iterable[Site]) -> None:
+    """Warn of the sites whose far end is listed, but with another antenna height or ground than they aim at."""
+    by_path: dict[tuple[Place, Place], list[Site]] = defaultdict(list)
+    for site in sites:
+        start, end = _rounded(site.lon, site.lat), _rounded(*site.far_place)
+        if start != end:
+            by_path[start, end].append(site)
+    behind = []
+    for (start, end), aiming in by_path.items():
+        for site in aiming:
+            partners = [other for other in by_path.get((end, start), ()) if _are_one_link(site, other)]
+            if partners and not any(_has_heights_of(site, partner) for partner in partners):
+                behind.append(f"{site.id!r} (at {partners[0].id!r})")
+    if behind:
+        warn(
+            f"{source}: these aim at another height than the site at their far end has: {listed(behind)}."
+            " Change their far_antenna_height_m or far_ground_elevation_m"
         )

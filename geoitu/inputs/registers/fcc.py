@@ -74,21 +74,23 @@ def _bandwidth_mhz(designator: str) -> float | None:
     return float(f"0{whole}.{fraction}") * _UNITS_MHZ[unit] or None
 
 
-def _in_force(folder: Folder, encoding: str | None) -> dict[str, list[Row]]:
-    """Each table's records, without the licences that the file itself says have ended."""
-    ended: dict[str, str] = {}
-    if "hd.dat" in folder.names:
-        ended = {
-            row["licence"]: _ENDED[row["status"]]
-            for row in read_table(folder, "HD", encoding)
-            if row["status"] in _ENDED
-        }
-    else:
+def _statuses(folder: Folder, encoding: str | None) -> dict[str, str]:
+    """By licence, the letter of its status. Of several records of one licence, the last counts."""
+    if "hd.dat" not in folder.names:
         warn(f"{folder.path}: has no HD.dat, so every licence is taken to be in force")
+        return {}
+    return {row["licence"]: row["status"] for row in read_table(folder, "HD", encoding)}
+
+
+def _in_force(folder: Folder, encoding: str | None, statuses: dict[str, str]) -> dict[str, list[Row]]:
+    """Each table's records, without the licences that the file itself says have ended."""
+    ended = {licence: _ENDED[status] for licence, status in statuses.items() if status in _ENDED}
     if ended:
         counts = ", ".join(f"{count:,} {word}" for word, count in Counter(ended.values()).most_common())
         left_out = counted(len(ended), "licence that is", "licences that are")
         warn(f"{folder.path}: left out {left_out} not in force: {counts}")
+    if ended and len(ended) == len(statuses) and "fr.dat" not in folder.names:  # a day on which licences only ended
+        return {table: [] for table in FIELDS}
     # A day's changes may hold no path at all.
     tables = [
         table
@@ -273,17 +275,19 @@ def _sites(path: _Path, sent: Cells, received: Cells) -> Iterator[tuple[str, Cel
             yield "diversity-rx", diversity
 
 
-def _entry(line: int, site: Cells) -> Entry:
+def _entry(frequency: Row, site: Cells) -> Entry:
     extras = tuple(site.pop(name, None) for name in _CARRIED)
     fault = site.pop("fault", None)
     cells = {name: value for name, value in site.items() if value not in (None, ())}
+    faults = {("", "row"): fault} if fault else {}
     raw = [cells.get(name, "") for name in _SOURCES]
-    return Entry(line, {"": cells}, raw, {("", "row"): fault} if fault else {}, extras)
+    return Entry(int(frequency["line"]), {"": cells}, raw, faults, extras, licence=frequency["licence"])
 
 
 def fcc_sheet(folder: Folder, layout: Layout) -> Sheet:
     """The sites of each path and frequency, with the row of FR.dat. Gaps stay unfilled."""
-    tables = _in_force(folder, layout.encoding)
+    statuses = _statuses(folder, layout.encoding)
+    tables = _in_force(folder, layout.encoding, statuses)
     licences = _Licences(tables)
     groups: dict[str, dict[Any, list[Row]]] = {table: defaultdict(list) for table in ("FR", "EM")}
     for table, group in groups.items():
@@ -299,7 +303,7 @@ def fcc_sheet(folder: Folder, layout: Layout) -> Sheet:
                 stem = f"{call_sign}-{path.number or f'L{start[1]}A{start[2]}'}-{mhz or 0:.12g}"
                 for ending, site in _sites(path, *channels):
                     names = {"id": f"{stem}-{ending}", "call_sign": call_sign, "path_number": path.number}
-                    yield _entry(int(rows[0]["line"]), site | names)
+                    yield _entry(rows[0], site | names)
 
     size = sum(2 * len(licences.paths.get(start, ())) or 1 for start, _ in groups["FR"])
     readings = [
@@ -317,4 +321,5 @@ def fcc_sheet(folder: Folder, layout: Layout) -> Sheet:
         list(_CARRIED),
         readings,
         [],
+        licences=statuses.keys(),
     )

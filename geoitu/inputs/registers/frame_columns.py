@@ -11,17 +11,23 @@ import numpy as np
 import shapely
 
 from geoitu._arrays import Array
+from geoitu.errors import warn
 from geoitu.inputs.registers.claims import is_one_sided, unit_place_of
+from geoitu.inputs.registers.frame_tables import with_index_as_columns
 from geoitu.inputs.registers.headers import Meaning, Vocabulary
 from geoitu.inputs.registers.mapping import Layout
 from geoitu.inputs.registers.records import Entry, Sheet, sheet_of
 from geoitu.inputs.registers.sources import Opened
+from geoitu.inputs.registers.unused import suffixed_column
 from geoitu.stations.filled_in import FILLED_IN
 from geoitu.stations.pattern_table import PatternTable
 from geoitu.stations.site import REQUIRED
 
 if TYPE_CHECKING:
     from pandas import DataFrame
+
+# The key of a frame's `attrs` under which a line of text names the rows that reading rejected
+SKIPPED_ROWS = "geoitu_skipped_rows"
 
 
 def _is_of_one_site(meaning: Meaning) -> bool:
@@ -37,7 +43,8 @@ def _has_one_site_a_row(opened: Opened, meanings: Collection[Meaning]) -> bool:
     if FILLED_IN not in opened.names and any(meaning.column == "return_frequency_ghz" for meaning in meanings):
         return False
     columns = {meaning.column for meaning in meanings if meaning.unit and not meaning.end}
-    if shapes:
+    placed_ends = {meaning.end for meaning in meanings if meaning.end and meaning.column == "lat"}
+    if shapes and len(placed_ends) < 2:
         columns |= {"lat", "lon"}
     return columns >= set(REQUIRED)
 
@@ -45,14 +52,14 @@ def _has_one_site_a_row(opened: Opened, meanings: Collection[Meaning]) -> bool:
 def _is_filled(frame: "DataFrame", header: str) -> Array:
     """For each row, whether it has a value under this header."""
     places = [place for place, name in enumerate(frame.columns) if " ".join(str(name).split()) == header]
-    return np.asarray(frame.iloc[:, places].notna().any(axis=1))
+    return np.asarray(frame.iloc[:, places].notna().any(axis=1), dtype=bool)
 
 
 def _is_given(frame: "DataFrame", column: str) -> Array:
     """For each row, whether it has a value under our own name that an earlier reading did not fill in."""
     is_given = _is_filled(frame, column)
     if FILLED_IN in frame:
-        is_given = is_given & np.array([f'"{column}":' not in str(text) for text in frame[FILLED_IN]])
+        is_given = is_given & np.array([f'"{column}":' not in str(text) for text in frame[FILLED_IN]], dtype=bool)
     return is_given
 
 
@@ -111,9 +118,16 @@ def _sheet(frame: "DataFrame", opened: Opened, vocabulary: Vocabulary, also_carr
 
 def frame_sheet(frame: "DataFrame", opened: Opened, vocabulary: Vocabulary, also_carried: Collection[str]) -> Sheet:
     """The sheet of a frame that has been `opened`, with the pattern tables that `read_sites` left in it."""
+    if skipped := frame.attrs.get(SKIPPED_ROWS):
+        warn(f"{opened.table.label}: lacks what was rejected when it was read, so that is not studied: {skipped}")
+    frame = with_index_as_columns(frame)
     sheet = _sheet(frame, opened, vocabulary, also_carried)
     if FILLED_IN in frame:  # its carried columns were named when it was first read
-        named = [header for header in sheet.unused if not vocabulary.meaning(header)]
+        named = [
+            header
+            for header in sheet.unused
+            if not vocabulary.meaning(header) and not suffixed_column(header, vocabulary)
+        ]
         sheet = sheet._replace(layout=sheet.layout.model_copy(update={"ignore": sheet.layout.ignore + named}))
     cells = enumerate(frame.get("pattern_table", ()), 1)
     pattern_tables = {row: cell for row, cell in cells if isinstance(cell, PatternTable)}

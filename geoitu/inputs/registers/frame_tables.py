@@ -37,10 +37,19 @@ def _cells(column: "Series") -> list[Any]:
     return ["" if is_blank else convert(value) for value, is_blank in zip(column, column.isna(), strict=True)]
 
 
+def with_index_as_columns(frame: "DataFrame") -> "DataFrame":
+    """The frame with each named level of its index as a column, unless it has a column of that name."""
+    levels = {name: level for level, name in enumerate(frame.index.names) if name is not None and name not in frame}
+    if not levels:
+        return frame
+    frame = frame.copy(deep=False)
+    for place, (name, level) in enumerate(levels.items()):
+        frame.insert(place, name, frame.index.get_level_values(level))
+    return frame
+
+
 def _without_shapes_and_stamps(frame: "DataFrame") -> "DataFrame":
     """The columns that are cells of the table."""
-    if frame.index.name == "id" and "id" not in frame:
-        frame = frame.reset_index()
     left_out = ["geometry", "pattern_table"]
     if FILLED_IN in frame:  # geoitu wrote it
         left_out += ["run_id", "fingerprint"]
@@ -130,6 +139,7 @@ def frame_table(frame: "DataFrame", vocabulary: Vocabulary, layout: Layout) -> T
         raise InputError(f"{FRAME_LABEL}: has no sheet or layer {layout.layer!r}")
     if len(frame) > MOST_ROWS:
         raise too_large(FRAME_LABEL)
+    frame = with_index_as_columns(frame)
     shapes = _shapes(frame, vocabulary, layout)
     attributes = _without_shapes_and_stamps(frame)
 

@@ -5,7 +5,7 @@ from typing import Any
 
 from geoitu.inputs.registers.headers import RECEIVED, TRANSMITTED
 from geoitu.inputs.registers.positions import is_elsewhere
-from geoitu.inputs.registers.records import Entry
+from geoitu.inputs.registers.records import Entry, row_id
 from geoitu.stations.validation import Cells
 
 # What each end is told of the other, as far_lat and so on
@@ -41,6 +41,37 @@ def _positions(entry: Entry) -> list[Any]:
         return list(shape.coords)
     entry.faults["", "geometry"] = f"must be one point, or one line of two points, not this {shape.geom_type}"
     return []
+
+
+def _point_marks_link(entry: Entry, point: tuple[float, ...]) -> bool:
+    """Whether a row with a point gives both its ends in columns. A point that lies at neither is a fault."""
+    ends = [cells for end, cells in entry.cells.items() if end and "lat" in cells and "lon" in cells]
+    if len(ends) < 2:
+        return False
+    places = [(cells["lon"], cells["lat"]) for cells in ends]
+    are_numbers = all(isinstance(degrees, float) for place in places for degrees in place)
+    if are_numbers and all(is_elsewhere(lon, point[0]) or is_elsewhere(lat, point[1]) for lon, lat in places):
+        entry.faults["", "geometry"] = "is a point at neither end of the link; correct or clear it"
+    return True
+
+
+def _is_directed(entry: Entry) -> bool:
+    return "tx" in entry.cells or "rx" in entry.cells
+
+
+def is_overridden(entry: Entry, column: str) -> bool:
+    """Whether each end to which a column of the whole row applies has a value of its own."""
+    is_directed = _is_directed(entry)
+    first, second = ("tx", "rx") if is_directed else ("a", "b")
+    if column.startswith("far_"):
+        ends = [second]
+    elif column in _FIRST_END or (is_directed and column in TRANSMITTED):
+        ends = [first]
+    elif is_directed and column in RECEIVED and "return_frequency_ghz" not in entry.cells[""]:
+        ends = [second]
+    else:
+        ends = [first, second]
+    return all(column.removeprefix("far_") in entry.cells.get(end, ()) for end in ends)
 
 
 def _in_role(role: str, antenna: Cells, frequency_ghz: Any, id_suffix: str = "") -> Cells:
@@ -122,7 +153,7 @@ def _two_antennas(entry: Entry, positions: list[Any], *, is_directed: bool) -> t
     second |= entry.cells.get(ends[1], {})
     for end, cells, position in zip(ends, (first, second), positions, strict=False):
         _place(entry, end, cells, position)
-    link_id = shared.get("id") or "-".join(cells["id"] for cells in (first, second) if "id" in cells)
+    link_id = row_id(entry.cells)
     for end, cells, other in ((ends[0], first, second), (ends[1], second, first)):
         cells |= {f"far_{name}": other[name] for name in _FAR if name in other}
         if link_id:
@@ -137,6 +168,8 @@ def ends_of(entry: Entry, is_link: bool, doubts: Counter[str]) -> list[EndCells]
     """The sites that a row describes. What had to be guessed is counted in `doubts`."""
     shared = entry.cells[""]
     positions = _positions(entry)
+    if len(positions) == 1 and _point_marks_link(entry, positions[0]):
+        positions = []
     if len(positions) == 1:
         _place(entry, "", shared, positions[0])
     return_ghz = None
@@ -149,6 +182,6 @@ def ends_of(entry: Entry, is_link: bool, doubts: Counter[str]) -> list[EndCells]
             return _one_antenna(entry, return_ghz)
         if len(positions) == 1 or (len(entry.cells) == 1 and not positions):  # a lone site among links
             return [("", shared)]
-    if "tx" in entry.cells or "rx" in entry.cells:
+    if _is_directed(entry):
         return _directed(*_two_antennas(entry, positions, is_directed=True), return_ghz, doubts)
     return _undirected(*_two_antennas(entry, positions, is_directed=False), return_ghz, doubts)

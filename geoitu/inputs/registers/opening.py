@@ -14,6 +14,7 @@ from geoitu.inputs.registers.frame_columns import frame_sheet
 from geoitu.inputs.registers.headers import Vocabulary
 from geoitu.inputs.registers.levels import LEVEL_COLUMNS
 from geoitu.inputs.registers.mapping import Layout, read_layout
+from geoitu.inputs.registers.named import one_register
 from geoitu.inputs.registers.positions import GRID_COLUMNS
 from geoitu.inputs.registers.records import Sheet, sheet_of, typed_constants
 from geoitu.inputs.registers.sources import Opened, open_source
@@ -94,7 +95,7 @@ def _with_lacking(sheet: Sheet, vocabulary: Vocabulary) -> Sheet:
     return sheet
 
 
-def _read_sheet(source: TableSource, role: Role[Site], layout: Layout) -> Sheet:
+def _read_sheet(source: TableSource, role: Role[Site], layout: Layout, register_name: str | None) -> Sheet:
     if not is_frame(source) and not is_database(source):
         folder = Folder(Path(source))
         has_fcc_tables = layout.format.lower() == "fcc" if layout.format else is_fcc(folder)
@@ -105,23 +106,38 @@ def _read_sheet(source: TableSource, role: Role[Site], layout: Layout) -> Sheet:
         raise InputError(f"{label}: must be the folder or the zip that holds the FCC's tables")
     vocabulary = vocabulary_of(role)
     opened = _named_by_placemark(open_source(source, vocabulary, layout, of_sites=role.is_of_sites), vocabulary)
+    opened, name = one_register(opened, register_name)
     # Carried along, a return frequency would split the written sites again when they are read.
     also_carried = vocabulary.columns.keys() - {FILLED_IN, "return_frequency_ghz", *role.columns}
     if is_frame(source):
-        return frame_sheet(source, opened, vocabulary, also_carried)
-    return sheet_of(opened, vocabulary, also_carried)
+        sheet = frame_sheet(source, opened, vocabulary, also_carried)
+    else:
+        sheet = sheet_of(opened, vocabulary, also_carried)
+    return sheet._replace(register_name=name)
 
 
 def open_sheet(
-    source: TableSource, role: Role[Site], options: RegisterOptions, mapping_option: str = "mapping"
+    source: TableSource,
+    role: Role[Site],
+    options: RegisterOptions,
+    mapping_option: str = "mapping",
+    *,
+    is_partial: bool = False,
+    register_name: str | None = None,
 ) -> Sheet:
-    """Open a register and understand its header. What is wrong with the header is in the sheet's `errors`."""
+    """Open a register and understand its header. What is wrong with the header is in the sheet's `errors`.
+
+    `is_partial` and `register_name` are those of `read_register`.
+    """
     check_table_source(source, "a register")
-    sheet = _read_sheet(source, role, _layout(options))
+    sheet = _read_sheet(source, role, _layout(options), register_name)
     if sheet.size <= 0:
-        if sheet.is_frame:
+        # Changes that only end licences need no column but the one that names them.
+        has_ids = any(column == "id" for _, column in sheet.places)
+        if sheet.is_frame or (is_partial and has_ids):
             return sheet._replace(errors=())
-        raise InputError(f"{sheet.label}: holds no sites")
+        if not is_partial:
+            raise InputError(f"{sheet.label}: holds no sites")
     errors = [error.replace("`mapping`", f"`{mapping_option}`") for error in sheet.errors]
     sheet = sheet._replace(errors=errors, mapping_option=mapping_option)
     return sheet if sheet.errors else _with_lacking(sheet, vocabulary_of(role))
@@ -129,6 +145,8 @@ def open_sheet(
 
 def warn_of_columns(sheet: Sheet, role: Role[Site]) -> None:
     """Name the columns whose reading was a guess, and those that are not used."""
+    if sheet.size <= 0:  # without its shapes, a table of links would be taken for one of sites
+        return
     guessed = [
         f"{reading.names[0]!r} as {reading.read_as}, in {reading.unit}"
         for reading in sheet.readings

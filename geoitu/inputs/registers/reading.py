@@ -3,7 +3,8 @@
 from dataclasses import field
 from typing import TYPE_CHECKING, Any, Literal
 
-from geoitu.errors import InputError, choices_hint
+from geoitu.errors import InputError, choices_hint, counted, listed
+from geoitu.inputs.registers.frame_columns import SKIPPED_ROWS
 from geoitu.inputs.registers.sites import Register, read_register
 from geoitu.options.option import TableSource
 from geoitu.options.record import takes
@@ -38,6 +39,19 @@ def _carried(register: Register, place: int, name: str) -> list[Any]:
     return [cell if value is None else value for cell, value in zip(cells, understood, strict=True)]
 
 
+def _skipped_rows(register: Register, source: TableSource) -> str:
+    """Words for the rows that this reading rejected, and any earlier one that made its source. Empty if none."""
+    readings = []
+    if earlier := getattr(source, "attrs", {}).get(SKIPPED_ROWS):
+        readings.append(str(earlier))
+    if register.rejected:
+        names = (repr(problem.site_id) if problem.site_id else f"row {problem.row}" for problem in register.rejected)
+        readings.append(
+            f"{counted(register.rejected_rows, 'row')} of {register.source} ({listed(dict.fromkeys(names), 5)})"
+        )
+    return "; ".join(readings)
+
+
 def _frame(file: _File, role: Role[Site]) -> "GeoDataFrame":
     import geopandas
     import pandas
@@ -52,10 +66,13 @@ def _frame(file: _File, role: Role[Site]) -> "GeoDataFrame":
         frame[name] = _carried(register, place, name)
     frame[FILLED_IN] = [filled_in(site, role.columns, register.aimed_at) for site in sites]
     tables = [site.pattern_table for site in sites]
+    skipped = _skipped_rows(register, file.path)
     del register, sites
     frame = frame.set_geometry(geopandas.points_from_xy(frame["lon"], frame["lat"]), crs="EPSG:4326")
     if any(table is not None for table in tables):
         frame["pattern_table"] = pandas.Series(tables, dtype=object)
+    if skipped:
+        frame.attrs[SKIPPED_ROWS] = skipped
     return frame
 
 

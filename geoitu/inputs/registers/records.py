@@ -11,6 +11,7 @@ from geoitu.inputs.registers.claims import Claim, Key, Settled, settle
 from geoitu.inputs.registers.headers import (
     BACKWARD,
     CUT,
+    ENDS,
     ORBIT_LONGITUDES,
     PER_HERTZ,
     SAME,
@@ -23,12 +24,13 @@ from geoitu.inputs.registers.headers import (
     units_of,
 )
 from geoitu.inputs.registers.mapping import Layout
+from geoitu.inputs.registers.named import REGISTER_NAME
 from geoitu.inputs.registers.sources import Opened
 from geoitu.stations.pattern_table import PatternTable
 
 # Marks cells whose density was given per hertz or kilohertz
 IS_SPECTRAL = "is_spectral"
-_RESERVED = ("fid", "geom", "geometry", "run_id", "fingerprint", "pattern_table", "filled_in")
+_RESERVED = ("fid", "geom", "geometry", "run_id", "fingerprint", REGISTER_NAME, "pattern_table", "filled_in")
 _WITH_UNIT = re.compile(r"(.*\d)\s*([^\d\s.,]+)")
 _NOTHING = frozenset(["n/a", "na", "null", "<null>", "-", "\u2013", "\u2014"])
 # Cells repeat down a column, so each is converted, and held in memory, once.
@@ -51,6 +53,13 @@ class Entry(NamedTuple):
     shape: Any = None
     # The same row under other spellings of its columns, for the cells that it leaves blank
     fallback: "Entry | None" = None
+    # The licence that it belongs to, where that is not its own id
+    licence: str | None = None
+
+
+def row_id(cells: Mapping[str, Mapping[str, Any]]) -> str:
+    """The id of a whole row, or else those of its ends, joined. `cells` are by end, then by column."""
+    return cells.get("", {}).get("id") or "-".join(cells[end]["id"] for end in ENDS if "id" in cells.get(end, ()))
 
 
 class ColumnReading(NamedTuple):
@@ -92,6 +101,10 @@ class Sheet(NamedTuple):
     # By row, the pattern files that were read already
     pattern_tables: Mapping[int, PatternTable] = {}
     is_frame: bool = False
+    # Licences that the source mentions, among them all that have no entry. They can be gone through once.
+    licences: Iterable[str] = ()
+    # Which register of geoitu's own layer `sites` the entries are
+    register_name: str = ""
 
     def lacking_text(self, absent: Iterable[str]) -> str:
         unknown = f" (not recognised: {listed(self.unused)})" if self.unused else ""
@@ -245,6 +258,19 @@ def _entries(opened: Opened, settled: Settled, columns: Mapping[str, type], carr
         yield Entry(number, cells, row, faults, extras, table.shapes.get(number))
 
 
+def _left_out_ids(opened: Opened, settled: Settled) -> Iterator[str]:
+    """The ids of the rows that the layout's `keep` leaves out."""
+    readers = [
+        (end, group[0].place, _value_reader(column, str, group, opened.layout, ""))
+        for (end, column), group in settled.winners.items()
+        if column == "id"
+    ]
+    for _, row in opened.left_out():
+        row += [""] * (len(opened.names) - len(row))
+        if name := row_id({end: {"id": id_of(row)[0]} for end, place, id_of in readers if row[place] != ""}):
+            yield name
+
+
 def sheet_of(opened: Opened, vocabulary: Vocabulary, also_carried: Collection[str] = ()) -> Sheet:
     """The rows under a header, wherever they came from. Columns `also_carried` are read, and kept as they are too."""
     table, names = opened.table, opened.names
@@ -267,4 +293,5 @@ def sheet_of(opened: Opened, vocabulary: Vocabulary, also_carried: Collection[st
         errors=[error for errors in settled.errors.values() for error in errors],
         assumes=settled.assumes,
         unsettled=tuple(settled.errors),
+        licences=_left_out_ids(opened, settled),
     )

@@ -9,9 +9,9 @@ from geoitu.errors import InputError, Problem
 from geoitu.inputs.registers import positions
 from geoitu.inputs.registers.faults import Faults, problems_of
 from geoitu.inputs.registers.levels import derive_levels
-from geoitu.inputs.registers.links import ends_of
+from geoitu.inputs.registers.links import ends_of, is_overridden
 from geoitu.inputs.registers.opening import vocabulary_of
-from geoitu.inputs.registers.records import IS_SPECTRAL, Entry, Sheet, typed_constants
+from geoitu.inputs.registers.records import IS_SPECTRAL, Entry, Sheet, row_id, typed_constants
 from geoitu.itu.antennas import wrapped_deg
 from geoitu.stations.antenna import PATTERNS
 from geoitu.stations.assumption import Assumption, Assumptions
@@ -86,6 +86,27 @@ def _powers_differ(entry: Entry) -> bool:
     return len({cells["power_dbw"] for cells in entry.cells.values() if "power_dbw" in cells}) > 1
 
 
+def _frequency_count(entry: Entry) -> int:
+    """How many of a row's cells give a frequency, out or back."""
+    columns = ("frequency_ghz", "return_frequency_ghz")
+    return sum(1 for cells in entry.cells.values() for column in columns if cells.get(column))
+
+
+def _is_of_duplex_links(sheet: Sheet) -> bool:
+    """Whether a table has a column for the frequency of the way back."""
+    has_return = any(column == "return_frequency_ghz" for _, column in sheet.places)
+    frequency_ends = {end for end, column in sheet.places if end and column == "frequency_ghz"}
+    return has_return or (sheet.is_link and len(frequency_ends) > 1)
+
+
+def _columns_with_rivals(sheet: Sheet) -> set[str]:
+    """The columns of the whole row that an end of a link also has."""
+    if not sheet.is_link:
+        return set()
+    of_ends = {column for end, column in sheet.places if end and column != "id"}
+    return {column for end, column in sheet.places if not end and column.removeprefix("far_") in of_ends}
+
+
 class SiteReader:
     """Collects the sites, the rejected rows and the doubts of the rows that are added to it."""
 
@@ -99,6 +120,13 @@ class SiteReader:
         has_other_crs = bool(sheet.layout.crs) and not sheet.has_shapes
         self._needs_transforming = has_other_crs or not columns.isdisjoint(positions.GRID_COLUMNS)
         self._repeats = Counter[str]()
+        self._is_duplex = _is_of_duplex_links(sheet)
+        # The columns of the whole row that no end has taken a value from so far
+        self._never_taken = _columns_with_rivals(sheet)
+        # Those of them that some row fills, in vain
+        self.overridden = set[str]()
+        # By id, for each site or rejected one that is not a licence by itself
+        self.licence_of: dict[str, str] = {}
         self.sites: list[Site] = []
         self.rejected: list[Problem] = []
         self.extras: dict[str, tuple[Any, ...]] = {}
@@ -119,12 +147,18 @@ class SiteReader:
         if entry.fallback:
             _fill_blanks(entry, entry.fallback)
         stood_at = entry.cells[""].pop(STOOD_AT, None)
+        self._note_overridden(entry)
         entry.cells[""] = self._constants | entry.cells[""]
+        if self._is_duplex and _frequency_count(entry) == 1:
+            self.doubts["the frequency of one direction is blank, so the link was taken to have only one"] += 1
+        licence = entry.licence or row_id(entry.cells)
         powers_differ = _powers_differ(entry)
         if self._needs_transforming:
             self._transform_positions(entry)
         for end, cells in ends_of(entry, self._sheet.is_link, self.doubts):
             faults = self._complete(entry, end, cells)
+            if "id" not in faults and cells.get("id", licence) != licence:
+                self.licence_of[cells["id"]] = licence
             if powers_differ:  # read again, each end would take the same power
                 cells.pop("fed_dbw", None)
             if (site := self._validated(cells, derived, faults)) is None:
@@ -137,6 +171,14 @@ class SiteReader:
                 self.doubts["azimuth_deg is over 10° from the far end, and was taken as it stands"] += 1
             if entry.extras:
                 self.extras[site.id] = entry.extras
+
+    def _note_overridden(self, entry: Entry) -> None:
+        for column in self._never_taken.intersection(entry.cells[""]):
+            if is_overridden(entry, column):
+                self.overridden.add(column)
+            else:
+                self._never_taken.remove(column)
+                self.overridden.discard(column)
 
     def _transform_positions(self, entry: Entry) -> None:
         zone = entry.cells[""].get("utm_zone")

@@ -23,8 +23,8 @@ from geoitu.options.shared import RegisterOptions
 from geoitu.stations.earth_receiver import EarthReceiver
 from geoitu.stations.earth_station import EARTH_COLUMNS
 from geoitu.stations.filled_in import FILLED_IN, filled_in
-from geoitu.stations.high_limits import warn_of_high_limits
-from geoitu.stations.moved import Place, far_places, warn_of_moved
+from geoitu.stations.high_limits import warn_of_high_limits, warn_of_lenient_limits
+from geoitu.stations.moved import Place, far_places, warn_of_far_heights, warn_of_moved
 from geoitu.stations.roles import Role
 from geoitu.stations.site import COLUMNS, Site
 
@@ -54,6 +54,13 @@ class Register(NamedTuple):
     is_lenient: bool
     # The far ends of all its sites
     aimed_at: set[Place]
+    # By the id of a site or of a rejected one, its licence: the unit that a file of changes replaces whole.
+    # That is the FCC's unique system identifier, or else the id of its row. An id that is its own licence is left out.
+    licence_of: dict[str, str]
+    # The licences that the source mentions, but that have no site and no rejected one
+    licences: set[str]
+    # Which register of geoitu's own layer `sites` was read; "" for the unnamed one, and for any other source
+    name: str
 
     def rows(self) -> Iterator[dict[str, Any]]:
         """The rows of the layer `sites`."""
@@ -132,6 +139,29 @@ def _extra_fields(sheet: Sheet, sites: list[Site]) -> dict[str, type]:
     return fields
 
 
+def _licences_without_sites(sheet: Sheet, reader: SiteReader) -> set[str]:
+    licences = set(sheet.licences)
+    licences.difference_update(reader.licence_of.get(site_id, site_id) for site_id in reader.row_of)
+    return licences
+
+
+def _warn_of_doubts(sheet: Sheet, reader: SiteReader) -> None:
+    """Warn of all that was read, but may not be what its author meant."""
+    for doubt, count in reader.doubts.items():
+        warn(f"{sheet.label}: in {count:,} of its rows, {doubt}")
+    for reading in sheet.readings:
+        if reading.read_as in reader.overridden:
+            warn(
+                f"{sheet.label}: column {reading.names[0]!r} is not used, since in every row the link's ends have"
+                " their own. Change the ends' columns instead"
+            )
+    warn_of_moved(sheet.label, reader.sites, reader.moved_from)
+    if ("", FILLED_IN) in sheet.places:  # geoitu wrote it
+        warn_of_far_heights(sheet.label, reader.sites)
+    warn_of_high_limits(sheet.label, reader.sites)
+    warn_of_lenient_limits(sheet.label, reader.sites)
+
+
 def register_of(sheet: Sheet, role: Role[Site], folder: Path, progress: Progress, *, is_lenient: bool) -> Register:
     """Every row of a sheet, as a site or in `rejected`. Pattern files are looked for in `folder`."""
     reader = SiteReader(sheet, role, folder)
@@ -149,11 +179,11 @@ def register_of(sheet: Sheet, role: Role[Site], folder: Path, progress: Progress
             row_of=reader.row_of,
             is_lenient=is_lenient,
             aimed_at=far_places(reader.sites),
+            licence_of=reader.licence_of,
+            licences=_licences_without_sites(sheet, reader),
+            name=sheet.register_name,
         )
-    for doubt, count in reader.doubts.items():
-        warn(f"{sheet.label}: in {count:,} of its rows, {doubt}")
-    warn_of_moved(sheet.label, register.sites, reader.moved_from)
-    warn_of_high_limits(sheet.label, register.sites)
+    _warn_of_doubts(sheet, reader)
     _reject_swapped(register, sheet)
     return register
 
@@ -171,18 +201,23 @@ def read_register(
     options: RegisterOptions,
     progress: Progress = no_progress,
     mapping_option: str = "mapping",
+    *,
+    is_partial: bool = False,
+    register_name: str | None = None,
 ) -> Register:
     """Read every row, then refuse all bad ones at once; or list them, with `skip_invalid` or in a regulator's file.
 
-    A file without sites is refused. A data frame may have been filtered down to none.
+    A file without sites is refused, unless it `is_partial`: it contains only changes. A data frame may have been
+    filtered down to none. `register_name` chooses among the registers in geoitu's own layer `sites`, and means
+    nothing to any other source.
     """
-    sheet = open_sheet(source, role, options, mapping_option)
+    sheet = open_sheet(source, role, options, mapping_option, is_partial=is_partial, register_name=register_name)
     sheet.check()
     warn_of_columns(sheet, role)
     is_lenient = options.skip_invalid or sheet.layout.published
     register = register_of(sheet, role, folder_of(source, options), progress, is_lenient=is_lenient)
-    if register.rejected and not (is_lenient and register.sites):
+    if register.rejected and not (is_lenient and (register.sites or is_partial)):
         raise RegisterError(label_for_rows(sheet.label), register.rejected)
-    if not register.sites and not sheet.is_frame:
+    if not register.sites and not sheet.is_frame and not is_partial:
         raise InputError(f"{sheet.label}: holds no sites")
     return register

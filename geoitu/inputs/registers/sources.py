@@ -2,7 +2,7 @@
 
 import re
 from collections import Counter
-from collections.abc import Collection, Iterator, Sequence
+from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
 from functools import cache
 from itertools import islice
 from pathlib import Path
@@ -37,6 +37,8 @@ class Opened(NamedTuple):
     layout: Layout
     # Headers that are only carried through, unless the mapping names them
     unread: Collection[str] = ()
+    # Goes through the rows that the layout's `keep` leaves out
+    left_out: Callable[[], Iterable[Numbered]] = tuple
 
 
 def places_of(names: Sequence[str], name: Name) -> list[int]:
@@ -183,21 +185,26 @@ def _kept(opened: Opened) -> Opened:
         elif name not in layout.optional:
             raise InputError(f"{table.label}: has no column {name!r}, which the mapping's keep names")
 
-    def rows(left_out: Counter[str] | None = None) -> Iterator[Numbered]:
-        for number, row in table.rows():
-            failed = next((place for place, kept in tests if place < len(row) and _key(row[place]) not in kept), None)
-            if failed is None:
-                yield number, row
-            elif left_out is not None:
-                header = names[failed] or f"column {failed + 1}"
-                left_out[f"{header} {as_text(row[failed])!r}"] += 1
+    def why_left_out(row: list[Any]) -> str | None:
+        for place, kept in tests:
+            if place < len(row) and _key(row[place]) not in kept:
+                header = names[place] or f"column {place + 1}"
+                return f"{header} {as_text(row[place])!r}"
+        return None
 
-    counts = Counter[str]()
-    size = sum(1 for _ in rows(counts))
+    def rows() -> Iterator[Numbered]:
+        return ((number, row) for number, row in table.rows() if not why_left_out(row))
+
+    def left_out_rows() -> Iterator[Numbered]:
+        return ((number, row) for number, row in table.rows() if why_left_out(row))
+
+    counts = Counter(why_left_out(row) for _, row in table.rows())
+    size = counts.pop(None, 0)
     if counts:
         causes = listed((f"{count:,} with {cause}" for cause, count in counts.most_common()), 8)
         left_out = counted(counts.total(), "row that is", "rows that are")
         warn(f"{table.label}: left out {left_out} not in force, or of another service: {causes}")
+        opened = opened._replace(left_out=left_out_rows)
     return opened._replace(table=table._replace(rows=rows, size=size))
 
 

@@ -64,6 +64,16 @@ def likeness(header: str) -> tuple[str, str] | None:
     return next(((what, column) for pattern, what, column in _LIKENESSES if re.search(pattern, words)), None)
 
 
+def suffixed_column(header: str, vocabulary: Vocabulary) -> str | None:
+    """Our column whose name this header has with a suffix, as a merge of two tables leaves it: `gain_dbi_x`."""
+    match = re.fullmatch(r"(.+)[_.]([a-z]+|\d+)", header)
+    if not match or match[1] not in vocabulary.columns or match[1] == "id":
+        return None
+    # A plain word, such as role or system, begins many a header of the user's own.
+    is_plain_word = "_" not in match[1]
+    return None if is_plain_word and match[2] not in ("x", "y", "left", "right") else match[1]
+
+
 def mapping_line(header: str, column: str) -> str:
     """The line of a mapping that would read this header as `column`."""
     units = unit_names(column).values()
@@ -98,6 +108,8 @@ def _meant(header: str, column: str, sheet: Sheet, vocabulary: Vocabulary) -> tu
 
 def advice_on(header: str, sheet: Sheet, vocabulary: Vocabulary) -> Advice | None:
     """None for a header that looks like nothing of ours."""
+    if column := suffixed_column(header, vocabulary):
+        return Advice(f"{column} with a suffix", None, f"To use it, make it the one column named {column}")
     if not (like := likeness(header)):
         return None
     if other := next((text for pattern, text in _UNMAPPABLE if re.search(pattern, _words(header))), None):
