@@ -11,8 +11,8 @@ from geoitu.stations.site import Site
 
 # A limit is usually 10 dB under the noise, so the same in dBm reads as 20 dB over it.
 _MOST_OVER_NOISE_DB = 15.0
-# A limit may have been rounded to a whole decibel.
-_ROUNDING_DB = 0.5
+# Limits are rounded: those of SF.1719 Table 1 lie up to 0.9 dB over what its noise figures give.
+_ROUNDING_DB = 1.0
 _noise_dbw = lru_cache(maxsize=4096)(appendix7.thermal_noise_dbw)
 _derived_limit_dbw = lru_cache(maxsize=4096)(sf1719.interference_limit_dbw)
 

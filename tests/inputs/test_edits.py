@@ -9,6 +9,7 @@ import pytest
 
 import geoitu
 from geoitu.errors import GeoituWarning, RegisterError
+from geoitu.stations.presets import RECEIVERS
 from tests.regulators import licence, saved
 from tests.support import site_frame, write_csv
 
@@ -110,3 +111,8 @@ def test_a_frame_remembers_the_rows_that_were_skipped():
     for frame in (sites[sites["lat"] > 0].assign(owner="A"), geoitu.read_sites(sites)):
         (message,) = warnings_of(frame)
         assert "lacks what was rejected" in message and "'s1'" in message
+
+
+def test_the_rounded_limits_of_the_presets_are_not_called_lenient():
+    sites = geoitu.read_sites(site_frame(*({"receiver": name} for name in RECEIVERS), azimuth_deg=0))
+    assert not warnings_of(sites.drop(columns="filled_in"))
