@@ -114,6 +114,10 @@ class GeoituWarning(UserWarning):
     """A result stands, but rests on something that its reader should know."""
 
 
+# Python would show each warning only once, and the second answer is as doubtful as the first. Users' filters win.
+warnings.filterwarnings("always", category=GeoituWarning, append=True)
+
+
 def warn(message: str) -> None:
     warnings.warn(without_passwords(message), GeoituWarning, stacklevel=3)
 

@@ -1,6 +1,7 @@
 """Run a study over a register into an output, computing only what the output and the journal lack."""
 
 import json
+from collections import deque
 from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
@@ -180,7 +181,7 @@ class Batch(Product):
             rows = (row for site in self.sites for row in self._unsaved[site.id].rows if "layer" not in row)
             yield from (row | {"run_id": self.run.id} for row in rows)
             return
-        store, layer = self.store(), self.outputs.layers[0]
+        store, layer = super().store(), self.outputs.layers[0]
         if fields is not None:
             held_fields = store.layers()[layer.name]
             fields = [name for name in dict.fromkeys([*fields, "fingerprint"]) if name in held_fields]
@@ -192,6 +193,12 @@ class Batch(Product):
                 yield row
         if len(seen) < len(wanted):
             raise InputError(f"{store.label}: no longer holds these results, since a later run replaced them")
+
+    def store(self) -> Store:
+        """Refuses an output in which a later run has replaced these results, since it would answer for that run."""
+        if not self._unsaved:
+            deque(self.rows(self.outputs.layers[0].key), maxlen=0)
+        return super().store()
 
     def results(self) -> dict[str, SiteRows]:
         """Of each site, by its id."""

@@ -61,6 +61,11 @@ UPDATE = switch("--update", "Update", "Compute only what is new or changed.")
 class Watched(Options):
     progress: Progress = no_progress
 
+    def check(self) -> None:
+        super().check()
+        if not callable(self.progress):
+            raise InputError("`progress` takes a function of the work done so far and the whole; or leave it out")
+
 
 class Threaded(Watched):
     threads: Annotated[int | None, Option("count", "--threads", "N", "Threads", "By default, one for each core.")] = (

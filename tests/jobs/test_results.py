@@ -4,6 +4,7 @@ import dataclasses
 import json
 import pickle
 import shutil
+import sys
 from pathlib import Path
 
 import geopandas
@@ -16,7 +17,7 @@ from pandas.testing import assert_frame_equal
 
 import geoitu
 from geoitu import jobs
-from tests.support import ROOT, SAMPLE_DEM, SAMPLE_SITES, site_frame
+from tests.support import ROOT, SAMPLE_DEM, SAMPLE_SITES, site_frame, tool
 
 SAMPLES = ROOT / "sample_data"
 TRANSMITTERS, STATIONS, GATEWAY = (
@@ -180,6 +181,7 @@ def test_a_result_as_a_dict_holds_only_its_fields():
         ({"output": site_frame()}, "name of a file"),
         ({"constants": ["a=b"]}, "dict"),
         ({"model": ["p452"]}, "p452"),
+        ({"progress": True}, "a function"),
         ({"update": site_frame()}, "True or False"),
     ],
 )
@@ -200,3 +202,16 @@ def test_the_older_functions_take_a_path_and_an_empty_frame(jacksboro):
     assert list(geoitu.exclusion_zones(sites[:0], "leosat-1", jacksboro).columns) == list(by_path.columns)
     assert geoitu.check_sites(sites[:0], jacksboro) == []
     assert geoitu.screen_stations(stations[:0], sites, jacksboro).pairs.empty
+
+
+def test_a_result_does_not_answer_for_the_run_that_replaced_it():
+    keywords = {"smooth_earth": True, "output": "z.gpkg", "overwrite": True} | ZONES
+    first = jobs.zones(site_frame(), **keywords)
+    jobs.zones(site_frame(), extra_loss_db=60, **keywords)
+    with pytest.raises(geoitu.InputError, match="a later run"):
+        jobs.lookup(first, lat=36.585, lon=-84.14, frequency_ghz=28.85, bandwidth_mhz=10)
+
+
+def test_a_doubt_is_shown_each_time_that_it_arises():
+    code = "from geoitu.errors import warn\nfor _ in range(2): warn('in doubt')"
+    assert tool(sys.executable, "-c", code).stderr.count("GeoituWarning: in doubt") == 2
