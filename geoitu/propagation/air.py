@@ -14,7 +14,11 @@ _ALTITUDES_KM = np.arange(0, 20, _STEP_M / 1000)
 
 @lru_cache(maxsize=4096)
 def gas_table_db_km(frequency_ghz: float, given_db_km: float | None) -> Array:
-    """For `gas_at_db_km`: P.676 in P.835's atmosphere, and no more than SF.1719's own figure for sea level."""
+    """The specific attenuation by gas at every 250 m of altitude, for `gas_at_db_km` to interpolate.
+
+    It is P.676's in P.835's atmosphere, capped at SF.1719's figure for sea level, and never rises with altitude.
+    A given value applies at every altitude. With none, there is no attenuation below P.676's lowest frequency.
+    """
     if given_db_km is not None or frequency_ghz < p676.LOWEST_GHZ:
         return np.full(2, given_db_km or 0.0)
     temperature_k, pressure_hpa, vapour_g_m3 = p835.reference_atmosphere(_ALTITUDES_KM)

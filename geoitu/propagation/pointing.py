@@ -9,17 +9,22 @@ from geoitu.options.models import PointingOptions
 from geoitu.stations.site import Site
 from geoitu.stations.terminal import Terminal
 
-# How much of a terminal's beam points level toward the site, and how much up
+# Two components of the unit vector along a terminal's beam: horizontally toward the site, and upward
 Beam = tuple[Numbers, Numbers]
 
 _NEAREST_CREST_M = 10.0
+# The elevations at which a crest is tried, as shares of the one that passes nearest to the beam
 _SHARES = np.linspace(0, 1, 25)
+# A crest's diffraction loss, tabulated against the diffraction parameter ν
 _NU = np.append(0, np.geomspace(0.1, 1000, 100))
 _CREST_DB = np.array([p526.bullington_loss_db(nu, 0.0) for nu in _NU])
 
 
 def terminal_toward(site: Site, terminal: Terminal, options: PointingOptions) -> Terminal:
-    """What threatens an earth station is a fixed transmitter, so one with no pointing is aimed at it."""
+    """The terminal as it is studied against this site.
+
+    An earth station's interferer is a fixed transmitter. If that has no pointing, it is aimed at the station.
+    """
     given = terminal.aimed, terminal.azimuth_deg, options.satellite_lon_deg, options.min_elevation_deg
     is_aimed = site.system == "earth-station" and all(value is None for value in given)
     return terminal.model_copy(update={"aimed": True}) if is_aimed else terminal
@@ -32,6 +37,7 @@ def satellite_pointing_deg(lon: Numbers, lat: Numbers, satellite_lon_deg: Number
 
 
 def beam_components(aside_deg: Numbers, elevation_deg: Numbers) -> Beam:
+    """The components of a beam whose azimuth is `aside_deg` from the direction of the site."""
     elevation_rad = np.radians(elevation_deg)
     return np.cos(elevation_rad) * np.cos(np.radians(aside_deg)), np.sin(elevation_rad)
 
@@ -45,21 +51,24 @@ def off_axis_cosine(toward: Numbers, up: Numbers, slope: Numbers) -> Numbers:
 def terminal_gain_dbi(
     terminal: Terminal, beam: Beam, slope: Numbers, *, is_3d: Numbers = False, tracks: Numbers = False
 ) -> Numbers:
-    """For a signal that leaves at this slope. A beam that `tracks` may also point anywhere higher."""
+    """A terminal's gain toward a signal that leaves at this slope.
+
+    Unless `is_3d`, it is never less than toward the horizontal. A beam that `tracks` may also point anywhere higher.
+    """
     slope = np.where(tracks, np.minimum(slope, best_slope(beam)), slope)
     cosine = np.where(is_3d, (beam[0] + beam[1] * slope) / np.hypot(1, slope), off_axis_cosine(*beam, slope))
     return terminal.off_axis_gain_dbi(np.degrees(np.arccos(np.clip(cosine, -1, 1))))
 
 
 def best_slope(beam: Beam) -> Numbers:
-    """The slope that passes nearest to the beam."""
+    """The slope of the ray toward the site that passes nearest to the beam's axis."""
     return beam[1] / np.maximum(beam[0], 1e-3)
 
 
 def crest_bonus_db(terminal: Terminal, beam: Beam, frequency_ghz: float, slack_deg: float = 0.0) -> Numbers:
-    """The most that a crest can add, over the gain toward the level, by lifting the signal into the beam.
+    """The most gain that a crest can add, over that toward the horizontal, by lifting the path into the beam.
 
-    It is net of the crest's own loss, which is least when it stands close by. `slack_deg` widens the beam.
+    The crest's diffraction loss is taken off; that is least when it stands close by. `slack_deg` widens the beam.
     """
     toward, up = (np.asarray(part)[..., None] for part in beam)
     angles_rad = np.arctan(np.maximum(best_slope((toward, up)), 0)) * _SHARES

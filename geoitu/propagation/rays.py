@@ -58,14 +58,33 @@ def link_elevation_deg(altitude_m: float, far_altitude_m: float, length_km: floa
     slope = (far_altitude_m - altitude_m) / (1000 * length_km)
     for _ in range(8):
         reached_m = p619.ray_altitude_m(length_km, altitude_m=altitude_m, elevation_deg=math.degrees(math.atan(slope)))
-        # Annex E takes small angles for their tangents, which fails on a steep descent.
-        slope += (far_altitude_m - reached_m) / (1000 * length_km) if slope > -0.1 else 0.0
+        # Correct the slope by the miss, unless it is a steep descent:
+        # Annex E takes small angles for their tangents, which fails there.
+        if slope > -0.1:
+            slope += (far_altitude_m - reached_m) / (1000 * length_km)
     return math.degrees(math.atan(slope))
 
 
 def ground_along(origin: Origin, azimuth_deg: float, length_km: float) -> tuple[Array, Array]:
     """Distances from the antenna, and the ground there."""
     return origin.terrain.crest_profile(origin.lon, origin.lat, azimuth_deg, length_km)
+
+
+def _straight_ray(origin: Origin, azimuth_deg: float, elevation_deg: float, k: float) -> tuple[Array, Array, Array]:
+    """Distances, ground and ray for a straight ray over an Earth of k times its radius."""
+    # At d km, the ray is at altitude + rise·d + bend·d².
+    rise_m_km = 1000 * math.tan(math.radians(min(elevation_deg, 89.9)))
+    bend_m_km2 = p530.earth_bulge_m(1.0, 1.0, k)
+    # It ends where it first rises above all land, or sinks below it.
+    crossings_km = [
+        root.real
+        for level_m in (CEILING_M, LOWEST_LAND_M - 1)
+        for root in np.roots([bend_m_km2, rise_m_km, origin.altitude_m - level_m])
+        if root.real > 0 and not root.imag
+    ]
+    length_km = min(min(crossings_km, default=0.01), 2000.0)
+    distances_km, ground_m = ground_along(origin, azimuth_deg, length_km)
+    return distances_km, ground_m, origin.altitude_m + distances_km * (rise_m_km + bend_m_km2 * distances_km)
 
 
 def skyward_profile(
@@ -76,17 +95,16 @@ def skyward_profile(
     air: Air = STANDARD_AIR,
     k: float | None = None,
 ) -> Profile:
-    """With `k`, the ray is straight over an Earth of k times its radius."""
-    length_km = ray_length_km(origin.altitude_m, elevation_deg, air)
-    if k is not None:
-        rise, bend = 1000 * math.tan(math.radians(min(elevation_deg, 89.9))), p530.earth_bulge_m(1.0, 1.0, k)
-        ends_km = (np.roots([bend, rise, origin.altitude_m - level_m]) for level_m in (CEILING_M, LOWEST_LAND_M - 1))
-        length_km = min((km.real for pair in ends_km for km in pair if km.real > 0 and not km.imag), default=0.01)
-        length_km = min(length_km, 2000.0)
-    distances_km, ground_m = ground_along(origin, azimuth_deg, length_km)
-    ray_m = trace(origin.altitude_m, elevation_deg, distances_km, air)
-    if k is not None:
-        ray_m = origin.altitude_m + distances_km * (rise + bend * distances_km)
+    """A ray and the ground under it, until the ray is above all land or below it.
+
+    The ray is traced through `air`. With `k`, it is instead straight over an Earth of k times its radius.
+    """
+    if k is None:
+        length_km = ray_length_km(origin.altitude_m, elevation_deg, air)
+        distances_km, ground_m = ground_along(origin, azimuth_deg, length_km)
+        ray_m = trace(origin.altitude_m, elevation_deg, distances_km, air)
+    else:
+        distances_km, ground_m, ray_m = _straight_ray(origin, azimuth_deg, elevation_deg, k)
     return Profile(distances_km, ground_m, ray_m, p619.fresnel_radius_m(distances_km, frequency_ghz))
 
 
@@ -97,7 +115,7 @@ def skyward_nu(profile: Profile, frequency_ghz: float) -> Array:
 
 
 def doubtful_points(origin: Origin, profile: Profile) -> Array:
-    """Where the ground is unknown while the ray is below the highest ground in its reach."""
+    """Which points have unknown ground that could block the ray, were it as high as the highest ground in reach."""
     unknown = np.isnan(profile.ground_m)
     if not unknown.any():
         return np.asarray(unknown)
@@ -106,5 +124,6 @@ def doubtful_points(origin: Origin, profile: Profile) -> Array:
 
 
 def tiles_under(origin: Origin, azimuths_deg: Numbers, distances_km: Array) -> set[str]:
+    """The names of the terrain tiles at these azimuths and distances from the antenna."""
     lons, lats, _ = geodesy.travel(origin.lon, origin.lat, azimuths_deg, distances_km)
     return geodesy.tile_names(np.ravel(lons), np.ravel(lats))
