@@ -16,7 +16,7 @@ from pathlib import Path
 
 from _common import OMNI_SITE, ROOT, measured, sudetes
 
-RELEASE = "55cb20c"
+RELEASE = "2c1c261"
 _HOME = ROOT / ".venv-bench"
 
 

@@ -36,7 +36,6 @@ from geoitu.options.option import Location, TableSource
 from geoitu.options.outputs import AnyResults
 from geoitu.options.path_models import ModelName
 from geoitu.options.shared import AnyTerminal, AnyTerrain
-from geoitu.rules.rule import Positions
 
 __all__ = [
     "CheckResult",
@@ -82,7 +81,7 @@ def check(
     *,
     output: Location | None = None,
     obstacles: AnyObstacles | None = None,
-    positions: Location | Mapping[str, Positions] | None = None,
+    positions: Location | Mapping[str, Any] | None = None,
     explain_kept: bool = True,
     rules: Iterable[str] = ("f1249", "f1247"),
     vapour_density_g_m3: float = 0.0,

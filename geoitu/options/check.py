@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Mapping
 from dataclasses import field
-from typing import TYPE_CHECKING, Annotated, TypeAlias
+from typing import TYPE_CHECKING, Annotated, Any, TypeAlias
 
 from geoitu.options import shared
 from geoitu.options.option import Location, Option, TableSource, number, path, register
@@ -17,7 +17,6 @@ from geoitu.options.shared import (
 )
 
 if TYPE_CHECKING:
-    from geoitu.rules.rule import Positions
     from geoitu.stations.obstacle import Building
 
 # Every rule: the name of its module in `geoitu.rules`, which is also its name as an option, and its title
@@ -49,7 +48,7 @@ class CheckRequest(CheckOptions, TerrainOptions, RegisterOptions, Reported, Stri
     output: Annotated[Location | None, shared.OUTPUT] = None
     obstacles: Annotated["AnyObstacles | None", OBSTACLES] = None
     positions: Annotated[
-        "Location | Mapping[str, Positions] | None",
+        "Location | Mapping[str, Any] | None",
         path("--positions", "FILE.toml", "Newer list of positions", "A newer list of satellite positions.")._replace(
             takes_objects=True
         ),

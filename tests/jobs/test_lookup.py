@@ -94,7 +94,8 @@ def test_three_ways_to_ask_agree_with_each_other_and_with_screen(studied, jacksb
     names = ("lon", "lat", "frequency_ghz", "bandwidth_mhz")
     held = HeldZones(open_source(studied))
     found = [held.ask(own[:2], *own[2:]) for own in asked]
-    assert [jobs.lookup(studied, **dict(zip(names, own, strict=True))) for own in asked[:100]] == found[:100]
+    by_job = [jobs.lookup(studied, **dict(zip(names, own, strict=True))) for own in asked[:100]]
+    assert list(map(vars, by_job)) == list(map(vars, found[:100]))
     expected = [(own.verdict, list(own.sites), own.receivers, own.rejected) for own in found]
     assert {own.verdict for own in found} == {"excluded", "unassessed", "clear"}
 
