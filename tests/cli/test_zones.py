@@ -104,7 +104,6 @@ def test_every_bad_row_is_reported_at_once(cli):
         (f"{SMOOTH} -o z.gpkg --bands 3,x", "--bands"),
         (f"{SMOOTH} -o z.gpkg --terminal-height tall", "--terminal-height"),
         (f"{SMOOTH} -o z.gpkg --terminal no.toml", "no.toml: no such file"),
-        (SMOOTH, "--output"),
     ],
 )
 def test_a_mistake_gets_one_line(cli, arguments, words):
@@ -124,3 +123,8 @@ def test_the_raster_holds_the_margin(cli):
     with rasterio.open(next(Path("maps").glob("007_leosat-1-*.tif"))) as raster:
         (margin_db,) = next(raster.sample([away(-84.145, 36.585, 120, 8)]))
     assert margin_db == approx(-131.8 - (-4.5 + 20 - 92.44 - 20 * np.log10(8 * 28.85)), abs=0.1)
+
+
+def test_without_an_output_it_says_that_nothing_was_saved(cli):
+    ran = cli(SMOOTH)
+    assert (ran.status, "Excluded" in ran.out, "not saved; --output" in ran.err) == (0, True, True)
