@@ -107,7 +107,7 @@ class Destination:
         check_format_version(self.store)
         label, held, layers, overwrite = self.store.label, self.store.layers(), self._layers, self.overwrite
         beside = [layer.name for layer in layers if layer in (SITES, CUT_OFF, HISTORY)]
-        self.store.check_writable([layer.name for layer in layers])
+        self.store.check_writable([*layers, RUNS])
         for name, fields in held.items():
             is_result = name in [layer.name for layer in layers if layer.name not in beside] or self.store.single_layer
             if name == RUNS.name:

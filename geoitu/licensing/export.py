@@ -117,7 +117,7 @@ def _change(source: Store, target: Store, layer: Layer, overwrite: bool, names: 
 
 def _check_target(target: Store, names: Collection[str], *, overwrite: bool, update: bool, is_file: bool) -> None:
     check_format_version(target)
-    target.check_writable(names)
+    target.check_writable([LAYERS[name] for name in names])
     # The result comes first, so that a refusal names it.
     order = {name: place for place, name in enumerate(LAYERS)}
     for name, fields in sorted(target.layers().items(), key=lambda layer: order.get(layer[0], 0)):

@@ -13,9 +13,13 @@ from typing import Any, NamedTuple
 
 import shapely
 
+from geoitu.errors import OutputError
 from geoitu.stores.layers import STAMP, Change, Row, still_referred_to
 
+# For another program's edits, which may stay open for hours
 _LOCK_WAIT_S = 5
+# For a read or a commit that is under way, and will end by itself
+_TURN_WAIT_S = 120
 _ALL_ROWS = "1"  # as an SQL condition
 # The tables that list layers, each before those that refer to it
 _CATALOGUES = ("gpkg_contents", "gpkg_geometry_columns", "gpkg_extensions", "gpkg_ogr_contents")
@@ -66,6 +70,14 @@ def connect(path: Path) -> sqlite3.Connection:
     return database
 
 
+def wait_longer(database: sqlite3.Connection) -> None:
+    database.execute(f"PRAGMA busy_timeout = {1000 * _TURN_WAIT_S}")
+
+
+def locked_error(label: str) -> OutputError:
+    return OutputError(f"{label}: is locked by another program. Save or close its edits there, and run again")
+
+
 def _columns(database: sqlite3.Connection, schema: str, table: str) -> dict[str, str]:
     """The SQL type of each column of a table. Empty if there is no such table."""
     return dict(database.execute("SELECT name, type FROM pragma_table_info(?, ?)", (table, schema)))
@@ -106,6 +118,26 @@ def _create(database: sqlite3.Connection, table: str) -> None:
         )
     for (sql,) in database.execute(definitions, (table, f"rtree_{table}_geom")).fetchall():
         database.execute(sql)
+
+
+def _renew_index_triggers(database: sqlite3.Connection, table: str) -> None:
+    """Give a layer's spatial index the triggers of GeoPackage 1.4 (Annex F.3), if the staged file has those.
+
+    Earlier releases wrote those of 1.2 into files of any version.
+    """
+
+    def triggers(schema: str) -> dict[str, str]:
+        query = f"SELECT name, sql FROM {schema}.sqlite_master WHERE type = 'trigger' AND name GLOB ?"
+        return dict(database.execute(query, (f"rtree_{table}_geom_update[1-7]",)))
+
+    stored = triggers("main")
+    staged = triggers("staged")
+    is_outdated = f"rtree_{table}_geom_update3" in stored.keys() - staged.keys()
+    if is_outdated and "fid" in _stored_column_names(database, table):
+        for name in stored:
+            database.execute(f"DROP TRIGGER main.{quoted(name)}")
+        for sql in staged.values():
+            database.execute(sql)
 
 
 def _refresh_catalogues(database: sqlite3.Connection, table: str, geometry_column: str) -> None:
@@ -156,12 +188,14 @@ def _prepare_table(database: sqlite3.Connection, label: str, change: Change) -> 
     """Create the layer's table, or add the columns that it lacks. Returns the stored name of each staged column."""
     table = change.layer.name
     stored = _stored_column_names(database, table)
-    is_another_programs = bool(stored) and not {*change.layer.identity, *STAMP} <= stored
+    our_columns = {*change.layer.required_identity, *(STAMP.keys() & change.layer.fields.keys())}
+    is_another_programs = bool(stored) and not our_columns <= stored
     if is_another_programs and change.replace:
         _check_unreferenced(database, label, table, _ALL_ROWS)
         _drop(database, table)
     if not _has_table(database, "main", table):
         _create(database, table)
+    _renew_index_triggers(database, table)
 
     staged_types = {column: kind for column, kind in _columns(database, "staged", table).items() if column != "fid"}
     stored_name_of = {column: column for column in staged_types}
@@ -171,7 +205,8 @@ def _prepare_table(database: sqlite3.Connection, label: str, change: Change) -> 
     stored = _stored_column_names(database, table)
     for column, sql_type in staged_types.items():
         if stored_name_of[column].lower() not in stored:
-            database.execute(f"ALTER TABLE main.{quoted(table)} ADD COLUMN {quoted(column)} {sql_type}")
+            default = "DEFAULT ''" if column in change.layer.optional_key else ""
+            database.execute(f"ALTER TABLE main.{quoted(table)} ADD COLUMN {quoted(column)} {sql_type} {default}")
     return stored_name_of
 
 
@@ -194,7 +229,9 @@ def _edits(database: sqlite3.Connection, change: Change) -> _Edits:
     stale_keys = set(change.stale)
 
     def identities(schema: str) -> sqlite3.Cursor:
-        columns = ", ".join(map(quoted, layer.identity))
+        columns = ", ".join(
+            f"coalesce({quoted(name)}, '')" if name in layer.optional_key else quoted(name) for name in layer.identity
+        )
         return database.execute(f"SELECT rowid, {columns} FROM {schema}.{quoted(layer.name)} ORDER BY rowid")
 
     unmatched = {record[1:]: record[0] for record in identities("staged")}
@@ -205,6 +242,8 @@ def _edits(database: sqlite3.Connection, change: Change) -> _Edits:
     for record in identities("main"):
         rowid, identity = record[0], record[1:]
         key = identity[: len(layer.key)]
+        if None in key and not change.replace:
+            continue
         is_duplicate = identity in staged_identities and identity not in unmatched
         if identity in unmatched:
             updates.append((unmatched.pop(identity), rowid))
@@ -238,7 +277,10 @@ def merge(path: Path, staged: Path, changes: Sequence[Change]) -> None:
     """Make the changes to the file at `path`, all or none. Their new rows are the layers of the file `staged`."""
     with closing(connect(path)) as database:  # closing without a commit rolls back
         database.execute("ATTACH ? AS staged", (str(staged),))
-        database.execute("BEGIN IMMEDIATE")
+        # Give up soon if another program is editing the file, but wait for those that only read it.
+        database.executescript("BEGIN IMMEDIATE; ROLLBACK")
+        wait_longer(database)
+        database.execute("BEGIN EXCLUSIVE")
         for change in changes:
             _apply(database, str(path), change)
         database.execute("COMMIT")

@@ -78,11 +78,11 @@ def make_folder(path: Path) -> None:
         raise InputError(f"{path}: is read-only")
 
 
-def clear_parts(path: Path, older_than_s: float = 0) -> None:
+def clear_parts(path: Path, older_than_s: float = _ABANDONED_S) -> None:
     """Remove the scratch files that a killed run left beside `path`."""
     for part in path.parent.glob(f".{glob.escape(path.name)}.{'[0-9a-f]' * 8}.part*"):
         with suppress(OSError):  # another run may be clearing them too
-            if part.stat().st_mtime <= time.time() - older_than_s:
+            if not older_than_s or part.stat().st_mtime <= time.time() - older_than_s:
                 part.unlink()
 
 
@@ -92,7 +92,7 @@ def scratch_beside(path: Path) -> Iterator[Path]:
 
     It ends in .part, so it never passes for a result. An `OSError` in the block becomes an `OutputError`.
     """
-    clear_parts(path, _ABANDONED_S)
+    clear_parts(path)
     scratch = path.with_name(f".{path.name}.{secrets.token_hex(4)}.part")
     try:
         yield scratch

@@ -81,4 +81,6 @@ def open_journal(path: Path | None, label: str, *, resume: bool = True) -> Itera
         if database is not None:
             database.close()
         if spent and path:
+            # SQLite removes its own journal only after a write, so that of a killed run may still be there.
+            Path(f"{path}-journal").unlink(missing_ok=True)
             path.unlink(missing_ok=True)

@@ -3,16 +3,19 @@
 import html
 import re
 import zipfile
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from io import TextIOWrapper
 from pathlib import Path
 from typing import Any
 
-from geoitu.errors import InputError
-from geoitu.stores.geojson import GeoJson
+from geoitu.errors import InputError, warn
+from geoitu.stores.geojson import Draft, GeoJson, text_of
 from geoitu.stores.layers import STAMP, Layer, Row
 
+_KML_FILE = "doc.kml"
 _ROWS_FILE = "geoitu.json"
+# The most that Google Earth on the web imports into a project
+_MOST_WEB_FEATURES = 10_000
 _NOT_XML = re.compile("[^\t\n\r\x20-\ud7ff\ue000-\ufffd\U00010000-\U0010ffff]")
 
 
@@ -91,10 +94,25 @@ class Kmz(GeoJson):
         except zipfile.BadZipFile as error:
             raise InputError(f"{self.label}: exists, and is not a KMZ file") from error
 
-    def _write(self, path: Path, layer: Layer, rows: Iterable[Row], runs: Sequence[Row]) -> None:
-        rows = list(rows)
-        kml = _kml(layer, rows, self._styling.colours(rows))
+    def _stored_kml(self) -> str:
+        if self._exists():
+            with zipfile.ZipFile(self._path) as archive:
+                if _KML_FILE in archive.namelist():
+                    return archive.read(_KML_FILE).decode()
+        return "".join(_kml(Layer(self._path.stem, None, ()), [], []))
+
+    def _write(self, path: Path, draft: Draft) -> None:
+        rows = list(draft.rows)
+        if draft.changed_layer:
+            kml = _kml(draft.changed_layer, rows, self._styling.colours(rows))
+        else:
+            kml = iter([self._stored_kml()])
         with zipfile.ZipFile(path, "w", zipfile.ZIP_DEFLATED) as archive:
-            for name, text in (("doc.kml", kml), (_ROWS_FILE, self._text(layer, rows, runs))):
+            for name, text in ((_KML_FILE, kml), (_ROWS_FILE, text_of(draft._replace(rows=rows)))):
                 with TextIOWrapper(archive.open(name, "w"), encoding="utf-8") as file:
                     file.writelines(text)
+        if len(rows) > _MOST_WEB_FEATURES:
+            warn(
+                f"{self.label}: has {len(rows):,} features, and Google Earth on the web imports at most"
+                f" {_MOST_WEB_FEATURES:,} into a project. Open it in Google Earth Pro, or use a GeoPackage"
+            )

@@ -7,7 +7,7 @@ from contextlib import AbstractContextManager
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple, Protocol
 
-from geoitu.errors import InputError
+from geoitu.errors import InputError, note
 
 # Values by field name, and a shapely `geometry` if the layer has one
 Row = dict[str, Any]
@@ -29,21 +29,39 @@ class Layer:
     fields: Mapping[str, type] = field(default_factory=dict)
     # With `key`, what tells one row from another
     part: tuple[str, ...] = ()
+    # The fields of `key` that may be blank or absent in a stored layer, and then count as ""
+    optional_key: tuple[str, ...] = ()
+    # Whether a file of one layer keeps it out of sight, beside the layer that it shows
+    is_side: bool = False
 
     @property
     def identity(self) -> tuple[str, ...]:
         return self.key + self.part
 
+    @property
+    def required_identity(self) -> tuple[str, ...]:
+        """The fields of `identity` that every stored layer has."""
+        return tuple(name for name in self.identity if name not in self.optional_key)
+
+    def value_of(self, row: Row, name: str) -> Any:
+        """A field's value in a row. If it is missing, that is "" for an optional key, and else None."""
+        value = row.get(name)
+        return "" if value is None and name in self.optional_key else value
+
     def key_of(self, row: Row) -> Key:
-        return tuple(row[name] for name in self.key)
+        return tuple(self.value_of(row, name) for name in self.key)
+
+    def identity_of(self, row: Row) -> Key:
+        return tuple(self.value_of(row, name) for name in self.identity)
 
 
 @dataclass(frozen=True)
 class Change:
-    """Write `rows`, which is read once. A held one is updated in place, and keeps its id and added columns.
+    """Write `rows`, which is read once, and may read another store as it goes.
 
-    Other held rows of `stale` keys, or all others if `replace`, are deleted. `patches` set some fields in the held
-    rows of some keys, before all that.
+    A stored row of the same identity is updated in place, and keeps its id and added columns. Other stored rows of
+    `stale` keys, or all others if `replace`, are deleted. `patches` set some fields in the stored rows of some keys,
+    before all that. A stored row with None in its key is a user's, and only `replace` touches it.
     """
 
     layer: Layer
@@ -70,23 +88,69 @@ class Store(Protocol):
 
     # Its name in messages, free of passwords
     label: str
-    # Whether it holds only a command's first layer, and the runs
+    # Whether it shows only one layer, and keeps no others but the side layers and the runs
     single_layer: bool
+
+    def snapshot(self) -> AbstractContextManager[object]:
+        """Within it, all reads see one state of the store. It may be nested, also in `locked`.
+
+        Only taking the lock or committing moves it on to the present state. Its iterators end with that state.
+        """
 
     def layers(self) -> dict[str, dict[str, type]]:
         """The fields of each layer that it holds now."""
 
-    def rows(self, name: str, fields: Sequence[str] | None = None, at: Box | None = None) -> Iterator[Row]:
-        """The rows of a layer: these fields, or all and the geometry in WGS 84. `at` may spare those outside it."""
+    def main_layer(self) -> str | None:
+        """The layer that a file of one layer shows. None if it has none yet, and for other stores."""
 
-    def check_writable(self, names: Collection[str]) -> None:
-        """Refuse layers that another tool has put in a form that a write would corrupt."""
+    def rows(self, name: str, fields: Sequence[str] | None = None, at: Box | None = None) -> Iterator[Row]:
+        """The rows of a layer: these fields, or all and `geometry`, in WGS 84. `at` may spare those outside it.
+
+        A field that the layer lacks is None, and a layer that the store lacks has no rows.
+        """
+
+    def check_writable(self, layers: Collection[Layer]) -> None:
+        """Refuse if a commit to these layers would be denied, or would corrupt one."""
 
     def locked(self) -> AbstractContextManager[object]:
-        """Keeps other runs from writing between a look at what is held and the commit that rests on it."""
+        """Wait for other writers, and keep them out between a look at the store and the commit that rests on it.
+
+        It may be nested. In a database it is one transaction, which takes effect when the block ends well.
+        """
 
     def commit(self, changes: Sequence[Change]) -> None:
-        """Make all the changes, or none."""
+        """Make all the changes, or none. It takes the lock, if the caller has not."""
+
+
+def rows_after(change: Change, stored_rows: Iterable[Row]) -> Iterator[Row]:
+    """A layer's rows once the change is made, for a store that writes a layer whole. The written ones come last."""
+    layer = change.layer
+    our_fields = [*layer.fields, "geometry"] if layer.geometry else list(layer.fields)
+    stale_keys = set(change.stale)
+    users_fields: dict[Key, Row] = {}
+    kept_rows = []
+    for row in stored_rows:
+        key = layer.key_of(row)
+        if None in key:
+            if not change.replace:
+                kept_rows.append(row)
+            continue
+        users_fields[layer.identity_of(row)] = {name: value for name, value in row.items() if name not in our_fields}
+        if not change.replace and key not in stale_keys:
+            optional_values = {name: layer.value_of(row, name) for name in layer.optional_key}
+            kept_rows.append(row | optional_values | change.patches.get(key, {}))
+
+    new_rows = change.rows
+    if kept_rows:  # else the new rows need not all be in memory at once
+        new_rows = list(new_rows)
+        rewritten = {layer.identity_of(row) for row in new_rows if None not in layer.key_of(row)}
+        yield from (row for row in kept_rows if layer.identity_of(row) not in rewritten)
+    for row in new_rows:
+        yield {name: layer.value_of(row, name) for name in our_fields} | users_fields.get(layer.identity_of(row), {})
+
+
+def note_waiting(label: str) -> None:
+    note(f"{label}: waiting for another run to finish writing")
 
 
 def still_referred_to(label: str, layer: str, table: str) -> InputError:

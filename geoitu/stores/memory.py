@@ -1,15 +1,18 @@
 """Layers that are held in memory, for a result that has no output."""
 
+import threading
 from collections.abc import Collection, Iterator, Sequence
 from contextlib import AbstractContextManager, nullcontext
 
-from geoitu.stores.layers import Box, Change, Key, Layer, Row
+from geoitu.stores.layers import Box, Change, Layer, Row, rows_after
+
+# One for all stores, since a result that contained a lock could not be pickled
+_WRITERS_LOCK = threading.RLock()
 
 
 def _typed(layer: Layer, row: Row) -> Row:
-    """With the layer's fields and no others, as a file would give it back."""
-    typed = {name: None if row.get(name) is None else kind(row[name]) for name, kind in layer.fields.items()}
-    return typed | {"geometry": row.get("geometry")} if layer.geometry else typed
+    """The row with each of the layer's fields in its type, as a file would give it back."""
+    return row | {name: None if row.get(name) is None else kind(row[name]) for name, kind in layer.fields.items()}
 
 
 class MemoryStore:
@@ -18,34 +21,32 @@ class MemoryStore:
 
     def __init__(self) -> None:
         self._fields: dict[str, dict[str, type]] = {}
-        # The rows of each layer, by their identity
-        self._rows: dict[str, dict[Key, Row]] = {}
+        self._rows: dict[str, list[Row]] = {}
+
+    def snapshot(self) -> AbstractContextManager[object]:
+        return nullcontext()
 
     def layers(self) -> dict[str, dict[str, type]]:
         return {name: dict(fields) for name, fields in self._fields.items()}
 
+    def main_layer(self) -> str | None:
+        return None
+
     def rows(self, name: str, fields: Sequence[str] | None = None, at: Box | None = None) -> Iterator[Row]:
-        for row in self._rows[name].values():
+        for row in self._rows.get(name, []):
             yield dict(row) if fields is None else {field: row.get(field) for field in fields}
 
-    def check_writable(self, names: Collection[str]) -> None:
+    def check_writable(self, layers: Collection[Layer]) -> None:
         """No other tool can have changed it."""
 
     def locked(self) -> AbstractContextManager[object]:
-        return nullcontext()
+        return _WRITERS_LOCK
 
-    def _rows_after(self, change: Change) -> dict[Key, Row]:
-        layer, stale = change.layer, set(change.stale)
-        rows = {
-            identity: row | change.patches.get(layer.key_of(row), {})
-            for identity, row in self._rows.get(layer.name, {}).items()
-            if not change.replace and layer.key_of(row) not in stale
-        }
-        for row in change.rows:
-            rows[tuple(row[name] for name in layer.identity)] = _typed(layer, row)
-        return rows
+    def _rows_after(self, change: Change) -> list[Row]:
+        return [_typed(change.layer, row) for row in rows_after(change, self.rows(change.layer.name))]
 
     def commit(self, changes: Sequence[Change]) -> None:
-        self._rows |= {change.layer.name: self._rows_after(change) for change in changes}
-        for change in changes:
-            self._fields.setdefault(change.layer.name, {}).update(change.layer.fields)
+        with self.locked():
+            self._rows |= {change.layer.name: self._rows_after(change) for change in changes}
+            for change in changes:
+                self._fields.setdefault(change.layer.name, {}).update(change.layer.fields)

@@ -16,23 +16,21 @@ from geoitu.stores.runs import RUNS
 FORMATS: dict[str, Callable[[Path, Styling], Store]] = {".gpkg": GeoPackage, ".geojson": GeoJson, ".kmz": Kmz}
 
 
-def _open_database(url: str, schema: str | None = None) -> Store:
+def _open_database(url: str, schema: str | None = None, first_check: Callable[[Store], None] | None = None) -> Store:
     address = parse_address(url, schema)  # before the import, since it says when psycopg is missing
     if address.table is not None:
         raise InputError(f"{address.label}: table= names a register; results go by their schema alone")
     from geoitu.stores.postgis import PostGis
 
-    return PostGis(address)
+    return PostGis(address, first_check)
 
 
 def check_format_version(store: Store) -> None:
-    if "format_version" in store.layers().get(RUNS.name, ()):
-        newest = max((row["format_version"] or 0 for row in store.rows(RUNS.name, ["format_version"])), default=0)
-        if newest > FORMAT_VERSION:
-            raise InputError(
-                f"{store.label}: has format version {newest}, and this geoitu knows only {FORMAT_VERSION}."
-                " Upgrade geoitu"
-            )
+    newest = max((row["format_version"] or 0 for row in store.rows(RUNS.name, ["format_version"])), default=0)
+    if newest > FORMAT_VERSION:
+        raise InputError(
+            f"{store.label}: has format version {newest}, and this geoitu knows only {FORMAT_VERSION}. Upgrade geoitu"
+        )
 
 
 def open_target(target: str, styling: Styling, schema: str | None = None) -> Store:
@@ -45,13 +43,12 @@ def open_target(target: str, styling: Styling, schema: str | None = None) -> Sto
 
 
 def open_source(source: str) -> Store:
-    """A store to read."""
+    """A store to read. A database is neither reached nor checked until its first read, which spares a connection."""
     if is_database(source):
-        store = _open_database(source)
-    else:
-        path = Path(source)
-        check_is_file(path)
-        check_ending(path, FORMATS)
-        store = FORMATS[path.suffix.lower()](path, UNSTYLED)
+        return _open_database(source, first_check=check_format_version)
+    path = Path(source)
+    check_is_file(path)
+    check_ending(path, FORMATS)
+    store = FORMATS[path.suffix.lower()](path, UNSTYLED)
     check_format_version(store)
     return store
