@@ -10,7 +10,7 @@ import shutil
 import sqlite3
 import warnings
 from collections.abc import Collection, Iterable, Iterator, Sequence
-from contextlib import AbstractContextManager, nullcontext
+from contextlib import AbstractContextManager, closing, nullcontext
 from pathlib import Path
 from typing import Any
 
@@ -22,6 +22,7 @@ from geoitu._lazy import import_lean
 from geoitu.errors import InputError
 from geoitu.stores import _gpkg_sql
 from geoitu.stores._gpkg_reader import WGS84_SRS_ID, Reader, open_reader
+from geoitu.stores._gpkg_sql import quoted
 from geoitu.stores.file_store import FileStore
 from geoitu.stores.files import replacing, scratch_beside
 from geoitu.stores.layers import STAMP, Change, Layer, Row
@@ -34,6 +35,7 @@ _POINTS_PER_ROW = 50
 _BLANKS = {str: None, float: np.nan, int: 0, bool: False}
 # With less room than this, a write that fails is put down to the disk.
 _NEARLY_FULL_BYTES = 1_000_000
+_MAY_BE_FULL = "the disk may be full, or over a quota"
 
 # The table in which QGIS looks for a layer's style
 _STYLES = Layer(
@@ -77,8 +79,23 @@ def _write_failure(path: Path, error: Exception) -> OSError:
     if "disk is full" in str(error) or shutil.disk_usage(path.parent).free < _NEARLY_FULL_BYTES:
         return OSError("the disk is full")
     if re.search("sqlite3_|SQL|I/O error|no such table|transaction", str(error)):
-        return OSError("the disk may be full, or over a quota")
+        return OSError(_MAY_BE_FULL)
     return OSError(str(error))
+
+
+def _check_complete(path: Path, layer: Layer, row_count: int) -> None:
+    """GDAL finishes a layer and its spatial index as it closes the file, and a failure there is not reported."""
+    try:
+        with closing(_gpkg_sql.connect(path)) as database:
+            is_complete = database.execute(f"SELECT count(*) FROM {quoted(layer.name)}").fetchone() == (row_count,)
+            if layer.geometry:
+                shapes = f"SELECT count(*) FROM {quoted(layer.name)} WHERE NOT ST_IsEmpty(geom)"
+                indexed = f"SELECT count(*) FROM {quoted(f'rtree_{layer.name}_geom')}"
+                is_complete &= database.execute(shapes).fetchone() == database.execute(indexed).fetchone()
+    except sqlite3.Error as error:
+        raise _write_failure(path, error) from error
+    if not is_complete:
+        raise OSError(_MAY_BE_FULL)
 
 
 def _write_layer(path: Path, layer: Layer, rows: Iterable[Row], version: str) -> None:
@@ -86,7 +103,9 @@ def _write_layer(path: Path, layer: Layer, rows: Iterable[Row], version: str) ->
     # Results are written last, so nothing needs its data frames afterward.
     pyogrio = import_lean("pyogrio", without=("geopandas", "pandas", "pyarrow"))
 
+    row_count = 0
     for index, batch in enumerate(_batches(rows)):
+        row_count += len(batch)
         columns, masks = _as_arrays(layer, batch)
         shapes = np.array([row.get("geometry") for row in batch], dtype=object)
         try:
@@ -107,6 +126,7 @@ def _write_layer(path: Path, layer: Layer, rows: Iterable[Row], version: str) ->
                 )
         except RuntimeError as error:
             raise _write_failure(path, error) from error
+    _check_complete(path, layer, row_count)
 
 
 def _options_of_run(changes: Sequence[Change]) -> dict[str, Any]:
