@@ -9,9 +9,9 @@ from pathlib import Path
 import pandas as pd
 import psycopg
 from _common import OMNI_SITE, best_s
+from geoitu.licensing._postgis_lookup import install_lookup
 
 import geoitu
-from geoitu.licensing._postgis_lookup import install_lookup
 
 # Copies of one zone, 0.1° apart, on 200 channels
 COPIES = """

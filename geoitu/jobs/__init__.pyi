@@ -1103,6 +1103,7 @@ def lookup(
     frequency_ghz: float,
     bandwidth_mhz: float,
     terminal: AnyTerminal | None = None,
+    height_m: float | None = None,
     on: str | date | None = None,
 ) -> Lookup:
     """Tell from stored zones whether a terminal may transmit at a place, on a channel. It needs no terrain.
@@ -1121,6 +1122,8 @@ def lookup(
         Bandwidth. Of the terminal's channel.
     terminal
         Terminal. Ask only this one's zones, by its name or its file. By default, all.
+    height_m : m
+        Terminal height. Above ground. Higher than the zones were drawn for, nothing in reach is clear.
     on
         On the date. As at the end of this day in UTC, such as 2026-03-31 or today; or at a time.
     """
@@ -1612,6 +1615,8 @@ def zones(
     output: Location | None = None,
     keep_history: bool = False,
     raster: Location | None = None,
+    register: str | None = None,
+    changes_only: bool = False,
     terminal_height_m: float = 5.0,
     max_distance_km: float | None = None,
     simplify_m: float | None = None,
@@ -1674,6 +1679,12 @@ def zones(
         Keep history. From now on, keep replaced zones in the layer zone_history.
     raster
         Margin rasters. Write each site's margin as a GeoTIFF.
+    register
+        Register's name. Which register these rows are, whatever the file is called. By default, the
+        output's unnamed one.
+    changes_only
+        Changes only. Update from a file of changes: its licences are replaced or removed, and all others
+        stay.
     terminal_height_m : m
         Terminal height. Above ground.
     max_distance_km : km

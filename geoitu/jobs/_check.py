@@ -9,12 +9,13 @@ from geoitu.errors import Problem
 from geoitu.inputs.obstacles import read_obstacles
 from geoitu.inputs.positions import read_positions
 from geoitu.inputs.registers.sites import read_register
-from geoitu.jobs._batch import Batch, Task, study_sites, task_for
+from geoitu.jobs._batch import Task, task_for
 from geoitu.jobs._outputs import Outputs
 from geoitu.jobs._registers import usable
 from geoitu.jobs._reports import write_report
 from geoitu.jobs._results import LayeredResult
 from geoitu.jobs._setup import new_run, terrain_of
+from geoitu.jobs._site_rows import RowBatch, study_sites
 from geoitu.licensing.schema import CHECKS
 from geoitu.options.check import CheckOptions, CheckRequest
 from geoitu.options.record import takes
@@ -42,7 +43,7 @@ class CheckResult(LayeredResult):
 
 
 @dataclass
-class _CheckBatch(Batch):
+class _CheckBatch(RowBatch):
     checking: Checking
 
     def make_tasks(self) -> list[Task]:

@@ -17,6 +17,7 @@ from geoitu.jobs._results import LayeredResult
 from geoitu.jobs._setup import new_run
 from geoitu.licensing.destination import Destination, already_held
 from geoitu.licensing.schema import SITES
+from geoitu.licensing.sites import sites_change
 from geoitu.options.check import DEFAULT_RULES
 from geoitu.options.files import InspectRequest
 from geoitu.options.models import PointingOptions
@@ -86,9 +87,10 @@ class _Understood(Product):
     def _write(self, destination: Destination, run: Run) -> None:
         if self.refusal:
             raise InputError(self.refusal)
-        _check_replaceable(destination)
-        sites = destination.sites_change(self.register, run.id, ())
-        destination.commit([sites, *destination.rejected_change(self.register.rejected, run.id)], run.row([]))
+        with destination.locked():
+            _check_replaceable(destination)
+            sites = sites_change(destination, self.register, "", run.id, lambda key, licence: key[0] == "")
+            destination.commit([sites, *destination.rejected_change(self.register.rejected, run.id)], run.row([]))
 
 
 def _check_replaceable(destination: Destination) -> None:

@@ -11,12 +11,13 @@ from geoitu.inputs.covers import read_cover
 from geoitu.inputs.obstacles import read_obstacles
 from geoitu.inputs.registers.sites import Register, read_register
 from geoitu.itu.editions import editions_of
-from geoitu.jobs._batch import Batch, Task, study_sites, task_for
+from geoitu.jobs._batch import Task, task_for
 from geoitu.jobs._outputs import Outputs
 from geoitu.jobs._registers import reject, strict_problems
 from geoitu.jobs._reports import write_report
 from geoitu.jobs._results import DrawnResult, LayeredResult
 from geoitu.jobs._setup import new_run, terrain_of
+from geoitu.jobs._site_rows import RowBatch, study_sites
 from geoitu.licensing.schema import LINKS
 from geoitu.options.links import LinkOptions, LinksRequest
 from geoitu.options.record import takes
@@ -36,7 +37,7 @@ if TYPE_CHECKING:
 
 
 @dataclass
-class _LinkBatch(Batch):
+class _LinkBatch(RowBatch):
     linking: hop.Linking
 
     def make_tasks(self) -> list[Task]:

@@ -100,7 +100,8 @@ class Outputs:
         """That of the request's own `output`, if it has one. Refuses one that the result could not enter."""
         if not self.target:
             return None
-        return self.destination_at(self.target, overwrite="overwrite" in self._given, update="update" in self._given)
+        update = "update" in self._given or "changes_only" in self._given
+        return self.destination_at(self.target, overwrite="overwrite" in self._given, update=update)
 
 
 def _file_states(rasters: Sequence[Raster]) -> dict[Path, tuple[int, int] | None]:

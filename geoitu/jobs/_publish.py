@@ -8,16 +8,16 @@ from pathlib import Path
 
 from geoitu._progress import stage
 from geoitu._urls import is_database
-from geoitu.errors import counted, listed_ids, note, warn
+from geoitu.errors import listed, listed_ids, note, warn
 from geoitu.inputs.plans import read_plan
 from geoitu.jobs._outputs import Outputs, Product
 from geoitu.jobs._results import LayeredResult, store_of
 from geoitu.licensing.destination import Destination
 from geoitu.licensing.history import rows_then
-from geoitu.licensing.reading import check_holds_zones
+from geoitu.licensing.lookup import HeldZones, not_studied_in
 from geoitu.licensing.recorded import recorded_options
-from geoitu.licensing.rejected import rejected_rows, rejection_text
 from geoitu.options.outputs import PublishRequest
+from geoitu.options.path_models import model_label
 from geoitu.options.record import takes
 from geoitu.options.shared import TerrainOptions
 from geoitu.stores.files import check_apart, check_replaceable, check_writable
@@ -65,9 +65,11 @@ class PublishResult(LayeredResult):
     without_zones: tuple[BareChannel, ...] = ()
 
 
-def _without_zones(plan: list[Channel], zones: list[Row], rows: list[Row]) -> Iterator[BareChannel]:
+def _without_zones(
+    plan: list[Channel], terminals: list[str], zones: list[Row], rows: list[Row]
+) -> Iterator[BareChannel]:
     drawn = {(row["name"], row["terminal"]) for row in rows}
-    for channel, terminal in product(plan, sorted({row["terminal"] for row in zones})):
+    for channel, terminal in product(plan, terminals):
         if (channel.name, terminal) not in drawn:
             studied = (row for row in zones if row["terminal"] == terminal and channel.meets(row))
             yield BareChannel(channel.name, channel.low_ghz, channel.high_ghz, terminal, count_receivers(studied))
@@ -103,6 +105,8 @@ class _Published(Product):
     plan: list[Channel]
     rows: list[Row]
     rejected_rows: int
+    # For the web map: what the zones are for, and what they leave out
+    notes: list[str]
     zone_runs: list[Row]
     source_label: str
     terrain: Terrain | None
@@ -115,11 +119,8 @@ class _Published(Product):
     def write_page(self, target: str) -> None:
         from geoitu.documents.webmap import write_map
 
-        notes = [f"Zones of {run['time'][:10]}." for run in self.zone_runs[-1:]]
-        if self.rejected_rows:
-            notes.append(f"{counted(self.rejected_rows, 'row')} of the register could not be studied.")
         terrain = self.terrain or _terrain_of_zones(self.zone_runs, Path(self.source_label).parent)
-        write_map(Path(target), self.plan, self.rows, terrain, notes + self.run.options["credits"])
+        write_map(Path(target), self.plan, self.rows, terrain, self.notes + self.run.options["credits"])
 
     def save(self, target: str, *, overwrite: bool, update: bool) -> None:
         if _is_page(target):
@@ -137,9 +138,19 @@ def _check_spares_zones(source: str, target: str) -> None:
 
 
 def _warn_of_unplanned(plan: Sequence[Channel], zones: Sequence[Row]) -> None:
-    bands = {(row["site_id"], row["low_ghz"], row["high_ghz"]): row for row in zones}.values()
+    bands = {(row["site_id"], row["low_ghz"], row["high_ghz"]): row for row in zones if row["site_id"]}.values()
     if ids := listed_ids(row["site_id"] for row in bands if not any(channel.meets(row) for channel in plan)):
         warn(f"these lie on no channel of the plan, and are left out: {ids}")
+
+
+def _notes(held: HeldZones) -> list[str]:
+    """Without any receiver's id."""
+    notes = [f"Zones of {held.state.valid_from[:10]}."] if held.state.valid_from else []
+    notes += [
+        f"For {terminal.name} at up to {terminal.height_m:g} m, by {model_label(terminal.model)}."
+        for terminal in held.terminals
+    ]
+    return notes + [f"{gap.reason}." for gap in not_studied_in(held.state)]
 
 
 def _public_run(zone_runs: Sequence[Row], simplify_m: float | None) -> Run:
@@ -147,7 +158,7 @@ def _public_run(zone_runs: Sequence[Row], simplify_m: float | None) -> Run:
     credits = sorted({raster["credit"] for raster in rasters if "credit" in raster})
     latest: Row = zone_runs[-1] if zone_runs else {"time": None, "editions": "{}"}
     options = {"simplify_m": simplify_m, "credits": credits, "zones_of": latest["time"]}
-    return Run("publish", options, json.loads(latest["editions"]))
+    return Run("publish", options, json.loads(latest["editions"] or "{}"))
 
 
 @takes(PublishRequest)
@@ -155,7 +166,6 @@ def publish(request: PublishRequest) -> PublishResult:
     """Dissolve stored zones by channel, without the receivers' ids, into a layer or a web map that works offline."""
     outputs = Outputs(request)
     store = store_of(request.source)
-    check_holds_zones(store)
     page = outputs.target if _is_page(outputs.target) else None
     destination = None if page else outputs.destination()
     if page:
@@ -163,25 +173,31 @@ def publish(request: PublishRequest) -> PublishResult:
     elif outputs.target:
         _check_spares_zones(store.label, outputs.target)
 
-    zones = list(rows_then(store, None))
+    with store.snapshot():
+        held = HeldZones(store)
+        zones = list(rows_then(held.store, None))
+        zone_runs = runs_of(store, ["options", "editions", "terrain"], "zones")
+    terminals = [terminal.name for terminal in held.terminals]
     plan = own_channels(zones) if request.channels is None else read_plan(request.channels)
     rows: list[Row] = []
     with stage(request.progress, "Channels") as progress:
         for done, channel in enumerate(plan, 1):
-            rows += dissolved(zones, channel, request.simplify_m)
+            rows += (row | {"stale": False} for row in dissolved(zones, channel, terminals, request.simplify_m))
             progress(done, len(plan))
-    if rejected := rejected_rows(store):
-        warn(f"what is published protects only the receivers that were studied. {rejection_text(store, rejected)}")
+    for gap in not_studied_in(held.state):
+        ids = f": {listed(map(repr, gap.ids))}" if gap.ids else ""
+        warn(f"what is published protects only the receivers that were studied. {gap.reason}{ids}")
     if request.channels is not None:
         _warn_of_unplanned(plan, zones)
 
-    zone_runs = runs_of(store, ["options", "editions", "terrain"], "zones")
     terrain = request.dem if request.dem is None or isinstance(request.dem, Terrain) else open_terrain(request.dem)
     run = _public_run(zone_runs, request.simplify_m)
-    product = _Published(outputs, run, [], plan, rows, rejected, zone_runs, store.label, terrain)
+    product = _Published(
+        outputs, run, [], plan, rows, held.state.rejected_rows, _notes(held), zone_runs, store.label, terrain
+    )
     product.write(destination)
     if page:
         product.write_page(page)
     label = destination.store.label if destination else page
     written = tuple(ChannelRow(*(row[name] for name in FIELDS)) for row in rows)
-    return PublishResult(written, label, tuple(_without_zones(plan, zones, rows)))._holding(_product=product)
+    return PublishResult(written, label, tuple(_without_zones(plan, terminals, zones, rows)))._holding(_product=product)

@@ -27,7 +27,9 @@ def strict_problems(sites: Iterable[Kind], assumed: Callable[[Kind], Iterable[As
     ]
 
 
-def reject(register: Register, sites: list[Kind], problems: list[Problem], noun: str) -> list[Kind]:
+def reject(
+    register: Register, sites: list[Kind], problems: list[Problem], noun: str, *, may_be_none: bool = False
+) -> list[Kind]:
     """The sites that have none of these problems. A lenient register moves the others to `rejected`."""
     problems = [problem._replace(row=register.row_of.get(problem.site_id or "")) for problem in problems]
     if problems and not register.is_lenient:
@@ -36,7 +38,7 @@ def reject(register: Register, sites: list[Kind], problems: list[Problem], noun:
     register.rejected.extend(problems)
     register.sites[:] = [site for site in register.sites if site.id not in refused_ids]
     sites = [site for site in sites if site.id not in refused_ids]
-    if not sites:
+    if not sites and not may_be_none:
         if register.rejected:
             raise RegisterError(register.source, register.rejected)
         raise NoSitesError(f"{register.source}: holds no {noun}")
@@ -49,6 +51,8 @@ def usable(
     role: Role[Kind],
     terrain: Terrain,
     assumed: Callable[[Kind], Iterable[Assumption]] | None,
+    *,
+    may_be_none: bool = False,
 ) -> list[Kind]:
     """The sites of this role. Those that the terrain cannot serve are refused, or moved to `rejected`.
 
@@ -58,7 +62,7 @@ def usable(
     problems = off_terrain_problems(terrain, sites)
     off_terrain_ids = {problem.site_id for problem in problems}
     problems += strict_problems((site for site in sites if site.id not in off_terrain_ids), assumed)
-    sites = reject(register, sites, problems, role.noun)
+    sites = reject(register, sites, problems, role.noun, may_be_none=may_be_none)
     check_ground(terrain, sites, register.source)
     return sites
 

@@ -13,15 +13,15 @@ import shapely
 
 from geoitu._urls import is_database
 from geoitu._version import __version__
-from geoitu.errors import InputError, listed, warn
+from geoitu.errors import InputError, listed, listed_ids, warn
 from geoitu.inputs.patterns import read_pattern
 from geoitu.jobs._check import check
 from geoitu.jobs._links import links
 from geoitu.jobs._results import LayeredResult, store_of
 from geoitu.jobs._setup import terrain_of
 from geoitu.jobs._zones import zones
-from geoitu.licensing.recorded import recorded_options, recorded_terminal
-from geoitu.licensing.schema import CHECKS, LINKS, SITES, ZONES
+from geoitu.licensing.recorded import all_options, recorded_options
+from geoitu.licensing.schema import CHECKS, LINKS, REGISTER, SITES, ZONES
 from geoitu.options.check import CheckOptions
 from geoitu.options.links import LinkOptions
 from geoitu.options.models import CoverOptions, SeaOptions
@@ -32,6 +32,9 @@ from geoitu.options.shared import TerrainOptions
 from geoitu.options.zones import ZoneOptions
 from geoitu.rules.rule import Positions
 from geoitu.stations.earth_station import EARTH_COLUMNS
+from geoitu.stations.filled_in import FILLED_IN
+from geoitu.stations.site import COLUMNS
+from geoitu.stations.terminal import Terminal
 from geoitu.stores.files import check_apart
 from geoitu.stores.layers import STAMP, Layer, Row, Store
 from geoitu.stores.runs import RUNS, runs_of
@@ -52,7 +55,7 @@ _JOBS = {
     "links": _Repeatable(links, LINKS, (LinkOptions, CoverOptions)),
 }
 # An earlier format lacked these, so a blank that is now filled is no difference.
-_LATER_FIELDS = ("site_fingerprint", "reach_km")
+_LATER_FIELDS = ("site_fingerprint", "reach_km", "terminal_fingerprint", "method", REGISTER)
 
 
 @dataclass(frozen=True)
@@ -104,7 +107,9 @@ def _patterns_folder(request: RerunRequest, recorded: dict[str, Any]) -> Path:
 
 def _keywords(request: RerunRequest, run: Row) -> dict[str, Any]:
     """Those with which to call the run's job again."""
-    recorded = json.loads(run["options"])
+    recorded = all_options(run)
+    if "sites" not in recorded:
+        raise InputError(f"run {run['run_id']}: its options have been lost, so it cannot be repeated")
     keywords: dict[str, Any] = {"patterns": _patterns_folder(request, recorded)}
     keywords |= recorded_options(run, TerrainOptions)
     for record in _JOBS[run["command"]].options:
@@ -121,7 +126,8 @@ def _keywords(request: RerunRequest, run: Row) -> dict[str, Any]:
             raise InputError("the run's buildings were in no file, so it cannot be repeated")
         keywords["obstacles"] = obstacles
     if run["command"] == "zones":
-        keywords["terminal"] = recorded_terminal(run)
+        keywords["terminal"] = Terminal.checked(recorded["terminal"], f"run {run['run_id']}")
+        keywords["register"] = recorded.get("register")
     if run["command"] == "check":
         keywords["positions"] = {
             name: Positions(values["edition"], tuple(values["longitudes_deg"]))
@@ -139,7 +145,9 @@ def _check_rasters(request: RerunRequest, run: Row, keywords: dict[str, Any]) ->
         if keywords.get(name):
             rasters += ClassRaster(Path(keywords[name])).rasters
     at_hand = {raster.sha256 for raster in rasters if raster.files}
-    lacking = [used["name"] for used in json.loads(run["terrain"]) if used["sha256"] and used["sha256"] not in at_hand]
+    lacking = [
+        used["name"] for used in json.loads(run["terrain"] or "[]") if used["sha256"] and used["sha256"] not in at_hand
+    ]
     if lacking and not terrain.is_fetched:
         raise InputError(
             f"the run used {listed(lacking)}, and no raster given has the same SHA-256;"
@@ -147,13 +155,17 @@ def _check_rasters(request: RerunRequest, run: Row, keywords: dict[str, Any]) ->
         )
 
 
-def _write_sites(store: Store, ids: Collection[str], path: Path) -> None:
-    """The stored sites of these ids, as a register without the columns that were only carried."""
-    fields = [name for name in store.layers()[SITES.name] if name not in STAMP]
-    sites = pandas.DataFrame([row for row in store.rows(SITES.name, fields) if row["id"] in ids], dtype=object)
-    has_stations = (sites["system"] == "earth-station").any()
-    used = [name for name in fields if name in SITES.fields or (has_stations and name in EARTH_COLUMNS)]
-    sites[used].to_csv(path, index=False)
+def _stored_sites(store: Store, run: Row, ids: Collection[str]) -> pandas.DataFrame:
+    """The run's sites as a register, without the columns that were only carried."""
+    register_name = all_options(run).get("register") or ""
+    rows = [row for row in store.rows(SITES.name) if (row.get(REGISTER) or "") == register_name and row["id"] in ids]
+    if lacking := listed_ids(set(ids) - {row["id"] for row in rows}):
+        raise InputError(f"{store.label}: its layer 'sites' no longer holds {lacking}, so the run cannot be repeated")
+    columns = [*COLUMNS, FILLED_IN]
+    if any(row.get("system") == "earth-station" for row in rows):
+        columns += EARTH_COLUMNS
+    sites = pandas.DataFrame(rows, dtype=object)
+    return sites[[name for name in sites if name in columns]]
 
 
 def _is_same(name: str, before: Any, after: Any) -> bool:
@@ -163,8 +175,8 @@ def _is_same(name: str, before: Any, after: Any) -> bool:
 
 
 def _differences(layer: Layer, rows_before: Iterable[Row], rows_after: Iterable[Row]) -> Iterator[Difference]:
-    old = {tuple(row[name] for name in layer.identity): row for row in rows_before}
-    new = {tuple(row[name] for name in layer.identity): row for row in rows_after}
+    old = {layer.identity_of(row)[len(layer.optional_key) :]: row for row in rows_before}
+    new = {layer.identity_of(row)[len(layer.optional_key) :]: row for row in rows_after}
     for identity in sorted(old.keys() | new.keys()):
         before, after = old.get(identity), new.get(identity)
         site_id = (before or new[identity])["site_id"]
@@ -187,13 +199,15 @@ def rerun(request: RerunRequest) -> RerunResult:
     The terrain and the pattern files are checked by their hashes.
     """
     store = store_of(request.source)
-    if SITES.name not in store.layers():
-        raise InputError(f"{store.label}: holds no sites; only a GeoPackage or a database keeps what a run needs")
     if request.output and is_location(request.source):
         check_apart(str(request.source), str(request.output), store.label)
-    run, rows = _chosen_run(store, request.run)
+    with store.snapshot():
+        if SITES.name not in store.layers():
+            raise InputError(f"{store.label}: holds no sites; only a GeoPackage or a database keeps what a run needs")
+        run, rows = _chosen_run(store, request.run)
+        ids = {row["site_id"] for row in rows if not row.get("stale")}
+        sites = _stored_sites(store, run, ids)
     job, layer, _ = _JOBS[run["command"]]
-    ids = {row["site_id"] for row in rows if not row.get("stale")}
     replaced = tuple(sorted({*json.loads(run["site_ids"] or "[]"), *(row["site_id"] for row in rows)} - ids))
     if run["geoitu_version"] != __version__:
         warn(f"the run was made by geoitu {run['geoitu_version']}, and this is {__version__}")
@@ -204,7 +218,7 @@ def rerun(request: RerunRequest) -> RerunResult:
     _check_rasters(request, run, keywords)
     with tempfile.TemporaryDirectory() as scratch:
         register = Path(scratch, "sites.csv")
-        _write_sites(store, ids, register)
+        sites.to_csv(register, index=False)
         again = job(
             register,
             output=request.output,

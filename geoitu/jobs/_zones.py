@@ -4,26 +4,23 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from functools import partial
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 from geoitu._progress import stage
 from geoitu.errors import InputError, Problem
 from geoitu.inputs.covers import read_cover
 from geoitu.inputs.registers.sites import read_register
 from geoitu.inputs.terminals import read_terminal
-from geoitu.jobs._batch import Batch, SiteRows, Staged, Task, after_saving, task_for
+from geoitu.jobs._batch import SiteRows, after_saving
 from geoitu.jobs._outputs import Outputs
 from geoitu.jobs._registers import usable
 from geoitu.jobs._reports import write_report
 from geoitu.jobs._results import DrawnResult, LayeredResult
 from geoitu.jobs._setup import new_run, terrain_of
+from geoitu.jobs._zone_batch import ZoneBatch, recorded_zoning, warn_of_other_options
 from geoitu.licensing.destination import Destination
 from geoitu.licensing.history import keeps_history
-from geoitu.licensing.migration import cut_off_rows, zone_rows
-from geoitu.licensing.rejected import rejected_rows
-from geoitu.licensing.schema import CUT_OFF
-from geoitu.licensing.unmended import Unmended
-from geoitu.licensing.zone_changes import site_fingerprint, zone_changes
+from geoitu.licensing.schema import CUT_OFF, HISTORIES
 from geoitu.options.record import takes
 from geoitu.options.zones import ZoneOptions, ZonesRequest
 from geoitu.propagation.budget import editions
@@ -32,7 +29,7 @@ from geoitu.stations.roles import RECEIVING
 from geoitu.stations.site import Receiver, Site
 from geoitu.stores.files import make_folder, safe_name
 from geoitu.stores.geotiff import grid_transform, write_geotiff
-from geoitu.stores.layers import Change, Key, Layer, Row, Store
+from geoitu.stores.layers import Row
 from geoitu.stores.runs import Run
 from geoitu.studies.rows import fields_of, record_of
 from geoitu.studies.zones import study
@@ -51,45 +48,6 @@ class StoredZone(ZoneRow):
     run_id: str
 
 
-@dataclass
-class _ZoneBatch(Batch):
-    sites: Sequence[Receiver]
-    zoning: Zoning
-    # How far from each site the terrain can bear on its zone
-    reaches_km: Sequence[float]
-
-    def make_tasks(self) -> list[Task]:
-        settings = _settings(self.zoning) | self.zoning.model_inputs()
-        return [
-            task_for(site, (site.id, self.zoning.terminal.name), settings, self.terrain, reach_km)
-            for site, reach_km in zip(self.sites, self.reaches_km, strict=True)
-        ]
-
-    def changes(self, store: Store, change: Change, staged: Staged, rejected: Sequence[Key], run: Run) -> list[Change]:
-        return zone_changes(store, self.sites, self.zoning, change, staged.rows, rejected, run)
-
-    def lasting_rejections(self, destination: Destination, run: Run, *, prune: bool) -> Unmended:
-        return destination.unmended(self.register, run, prune=prune)
-
-    def rejected_rows_held(self, store: Store) -> int:
-        return rejected_rows(store)
-
-    def _stored_rows(self, store: Store, layer: Layer, fields: Sequence[str] | None) -> Iterator[Row]:
-        return zone_rows(store, fields)
-
-    def results(self) -> dict[str, SiteRows]:
-        results = super().results()
-        if not self._unsaved:
-            keys = {task.key for task in self.tasks}
-            for row in cut_off_rows(self.store()):
-                if CUT_OFF.key_of(row) in keys and row["status"] == "cut_off":
-                    results[row["site_id"]].rows.append(row | {"layer": CUT_OFF.name})
-        return results
-
-    def _write(self, destination: Destination, run: Run) -> None:
-        super()._write(destination, run.with_options(keep_history=keeps_history(destination.store)))
-
-
 @dataclass(frozen=True, repr=False)
 class ZonesResult(LayeredResult, DrawnResult):
     """`computed` and `kept` count sites. `zones` holds the rows of both, without their shapes."""
@@ -101,7 +59,7 @@ class ZonesResult(LayeredResult, DrawnResult):
     # The output's name, free of passwords
     output: str | None = field(repr=False, compare=False)
     if TYPE_CHECKING:
-        _product: _ZoneBatch = field(init=False)
+        _product: ZoneBatch = field(init=False)
 
     def mapped(self) -> tuple[list[Row], Sequence[Site], Terrain]:
         """For a map: its rows with their shapes, the receivers, and the terrain."""
@@ -111,10 +69,6 @@ class ZonesResult(LayeredResult, DrawnResult):
         from geoitu.documents.plots.zones import zones_figure
 
         return zones_figure(ax, *self.mapped())
-
-
-def _settings(zoning: Zoning) -> dict[str, Any]:
-    return zoning.options.recorded() | {"terminal": zoning.terminal.model_dump()}
 
 
 def _write_margins(folder: Path, margins: MarginMap, site: Site, zoning: Zoning, run: Run) -> None:
@@ -132,46 +86,77 @@ def _sweep(request: ZonesRequest, zoning: Zoning, run: Run, receivers: Sequence[
         for zone in study.each_zone(receivers, zoning, keep_margins=bool(request.raster), **request.spread(progress)):
             if request.raster and zone.margins:
                 _write_margins(Path(request.raster), zone.margins, zone.site, zoning, run)
-            rows = [row | {"site_fingerprint": site_fingerprint(zone.site)} for row in zone.rows]
-            rows += [row | {"layer": CUT_OFF.name} for row in zone.cut_off]
+            rows = zone.rows + [row | {"layer": CUT_OFF.name} for row in zone.cut_off]
             yield SiteRows(zone.site.id, rows, zone.missing_tiles)
+
+
+def _check_keeps_history(request: ZonesRequest, destination: Destination | None) -> bool:
+    """Whether this run keeps the zones that it replaces. Refuses an output that cannot."""
+    if destination is None:
+        return False
+    if request.keep_history and destination.store.single_layer:
+        raise InputError(f"{request.output}: holds one layer, and `keep_history` needs a GeoPackage or a database")
+    if request.keep_history:
+        destination.store.check_writable(HISTORIES)
+    return request.keep_history or keeps_history(destination.store)
+
+
+def _prepare(request: ZonesRequest, outputs: Outputs, destination: Destination | None) -> ZoneBatch:
+    """Read all the inputs, and refuse what cannot be computed."""
+    terminal = read_terminal(request.terminal)
+    keep_history = _check_keeps_history(request, destination)
+    name = request.register and request.register.strip()
+    register = read_register(
+        request.sites, RECEIVING, request, request.progress, is_partial=request.changes_only, register_name=name
+    )
+    terrain = terrain_of(request, request.progress, is_mapped=True)
+    assumed = of_antenna if request.strict else None
+    receivers = usable(register, RECEIVING, terrain, assumed, may_be_none=request.changes_only)
+    zoning = Zoning(terminal, request.part(ZoneOptions), terrain, read_cover(request, terrain))
+    # An output's own `sites`, read in place, are the register that they were written as.
+    name = name or (register.name if destination and destination.holds_register else "")
+    recorded = recorded_zoning(zoning) | {"keep_history": keep_history, "register": name or None}
+    return ZoneBatch(
+        outputs=outputs,
+        run=new_run(request, editions(request), zoning.cover.rasters, **recorded),
+        rasters=terrain.rasters,
+        register=register,
+        sites=receivers,
+        terrain=terrain,
+        zoning=zoning,
+        reaches_km=study.reaches_km(receivers, zoning),
+        register_name=name,
+        changes_only=request.changes_only,
+    )
 
 
 @takes(ZonesRequest)
 def zones(request: ZonesRequest) -> ZonesResult:
     """Draw the exclusion zones of a register's receivers (SF.1719 §4.1)."""
     outputs = Outputs(request)
-    terminal = read_terminal(request.terminal)
     destination = outputs.destination()
-    if destination and request.keep_history and destination.store.single_layer:
-        raise InputError(f"{request.output}: holds one layer, and `keep_history` needs a GeoPackage or a database")
-    register = read_register(request.sites, RECEIVING, request, request.progress)
-    terrain = terrain_of(request, request.progress, is_mapped=True)
-    receivers = usable(register, RECEIVING, terrain, of_antenna if request.strict else None)
-    zoning = Zoning(terminal, request.part(ZoneOptions), terrain, read_cover(request, terrain))
+    batch = _prepare(request, outputs, destination)
+    receivers, zoning, rejected = batch.sites, batch.zoning, tuple(batch.register.rejected)
+    if destination and destination.update:
+        warn_of_other_options(destination.store, batch.run)
     if request.raster:
         make_folder(Path(request.raster))
-
-    keep_history = request.keep_history or bool(destination and keeps_history(destination.store))
-    run = new_run(request, editions(request), zoning.cover.rasters, **_settings(zoning), keep_history=keep_history)
-    batch = _ZoneBatch(
-        outputs, run, terrain.rasters, register, receivers, terrain, zoning, study.reaches_km(receivers, zoning)
-    )
-    # A journal holds no margins, so their rasters need the work done again.
-    resume = request.update or not request.raster
-    outcome = batch.compute(destination, partial(_sweep, request, zoning, run), prune=request.prune, resume=resume)
+    # A journal keeps no margins, so a run that must write every site's raster cannot resume from one.
+    must_draw_all = bool(request.raster) and not request.update
+    sweep = partial(_sweep, request, zoning, batch.run)
+    outcome = batch.compute(destination, sweep, prune=request.prune, resume=not must_draw_all)
 
     records = tuple(record_of(StoredZone, row) for row in batch.rows(fields_of(StoredZone)))
     extents = [(zone.site_id, zone.max_distance_km, zone.truncated) for zone in records]
     study.warn_of_doubts(receivers, zoning, extents, outcome.missing_tiles)
     label = destination.store.label if destination else None
-    result = ZonesResult(outcome.computed, outcome.kept, records, tuple(register.rejected), label)
-    result._holding(_product=batch, _credit=terrain.credit)
+    result = ZonesResult(outcome.computed, outcome.kept, records, rejected, label)
+    result._holding(_product=batch, _credit=zoning.terrain.credit)
     with after_saving(destination, "plot"):
         result._save_plot(request.plot)
     if request.report:
         from geoitu.documents.reports.zones import zones_report
 
         report = zones_report(list(batch.rows()), receivers, zoning)
-        write_report(request.report, report, register.rejected, run, terrain, destination, request)
+        write_report(request.report, report, rejected, batch.run, zoning.terrain, destination, request)
     return result

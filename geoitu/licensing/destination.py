@@ -1,31 +1,25 @@
 """Where a command's result goes, and the rules for what is there already."""
 
-from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
-from dataclasses import replace
 from pathlib import Path
 from typing import cast
 
 from geoitu._urls import is_database
 from geoitu.errors import InputError, Problem
-from geoitu.inputs.registers.sites import Register
-from geoitu.licensing.losses import warn_of_undone_edits
-from geoitu.licensing.migration import migrating
-from geoitu.licensing.schema import CUT_OFF, HISTORY, LAYERS, REJECTED, SITES, ZONES
-from geoitu.licensing.unmended import Incoming, Unmended, unmended, unmended_in_place
-from geoitu.stores.files import clear_parts, make_folder
+from geoitu.licensing.schema import HISTORIES, REGISTER, REJECTED, RESULTS, SITES, STATE
+from geoitu.stores.files import make_folder
 from geoitu.stores.journal import Journal, journal_path, open_journal
 from geoitu.stores.layers import STAMP, Change, Key, Layer, Row, Store, fingerprint
 from geoitu.stores.memory import MemoryStore
 from geoitu.stores.opening import check_format_version
-from geoitu.stores.runs import RUNS, Run, runs_of
+from geoitu.stores.runs import RUNS, runs_of
 
 
 def commit(store: Store, changes: Sequence[Change]) -> None:
-    """Make the changes, and in the same transaction bring the zones' format and a database's lookup up to date."""
-    changes = migrating(store, changes)
-    if is_database(store.label) and any(change.layer.name in (ZONES.name, CUT_OFF.name) for change in changes):
-        from geoitu.licensing._postgis_lookup import install_lookup
+    """Make the changes. In a database, the same transaction brings the SQL lookup up to date."""
+    if is_database(store.label) and any(change.layer.name == STATE.name for change in changes):
+        from geoitu.licensing.postgis_lookup import install_lookup
         from geoitu.stores.postgis import PostGis
 
         cast(PostGis, store).commit(changes, then=install_lookup)
@@ -44,37 +38,37 @@ def already_held(store: Store, name: str, update_verb: str | None) -> InputError
     return InputError(f"{store.label}: already holds the layer {name!r}. Pass {update}`overwrite` to replace it")
 
 
-def fingerprints(store: Store, layer: Layer) -> dict[Key, str]:
-    """Of what the store holds in a layer, by key."""
-    if layer.name not in store.layers():
-        return {}
-    return {layer.key_of(row): row["fingerprint"] for row in store.rows(layer.name, [*layer.key, "fingerprint"])}
-
-
 def is_ours(name: str, fields: Mapping[str, type]) -> bool:
     """Whether geoitu wrote a layer that has one of its names. An empty GeoJSON layer shows no fields."""
     return "format_version" in fields if name == RUNS.name else not fields or STAMP.keys() <= fields.keys()
 
 
-def named_sites(store: Store, apart_from: Collection[str]) -> set[str]:
-    """The ids of the sites that have results in the store's other layers."""
-    return {
-        row["site_id"]
-        for name, fields in store.layers().items()
-        if name in LAYERS
-        and name not in (*apart_from, REJECTED.name, CUT_OFF.name, HISTORY.name)
-        and {"site_id", *STAMP} <= fields.keys()
-        for row in store.rows(name, ["site_id"])
-    }
+def holds(store: Store, layer: Layer) -> bool:
+    """Whether the store has this layer, as geoitu wrote it."""
+    fields = store.layers().get(layer.name)
+    return fields is not None and is_ours(layer.name, fields)
 
 
-def _stamp(site_row: Row) -> str:
-    return fingerprint({name: value for name, value in site_row.items() if name != "geometry"})
+def fingerprints(store: Store, layer: Layer) -> dict[Key, str]:
+    """Of what the store holds in a layer, by key."""
+    return {layer.key_of(row): row["fingerprint"] for row in store.rows(layer.name, [*layer.key, "fingerprint"])}
 
 
-def _faults(rejected: Iterable[Problem], run_id: str) -> list[Row]:
-    problems = dict.fromkeys(rejected)
-    return [problem._asdict() | {"run_id": run_id, "fingerprint": fingerprint(problem)} for problem in problems]
+def zone_faults(store: Store) -> list[Row]:
+    """The rows of `rejected` that a run of `zones` found. Only they name a register, though not in earlier formats."""
+    rows = list(store.rows(REJECTED.name, list(REJECTED.fields))) if holds(store, REJECTED) else []
+    zone_runs = {run["run_id"] for run in runs_of(store, ["run_id"], "zones")} if rows else set()
+    return [row for row in rows if row[REGISTER] is not None or row["run_id"] in zone_runs]
+
+
+def other_faults_change(store: Store, rows: Sequence[Row]) -> list[Change]:
+    """Put the faults that another command found in place of the last one's. Those of `zones` stay."""
+    if store.single_layer or not (rows or holds(store, REJECTED)):
+        return []
+    staying = {REJECTED.key_of(row) for row in zone_faults(store)}
+    stored = fingerprints(store, REJECTED).keys() - staying
+    wanted = {REJECTED.key_of(row): row for row in rows if REJECTED.key_of(row) not in staying}
+    return [Change(REJECTED, [row for key, row in wanted.items() if key not in stored], stored ^ wanted.keys())]
 
 
 class Destination:
@@ -97,33 +91,44 @@ class Destination:
         self.layer = layers[0]
         self.overwrite = overwrite
         self.update = update
+        self.holds_register = holds_register
         self._layers = layers
         is_file = not (is_database(store.label) or isinstance(store, MemoryStore))
         self._path = Path(store.label) if is_file else None
-        self.holds_register = holds_register
-        self._check()
+        with store.snapshot():
+            self._check()
 
     def _check(self) -> None:
-        check_format_version(self.store)
-        label, held, layers, overwrite = self.store.label, self.store.layers(), self._layers, self.overwrite
-        beside = [layer.name for layer in layers if layer in (SITES, CUT_OFF, HISTORY)]
-        self.store.check_writable([*layers, RUNS])
-        for name, fields in held.items():
-            is_result = name in [layer.name for layer in layers if layer.name not in beside] or self.store.single_layer
-            if name == RUNS.name:
-                is_usable = is_ours(name, fields)
-            elif is_result and not overwrite and not self.update:
-                raise already_held(self.store, name, "compute" if SITES in layers else None)
-            elif is_result:
-                # A database's table is emptied and never dropped, so it has to be ours.
-                is_expected = name in [layer.name for layer in layers[: 1 if self.store.single_layer else None]]
-                is_usable = bool(overwrite and self._path) or (is_expected and is_ours(name, fields))
-            else:
-                is_usable = name not in beside or STAMP.keys() <= fields.keys()
-            if not is_usable:
-                raise InputError(
-                    f"{label}: its layer {name!r} is not one that this command wrote; choose another output"
-                )
+        store = self.store
+        check_format_version(store)
+        results = [layer.name for layer in self._layers if layer in RESULTS]
+        if store.single_layer:
+            check_main_layer(
+                store, self.layer.name, overwrite=self.overwrite, update=self.update, verb=self._update_verb
+            )
+            return
+        for name, fields in store.layers().items():
+            if name in results and not self.overwrite and not self.update:
+                raise already_held(store, name, self._update_verb)
+            # A database's table is emptied and never dropped, so even to be overwritten it has to be ours.
+            is_dropped = name in results and self.overwrite and self._path is not None
+            if name in (*(layer.name for layer in self._layers), RUNS.name) and not (
+                is_ours(name, fields) or is_dropped
+            ):
+                raise not_ours(store, name)
+        store.check_writable(
+            [layer for layer in (*self._layers, RUNS) if layer not in HISTORIES or layer.name in store.layers()]
+        )
+
+    @property
+    def _update_verb(self) -> str | None:
+        return "compute" if SITES in self._layers else None
+
+    def check_takes_faults(self) -> None:
+        """For a run that has rejected rows to list."""
+        with self.store.snapshot():
+            if REJECTED.name in self.store.layers() and not holds(self.store, REJECTED):
+                raise InputError(f"{self.store.label}: its layer 'rejected' is not geoitu's; choose another output")
 
     @contextmanager
     def journal(self, *, resume: bool = True) -> Iterator[Journal]:
@@ -131,64 +136,21 @@ class Destination:
         if path:
             make_folder(path.parent)
         with open_journal(path, self.store.label, resume=resume) as journal:
-            if self._path:
-                clear_parts(self._path)
             yield journal
 
     @contextmanager
     def locked(self) -> Iterator[None]:
-        """Another run may have written since this one began."""
+        """Checks the output again, since another run may have written to it since this one began."""
         with self.store.locked():
             self._check()
             yield
 
-    def held(self) -> dict[Key, str]:
-        """The fingerprints of the results that an update may keep. A stale one has none."""
-        held = fingerprints(self.store, self.layer) if self.update else {}
-        if held and "stale" in self.store.layers()[self.layer.name]:
-            rows = self.store.rows(self.layer.name, [*self.layer.key, "stale"])
-            held |= {self.layer.key_of(row): "" for row in rows if row["stale"]}
-        return held
-
-    def sites_change(self, register: Register, run_id: str, remaining: Collection[str]) -> Change:
-        """Bring `sites` in line with the register. A site that has left it stays while a result names it."""
-        wanted = set(remaining) | named_sites(self.store, [self.layer.name])
-        held, stamps = fingerprints(self.store, SITES), dict[str, str]()
-        faulty = {problem.site_id for problem in register.rejected} if self.holds_register else set()
-        wanted |= {key[0] for key in held} if self.holds_register else set()
-        for row in (row for row in register.rows() if row["id"] not in faulty):
-            stamp = _stamp(row)
-            if held.get((row["id"],)) == stamp:
-                del held[row["id"],]
-            else:
-                stamps[row["id"]] = stamp
-                wanted.discard(row["id"])
-        changed = register._replace(sites=[site for site in register.sites if site.id in stamps])
-        if stamps and not self.holds_register:
-            warn_of_undone_edits(self.store, changed.rows())
-        rows = (row | {"run_id": run_id, "fingerprint": stamps[row["id"]]} for row in changed.rows())
-        layer = replace(SITES, fields={**SITES.fields, **register.extra_fields})
-        return Change(layer, rows if stamps else [], [key for key in held if key[0] not in wanted])
-
-    def unmended(self, register: Register, run: Run, *, prune: bool) -> Unmended:
-        """The earlier rejections that outlast this run of `zones`."""
-        faults = _faults(register.rejected, run.id)
-        if self.holds_register:
-            held = fingerprints(self.store, SITES)
-            edited = {row["id"] for row in register.rows() if held.get((row["id"],)) != _stamp(row)}
-            return unmended_in_place(self.store, Incoming(edited, faults))
-        incoming = Incoming({site.id for site in register.sites}, faults, [run.options["sites"]])
-        return unmended(self.store, incoming, keeps_others=not (prune or self.overwrite))
-
-    def rejected_change(self, rejected: Sequence[Problem], run_id: str, kept: Sequence[Row] = ()) -> list[Change]:
-        """Replace `rejected` with this run's faults and the `kept` ones, where there is such a table or a need."""
-        fields = self.store.layers().get(REJECTED.name)
-        is_held = fields is not None and is_ours(REJECTED.name, fields)
-        if self.store.single_layer or not (rejected or is_held):
-            return []
-        if fields is not None and not is_held:
-            raise InputError(f"{self.store.label}: its layer 'rejected' is not geoitu's; choose another output")
-        return [Change(REJECTED, [*kept, *_faults(rejected, run_id)], replace=True)]
+    def rejected_change(self, rejected: Sequence[Problem], run_id: str) -> list[Change]:
+        """For a command other than `zones`."""
+        if rejected:
+            self.check_takes_faults()
+        rows = [problem._asdict() | {"run_id": run_id, "fingerprint": fingerprint(problem)} for problem in rejected]
+        return other_faults_change(self.store, rows)
 
     def write_whole(self, rows: Sequence[Iterable[Row]], rejected: Sequence[Problem] | None, run: Row) -> None:
         """For a command that has no `update`: the rows of each of its layers, and the rejected ones.
@@ -196,14 +158,32 @@ class Destination:
         `rejected` is None for a command that reads no register, and so leaves that layer alone.
         """
         stamp = {"run_id": run["run_id"], "fingerprint": run["run_id"]}
+        layers = self._layers[:1] if self.store.single_layer else self._layers
         changes = [
-            Change(layer, [row | stamp for row in own], replace=self.overwrite)
-            for layer, own in zip(self._layers[: 1 if self.store.single_layer else None], rows, strict=False)
+            Change(layer, [row | stamp for row in layer_rows], replace=self.overwrite)
+            for layer, layer_rows in zip(layers, rows, strict=False)
         ]
-        if rejected is not None:
-            changes += self.rejected_change(rejected, run["run_id"])
-        self.commit(changes, run)
+        with self.locked():
+            if rejected is not None:
+                changes += self.rejected_change(rejected, run["run_id"])
+            self.commit(changes, run)
 
     def commit(self, changes: Iterable[Change], run: Row) -> None:
-        run = run | {"sequence": len(runs_of(self.store, ["run_id"])) + 1}
+        """Under the lock."""
+        run = run | {"sequence": len(runs_of(self.store, [])) + 1}
         commit(self.store, [*changes, Change(RUNS, [run])])
+
+
+def not_ours(store: Store, name: str) -> InputError:
+    return InputError(f"{store.label}: its layer {name!r} is not one that this command wrote; choose another output")
+
+
+def check_main_layer(store: Store, name: str, *, overwrite: bool, update: bool, verb: str | None) -> None:
+    """A file of one layer is replaced whole by `overwrite`, and can be updated only with the layer that it has."""
+    main = store.main_layer()
+    if main is None or overwrite:
+        return
+    if not update:
+        raise already_held(store, main, verb)
+    if main != name or not is_ours(main, store.layers()[main]):
+        raise not_ours(store, main)

@@ -1,13 +1,18 @@
-"""Replaced zones, and what the layer said at an earlier time."""
+"""What a store of zones said at an earlier time.
+
+When anything about a site and a terminal changes, all their rows of `zones` and `cut_off` go to `zone_history`.
+"""
 
 import json
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Collection, Iterator, Sequence
 from itertools import chain
 
 from geoitu.errors import InputError
-from geoitu.licensing.migration import cut_off_rows, zone_rows
-from geoitu.licensing.schema import HISTORY, ZONES
-from geoitu.stores.layers import Box, Change, Key, Row, Store
+from geoitu.licensing import migration
+from geoitu.licensing.facts import State, ZoneKey
+from geoitu.licensing.holdings import Holdings, records_of, state_of
+from geoitu.licensing.schema import CUT_OFF, HISTORY, PAST_STATES, ZONES
+from geoitu.stores.layers import Box, Key, Row, Store
 from geoitu.stores.runs import Run, runs_of
 
 
@@ -15,50 +20,66 @@ def keeps_history(store: Store) -> bool:
     return HISTORY.name in store.layers()
 
 
-def _since(store: Store) -> dict[Key, str]:
-    """When each zone took its present form: when it was computed, or marked stale."""
-    times = {run["run_id"]: run["time"] for run in runs_of(store, ["run_id"])}
-    since = {ZONES.key_of(row): times.get(row["run_id"], "") for row in zone_rows(store, [*ZONES.key, "run_id"])}
-    for row in store.rows(HISTORY.name, [*ZONES.key, "valid_to"]) if keeps_history(store) else ():
-        if (key := ZONES.key_of(row)) in since:
-            since[key] = max(since[key], row["valid_to"])
-    return since
+def remembered_states(store: Store) -> list[State]:
+    """Those that the store can still answer for, the oldest first."""
+    present = state_of(store)
+    if present is None:
+        return migration.past_states(store)
+    past = list(records_of(store, PAST_STATES, State)) if keeps_history(store) else []
+    return sorted({*past, present}, key=lambda state: state.sequence)
 
 
-def history_change(store: Store, change: Change, run: Run) -> Change:
-    """The rows that this change of `zones` replaces, with their cut-off ground."""
-    since = _since(store)
-    keys = since.keys() if change.replace else since.keys() & {*change.stale, *change.patches}
-    rows = [
-        {"excess_db": 0.0} | row | {"valid_from": since[key], "valid_to": run.time, "replaced_by": run.id}
-        for row in (chain(zone_rows(store), cut_off_rows(store)) if keys else ())
-        if (key := ZONES.key_of(row)) in keys
-    ]
-    return Change(HISTORY, rows)
-
-
-def check_remembers(store: Store, stamp: str) -> None:
-    runs = runs_of(store, ["options"], "zones")
-    if not runs:
+def state_then(store: Store, stamp: str) -> State:
+    states = remembered_states(store)
+    if earlier := [state for state in states if state.valid_from <= stamp]:
+        return earlier[-1]
+    runs = runs_of(store, [], "zones")
+    if not runs or not states:
         raise InputError(f"{store.label}: records no run of zones, so it cannot tell what it held then")
-    forgetful = [
-        run["time"] for run in runs[1:] if not (json.loads(run["options"]).get("keep_history") and keeps_history(store))
+    cause = "held no zones then" if stamp < runs[0]["time"] else "was updated since without `keep_history`"
+    since = states[0].valid_from
+    raise InputError(f"{store.label}: {cause}. It remembers the days from {since[:10]} on, starting at {since}")
+
+
+def _valid_from(store: Store) -> Callable[[Row], str]:
+    """A function that tells when a present row took its form: when it arrived, or its zone last changed."""
+    states = remembered_states(store)
+    memory_starts = states[0].valid_from if states else ""
+    arrivals = {run["run_id"]: min(run["time"] or "", memory_starts) for run in runs_of(store, ["run_id"])}
+    for state in reversed(states):
+        arrivals |= dict.fromkeys(json.loads(state.run_ids), state.valid_from)
+    changes: dict[Key, str] = {}
+    for row in store.rows(HISTORY.name, [*ZONES.key, "valid_to"]):
+        key = ZONES.key_of(row)
+        changes[key] = max(changes.get(key, ""), row["valid_to"] or "")
+    return lambda row: max(arrivals.get(row["run_id"], ""), changes.get(ZONES.key_of(row), ""))
+
+
+def replaced_rows(store: Store, before: Holdings, keys: Collection[ZoneKey], run: Run) -> list[Row]:
+    """For `zone_history`: the present rows of these zones, whose time ends with this run."""
+    if not keys:
+        return []
+    valid_from = _valid_from(store)
+    zones = (row | before.upgrades.get(ZoneKey(*ZONES.key_of(row)), {}) for row in store.rows(ZONES.name))
+    cut_off = (row | {"excess_db": 0.0} for row in store.rows(CUT_OFF.name))
+    return [
+        row
+        | dict(zip(ZONES.key, ZONES.key_of(row), strict=True))
+        | {"valid_from": valid_from(row), "valid_to": run.time, "replaced_by": run.id}
+        for row in chain(zones, cut_off)
+        if ZONES.key_of(row) in keys and row["status"] is not None and row["excess_db"] is not None
     ]
-    if stamp < (since := (forgetful or [runs[0]["time"]])[-1]):
-        cause = "held no zones then" if stamp < runs[0]["time"] else "was updated since without `keep_history`"
-        raise InputError(f"{store.label}: {cause}. It remembers the days from {since[:10]} on, starting at {since}")
 
 
 def rows_then(
     store: Store, stamp: str | None, fields: Sequence[str] | None = None, at: Box | None = None
 ) -> Iterator[Row]:
-    """The rows of `zones` and `cut_off` as they stood at that time, or now."""
-    present = chain(zone_rows(store, fields, at), cut_off_rows(store, at, fields))
+    """The rows of `zones` and `cut_off` as they stood at that time, or now. `fields` must hold the key and `run_id`."""
+    present = chain(store.rows(ZONES.name, fields, at), store.rows(CUT_OFF.name, fields, at))
     if stamp is None:
         yield from present
         return
-    since = _since(store)
-    yield from (row for row in present if since.get(ZONES.key_of(row), "") <= stamp)
-    if keeps_history(store):
-        rows = store.rows(HISTORY.name, fields and [*fields, "valid_from", "valid_to"], at)
-        yield from (row for row in rows if row["valid_from"] <= stamp < row["valid_to"])
+    valid_from = _valid_from(store)
+    yield from (row for row in present if valid_from(row) <= stamp)
+    past = store.rows(HISTORY.name, fields and [*fields, "valid_from", "valid_to"], at)
+    yield from (row for row in past if (row["valid_from"] or "") <= stamp < (row["valid_to"] or "9"))

@@ -1,67 +1,147 @@
 """What stored zones say of a place and a channel."""
 
+import json
+from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Literal
 
 import shapely
 
+from geoitu._version import METHOD
 from geoitu.errors import InputError, choices_hint
-from geoitu.licensing.history import check_remembers, rows_then
-from geoitu.licensing.rejected import rejected_rows
-from geoitu.licensing.schema import ZONES
+from geoitu.licensing.doubts import EARLIER_METHOD, earlier_method
+from geoitu.licensing.facts import KnownTerminal, State
+from geoitu.licensing.history import rows_then, state_then
+from geoitu.licensing.holdings import check_holds_zones, records_of, state_of
+from geoitu.licensing.schema import BANDS, RECEIVERS_KNOWN, TERMINALS_KNOWN, ZONES
+from geoitu.licensing.writing import in_present_format
+from geoitu.stations.not_studied import NotStudied
 from geoitu.stations.presets import as_listed
+from geoitu.stations.terminal import Terminal
 from geoitu.stores.layers import Row, Store
 from geoitu.studies.zones.channels import WIDEST_EDGE_M, Channel, box_round, count_receivers, is_near, is_sure
+from geoitu.studies.zones.worst_case import FARTHEST_KM, TerminalSetting
+from geoitu.terrain.geodesy import rough_distance_km
 
 Place = tuple[float, float]  # longitude and latitude
+_SITE_FIELDS = ("site_id", "lon", "lat", "low_ghz", "high_ghz", "free_space_km")
+
+
+@dataclass(frozen=True)
+class StudiedTerminal:
+    name: str
+    height_m: float
+    model: str
 
 
 @dataclass(frozen=True)
 class Answer:
-    """`sites` decide the verdict. `receivers` were studied on the channel; `rejected` rows were not."""
+    """`sites` decide the verdict. `receivers` are known on the channel, and `rejected` rows were not studied.
+
+    It holds for each of `terminals`, up to its height. `not_studied` lists what it leaves out.
+    """
 
     verdict: Literal["excluded", "unassessed", "clear"]
     sites: tuple[str, ...]
     receivers: int
     rejected: int
+    terminals: tuple[StudiedTerminal, ...] = ()
+    not_studied: tuple[NotStudied, ...] = ()
+
+
+def not_studied_in(state: State) -> list[NotStudied]:
+    items = [NotStudied(item["what"], item["reason"], tuple(item["ids"])) for item in json.loads(state.not_studied)]
+    if state.method < METHOD:  # this release is newer than the one that last wrote, and so than every zone
+        return [*(item for item in items if item.what != EARLIER_METHOD), earlier_method([])]
+    return items
 
 
 class HeldZones:
-    """What an output says, read once. Given a `place`, it answers only for that one."""
+    """What a store says now, or said at the time `stamp`. Make it and ask it within one snapshot."""
 
-    def __init__(self, store: Store, stamp: str | None = None, place: Place | None = None) -> None:
-        if stamp:
-            check_remembers(store, stamp)
-        self._label, self._rejected = store.label, rejected_rows(store, stamp)
-        self._bands = list(rows_then(store, stamp, [*ZONES.key, "low_ghz", "high_ghz", "site_lon", "site_lat"]))
-        self._rows = list(rows_then(store, stamp, at=place and box_round(*place, WIDEST_EDGE_M)))
-        self._terminals = tuple(sorted({row["terminal"] for row in self._bands}))
+    def __init__(self, store: Store, stamp: str | None = None) -> None:
+        check_holds_zones(store)
+        self.store = in_present_format(store)
+        present = state_of(self.store)
+        assert present is not None
+        self.state = state_then(self.store, stamp) if stamp else present
+        self._stamp = None if self.state == present else stamp
+        self.terminals = [StudiedTerminal(**terminal) for terminal in json.loads(self.state.terminals)]
 
-    def places(self) -> set[Place]:
-        """Of the sites, on any channel. A file of format 1 and one layer has only their zones to go by."""
-        places = {(row["site_lon"], row["site_lat"]) for row in self._bands if row.get("site_lon") is not None}
-        return places or {(x, y) for row in self._rows for x, y in shapely.get_coordinates(row["geometry"])[:1]}
+    def _named(self, name: str | None) -> list[StudiedTerminal]:
+        names = [terminal.name for terminal in self.terminals]
+        if name is None:
+            return self.terminals
+        if (listed_name := as_listed(name, names)) not in names:
+            hint = choices_hint(listed_name, names)
+            raise InputError(f"{self.store.label}: has no zones for the terminal {listed_name!r}: {hint}")
+        return [self.terminals[names.index(listed_name)]]
 
-    def _named(self, terminal: str | None) -> tuple[str, ...]:
-        if terminal is None:
-            return self._terminals
-        if (name := as_listed(terminal, self._terminals)) not in self._terminals:
-            hint = choices_hint(name, self._terminals)
-            raise InputError(f"{self._label}: has no zones for the terminal {name!r}: {hint}")
-        return (name,)
+    def _receivers(self) -> Iterator[Row]:
+        """Each known receiver, with _SITE_FIELDS. The history does not keep their equipment."""
+        if self._stamp is None:
+            yield from self.store.rows(RECEIVERS_KNOWN.name, _SITE_FIELDS)
+            return
+        for row in rows_then(
+            self.store, self._stamp, [*ZONES.key, "run_id", "low_ghz", "high_ghz", "site_lon", "site_lat"]
+        ):
+            if row["site_lon"] is not None:
+                yield row | {"lon": row["site_lon"], "lat": row["site_lat"], "free_space_km": None}
 
-    def ask(self, place: Place, frequency_ghz: float, bandwidth_mhz: float, terminal: str | None = None) -> Answer:
-        channel = Channel("", frequency_ghz - bandwidth_mhz / 2000, frequency_ghz + bandwidth_mhz / 2000)
-        terminals = self._named(terminal)
+    def _count_on(self, channel: Channel) -> int:
+        if self._stamp is not None:
+            return count_receivers(filter(channel.meets, self._receivers()))
+        return sum(row["receivers"] or 0 for row in self.store.rows(BANDS.name) if channel.meets(row))
 
-        def on_channel(rows: list[Row]) -> list[Row]:
-            return [row for row in rows if row["terminal"] in terminals and channel.meets(row)]
+    def _in_reach(self, place: Place, channel: Channel, reach_factor: float | None) -> set[str]:
+        """The receivers that a terminal could disturb from this place, at any height."""
+        ids = set()
+        for site in filter(channel.meets, self._receivers()):
+            reach_km = site["free_space_km"] * reach_factor if site["free_space_km"] and reach_factor else FARTHEST_KM
+            if rough_distance_km(*place, site["lon"], site["lat"]) <= min(reach_km, FARTHEST_KM):
+                ids.add(site["site_id"])
+        return ids
 
-        here = [row for row in on_channel(self._rows) if is_near(row, *place)]
-        sure = [row for row in here if is_sure(row) and shapely.intersects_xy(row["geometry"], *place)]
+    def _undrawn_for(
+        self, studied: StudiedTerminal, height_m: float | None, given: Terminal | None
+    ) -> tuple[NotStudied | None, float | None]:
+        """Why the zones do not hold for the terminal as it is asked about, if they do not; and its reach factor."""
+        known = {terminal.name: terminal for terminal in records_of(self.store, TERMINALS_KNOWN, KnownTerminal)}.get(
+            studied.name
+        )
+        if given and known and known.definition:
+            setting = TerminalSetting.from_json(known.definition)
+            if setting.terminal.model_dump() != given.model_dump():
+                reason = f"The zones for {studied.name!r} were computed with other values than the terminal's"
+                return NotStudied("terminal", reason, ()), setting._replace(terminal=given).reach_factor
+        if height_m is not None and height_m > studied.height_m:
+            drawn = f"The zones for {studied.name!r} were drawn for {studied.height_m:g} m"
+            reason = f"{drawn}, and say nothing of {height_m:g} m"
+            return NotStudied("height", reason, ()), known and known.reach_factor
+        return None, None
+
+    def ask(
+        self, place: Place, channel: Channel, terminal: str | Terminal | None = None, height_m: float | None = None
+    ) -> Answer:
+        given = terminal if isinstance(terminal, Terminal) else None
+        terminals = self._named(terminal.name if isinstance(terminal, Terminal) else terminal)
+        rows = rows_then(self.store, self._stamp, at=box_round(*place, WIDEST_EDGE_M))
+        # A row that someone has left blank counts for every terminal, as it does on every channel.
+        asked = (row for row in rows if terminal is None or row.get("terminal") in (terminals[0].name, None))
+        here = [row for row in asked if channel.meets(row) and is_near(row, *place)]
+        sure = {row.get("site_id") for row in here if is_sure(row) and shapely.intersects_xy(row["geometry"], *place)}
+        doubted = {row.get("site_id") for row in here}
+        not_studied = not_studied_in(self.state)
+        for studied in terminals:
+            gap, reach_factor = self._undrawn_for(studied, height_m, given)
+            if gap:
+                not_studied.append(gap)
+                doubted |= self._in_reach(place, channel, reach_factor)
         return Answer(
-            "excluded" if sure else "unassessed" if here else "clear",
-            tuple(sorted({row["site_id"] for row in sure or here})),
-            count_receivers(on_channel(self._bands)),
-            self._rejected,
+            "excluded" if sure else "unassessed" if doubted else "clear",
+            tuple(sorted(site_id for site_id in sure or doubted if site_id is not None)),
+            self._count_on(channel),
+            self.state.rejected_rows,
+            tuple(terminals),
+            tuple(not_studied),
         )

@@ -17,10 +17,21 @@ class Command(NamedTuple):
     layers: tuple[str, ...] = ()
 
 
+_ZONE_LAYERS: tuple[str, ...] = (
+    "zones",
+    "cut_off",
+    "zone_receivers",
+    "zone_terminals",
+    "zone_bands",
+    "zone_state",
+    "sites",
+)
+_ZONE_LAYERS += ("zone_history", "zone_state_history")
+
 COMMANDS = {
     "demo": Command(files.DemoRequest, ("DemoResult",)),
     "inspect": Command(files.InspectRequest, ("Inspection",), ("sites",)),
-    "zones": Command(zones.ZonesRequest, ("ZonesResult",), ("zones", "cut_off", "zone_history", "sites")),
+    "zones": Command(zones.ZonesRequest, ("ZonesResult",), _ZONE_LAYERS),
     "explain": Command(screen.ExplainRequest),
     "clearance": Command(rays.ClearanceRequest, ("RaysResult",), ("rays",)),
     "horizon": Command(rays.HorizonRequest),

@@ -33,6 +33,13 @@ class LookupRequest(Options):
         "AnyTerminal | None",
         shared.TERMINAL._replace(help="Ask only this one's zones, by its name or its file. By default, all."),
     ] = None
+    height_m: Annotated[
+        float | None,
+        shared.HEIGHT._replace(
+            label="Terminal height",
+            help="Above ground. Higher than the zones were drawn for, nothing in reach is clear.",
+        ),
+    ] = None
     on: Annotated[
         str | date | None,
         Option(

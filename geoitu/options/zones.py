@@ -55,8 +55,32 @@ class ZonesRequest(
     raster: Annotated[
         Location | None, path("--raster", "FOLDER", "Margin rasters", "Write each site's margin as a GeoTIFF.")
     ] = None
+    register: Annotated[
+        str | None,
+        Option(
+            "text",
+            "--register",
+            "NAME",
+            "Register's name",
+            "Which register these rows are, whatever the file is called. By default, the output's unnamed one.",
+        ),
+    ] = None
+    changes_only: Annotated[
+        bool,
+        switch(
+            "--changes-only",
+            "Changes only",
+            "Update from a file of changes: its licences are replaced or removed, and all others stay.",
+        ),
+    ] = False
 
     def check(self) -> None:
         super().check()
-        if self.keep_history and not self.output:
-            raise InputError("`keep_history` goes with `output`")
+        for name in ("keep_history", "changes_only"):
+            if getattr(self, name) and not self.output:
+                raise InputError(f"`{name}` goes with `output`")
+        for name in ("overwrite", "prune"):
+            if self.changes_only and getattr(self, name):
+                raise InputError(f"give `changes_only` or `{name}`, not both: `{name}` would remove all other sites")
+        if self.register is not None and not (isinstance(self.register, str) and self.register.strip()):
+            raise InputError(f"`register` takes a name, not {self.register!r}")

@@ -1,5 +1,6 @@
 """The receivers and terminals of ITU-R SF.1719. Free of imports, to keep --help quick."""
 
+from collections.abc import Collection
 from typing import NamedTuple
 
 
@@ -55,6 +56,6 @@ def squeezed(name: str) -> str:
     return "".join(filter(str.isalnum, name.casefold()))
 
 
-def as_listed(name: str, names: "dict[str, ReceiverPreset] | dict[str, TerminalPreset] | tuple[str, ...]") -> str:
+def as_listed(name: str, names: Collection[str]) -> str:
     """One of `names`, in whatever case and punctuation it was written; else `name` as it is."""
     return name if name in names else next((listed for listed in names if squeezed(listed) == squeezed(name)), name)

@@ -14,7 +14,7 @@ Row = dict[str, Any]
 Key = tuple[Any, ...]
 Box = tuple[float, float, float, float]  # west, south, east and north
 
-FORMAT_VERSION = 2
+FORMAT_VERSION = 3
 # Every row says which run wrote it, and from what: the same fingerprint means the same result.
 STAMP: dict[str, type] = {"run_id": str, "fingerprint": str}
 

@@ -37,7 +37,7 @@ IN_PLACE = "in_place"
 
 
 def as_stamp(moment: datetime) -> str:
-    return moment.astimezone(UTC).strftime("%Y-%m-%dT%H:%M:%SZ")
+    return moment.astimezone(UTC).replace(tzinfo=None).isoformat(timespec="seconds") + "Z"
 
 
 def _entry(raster: Raster) -> dict[str, str | None]:
@@ -64,6 +64,10 @@ class Run:
     def stamped_now(self) -> "Run":
         """A run counts from when it writes, so that the order of runs is that of their results."""
         return replace(self, time=as_stamp(datetime.now(UTC)))
+
+    def not_before(self, stamp: str) -> "Run":
+        """With a later time if need be, since another machine's clock may be ahead."""
+        return replace(self, time=max(self.time, stamp))
 
     def with_options(self, **options: Any) -> "Run":
         return replace(self, options={**self.options, **options})

@@ -18,7 +18,7 @@ from geoitu.stations.site import Site
 from geoitu.studies.zones.surroundings import Surroundings, Zoning
 from geoitu.terrain import geodesy, suspects
 from geoitu.terrain.lattice import Lattice
-from geoitu.terrain.model import Terrain
+from geoitu.terrain.model import Terrain, UnmappedTerrain
 from geoitu.terrain.raster import GDAL_OPTIONS, Raster
 
 PLAIN_RADIUS_KM = 100.0
@@ -180,14 +180,6 @@ def _raster_groups(terrain: Terrain, progress: Progress) -> Iterator[RasterGroup
         )
 
 
-class _Unmapped(Terrain):
-    """A stand-in terrain for a site that is off the real one: it has a given height, and the ground round it any."""
-
-    @property
-    def is_smooth(self) -> bool:
-        return False
-
-
 def _reaches_km(site: Site, zoning: Zoning, ground_m: float) -> tuple[Array, Array]:
     """Azimuths round a site, and how far its zone could reach along each. A site that is no receiver has a circle."""
     # Starting on the boresight puts a radial on the peak of the narrowest beam.
@@ -198,7 +190,7 @@ def _reaches_km(site: Site, zoning: Zoning, ground_m: float) -> tuple[Array, Arr
         return azimuths_deg, np.full(len(azimuths_deg), zoning.options.max_distance_km or PLAIN_RADIUS_KM)
     if math.isnan(ground_m):
         ground_m = geodesy.HIGHEST_LAND_M if site.ground_elevation_m is None else site.ground_elevation_m
-        zoning = zoning._replace(terrain=_Unmapped([], elsewhere_m=ground_m))
+        zoning = zoning._replace(terrain=UnmappedTerrain([], elsewhere_m=ground_m))
     around = Surroundings(receiver, zoning)
     return azimuths_deg, around.radial_lengths_km(azimuths_deg)
 

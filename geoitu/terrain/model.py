@@ -434,3 +434,11 @@ class Terrain:
                 f"unknown ground leaves part of the result unassessed. {self.request_for(tiles)},"
                 " or pass `missing='sea'` if it is sea"
             )
+
+
+class UnmappedTerrain(Terrain):
+    """A stand-in terrain for a site that is off the real one: it has a given height, and the ground round it any."""
+
+    @property
+    def is_smooth(self) -> bool:
+        return False

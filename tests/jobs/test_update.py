@@ -73,8 +73,8 @@ def test_a_rejected_site_is_listed_and_not_pruned(cli):
 
 
 def test_a_newer_format_is_refused(cli):
-    sql("UPDATE runs SET format_version = 3")
-    assert cli(RUN, "--update").refused("format version 3")
+    sql("UPDATE runs SET format_version = 4")
+    assert cli(RUN, "--update").refused("format version 4")
 
 
 @pytest.mark.parametrize("lock", ["IMMEDIATE", "EXCLUSIVE"])

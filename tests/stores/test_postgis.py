@@ -65,8 +65,8 @@ def test_a_command_writes_updates_and_overwrites_under_a_view(cli, url, sql):
     ran = cli(RUN, "--overwrite -o", url)
     assert (ran.status, sql("SELECT count(*) FROM mine")) == (0, [(2,)])
     assert "s3cret" not in f"{ran}{sql('SELECT * FROM runs')}"
-    sql("UPDATE runs SET format_version = 3")
-    assert cli(RUN, "--update -o", url).refused("format version 3")
+    sql("UPDATE runs SET format_version = 4")
+    assert cli(RUN, "--update -o", url).refused("format version 4")
 
 
 def test_a_users_table_is_never_emptied(cli, url, sql, schema):

@@ -12,6 +12,8 @@ from geoitu.stations.filled_in import FILLED_IN
 
 # The column that says which register a site belongs to. It is empty for the unnamed register.
 REGISTER_NAME = "register_name"
+# The column for the licence that a site belongs to, under a name that no register uses for one of its own
+LICENCE_KEY = "licence_key"
 
 
 def _listed_registers(names: Collection[str]) -> str:
@@ -54,5 +56,5 @@ def one_register(opened: Opened, wanted: str | None) -> tuple[Opened, str]:
         return ((number, row) for number, row in table.rows() if register_of(row) == name)
 
     # A column without a header is neither read nor carried.
-    headers = ["" if header == REGISTER_NAME else header for header in opened.names]
+    headers = ["" if header in (REGISTER_NAME, LICENCE_KEY) else header for header in opened.names]
     return opened._replace(table=table._replace(rows=rows, size=sizes[name]), names=headers), name

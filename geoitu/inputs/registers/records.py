@@ -24,13 +24,23 @@ from geoitu.inputs.registers.headers import (
     units_of,
 )
 from geoitu.inputs.registers.mapping import Layout
-from geoitu.inputs.registers.named import REGISTER_NAME
+from geoitu.inputs.registers.named import LICENCE_KEY, REGISTER_NAME
 from geoitu.inputs.registers.sources import Opened
 from geoitu.stations.pattern_table import PatternTable
 
 # Marks cells whose density was given per hertz or kilohertz
 IS_SPECTRAL = "is_spectral"
-_RESERVED = ("fid", "geom", "geometry", "run_id", "fingerprint", REGISTER_NAME, "pattern_table", "filled_in")
+_RESERVED = (
+    "fid",
+    "geom",
+    "geometry",
+    "run_id",
+    "fingerprint",
+    REGISTER_NAME,
+    LICENCE_KEY,
+    "pattern_table",
+    "filled_in",
+)
 _WITH_UNIT = re.compile(r"(.*\d)\s*([^\d\s.,]+)")
 _NOTHING = frozenset(["n/a", "na", "null", "<null>", "-", "\u2013", "\u2014"])
 # Cells repeat down a column, so each is converted, and held in memory, once.

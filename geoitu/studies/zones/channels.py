@@ -21,13 +21,15 @@ class Channel(NamedTuple):
     high_ghz: float
 
     def meets(self, row: _Row) -> bool:
-        """Bands that only touch do not."""
-        return bool(row["low_ghz"] < self.high_ghz - 1e-10 and row["high_ghz"] > self.low_ghz + 1e-10)
+        """Whether it overlaps a row's band. Bands that only touch do not, and an edge left blank may lie anywhere."""
+        low_ghz, high_ghz = row.get("low_ghz") or 0.0, row.get("high_ghz") or math.inf
+        return bool(low_ghz < self.high_ghz - 1e-10 and high_ghz > self.low_ghz + 1e-10)
 
 
 def is_sure(row: _Row) -> bool:
     """Whether a row of `zones` or `cut_off` excludes its ground, rather than leaving it unassessed."""
-    return row["status"] == "excluded" and not row["stale"]
+    has_blanks = any(row.get(name) is None for name in ("terminal", "stale", "low_ghz", "high_ghz"))
+    return not has_blanks and row.get("status") == "excluded" and not row["stale"]
 
 
 def box_round(lon: float, lat: float, edge_m: float) -> tuple[float, float, float, float]:
@@ -40,31 +42,37 @@ def box_round(lon: float, lat: float, edge_m: float) -> tuple[float, float, floa
 def is_near(row: _Row, lon: float, lat: float) -> bool:
     """Whether a place lies in a row's ground, or within its `edge_m` east, west, north or south."""
     edge_m = row.get("edge_m")
-    return bool(
-        row["geometry"].intersects(shapely.box(*box_round(lon, lat, edge_m)) if edge_m else shapely.Point(lon, lat))
-    )
+    place = shapely.box(*box_round(lon, lat, edge_m)) if edge_m else shapely.Point(lon, lat)
+    return bool(shapely.intersects(row.get("geometry"), place))
 
 
 def count_receivers(rows: Iterable[_Row]) -> int:
-    return len({(row["site_id"], row["low_ghz"], row["high_ghz"]) for row in rows})
+    return len({(row.get("register_name") or "", row["site_id"]) for row in rows if row.get("site_id") is not None})
 
 
 def own_channels(rows: Iterable[_Row]) -> list[Channel]:
     """One for each band that a receiver has."""
-    bands = sorted({(row["low_ghz"], row["high_ghz"]) for row in rows})
+    bands = sorted({(row["low_ghz"], row["high_ghz"]) for row in rows if row.get("low_ghz") and row.get("high_ghz")})
     return [Channel(f"{1000 * low:.10g}-{1000 * high:.10g} MHz", low, high) for low, high in bands]
 
 
-def dissolved(rows: Sequence[_Row], channel: Channel, simplify_m: float | None) -> Iterator[dict[str, Any]]:
-    """A row for each terminal and status that has any ground."""
-    rows = [row for row in rows if channel.meets(row) and not row.get("excess_db")]
-    for terminal in sorted({row["terminal"] for row in rows}):
-        own, excluded = [row for row in rows if row["terminal"] == terminal], shapely.MultiPolygon()
-        edge_m = max(row.get("edge_m") or 0.0 for row in own)
-        for status in ("excluded", "unassessed"):
-            parts = [row["geometry"] for row in own if is_sure(row) == (status == "excluded")]
-            shape = shapes.valid_multipolygon(shapely.union_all(parts))
-            shape = shapes.simplified_outward(shape, simplify_m) if simplify_m else shape
-            if not (shape := shapes.valid_multipolygon(shape.difference(excluded))).is_empty:
-                excluded, values = shape, (*channel, terminal, status, count_receivers(own), shapes.area_km2(shape))
-                yield dict(zip(FIELDS, (*values, edge_m), strict=True)) | {"geometry": shapes.for_map(shape)}
+def _union(rows: Iterable[_Row], simplify_m: float | None) -> shapely.MultiPolygon:
+    shape = shapes.valid_multipolygon(shapely.union_all([row.get("geometry") for row in rows]))
+    return shapes.simplified_outward(shape, simplify_m) if simplify_m else shape
+
+
+def dissolved(
+    rows: Sequence[_Row], channel: Channel, terminals: Iterable[str], simplify_m: float | None
+) -> Iterator[dict[str, Any]]:
+    """A row for each terminal and status that has any ground. A row that names no terminal counts for each."""
+    on_channel = [row for row in rows if channel.meets(row) and not (row.get("excess_db") and is_sure(row))]
+    for terminal in terminals:
+        terminal_rows = [row for row in on_channel if row.get("terminal") in (terminal, None)]
+        excluded = _union(filter(is_sure, terminal_rows), simplify_m)
+        doubtful = _union((row for row in terminal_rows if not is_sure(row)), simplify_m)
+        unassessed = shapes.valid_multipolygon(doubtful.difference(excluded))
+        edge_m = max((row.get("edge_m") or 0.0 for row in terminal_rows), default=0.0)
+        for status, shape in (("excluded", excluded), ("unassessed", unassessed)):
+            if not shape.is_empty:
+                values = *channel, terminal, status, count_receivers(terminal_rows), shapes.area_km2(shape), edge_m
+                yield dict(zip(FIELDS, values, strict=True)) | {"geometry": shapes.for_map(shape)}

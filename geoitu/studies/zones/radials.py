@@ -11,7 +11,8 @@ from geoitu.errors import InputError
 from geoitu.itu.antennas import wrapped_deg
 from geoitu.propagation.paths import profile_distances_km
 from geoitu.stations.antenna import PATTERNS
-from geoitu.studies.zones.surroundings import FARTHEST_KM, OVERRUN, Surroundings
+from geoitu.studies.zones.surroundings import OVERRUN, Surroundings
+from geoitu.studies.zones.worst_case import FARTHEST_KM
 from geoitu.terrain.geodesy import KM_PER_DEG
 
 _SURVEY_DEG = np.linspace(0, 360, 18_001)

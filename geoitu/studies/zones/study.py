@@ -16,7 +16,8 @@ from geoitu.propagation.ground import footing_m
 from geoitu.propagation.pointing import satellite_pointing_deg, terminal_toward
 from geoitu.stations.site import Receiver, column_of
 from geoitu.studies.zones.radials import MOST_POINTS, plan_radials
-from geoitu.studies.zones.surroundings import FARTHEST_KM, Surroundings, Zoning
+from geoitu.studies.zones.surroundings import Surroundings, Zoning
+from geoitu.studies.zones.worst_case import FARTHEST_KM
 from geoitu.studies.zones.zone import Extent, Zone, site_zone
 from geoitu.terrain import geodesy
 from geoitu.terrain.geodesy import LOWEST_LAND_M

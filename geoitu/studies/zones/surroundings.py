@@ -8,7 +8,6 @@ import numpy as np
 
 from geoitu import _defaults
 from geoitu._arrays import Array, Numbers
-from geoitu._limits import LIMITS
 from geoitu.options.zones import ZoneOptions
 from geoitu.propagation import assumed, pointing
 from geoitu.propagation.budget import LinkBudget, link_budget, model_class, path_model
@@ -23,12 +22,12 @@ from geoitu.stations.earth_receiver import Radiator
 from geoitu.stations.earth_station import AIMED
 from geoitu.stations.site import Receiver
 from geoitu.stations.terminal import Terminal
+from geoitu.studies.zones.worst_case import FARTHEST_KM
 from geoitu.terrain import geodesy
 from geoitu.terrain.cover import Cover
 from geoitu.terrain.geodesy import HIGHEST_LAND_M, LOWEST_LAND_M, UNKNOWN_RISE_M
 from geoitu.terrain.model import Terrain
 
-FARTHEST_KM = LIMITS["max_distance_km"][1]
 # A radial runs a little beyond the reach, so that the contour has a point under the limit to close on.
 OVERRUN = 1.03
 # The distances at which the least loss is tabulated

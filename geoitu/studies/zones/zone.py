@@ -250,5 +250,5 @@ def site_zone(
         rows=[row | {"assumptions": assumptions} for row in excluded + unassessed],
         missing_tiles={tile for block in blocks for tile in block.missing_tiles} if unassessed else set(),
         margins=margin_map(site, radials, margins_db + margins_db[:1]) if keep_margins else None,
-        cut_off=[cut_off.row_of(around, "cut_off")] if radials.truncated else [],
+        cut_off=[cut_off.row_of(around)] if radials.truncated else [],
     )
