@@ -73,9 +73,10 @@ _IS_INSTALLED = SQL(
     "SELECT FROM pg_proc JOIN pg_namespace n ON n.oid = pronamespace"
     " WHERE nspname = {} AND proname = {} AND prosrc = {}"
 )
-_READERS = SQL(
-    "SELECT CASE grantee WHEN 0 THEN 'PUBLIC' ELSE grantee::regrole::text END FROM pg_class, aclexplode(relacl)"
-    " WHERE oid = {}::regclass AND privilege_type = 'SELECT'"
+_GRANTEES = "SELECT CASE grantee WHEN 0 THEN 'PUBLIC' ELSE grantee::regrole::text END"
+_READERS = SQL(_GRANTEES + " FROM pg_class, aclexplode(relacl) WHERE oid = {}::regclass AND privilege_type = 'SELECT'")
+_CALLERS = SQL(
+    _GRANTEES + " FROM pg_proc, aclexplode(coalesce(proacl, acldefault('f', proowner))) WHERE oid = {}::regprocedure"
 )
 
 
@@ -85,7 +86,14 @@ def _near(shape: Column, edge_m: Composable, postgis: str) -> Composed:
 
 
 def _retire_format_2(database: Database, schema: str) -> None:
-    """Its function read the table `geoitu_bands`. Those who could read that get to read the two that replace it."""
+    """Keep `geoitu_lookup` working for those who could call it, now that it needs another function and other tables.
+
+    It read the table `geoitu_bands`. Those who could read that get to read the two that replace it.
+    """
+    lookup = Identifier(schema, "geoitu_lookup").as_string() + "(float8, float8, float8, float8, text)"
+    details = Identifier(schema, "geoitu_lookup_details")
+    for (caller,) in database.execute(_CALLERS.format(lookup)).fetchall():
+        database.execute(SQL("GRANT EXECUTE ON FUNCTION {} TO {}").format(details, SQL(caller)))
     old_table = Identifier(schema, "geoitu_bands")
     new_tables = SQL(", ").join(Identifier(schema, layer.name) for layer in (BANDS, STATE))
     for (reader,) in database.execute(_READERS.format(old_table.as_string())).fetchall():
