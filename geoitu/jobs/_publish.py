@@ -16,6 +16,7 @@ from geoitu.licensing.destination import Destination
 from geoitu.licensing.history import rows_then
 from geoitu.licensing.lookup import HeldZones, not_studied_in
 from geoitu.licensing.recorded import recorded_options
+from geoitu.licensing.schema import BANDS
 from geoitu.options.outputs import PublishRequest
 from geoitu.options.path_models import model_label
 from geoitu.options.record import takes
@@ -176,9 +177,11 @@ def publish(request: PublishRequest) -> PublishResult:
     with store.snapshot():
         held = HeldZones(store)
         zones = list(rows_then(held.store, None))
+        # A receiver has its channel even if the band of its zone has been left blank.
+        bands = [*zones, *held.store.rows(BANDS.name)]
         zone_runs = runs_of(store, ["options", "editions", "terrain"], "zones")
     terminals = [terminal.name for terminal in held.terminals]
-    plan = own_channels(zones) if request.channels is None else read_plan(request.channels)
+    plan = own_channels(bands) if request.channels is None else read_plan(request.channels)
     rows: list[Row] = []
     with stage(request.progress, "Channels") as progress:
         for done, channel in enumerate(plan, 1):
