@@ -1,11 +1,14 @@
 """What a store of zones said at an earlier time.
 
 When anything about a site and a terminal changes, all their rows of `zones` and `cut_off` go to `zone_history`.
+A row's time begins with the run that wrote it, or when the last of its zone's rows in the history ended.
 """
 
 import json
-from collections.abc import Callable, Collection, Iterator, Sequence
+from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
 from itertools import chain
+
+from shapely import MultiPolygon
 
 from geoitu.errors import InputError
 from geoitu.licensing import migration
@@ -69,6 +72,16 @@ def replaced_rows(store: Store, before: Holdings, keys: Collection[ZoneKey], run
         for row in chain(zones, cut_off)
         if ZONES.key_of(row) in keys and row["status"] is not None and row["excess_db"] is not None
     ]
+
+
+def arrival_rows(keys: Iterable[ZoneKey], run: Run) -> list[Row]:
+    """For `zone_history`: that the store had nothing for these sites and terminals until this run.
+
+    Rows that an export brings keep the id of the run that drew them, which does not tell when they came here.
+    """
+    absence = {"status": "absent", "excess_db": 0.0, "geometry": MultiPolygon(), "run_id": run.id}
+    times = {"valid_from": run.time, "valid_to": run.time, "replaced_by": run.id}
+    return [dict.fromkeys(HISTORY.fields) | key._asdict() | absence | times for key in sorted(keys)]
 
 
 def rows_then(

@@ -132,7 +132,7 @@ def _state_after(earlier: Sequence[State], plan: Plan, run: Run) -> State:
         count_rows(facts.rejections),
         json.dumps([facts.terminals[name].studied() for name in sorted(facts.terminals)]),
         json.dumps([asdict(item) for item in not_studied_of(facts)]),
-        json.dumps(sorted({run.id, *(facts.zones[key].run_id for key in plan.brought)})),
+        json.dumps([run.id]),
     )
 
 
@@ -141,7 +141,7 @@ def _state_change(layer: Layer, states: Iterable[State], *, replace: bool) -> Ch
 
 
 def _history_changes(
-    store: Store, before: Holdings, zones: Change, cut_off: Change, states: list[State], run: Run
+    store: Store, before: Holdings, plan: Plan, zones: Change, cut_off: Change, states: list[State], run: Run
 ) -> list[Change]:
     zones_before = before.facts.zones
     flagged = (
@@ -150,9 +150,12 @@ def _history_changes(
         if patch.get("stale", zones_before[ZoneKey(*key)].is_stale) != zones_before[ZoneKey(*key)].is_stale
     )
     keys = {ZoneKey(*key[:3]) for key in chain(zones.stale, cut_off.stale, flagged)}
+    replaced = history.replaced_rows(store, before, keys, run)
+    drawn_elsewhere = {key for key in plan.brought if plan.facts.zones[key].run_id != run.id}
+    arrivals = history.arrival_rows(drawn_elsewhere - {ZoneKey(*ZONES.key_of(row)) for row in replaced}, run)
     is_continued = before.state is not None and history.keeps_history(store) and holds(store, PAST_STATES)
     return [
-        Change(HISTORY, history.replaced_rows(store, before, keys, run)),
+        Change(HISTORY, [*replaced, *arrivals]),
         _state_change(PAST_STATES, states[-1:] if is_continued else states, replace=not is_continued),
     ]
 
@@ -183,7 +186,7 @@ def zone_changes(
     state = _state_after(earlier, plan, run)
     changes.append(_state_change(STATE, [state], replace=True))
     if keep_history or history.keeps_history(store):
-        changes += _history_changes(store, before, zones, cut_off, [*earlier, state], run)
+        changes += _history_changes(store, before, plan, zones, cut_off, [*earlier, state], run)
     return changes
 
 
