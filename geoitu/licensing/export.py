@@ -119,7 +119,7 @@ class _Export:
         gone = old.keys() - new.keys()
         if layer.name == SITES.name and overwrite:
             gone -= named_sites(target, list(self._layers))
-        elif layer.name != VISIBILITY.name:  # which describes one run
+        elif layer.name not in (VISIBILITY.name, CHANNELS.name):  # each of which describes one run
             if gone and not is_only_added_to:
                 ids = listed_ids(key[len(layer.optional_key)] for key in gone)
                 warn(f"{layer.name}: rows that {origin.label} lacks were kept; `overwrite` removes them: {ids}")
@@ -149,11 +149,19 @@ class _Export:
         if ids := listed_ids(key.site_id for key in plan.absent):
             warn(f"zones: rows that {self._origin.label} lacks were kept; `overwrite` removes them: {ids}")
 
+    def _leave_channels_out(self) -> None:
+        """Beside other zones than those that they were published from, they would show excluded ground as free."""
+        if self._layers.pop(CHANNELS.name, None):
+            warn(f"{self._target.label}: has other zones too, so the layer 'channels' was not copied. Publish it there")
+
     def _merged_zones(self, before: Holdings) -> tuple[list[Change], list[Row]]:
         """The changes of a target that has zones of its own, and the record of the export if it changes any."""
         origin, target = self._origin, self._target
         origin_times = {run["run_id"]: run["time"] or "" for run in runs_of(origin, ["run_id"], "zones")}
-        plan = plan_merge(before.facts, holdings_of(origin).facts, origin_times, overwrite=self._request.overwrite)
+        incoming = holdings_of(origin).facts
+        plan = plan_merge(before.facts, incoming, origin_times, overwrite=self._request.overwrite)
+        if (plan.facts.receivers, plan.facts.terminals) != (incoming.receivers, incoming.terminals):
+            self._leave_channels_out()
         self._check_lineage(before, plan, origin_times)
         news.warn_of_overwritten(target.label, before.facts, plan)
         news.warn_of_doubts(plan.facts)
