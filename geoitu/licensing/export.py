@@ -184,6 +184,7 @@ class _Export:
 
     def _copied_zones(self) -> list[Change]:
         """For a target that has no zones: they come as they are, with all that goes with them."""
+        news.warn_of_doubts(holdings_of(self._origin).facts)
         changes = [self._whole(layer) for name, layer in self._layers.items() if name in _OF_ZONES]
         faults = zone_faults(self._origin)
         if faults or is_database(self._target.label):

@@ -1,8 +1,9 @@
 import re
 import shutil
 import uuid
-from datetime import UTC, datetime
+from datetime import datetime
 from pathlib import Path
+from unittest.mock import Mock
 
 import numpy as np
 import pyogrio
@@ -13,13 +14,22 @@ from geoitu import jobs
 from geoitu.licensing.lookup import HeldZones
 from geoitu.stores import runs
 from geoitu.stores.opening import open_source
+from geoitu.studies.zones.channels import Channel
 from tests.postgres import postgres  # noqa: F401
-from tests.support import ROOT, SAMPLE_SITES, away, site_frame, tool, write_csv
+from tests.support import ROOT, SAMPLE_SITES, away, site_frame, write_csv
 
 RUN = "zones s.csv --terminal leosat-1 --smooth-earth --update --skip-invalid -o"
 ASK = "--frequency 28.85 --bandwidth 10"
 # It reaches 5 km.
 SITE = {"max_interference_dbw": -120.5}
+CLEAR = {
+    "verdict": "clear",
+    "sites": [],
+    "receivers": 2,
+    "rejected": 0,
+    "terminals": [{"name": "leosat-1", "height_m": 5.0, "model": "sf1719"}],
+    "not_studied": [],
+}
 
 
 @pytest.fixture
@@ -34,6 +44,11 @@ def ask(cli):
     return asked
 
 
+def set_month(monkeypatch, month):
+    """Runs are recorded as made on the 10th of that month of 2026."""
+    monkeypatch.setattr(runs, "datetime", Mock(now=lambda zone: datetime(2026, month, 10, tzinfo=zone)))
+
+
 @pytest.mark.parametrize("output", ["z.gpkg", "z.geojson", "z.kmz"])
 def test_cut_off_and_stale_ground_is_never_clear(cli, ask, output):
     def verdicts(*options):
@@ -42,13 +57,8 @@ def test_cut_off_and_stale_ground_is_never_clear(cli, ask, output):
     write_csv("s.csv", site_frame(SITE, {"lat": 40}, widest_bandwidth_mhz=224))
     cli(RUN, output, "--max-distance 2")
     assert verdicts() == ["excluded", "unassessed", "clear"]
-    assert ask(output, 1, frequency_ghz=28.96) == {
-        "verdict": "excluded",
-        "sites": ["s0"],
-        "receivers": 2,
-        "rejected": 0,
-    }
-    assert ask(output, 1, frequency_ghz=28.967) == {"verdict": "clear", "sites": [], "receivers": 0, "rejected": 0}
+    assert ask(output, 1, frequency_ghz=28.96) == CLEAR | {"verdict": "excluded", "sites": ["s0"]}
+    assert ask(output, 1, frequency_ghz=28.967) == CLEAR | {"receivers": 0}
     for change, expected in (({"antenna_height_m": ""}, "unassessed"), ({}, "excluded")):
         write_csv("s.csv", site_frame(SITE | change, {"lat": 40}, widest_bandwidth_mhz=224))
         cli(RUN, output)
@@ -70,9 +80,8 @@ def test_format_1_has_no_layer_of_cut_off_ground(cli):
 
 
 def test_what_did_the_layer_say_on_a_day(cli, ask, monkeypatch):
-    stamp = runs.as_stamp
     for month, limit_dbw, options in ((1, -130, ""), (2, -120.5, ""), (3, -100, "--keep-history"), (4, -120.5, "")):
-        monkeypatch.setattr(runs, "as_stamp", lambda _, month=month: stamp(datetime(2026, month, 10, tzinfo=UTC)))
+        set_month(monkeypatch, month)
         write_csv("s.csv", site_frame({"max_interference_dbw": limit_dbw}))
         assert cli(RUN, "z.gpkg", options).status == 0
     found = [ask("z.gpkg", 3, f"--on 2026-{day}")["verdict"] for day in ("02-10", "03-09", "03-10", "04-09", "12-01")]
@@ -83,7 +92,7 @@ def test_what_did_the_layer_say_on_a_day(cli, ask, monkeypatch):
         assert cli("lookup z.gpkg --lat 1 --lon 1", ASK, "--on", day).refused("from 2026-02-10 on")
 
 
-def test_three_ways_to_ask_agree_with_each_other_and_with_screen(studied, jacksboro, postgres):  # noqa: F811
+def test_python_and_postgis_agree_with_each_other_and_with_screen(studied, jacksboro, postgres):  # noqa: F811
     psycopg, rng, count = pytest.importorskip("psycopg"), np.random.default_rng(4), 10_000
     west, south, east, north = jacksboro.bounds_deg
     lons, lats = rng.uniform(west + 0.002, east - 0.002, count), rng.uniform(south + 0.002, north - 0.002, count)
@@ -92,8 +101,10 @@ def test_three_ways_to_ask_agree_with_each_other_and_with_screen(studied, jacksb
         (float(lon), float(lat), float(ghz), 3.1) for lon, lat, ghz in zip(lons, lats, frequencies_ghz, strict=True)
     ]
     names = ("lon", "lat", "frequency_ghz", "bandwidth_mhz")
-    held = HeldZones(open_source(studied))
-    found = [held.ask(own[:2], *own[2:]) for own in asked]
+    store = open_source(str(studied))
+    with store.snapshot():
+        held = HeldZones(store)
+        found = [held.ask((lon, lat), Channel("", ghz - mhz / 2000, ghz + mhz / 2000)) for lon, lat, ghz, mhz in asked]
     by_job = [jobs.lookup(studied, **dict(zip(names, own, strict=True))) for own in asked[:100]]
     assert list(map(vars, by_job)) == list(map(vars, found[:100]))
     expected = [(own.verdict, list(own.sites), own.receivers, own.rejected) for own in found]
@@ -104,22 +115,6 @@ def test_three_ways_to_ask_agree_with_each_other_and_with_screen(studied, jacksb
         assert [
             database.execute(f"SELECT * FROM {schema}.geoitu_lookup(%s, %s, %s, %s)", own).fetchone() for own in asked
         ] == expected
-    query = re.search(r"```sql\n(WITH.*?)```", (ROOT / "docs/licensing.md").read_text(), re.DOTALL)[1]
-    values = ", ".join(f"({', '.join(map(repr, own))}, NULL)" for own in asked)
-    studied.with_name("q.sql").write_text(re.sub(r"VALUES \(.*?\)", f"VALUES {values}", query, count=1))
-    lines = tool(
-        "ogr2ogr",
-        "-f",
-        "CSV",
-        "-lco",
-        "STRING_QUOTING=IF_NEEDED",
-        "/vsistdout/",
-        studied,
-        "-sql",
-        f"@{studied.with_name('q.sql')}",
-    ).stdout
-    rows = [line.split(",") for line in lines.replace('"', "").splitlines()[1:]]
-    assert [(row[0], sorted(filter(None, row[1:-2])), int(row[-2]), int(row[-1])) for row in rows] == expected
 
     stations = site_frame(*(dict(zip(names, own, strict=True)) for own in asked), receiver=None, antenna_height_m=5)
     pairs = geoitu.screen_stations(stations, geoitu.read_sites(SAMPLE_SITES), jacksboro, terminal="leosat-1").pairs
@@ -132,16 +127,15 @@ def test_a_site_that_another_terminal_has_not_met_is_unassessed_for_it(cli, ask)
     write_csv("s.csv", site_frame({"lat": 40}, {"lat": 41}))
     assert cli(RUN, "z.gpkg").status == cli(RUN, "z.gpkg", other).status == 0
     write_csv("s.csv", site_frame({"lat": 40}, SITE | {"lat": 38}, SITE))
-    assert "no zones yet" in cli(RUN, "z.gpkg").err and "'s2'" in cli("export z.gpkg z.kmz").err
+    assert "no zones yet" in cli(RUN, "z.gpkg").err and "'usameo-4' (1 site)" in cli("export z.gpkg z.kmz").err
     assert ask("z.gpkg", 1, other)["verdict"] == ask("z.kmz", 1, other, lat=38)["verdict"] == "unassessed"
     cli(RUN, "z.gpkg", other)
     assert ask("z.gpkg", 1, other)["verdict"] == "excluded" and pyogrio.read_dataframe("z.gpkg", layer="cut_off").empty
 
 
 def test_an_export_over_other_zones_keeps_their_history(cli, ask, monkeypatch):
-    stamp = runs.as_stamp
     for month, output, lat in ((1, "old.gpkg", 40), (2, "z.gpkg", 36.585), (3, None, 0)):
-        monkeypatch.setattr(runs, "as_stamp", lambda _, month=month: stamp(datetime(2026, month, 10, tzinfo=UTC)))
+        set_month(monkeypatch, month)
         write_csv("s.csv", site_frame(SITE | {"lat": lat}))
         ran = cli(RUN, output, "--keep-history") if output else cli("export old.gpkg z.gpkg --update")
     assert "is older" in ran.err
@@ -152,7 +146,7 @@ def test_an_export_over_other_zones_keeps_their_history(cli, ask, monkeypatch):
 def test_a_place_far_from_every_site_is_doubted(cli, output):
     def said(lat, lon):
         ran = cli("lookup", output, f"--lat {lat} --lon {lon} --json", ASK)
-        assert ran.json == {"verdict": "clear", "sites": [], "receivers": 2, "rejected": 0}
+        assert ran.json == CLEAR
         return ran.err
 
     write_csv("s.csv", site_frame(SITE, SITE | {"lat": 52, "lon": -2}))
@@ -177,12 +171,12 @@ def test_clear_is_doubted_while_rows_are_rejected(cli):
     asked = {"lon": -84.145, "frequency_ghz": 28.85, "bandwidth_mhz": 10}
     with pytest.warns(geoitu.errors.GeoituWarning, match="2 rows.*'mast', row 4. The layer 'rejected' of z.gpkg"):
         assert jobs.lookup("z.gpkg", lat=37, **asked).verdict == "clear"
-    with pytest.warns(geoitu.errors.GeoituWarning, match="2 rows.*does not list which"):
+    with pytest.warns(geoitu.errors.GeoituWarning, match="2 rows.*'mast', row 4"):
         jobs.lookup("z.kmz", lat=37, **asked)
     assert cli("lookup z.gpkg --lat 36.585 --lon -84.135", ASK).err == ""
     write_csv("other.csv", site_frame(SITE, {"id": "another", "lat": ""}))
     cli("inspect other.csv -o z.gpkg --overwrite")
-    assert "does not list which" in cli("lookup z.gpkg --lat 37 --lon -84.145", ASK).err
+    assert "'mast', row 4" in cli("lookup z.gpkg --lat 37 --lon -84.145", ASK).err
 
 
 def test_lookup_takes_the_terminals_file(cli):

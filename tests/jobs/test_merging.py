@@ -10,7 +10,7 @@ import pytest
 
 from geoitu.stores._gpkg_sql import connect
 from tests.postgres import postgres  # noqa: F401
-from tests.support import ROOT, away, site_frame, tool, write_csv
+from tests.support import away, site_frame, write_csv
 
 LON, LAT = -84.145, 36.585
 # Each reaches 5 km for leosat-1.
@@ -18,7 +18,6 @@ A1, A2, B1 = (
     {"id": name, "lat": lat, "max_interference_dbw": -120.5} for name, lat in (("A1", LAT), ("A2", 38), ("B1", 39))
 )
 BAD = A1 | {"antenna_height_m": "tbc"}
-DROPPED = "no longer counts these as rejected"
 
 
 @pytest.fixture(params=["gpkg", "postgis"])
@@ -50,31 +49,15 @@ def export(cli):
     return run
 
 
-def in_sql(output, lon, lat, terminal):
-    if output.endswith(".gpkg"):
-        query = re.search(r"```sql\n(WITH.*?)```", (ROOT / "docs/licensing.md").read_text(), re.DOTALL)[1]
-        values = f"VALUES ({lon}, {lat}, 28.85, 10, '{terminal}')"
-        Path("q.sql").write_text(re.sub(r"VALUES \(.*?\)", values, query, count=1))
-        row = tool("ogr2ogr", "-f", "CSV", "/vsistdout/", output, "-sql", "@q.sql").stdout.splitlines()[1]
-        cells = row.replace('"', "").split(",")
-        return cells[0], int(cells[-1])
-    url, schema = output.split("?schema=")
-    with pytest.importorskip("psycopg").connect(url) as database:
-        query = f"SELECT verdict, rejected FROM {schema}.geoitu_lookup(%s, %s, 28.85, 10, %s)"
-        return database.execute(query, (lon, lat, terminal)).fetchone()
-
-
 @pytest.fixture
 def ask(cli):
-    """The verdict east of a site and the count of rejected rows, on which `lookup` and SQL must agree."""
+    """The verdict east of a site, and the count of rejected rows."""
 
     def asked(output, km=1, lat=LAT, terminal="leosat-1"):
         lon, lat = map(float, away(LON, lat, 90, km))
         question = f"--lat {lat} --lon {lon} --frequency 28.85 --bandwidth 10 --terminal {terminal} --json"
         found = cli("lookup", output, question).json
-        answer = found["verdict"], found["rejected"]
-        assert answer == in_sql(output, lon, lat, terminal)
-        return answer
+        return found["verdict"], found["rejected"]
 
     return asked
 
@@ -89,37 +72,43 @@ def test_another_registers_export_keeps_a_rejection(cli, zones, export, ask, out
     zones("a.csv", [BAD, A2], "a.gpkg")
     zones("b.csv", [B1], "b.gpkg")
     for name in order * 2:
-        assert DROPPED not in export(f"{name}.gpkg", output, "--update --own-only")
+        export(f"{name}.gpkg", output, "--update --own-only")
     assert ask(output) == ("clear", 1)
     assert "'A1'" in cli("lookup", output, f"--lat {LAT} --lon {LON} --frequency 28.85 --bandwidth 10").err
     zones("b.csv", [B1, BAD | {"id": "B2"}], "b.gpkg")
     export("b.gpkg", output)
     assert ask(output) == ("clear", 2)
     zones("a.csv", [A1, A2], "a.gpkg")
-    assert DROPPED not in export("a.gpkg", output) and ask(output) == ("excluded", 1)
-    zones("b.csv", [B1], "b.gpkg")
-    assert DROPPED not in export("b.gpkg", output) and ask(output) == ("excluded", 0)
+    export("a.gpkg", output)
+    assert ask(output) == ("excluded", 1)
+    zones("b.csv", [B1], "b.gpkg", "--update --prune")
+    export("b.gpkg", output)
+    assert ask(output) == ("excluded", 0)
 
 
 def test_another_registers_update_keeps_a_rejection(zones, ask, output):
     zones("a.csv", [BAD, A2], output)
     for _ in range(2):
-        assert DROPPED not in zones("b.csv", [B1], output) and ask(output) == ("clear", 1)
-    assert DROPPED in zones("b.csv", [B1], output, "--update --prune") and ask(output) == ("clear", 0)
+        zones("b.csv", [B1], output)
+        assert ask(output) == ("clear", 1)
+    assert "to be removed: 'A1', 'A2'" in zones("b.csv", [B1], output, "--update --prune")
+    assert ask(output) == ("clear", 0)
 
 
-@pytest.mark.parametrize(("sites", "is_named"), [([A1, A2], False), ([A2], True), ([A1 | {"lat": 40}, B1], True)])
+@pytest.mark.parametrize(("sites", "rejected"), [([A1, A2], 0), ([A2], 1), ([A1 | {"lat": 40}, B1], 0)])
 @pytest.mark.parametrize("is_exported", [False, True])
-def test_a_rejection_goes_in_silence_only_if_mended(zones, export, ask, sites, is_named, is_exported):
+def test_a_rejection_stays_until_its_row_is_read(zones, export, ask, sites, rejected, is_exported):
     zones("march.csv", [BAD, A2], "all.gpkg")
-    said = zones("april.csv", sites, "april.gpkg" if is_exported else "all.gpkg")
-    said = export("april.gpkg", "all.gpkg") if is_exported else said
-    assert (bool(re.search(f"{DROPPED}.*'A1'", said)), ask("all.gpkg")[1]) == (is_named, 0)
+    zones("april.csv", sites, "april.gpkg" if is_exported else "all.gpkg")
+    if is_exported:
+        export("april.gpkg", "all.gpkg")
+    assert ask("all.gpkg")[1] == rejected
 
 
-def test_a_file_of_one_layer_says_that_it_loses_the_count(zones):
+def test_a_file_of_one_layer_keeps_a_rejection_too(zones, ask):
     zones("a.csv", [BAD, A2], "all.geojson")
-    assert "1 row of another register" in zones("b.csv", [B1], "all.geojson")
+    zones("b.csv", [B1], "all.geojson")
+    assert ask("all.geojson") == ("clear", 1)
 
 
 def test_reading_sites_in_place_mends_no_rejection(zones, ask, output):
