@@ -156,7 +156,7 @@ class Batch(Product):
         wanted = {task.key: task.fingerprint for task in self.tasks}
         seen: set[Key] = set()
         for row in store.rows(layer.name, names):
-            if wanted.get(layer.key_of(row)) == row["fingerprint"]:
+            if (layer.key_of(row), row["fingerprint"]) in wanted.items():
                 seen.add(layer.key_of(row))
                 yield row
         if len(seen) < len(wanted):

@@ -178,7 +178,6 @@ class State:
     # The `METHOD` of the release that wrote it
     method: int
     rejected_rows: int
-    # JSON: the name, height and model of each terminal; what was not studied; the runs whose rows this write brought
+    # JSON: the name, height and model of each terminal, and what was not studied
     terminals: str
     not_studied: str
-    run_ids: str

@@ -4,7 +4,6 @@ When anything about a site and a terminal changes, all their rows of `zones` and
 A row's time begins with the run that wrote it, or when the last of its zone's rows in the history ended.
 """
 
-import json
 from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
 from itertools import chain
 
@@ -49,8 +48,7 @@ def _valid_from(store: Store) -> Callable[[Row], str]:
     states = remembered_states(store)
     memory_starts = states[0].valid_from if states else ""
     arrivals = {run["run_id"]: min(run["time"] or "", memory_starts) for run in runs_of(store, ["run_id"])}
-    for state in reversed(states):
-        arrivals |= dict.fromkeys(json.loads(state.run_ids), state.valid_from)
+    arrivals |= {state.run_id: state.valid_from for state in states}
     changes: dict[Key, str] = {}
     for row in store.rows(HISTORY.name, [*ZONES.key, "valid_to"]):
         key = ZONES.key_of(row)

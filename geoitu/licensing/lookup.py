@@ -78,14 +78,13 @@ class HeldZones:
         return [self.terminals[names.index(listed_name)]]
 
     def _receivers(self) -> Iterator[Row]:
-        """Each known receiver, with _SITE_FIELDS. The history does not keep their equipment."""
+        """Each known receiver, with _SITE_FIELDS. The history keeps no equipment, nor the place of one in doubt."""
         if self._stamp is None:
             yield from self.store.rows(RECEIVERS_KNOWN.name, _SITE_FIELDS)
             return
-        for row in rows_then(
-            self.store, self._stamp, [*ZONES.key, "run_id", "low_ghz", "high_ghz", "site_lon", "site_lat"]
-        ):
-            if row["site_lon"] is not None:
+        fields = [*ZONES.key, "run_id", "stale", "low_ghz", "high_ghz", "site_lon", "site_lat"]
+        for row in rows_then(self.store, self._stamp, fields):
+            if row["site_id"] is not None and not row["stale"]:  # for a stale zone, its row of `cut_off` speaks
                 yield row | {"lon": row["site_lon"], "lat": row["site_lat"], "free_space_km": None}
 
     def _count_on(self, channel: Channel) -> int:
@@ -98,7 +97,7 @@ class HeldZones:
         ids = set()
         for site in filter(channel.meets, self._receivers()):
             reach_km = site["free_space_km"] * reach_factor if site["free_space_km"] and reach_factor else FARTHEST_KM
-            if rough_distance_km(*place, site["lon"], site["lat"]) <= min(reach_km, FARTHEST_KM):
+            if site["lon"] is None or rough_distance_km(*place, site["lon"], site["lat"]) <= min(reach_km, FARTHEST_KM):
                 ids.add(site["site_id"])
         return ids
 

@@ -189,6 +189,6 @@ def past_states(store: Store) -> list[State]:
         if setting := recorded_setting(run):
             terminals[setting.terminal.name] = KnownTerminal.of(setting, "").studied()
         rejected = run["rejected_rows"] or 0
-        texts = json.dumps(list(terminals.values())), json.dumps([_FORGOTTEN_DOUBT]), json.dumps([run_id])
+        texts = json.dumps(list(terminals.values())), json.dumps([_FORGOTTEN_DOUBT])
         states.append(State(run_id, run["time"] or "", len(states), min(_FORMAT_2_METHOD, METHOD), rejected, *texts))
     return states

@@ -132,7 +132,6 @@ def _state_after(earlier: Sequence[State], plan: Plan, run: Run) -> State:
         count_rows(facts.rejections),
         json.dumps([facts.terminals[name].studied() for name in sorted(facts.terminals)]),
         json.dumps([asdict(item) for item in not_studied_of(facts)]),
-        json.dumps([run.id]),
     )
 
 

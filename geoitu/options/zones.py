@@ -75,12 +75,12 @@ class ZonesRequest(
     ] = False
 
     def check(self) -> None:
+        for name in ("overwrite", "prune"):
+            if self.changes_only and getattr(self, name):
+                raise InputError(f"give `changes_only` or `{name}`, not both: `{name}` would remove all other sites")
         super().check()
         for name in ("keep_history", "changes_only"):
             if getattr(self, name) and not self.output:
                 raise InputError(f"`{name}` goes with `output`")
-        for name in ("overwrite", "prune"):
-            if self.changes_only and getattr(self, name):
-                raise InputError(f"give `changes_only` or `{name}`, not both: `{name}` would remove all other sites")
         if self.register is not None and not (isinstance(self.register, str) and self.register.strip()):
             raise InputError(f"`register` takes a name, not {self.register!r}")

@@ -57,8 +57,9 @@ def layers(path):
     """All but what names the run."""
     frames = {name: pyogrio.read_dataframe(path, layer=name) for name, _ in pyogrio.list_layers(path)}
     for name, frame in frames.items():
-        is_of_run = "fingerprint" in frame and frame.fingerprint.equals(frame.run_id)
-        frames[name] = frame.drop(columns=["run_id", "time", *(["fingerprint"] if is_of_run else [])], errors="ignore")
+        is_of_run = "defined_at" in frame or ("fingerprint" in frame and frame.fingerprint.equals(frame.run_id))
+        of_run = ["run_id", "time", "defined_at", "valid_from", *(["fingerprint"] if is_of_run else [])]
+        frames[name] = frame.drop(columns=of_run, errors="ignore")
     if "runs" in frames:
         frames["runs"]["options"] = [json.loads(text) | {"output": None} for text in frames["runs"].options]
     return frames

@@ -89,11 +89,6 @@ def is_excluded(zones, question):
     return any(shapely.intersects_xy(zone.shape, question.lon, question.lat) for zone in asked)
 
 
-def said_of_place(answer):
-    """All but the count of receivers, which for the past is taken from the zones, and so includes stale ones."""
-    return {name: value for name, value in vars(answer).items() if name != "receivers"}
-
-
 class Sequence:
     """Random commands on three outputs. The first is a GeoPackage or a schema."""
 
@@ -284,9 +279,7 @@ class Sequence:
             on = moment.time.isoformat()
             for question in self.random.sample(list(moment.answers), 2):
                 then, now = moment.answers[question], self.ask(output, question, moment.zones, on)
-                assert said_of_place(now) == said_of_place(then), (
-                    f"{output.name} has changed its answer to {question}, on {on}"
-                )
+                assert vars(now) == vars(then), f"{output.name} has changed its answer to {question}, on {on}"
             for question in self.questions(moment.zones, moment.terminals, 1):
                 self.ask(output, question, moment.zones, on)
 

@@ -154,7 +154,6 @@ def test_a_polygon_with_blank_fields_is_doubt(cli, output, update):
 
 
 @of_kinds("gpkg")
-@pytest.mark.xfail(strict=True, raises=TypeError, reason="`Batch.rows` takes a row with no fingerprint for the run's")
 def test_a_polygon_with_blank_fields_outlasts_updates(output, update):
     update(output, [A], "--keep-history")
     output.add_polygon("zones", *FAR)

@@ -44,7 +44,9 @@ def test_export_is_typed_repeatable_and_replaces_only_a_changed_site(cli, url, s
     assert sql("SELECT pg_typeof(time)::text, options->>'max_distance_km' FROM runs") == [
         ("timestamp with time zone", "1.0")
     ]
-    assert len(sql(f"SELECT 1 FROM pg_indexes WHERE schemaname = '{schema}' AND indexdef ~ 'gist|UNIQUE'")) == 7
+    indexed = f"SELECT tablename FROM pg_indexes WHERE schemaname = '{schema}' AND indexdef ~ '%s' ORDER BY 1"
+    assert sql(indexed % "gist") == [("cut_off",), ("sites",), ("zone_receivers",), ("zones",)]
+    assert sql(indexed % "UNIQUE") == sql(f"SELECT tablename FROM pg_tables WHERE schemaname = '{schema}' ORDER BY 1")
     versions = "SELECT xmin::text, ST_SRID(geom), ST_IsValid(geom) FROM zones ORDER BY site_id"
     before = sql(versions)
     assert (any(export_layers("z.gpkg", url).values()), sql(versions), before[0][1:]) == (False, before, (4326, True))
