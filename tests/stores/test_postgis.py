@@ -45,7 +45,7 @@ def test_export_is_typed_repeatable_and_replaces_only_a_changed_site(cli, url, s
         ("timestamp with time zone", "1.0")
     ]
     indexed = f"SELECT tablename FROM pg_indexes WHERE schemaname = '{schema}' AND indexdef ~ '%s' ORDER BY 1"
-    assert sql(indexed % "gist") == [("cut_off",), ("sites",), ("zone_receivers",), ("zones",)]
+    assert sql(indexed % "USING gist") == [("cut_off",), ("sites",), ("zone_receivers",), ("zones",)]
     assert sql(indexed % "UNIQUE") == sql(f"SELECT tablename FROM pg_tables WHERE schemaname = '{schema}' ORDER BY 1")
     versions = "SELECT xmin::text, ST_SRID(geom), ST_IsValid(geom) FROM zones ORDER BY site_id"
     before = sql(versions)
