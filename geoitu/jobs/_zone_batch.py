@@ -173,21 +173,24 @@ class ZoneBatch(Batch):
 
         return sites_change(destination, self.register, self.register_name, run.id, is_gone)
 
+    def _unread_rejections(self, before: Holdings) -> list[str]:
+        """The ids of this register's rows that an earlier run rejected, and that it no longer has."""
+        reading = self._reading
+        return [
+            site_id
+            for fault in before.facts.rejections
+            if fault.register_name == self.register_name
+            and (site_id := fault.problem.site_id)
+            and site_id not in reading.site_ids
+            and (fault.licence or site_id) not in reading.licences
+        ]
+
     def _warn(self, label: str, before: Holdings, plan: Plan, mode: Mode) -> None:
         """Of what the write takes from the output, and of what it leaves in doubt."""
-        read = set(self._reading.rejections)
-        of_register = (fault for fault in before.facts.rejections if fault.register_name == self.register_name)
-        unread_ids = {
-            fault.problem.site_id
-            for fault in of_register
-            if fault not in read and (fault.licence or fault.problem.site_id) not in self._reading.licences
-        }
-        rejected_ids = (
-            []
-            if mode != Mode(prune=mode.prune)
-            else [site_id for site_id in unread_ids - set(self._reading.site_ids) if site_id]
-        )
-        warn_of_gone([*(key.site_id for key in plan.absent), *rejected_ids], prune=mode.prune)
+        gone_ids = [key.site_id for key in plan.absent]
+        if not (mode.overwrite or mode.changes_only or mode.is_in_place):
+            gone_ids += self._unread_rejections(before)
+        warn_of_gone(gone_ids, prune=mode.prune)
         if mode.changes_only and any(not receiver.licence for receiver in plan.facts.receivers.values()):
             warn(
                 f"{label}: an earlier release did not record which licence each site belongs to, so cancelled ones may"

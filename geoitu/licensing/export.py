@@ -77,9 +77,8 @@ def _versions(store: Store, layer: Layer) -> dict[Key, set[Key]]:
 
 def _check_identified(origin: Store, layer: Layer) -> None:
     """A row that someone added with blank fields could not be told from another in the target."""
-    needed = [name for name in layer.identity if name not in layer.optional_key]
-    for number, row in enumerate(origin.rows(layer.name, needed), 1):
-        if blank := [name for name in needed if row[name] is None]:
+    for number, row in enumerate(origin.rows(layer.name, layer.required_identity), 1):
+        if blank := [name for name in layer.required_identity if row[name] is None]:
             raise InputError(
                 f"{origin.label}: row {number} of {layer.name!r} has no {blank[0]}; fill it in, or remove the row"
             )

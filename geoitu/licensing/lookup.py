@@ -82,9 +82,10 @@ class HeldZones:
         if self._stamp is None:
             yield from self.store.rows(RECEIVERS_KNOWN.name, _SITE_FIELDS)
             return
-        fields = [*ZONES.key, "run_id", "stale", "low_ghz", "high_ghz", "site_lon", "site_lat"]
+        fields = [*ZONES.key, "run_id", "status", "stale", "low_ghz", "high_ghz", "site_lon", "site_lat"]
         for row in rows_then(self.store, self._stamp, fields):
-            if row["site_id"] is not None and not row["stale"]:  # for a stale zone, its row of `cut_off` speaks
+            # A stale zone and the ground beyond its cut tell of the receiver as it once was.
+            if row["site_id"] is not None and not row["stale"] and row["status"] != "cut_off":
                 yield row | {"lon": row["site_lon"], "lat": row["site_lat"], "free_space_km": None}
 
     def _count_on(self, channel: Channel) -> int:
@@ -105,9 +106,8 @@ class HeldZones:
         self, studied: StudiedTerminal, height_m: float | None, given: Terminal | None
     ) -> tuple[NotStudied | None, float | None]:
         """Why the zones do not hold for the terminal as it is asked about, if they do not; and its reach factor."""
-        known = {terminal.name: terminal for terminal in records_of(self.store, TERMINALS_KNOWN, KnownTerminal)}.get(
-            studied.name
-        )
+        terminals = records_of(self.store, TERMINALS_KNOWN, KnownTerminal)
+        known = {terminal.name: terminal for terminal in terminals}.get(studied.name)
         if given and known and known.definition:
             setting = TerminalSetting.from_json(known.definition)
             if setting.terminal.model_dump() != given.model_dump():

@@ -83,16 +83,12 @@ def upgrades_of(store: Store, zones: Mapping[ZoneKey, Row]) -> dict[ZoneKey, Row
     settings = {run_id: recorded_setting(run) for run_id, run in runs.items()}
     terminals = {run_id: KnownTerminal.of(setting, "") for run_id, setting in settings.items() if setting}
     of_format_1 = {key for key, zone in old.items() if zone["model"] is None and zone["frequency_ghz"]}
-    sites = _sites(store) if of_format_1 else {}
+    sites = _sites(store) if any(zone["site_fingerprint"] is None for zone in old.values()) else {}
     upgrades = {}
     for key, zone in old.items():
         terminal = terminals.get(zone["run_id"])
         upgrade = _format_1_as_2(zone, sites.get(key.site), runs) if key in of_format_1 else {}
-        if (
-            zone["site_fingerprint"] is None
-            and key not in of_format_1
-            and key.site in (sites := sites or _sites(store))
-        ):
+        if zone["site_fingerprint"] is None and key not in of_format_1 and key.site in sites:
             upgrade["site_fingerprint"] = site_fingerprint(sites[key.site])  # format 2 migrated it, and left this blank
         upgrades[key] = upgrade | {
             "method": _FORMAT_1_METHOD if zone["site_fingerprint"] is None else _FORMAT_2_METHOD,
@@ -155,11 +151,11 @@ def terminals_of(store: Store, zones: Mapping[ZoneKey, Row]) -> dict[str, KnownT
         key.terminal: KnownTerminal(
             key.terminal,
             zone["terminal_fingerprint"],
-            zone["terminal_height_m"] or 0.0,
-            zone["model"] or "",
-            None,
-            None,
-            "",
+            height_m=zone["terminal_height_m"] or 0.0,
+            model=zone["model"] or "",
+            definition=None,
+            reach_factor=None,
+            defined_at="",
         )
         for key, zone in _newest_last(zones, runs)
     }

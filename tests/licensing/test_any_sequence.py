@@ -25,7 +25,7 @@ from tests.licensing.store_model import ANTENNAS, CHANNEL_MHZ, POINTINGS, Defini
 from tests.postgres import postgres  # noqa: F401
 from tests.support import away, polar, write_csv
 
-SEEDS = {"geopackage": (1, 2), "postgis": (4,)}
+SEEDS = {"geopackage": (1, 827810762), "postgis": (4,)}
 STEPS = 14
 CENTRE = -84.145, 36.585
 # Every register uses the same ids. None is the unnamed one.
