@@ -21,7 +21,7 @@ from geoitu.stores.address import parse_address
 from geoitu.stores.files import check_writable, is_same_file
 from geoitu.stores.layers import Layer, Row, Store
 from geoitu.stores.memory import MemoryStore
-from geoitu.stores.opening import open_source, open_target
+from geoitu.stores.opening import open_register_source, open_source, open_target
 from geoitu.stores.runs import RUNS, Run
 from geoitu.terrain.raster import Raster
 
@@ -71,6 +71,14 @@ class Outputs:
         if not is_same_file(source, target):
             return []
         return [layer for layer in layers_read(source, self._layer_chosen(name)) if layer.lower() in written]
+
+    def register_source(self) -> Store | None:
+        """The store whose layer `sites` is the register, if the register is such a layer."""
+        source = self._given.get("sites")
+        can_hold_layers = source and (is_database(source) or Path(source).suffix.lower() == ".gpkg")
+        if source and can_hold_layers and self._layers_shared("sites", source, [SITES.name]):
+            return open_register_source(source)
+        return None
 
     def check_spares_inputs(self, target: str) -> None:
         """Only a GeoPackage or a database can hold both an input and a result, and only in different layers."""

@@ -214,6 +214,8 @@ def rerun(request: RerunRequest) -> RerunResult:
     if not ids:
         return RerunResult(run["run_id"], run["command"], 0, (), replaced)
 
+    if request.output and layer is ZONES:
+        warn("the repeat holds only this run's zones, and no rejected rows, so ask `lookup` of the original")
     keywords = _keywords(request, run)
     _check_rasters(request, run, keywords)
     with tempfile.TemporaryDirectory() as scratch:

@@ -14,9 +14,11 @@ from geoitu.jobs._batch import Batch, SiteRows, Staged, Task, Update, task_for, 
 from geoitu.licensing import news
 from geoitu.licensing.destination import Destination
 from geoitu.licensing.facts import (
+    Facts,
     KnownReceiver,
     KnownTerminal,
     Rejection,
+    SiteKey,
     ZoneKey,
     count_rows,
     equipment_fields,
@@ -91,6 +93,8 @@ class ZoneBatch(Batch):
     reaches_km: Sequence[float]
     register_name: str
     changes_only: bool
+    # Those of the output whose layer `sites` is the register, if that is another output
+    inherited: Facts
 
     def __post_init__(self) -> None:
         super().__post_init__()
@@ -115,14 +119,14 @@ class ZoneBatch(Batch):
         grounds_m = np.ceil(np.fmax(terrain_m, column_of(sites, "ground_elevation_m"))).tolist()
         for site, ground_m in zip(sites, grounds_m, strict=True):
             equipment = Equipment.of_cells(vars(site), None if self.terrain.is_smooth else ground_m)
+            stamp = site_fingerprint(vars(site), site.pattern_table.digest if site.pattern_table else None)
+            in_source = self.inherited.receivers.get(SiteKey(self.register.name, site.id))
             yield KnownReceiver(
                 register_name=self.register_name,
                 site_id=site.id,
                 licence=self._licence(site.id),
-                site_fingerprint=site_fingerprint(
-                    vars(site), site.pattern_table.digest if site.pattern_table else None
-                ),
-                is_rejected=False,
+                site_fingerprint=stamp,
+                is_rejected=bool(in_source and in_source.is_rejected and in_source.site_fingerprint == stamp),
                 lon=site.lon,
                 lat=site.lat,
                 low_ghz=site.band_ghz[0],
@@ -130,6 +134,13 @@ class ZoneBatch(Batch):
                 **equipment_fields(equipment),
                 defined_at=self._read_at,
             )
+
+    def _rejections(self) -> Iterator[Rejection]:
+        for problem in self.register.rejected:
+            yield Rejection(self.register_name, problem.site_id and self._licence(problem.site_id), problem, "")
+        for fault in self.inherited.rejections:
+            if fault.register_name == self.register.name:
+                yield Rejection(self.register_name, fault.licence, fault.problem, "")
 
     @cached_property
     def _reading(self) -> Reading:
@@ -143,10 +154,7 @@ class ZoneBatch(Batch):
             KnownTerminal.of(setting, self._read_at),
             list(self._known_receivers()),
             {task.site.id: task.fingerprint for task in self.tasks},
-            [
-                Rejection(self.register_name, problem.site_id and self._licence(problem.site_id), problem, "")
-                for problem in register.rejected
-            ],
+            list(self._rejections()),
             site_ids,
             {*register.licences, *map(self._licence, site_ids | rejected_ids)},
         )
@@ -196,6 +204,9 @@ class ZoneBatch(Batch):
                 f"{label}: an earlier release did not record which licence each site belongs to, so cancelled ones may"
                 " stay. Update once from the whole register"
             )
+        if mode.changes_only:
+            news.warn_of_cancelled(before.facts, plan.facts)
+        news.warn_of_twins(label, before.facts, plan.facts)
         news.warn_of_overwritten(label, before.facts, plan)
         if not (mode.overwrite or mode.changes_only):
             news.warn_of_moved(label, before.facts, plan.facts, (key.site for key in plan.brought))

@@ -19,7 +19,9 @@ from geoitu.jobs._results import DrawnResult, LayeredResult
 from geoitu.jobs._setup import new_run, terrain_of
 from geoitu.jobs._zone_batch import ZoneBatch, recorded_zoning, warn_of_other_options
 from geoitu.licensing.destination import Destination
+from geoitu.licensing.facts import Facts
 from geoitu.licensing.history import keeps_history
+from geoitu.licensing.holdings import holdings_of
 from geoitu.licensing.schema import CUT_OFF, HISTORIES
 from geoitu.options.record import takes
 from geoitu.options.zones import ZoneOptions, ZonesRequest
@@ -101,6 +103,15 @@ def _check_keeps_history(request: ZonesRequest, destination: Destination | None)
     return request.keep_history or keeps_history(destination.store)
 
 
+def _facts_of_source(outputs: Outputs, destination: Destination | None) -> Facts:
+    """What another output knows, if its layer `sites` is the register. That layer lacks the rows that were rejected."""
+    source = None if destination and destination.holds_register else outputs.register_source()
+    if source is None:
+        return Facts()
+    with source.snapshot():
+        return holdings_of(source).facts
+
+
 def _prepare(request: ZonesRequest, outputs: Outputs, destination: Destination | None) -> ZoneBatch:
     """Read all the inputs, and refuse what cannot be computed."""
     terminal = read_terminal(request.terminal)
@@ -127,6 +138,7 @@ def _prepare(request: ZonesRequest, outputs: Outputs, destination: Destination |
         reaches_km=study.reaches_km(receivers, zoning),
         register_name=name,
         changes_only=request.changes_only,
+        inherited=_facts_of_source(outputs, destination),
     )
 
 

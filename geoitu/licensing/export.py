@@ -162,6 +162,7 @@ class _Export:
         if (plan.facts.receivers, plan.facts.terminals) != (incoming.receivers, incoming.terminals):
             self._leave_channels_out()
         self._check_lineage(before, plan, origin_times)
+        news.warn_of_reverted(before.facts, plan.facts)
         news.warn_of_overwritten(target.label, before.facts, plan)
         news.warn_of_doubts(plan.facts)
 
@@ -178,6 +179,8 @@ class _Export:
         changes = zone_changes(target, before, plan, run, brought(ZONES), brought(CUT_OFF), keep_history=keep_history)
         if not changes:
             return [], []
+        if new_faults := set(plan.facts.rejections) - set(before.facts.rejections):
+            self.written[REJECTED.name] += len(new_faults)
         changes[0] = replace(changes[0], layer=self._layers[ZONES.name])  # with the columns that users added
         return changes + ([] if CHANNELS.name in self._layers else news.outdated_channels(target)), [record]
 

@@ -101,7 +101,7 @@ class KnownTerminal:
         }
         return cls(
             setting.terminal.name,
-            fingerprint(setting.terminal.model_dump(exclude_none=True), options),
+            fingerprint(setting.terminal.model_dump(exclude_none=True), options, setting.is_smooth),
             setting.options.terminal_height_m,
             setting.options.model,
             setting.as_json(),
@@ -181,3 +181,5 @@ class State:
     # JSON: the name, height and model of each terminal, and what was not studied
     terminals: str
     not_studied: str
+    # JSON: by its name, each terminal's `TerminalSetting`, or null
+    definitions: str

@@ -39,6 +39,8 @@ def state_then(store: Store, stamp: str) -> State:
     if not runs or not states:
         raise InputError(f"{store.label}: records no run of zones, so it cannot tell what it held then")
     cause = "held no zones then" if stamp < runs[0]["time"] else "was updated since without `keep_history`"
+    if store.single_layer:
+        cause = "is a file of one layer, which keeps no history"
     since = states[0].valid_from
     raise InputError(f"{store.label}: {cause}. It remembers the days from {since[:10]} on, starting at {since}")
 

@@ -10,10 +10,10 @@ import shapely
 from geoitu._version import METHOD
 from geoitu.errors import InputError, choices_hint
 from geoitu.licensing.doubts import EARLIER_METHOD, earlier_method
-from geoitu.licensing.facts import KnownTerminal, State
+from geoitu.licensing.facts import State
 from geoitu.licensing.history import rows_then, state_then
-from geoitu.licensing.holdings import check_holds_zones, records_of, state_of
-from geoitu.licensing.schema import BANDS, RECEIVERS_KNOWN, TERMINALS_KNOWN, ZONES
+from geoitu.licensing.holdings import check_holds_zones, state_of
+from geoitu.licensing.schema import BANDS, RECEIVERS_KNOWN, ZONES
 from geoitu.licensing.writing import in_present_format
 from geoitu.stations.not_studied import NotStudied
 from geoitu.stations.presets import as_listed
@@ -106,17 +106,15 @@ class HeldZones:
         self, studied: StudiedTerminal, height_m: float | None, given: Terminal | None
     ) -> tuple[NotStudied | None, float | None]:
         """Why the zones do not hold for the terminal as it is asked about, if they do not; and its reach factor."""
-        terminals = records_of(self.store, TERMINALS_KNOWN, KnownTerminal)
-        known = {terminal.name: terminal for terminal in terminals}.get(studied.name)
-        if given and known and known.definition:
-            setting = TerminalSetting.from_json(known.definition)
-            if setting.terminal.model_dump() != given.model_dump():
-                reason = f"The zones for {studied.name!r} were computed with other values than the terminal's"
-                return NotStudied("terminal", reason, ()), setting._replace(terminal=given).reach_factor
+        definition = json.loads(self.state.definitions).get(studied.name)
+        setting = TerminalSetting.from_json(definition) if definition else None
+        if given and setting and setting.terminal.model_dump() != given.model_dump():
+            reason = f"The zones for {studied.name!r} were computed with other values than the terminal's"
+            return NotStudied("terminal", reason, ()), setting._replace(terminal=given).reach_factor
         if height_m is not None and height_m > studied.height_m:
             drawn = f"The zones for {studied.name!r} were drawn for {studied.height_m:g} m"
             reason = f"{drawn}, and say nothing of {height_m:g} m"
-            return NotStudied("height", reason, ()), known and known.reach_factor
+            return NotStudied("height", reason, ()), setting.reach_factor if setting else None
         return None, None
 
     def ask(

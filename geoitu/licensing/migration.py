@@ -6,7 +6,6 @@ The same serves a GeoJSON file from which another program has dropped all but th
 import json
 from collections.abc import Mapping, Sequence
 
-from geoitu._version import METHOD
 from geoitu.errors import Problem
 from geoitu.licensing.facts import (
     KnownReceiver,
@@ -183,8 +182,16 @@ def past_states(store: Store) -> list[State]:
         if not (has_history and json.loads(run["options"] or "{}").get("keep_history")):
             states.clear()
         if setting := recorded_setting(run):
-            terminals[setting.terminal.name] = KnownTerminal.of(setting, "").studied()
-        rejected = run["rejected_rows"] or 0
-        texts = json.dumps(list(terminals.values())), json.dumps([_FORGOTTEN_DOUBT])
-        states.append(State(run_id, run["time"] or "", len(states), min(_FORMAT_2_METHOD, METHOD), rejected, *texts))
+            terminals[setting.terminal.name] = KnownTerminal.of(setting, "")
+        state = State(
+            run_id,
+            valid_from=run["time"] or "",
+            sequence=len(states),
+            method=_FORMAT_2_METHOD,
+            rejected_rows=run["rejected_rows"] or 0,
+            terminals=json.dumps([terminal.studied() for terminal in terminals.values()]),
+            not_studied=json.dumps([_FORGOTTEN_DOUBT]),
+            definitions=json.dumps({name: terminal.definition for name, terminal in terminals.items()}),
+        )
+        states.append(state)
     return states

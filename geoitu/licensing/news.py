@@ -4,6 +4,7 @@ from collections import Counter
 from collections.abc import Iterable
 
 from geoitu.errors import counted, listed, listed_ids, warn
+from geoitu.inputs.registers.named import listed_registers
 from geoitu.licensing.destination import holds
 from geoitu.licensing.doubts import doubts_of
 from geoitu.licensing.facts import Facts, SiteKey
@@ -42,6 +43,33 @@ def warn_of_overwritten(label: str, before: Facts, plan: Plan) -> None:
     of_sites = (key for key in removed if key.site not in plan.facts.receivers or key.terminal in plan.facts.terminals)
     if ids := listed_ids(key.site_id for key in of_sites):
         warn(f"{label}: `overwrite` removes the zones of these sites, which `update` would keep: {ids}")
+
+
+def warn_of_cancelled(before: Facts, after: Facts) -> None:
+    if ids := listed_ids(key.site_id for key in before.receivers.keys() - after.receivers.keys()):
+        warn(
+            f"the file of changes cancels these receivers, or their licences no longer have them. Their zones go: {ids}"
+        )
+
+
+def warn_of_twins(label: str, before: Facts, after: Facts) -> None:
+    """A register's name that is forgotten, mistyped or given late makes a second register of the same sites."""
+    held = {(receiver.site_id, receiver.lon, receiver.lat): key for key, receiver in before.receivers.items()}
+    arrivals = (receiver for key, receiver in after.receivers.items() if key not in before.receivers)
+    twins = [key for new in arrivals if (key := held.get((new.site_id, new.lon, new.lat))) in after.receivers]
+    if twins:
+        registers = listed_registers({key.register_name for key in twins})
+        warn(
+            f"{label}: already holds these sites in another register, {registers},"
+            f" and now holds them twice: {listed_ids(key.site_id for key in twins)}. Check `register`"
+        )
+
+
+def warn_of_reverted(before: Facts, after: Facts) -> None:
+    """For an export that takes terminals back to earlier definitions."""
+    pairs = ((held, after.terminals[name]) for name, held in before.terminals.items() if name in after.terminals)
+    if names := listed_ids(new.name for held, new in pairs if new != held and new.defined_at < held.defined_at):
+        warn(f"these terminals go back to an earlier definition, and lookups will answer for that one: {names}")
 
 
 def warn_of_moved(label: str, before: Facts, after: Facts, sites: Iterable[SiteKey]) -> None:

@@ -132,6 +132,7 @@ def _state_after(earlier: Sequence[State], plan: Plan, run: Run) -> State:
         count_rows(facts.rejections),
         json.dumps([facts.terminals[name].studied() for name in sorted(facts.terminals)]),
         json.dumps([asdict(item) for item in not_studied_of(facts)]),
+        json.dumps({name: terminal.definition for name, terminal in facts.terminals.items()}, sort_keys=True),
     )
 
 

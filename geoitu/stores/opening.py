@@ -42,6 +42,15 @@ def open_target(target: str, styling: Styling, schema: str | None = None) -> Sto
     return FORMATS[path.suffix.lower()](path, styling)
 
 
+def open_register_source(source: str) -> Store:
+    """The store that a register lies in. Its URL may name the register's table."""
+    if not is_database(source):
+        return open_source(source)
+    from geoitu.stores.postgis import PostGis
+
+    return PostGis(parse_address(source)._replace(table=None), check_format_version)
+
+
 def open_source(source: str) -> Store:
     """A store to read. A database is neither reached nor checked until its first read, which spares a connection."""
     if is_database(source):

@@ -1,9 +1,7 @@
 import re
 import shutil
 import uuid
-from datetime import datetime
 from pathlib import Path
-from unittest.mock import Mock
 
 import numpy as np
 import pyogrio
@@ -12,9 +10,9 @@ import pytest
 import geoitu
 from geoitu import jobs
 from geoitu.licensing.lookup import HeldZones
-from geoitu.stores import runs
 from geoitu.stores.opening import open_source
 from geoitu.studies.zones.channels import Channel
+from tests.licensing.circles import set_month  # noqa: F401
 from tests.postgres import postgres  # noqa: F401
 from tests.support import ROOT, SAMPLE_SITES, away, site_frame, write_csv
 
@@ -42,11 +40,6 @@ def ask(cli):
         return ran.json
 
     return asked
-
-
-def set_month(monkeypatch, month):
-    """Runs are recorded as made on the 10th of that month of 2026."""
-    monkeypatch.setattr(runs, "datetime", Mock(now=lambda zone: datetime(2026, month, 10, tzinfo=zone)))
 
 
 @pytest.mark.parametrize("output", ["z.gpkg", "z.geojson", "z.kmz"])
@@ -79,9 +72,9 @@ def test_format_1_has_no_layer_of_cut_off_ground(cli):
         assert [own.verdict for own in found] == ["excluded", "unassessed", "clear"]
 
 
-def test_what_did_the_layer_say_on_a_day(cli, ask, monkeypatch):
+def test_what_did_the_layer_say_on_a_day(cli, ask, set_month):  # noqa: F811
     for month, limit_dbw, options in ((1, -130, ""), (2, -120.5, ""), (3, -100, "--keep-history"), (4, -120.5, "")):
-        set_month(monkeypatch, month)
+        set_month(month)
         write_csv("s.csv", site_frame({"max_interference_dbw": limit_dbw}))
         assert cli(RUN, "z.gpkg", options).status == 0
     found = [ask("z.gpkg", 3, f"--on 2026-{day}")["verdict"] for day in ("02-10", "03-09", "03-10", "04-09", "12-01")]
@@ -133,9 +126,9 @@ def test_a_site_that_another_terminal_has_not_met_is_unassessed_for_it(cli, ask)
     assert ask("z.gpkg", 1, other)["verdict"] == "excluded" and pyogrio.read_dataframe("z.gpkg", layer="cut_off").empty
 
 
-def test_an_export_over_other_zones_keeps_their_history(cli, ask, monkeypatch):
+def test_an_export_over_other_zones_keeps_their_history(cli, ask, set_month):  # noqa: F811
     for month, output, lat in ((1, "old.gpkg", 40), (2, "z.gpkg", 36.585), (3, None, 0)):
-        set_month(monkeypatch, month)
+        set_month(month)
         write_csv("s.csv", site_frame(SITE | {"lat": lat}))
         ran = cli(RUN, output, "--keep-history") if output else cli("export old.gpkg z.gpkg --update")
     assert "is older" in ran.err

@@ -12,6 +12,7 @@ from contextlib import closing
 from datetime import UTC, datetime
 from pathlib import Path
 from typing import NamedTuple
+from unittest.mock import Mock
 
 import pytest
 import shapely
@@ -131,7 +132,6 @@ def update(cli):
 @pytest.fixture
 def set_month(monkeypatch):
     """Have the following runs take place on the 10th of a month of 2026."""
-    as_stamp = runs.as_stamp
     return lambda month: monkeypatch.setattr(
-        runs, "as_stamp", lambda _: as_stamp(datetime(2026, month, 10, tzinfo=UTC))
+        runs, "datetime", Mock(now=lambda _: datetime(2026, month, 10, tzinfo=UTC))
     )

@@ -21,7 +21,7 @@ from tests.licensing.circles import (  # noqa: F401
     write_terminal,
 )
 from tests.postgres import postgres  # noqa: F401
-from tests.support import ROOT, write_shape
+from tests.support import ROOT, SAMPLE_DEM, write_shape
 
 # ruff: noqa: F811
 pytestmark = pytest.mark.filterwarnings("ignore::geoitu.errors.GeoituWarning")
@@ -218,3 +218,58 @@ def test_a_geojson_with_a_null_feature(cli, update):
         "export zones.geojson z.kmz",
     ):
         assert cli(command).refused("zones.geojson")
+
+
+@with_tables
+def test_a_terminals_file_is_compared_with_the_definition_of_that_day(output, update, set_month):
+    for month, times in ((1, 1), (2, 2)):
+        set_month(month)
+        write_terminal("small.toml", times)
+        update(output, [A], "--keep-history")
+    at = place(90, 1.5)  # beyond the first zone, and within the second
+    assert output.ask(at, Path("small.toml"), on="2026-01-20").verdict == "unassessed"
+    assert output.ask(at, write_terminal("small.toml"), on="2026-01-20").verdict == "clear"
+
+
+@with_tables
+def test_rejections_follow_the_sites_into_another_output(cli, output, update):
+    update(output, [A, B])
+    update(output, [A | {"antenna_height_m": "tall"}, B, receiver("c", antenna_height_m="")], "--skip-invalid")
+    source = f"{output.address}&table=sites" if output.is_database else output.address
+    assert cli("zones", source, "--smooth-earth --terminal big.toml -o new.gpkg").status == 0
+    answer = Output("new.gpkg").ask(NEAR_A)
+    assert (answer.verdict, answer.rejected, answer.not_studied[0].ids) == ("unassessed", 2, ("a", "c"))
+    assert Output("new.gpkg").verdicts(place(0, 30.5)) == ["excluded"]
+
+
+@of_kinds("gpkg")
+def test_zones_of_a_smooth_earth_go_stale_when_the_terminal_moves_to_terrain(output, update):
+    update(output, [A])
+    on_terrain = receiver("j", (-84.145, 36.585))
+    update(output, [on_terrain], "--register south --max-distance 0.2", ground=f"--dem {SAMPLE_DEM}")
+    assert output.verdicts(NEAR_A) == ["unassessed"]
+
+
+@of_kinds("gpkg")
+def test_a_file_of_changes_names_the_zones_that_it_removes(output, update):
+    update(output, [A, B])
+    Path("live.toml").write_text('[keep]\nstate = ["live"]\n')
+    assert "Their zones go: 'a'\n" in update(output, [A | {"state": "ended"}], "--changes-only --mapping live.toml").err
+
+
+@of_kinds("gpkg")
+def test_a_register_that_is_named_late_is_said_to_be_held_twice(output, update):
+    update(output, [A])
+    assert "twice" not in update(output, [A | {"lat": LAT + 1}], "--register south").err
+    assert "the unnamed one, and now holds them twice: 'a'" in update(output, [A, B], "--register north").err
+
+
+@of_kinds("gpkg")
+def test_an_export_says_that_it_takes_a_terminal_back(cli, output, update):
+    update(output, [A])
+    shutil.copyfile(output.address, "old.gpkg")
+    write_terminal("small.toml", times=2)
+    update(output, [A])
+    shutil.copyfile(output.address, "new.gpkg")
+    assert "earlier definition" in cli("export old.gpkg --update", output.address).err
+    assert "earlier definition" not in cli("export new.gpkg --update", output.address).err

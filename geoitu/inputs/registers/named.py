@@ -16,7 +16,7 @@ REGISTER_NAME = "register_name"
 LICENCE_KEY = "licence_key"
 
 
-def _listed_registers(names: Collection[str]) -> str:
+def listed_registers(names: Collection[str]) -> str:
     return listed(repr(name) if name else "the unnamed one" for name in sorted(names))
 
 
@@ -25,11 +25,11 @@ def _choose(label: str, names: Collection[str], wanted: str | None) -> str:
     if wanted is not None:
         if wanted not in names:
             missing = f"register {wanted!r}" if wanted else "unnamed register"
-            raise InputError(f"{label}: has no {missing}, only {_listed_registers(names)}")
+            raise InputError(f"{label}: has no {missing}, only {listed_registers(names)}")
         return wanted
     if len(names) == 1:
         return next(iter(names))
-    named = _listed_registers([name for name in names if name])
+    named = listed_registers([name for name in names if name])
     if "" not in names:
         raise InputError(f"{label}: has the sites of several registers, and only one can be read at a time: {named}")
     warn(f"{label}: read only the sites of its unnamed register, and not those of {named}")
