@@ -42,7 +42,7 @@ def test_ogrinfo_opens_new_and_rewritten_files_without_a_warning(cli, name):
 def test_the_run_and_the_sites_are_recorded(cli):
     cli(ZONES, "--max-distance 3 -o z.gpkg --dem", SAMPLE_DEM)
     run, sites = read("runs").iloc[0], read("sites")
-    assert (set(read("zones").run_id), run.format_version) == ({run.run_id}, 2)
+    assert (set(read("zones").run_id), run.format_version) == ({run.run_id}, 3)
     assert json.loads(run.terrain) == [{"name": str(SAMPLE_DEM), "sha256": sha256(SAMPLE_DEM.read_bytes()).hexdigest()}]
     assert json.loads(run.options).items() >= {"earth_radius_km": 9348, "max_distance_km": 3}.items()
     assert json.loads(run.editions).items() >= {"SF.1719": "0", "P.676": "13", "F.699": "8"}.items()
